@@ -1,0 +1,70 @@
+/** Turns what a person or a program sent into the values that a device's channels take. */
+import type { Device } from './device.js';
+import { quote, Rejection } from './errors.js';
+import type { Channel, Value, Values } from './feature.js';
+import { isoTime, parseTime } from './local-time.js';
+import { toBoolean, toNumber } from './scalars.js';
+import { unknownWord } from './spelling.js';
+
+export const TOGGLE = 'TOGGLE';
+
+function convert(channel: Channel, input: unknown): Value | undefined {
+  const word = typeof input === 'string' ? input.trim().toLowerCase() : undefined;
+  switch (channel.type) {
+    case 'number': {
+      const number = toNumber(input);
+      const { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY } = channel;
+      return number !== undefined && number >= min && number <= max ? number : undefined;
+    }
+    case 'boolean':
+      return toBoolean(input);
+    case 'switch': {
+      const on = toBoolean(input);
+      if (on === undefined) return word === 'toggle' ? TOGGLE : undefined;
+      return on ? 'ON' : 'OFF';
+    }
+    case 'enum':
+      return channel.values?.find((value) => value.toLowerCase() === word);
+    case 'time': {
+      const epoch = word === undefined ? undefined : parseTime(word);
+      return epoch === undefined ? undefined : isoTime(epoch);
+    }
+    case 'event':
+      return undefined;
+  }
+}
+
+function expectation({ type, min, max, values }: Channel): string {
+  if (type === 'number') return min === undefined || max === undefined ? 'a number' : `a number from ${min} to ${max}`;
+  if (type === 'switch') return 'ON, OFF or TOGGLE';
+  if (type === 'time') return 'a time such as 2027-01-15T22:30:00+01:00';
+  return type === 'boolean' ? 'true or false' : `one of ${values?.join(', ')}`;
+}
+
+/** All of the values or none: one bad value throws a `Rejection`. */
+export function checkValues(device: Device, input: Readonly<Record<string, unknown>>): Values {
+  const writable = device.channels.filter((channel) => channel.writable).map(({ name }) => name);
+  const offer = writable.length > 0 ? `${device.id} takes: ${writable.join(', ')}.` : `${device.id} takes no commands.`;
+  const values: Record<string, Value> = {};
+  for (const [name, given] of Object.entries(input)) {
+    const channel = device.channels.find((candidate) => candidate.name === name);
+    if (!channel) throw new Rejection(`${unknownWord('channel', name, [])} ${offer}`);
+    if (!channel.writable) throw new Rejection(`${name} cannot be set. ${offer}`);
+    const value = convert(channel, given);
+    if (value === undefined) throw new Rejection(`${name} must be ${expectation(channel)}, not ${quote(given)}.`);
+    values[name] = value;
+  }
+  if (Object.keys(values).length === 0) throw new Rejection(`the command sets nothing. ${offer}`);
+  return values;
+}
+
+/** Done at the last moment, since an earlier command may still change the state. */
+export function resolveToggles(values: Values, state: Values): Values {
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => {
+      if (value !== TOGGLE) return [name, value];
+      if ((state[name] ?? null) === null) throw new Rejection(`${name} is not known yet, so send ON or OFF.`);
+      return [name, state[name] === 'ON' ? 'OFF' : 'ON'];
+    }),
+  );
+}

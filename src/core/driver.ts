@@ -1,0 +1,111 @@
+/** The contract between the core and a protocol. */
+import type { Duplex } from 'node:stream';
+import type { z } from 'zod';
+import type { Clock } from './clock.js';
+import type { Feature, Values } from './feature.js';
+import type { Log } from './log.js';
+import type { Entry } from './schema.js';
+
+export interface Driver {
+  /** The keys that its ports take in `gateway.yaml`, beside `id` and `driver`. */
+  readonly portOptions: z.ZodRawShape;
+  /** The keys that its entries take in `schema.yaml`, beside the common ones. */
+  readonly entryOptions: z.ZodRawShape;
+  /** Checks an address, and gives it in its canonical spelling. */
+  readonly address: z.ZodType<string>;
+  /** The USB ids of its sticks, as `vendor:product` or `vendor` in lower-case hex. */
+  readonly usbIds: readonly string[];
+  /** One frame of a packet log, for `decode`. Throws a `Rejection` that says why it cannot be read. */
+  decode(line: string): object | undefined;
+  /** Makes a port, which does nothing until it is started. */
+  createPort(host: PortHost): Port;
+}
+
+export interface PortSettings {
+  readonly id: string;
+  readonly driver: string;
+  readonly [option: string]: unknown;
+}
+
+export interface PortStatus {
+  readonly status: 'connecting' | 'online' | 'offline';
+  readonly detail?: 'configuration_error' | 'communication_error';
+  readonly message?: string;
+}
+
+/** Opens the byte pipe that a port's `path` names. */
+export type Dial = (path: string, baudRate: number) => Promise<Duplex>;
+
+/** What the core offers to a port. */
+export interface PortHost {
+  readonly settings: PortSettings;
+  readonly dataFolder: string;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly dial: Dial;
+  /** What `Port.memory` gave in an earlier run. It comes from a file, so check it. */
+  readonly memory: unknown;
+  setStatus(status: PortStatus): void;
+  count(counter: string): void;
+  /**
+   * The hardware was heard, and said this. An address that is not in the schema goes to the inbox.
+   * A value that is no channel is remembered for `stateOf`, and not published.
+   */
+  report(address: string, values: Values): void;
+  /** These follow from what other devices said, so they are no sign of life. */
+  infer(address: string, values: Values): void;
+  emit(address: string, channel: string, eventType: string): void;
+  /** The last known values of an address. */
+  stateOf(address: string): Values;
+  /** `Port.describe` may now answer differently. */
+  redescribe(): void;
+  /** A scan found these to be part of this installation. */
+  adopt(addresses: readonly string[]): Promise<void>;
+}
+
+export interface Description {
+  readonly model: string;
+  readonly manufacturer?: string;
+  /** What to call it and where to put it, until a person says otherwise. */
+  readonly name: string;
+  readonly area?: string;
+  /** The address of the device that this one is part of. */
+  readonly parent?: string;
+  readonly features: readonly Feature[];
+  /** Milliseconds of silence after which it counts as offline. Absent for a device that never speaks. */
+  readonly silence?: number;
+  /** Entry options that the driver has learned, to be written to the schema. */
+  readonly learned?: Readonly<Record<string, string | readonly string[] | null>>;
+}
+
+/** A person's turn at the hardware. */
+export interface Ticket {
+  /** Aborts when the command is withdrawn. Nothing more may be sent for it then. */
+  readonly signal: AbortSignal;
+  /** Call it as a write leaves. From then on, a newer command cannot replace this one. */
+  markSent(): void;
+}
+
+export type Delivery = 'confirmed' | 'sent';
+
+export interface Port {
+  /** Called before `start`, and after each change to the schema. */
+  setEntries(entries: readonly Entry[]): void;
+  /** Answers for every valid address, from what is known so far. */
+  describe(address: string): Description;
+  /** Must not block. Trouble is reported as a status. */
+  start(): void;
+  stop(): Promise<void>;
+  /**
+   * The values have been checked against the device's channels, and no other command for it is running.
+   * Throws a `Rejection` if nothing was sent, or a `Failure`.
+   */
+  set(address: string, values: Values, ticket: Ticket): Promise<Delivery>;
+  refresh(address: string, ticket: Ticket): Promise<Delivery>;
+  /** Starts a scan and returns. */
+  scan(seconds: number | undefined): void;
+  /** JSON that is worth keeping for the next run. Losing it must cost no more than a refresh. */
+  memory?(): unknown;
+  /** Readings that are published beside the counters. */
+  gauges?(): Readonly<Record<string, number>>;
+}

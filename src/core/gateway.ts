@@ -1,0 +1,218 @@
+import { EventEmitter } from 'node:events';
+import { Alarm, type Cancel, type Clock, every, SECOND } from './clock.js';
+import type { Result } from './command-queue.js';
+import { checkValues } from './command-values.js';
+import { type Device, makeDevice } from './device.js';
+import type { Dial, Driver, PortSettings } from './driver.js';
+import { messageOf, Rejection } from './errors.js';
+import type { Values } from './feature.js';
+import { HostedPort, type Surroundings } from './hosted-port.js';
+import { House } from './house.js';
+import { Inbox } from './inbox.js';
+import { type Log, labelled, Outage } from './log.js';
+import { MEMORY_VERSION, type Memory } from './memory.js';
+import { Registrar } from './registrar.js';
+import { placeOf, type Schema, type SchemaStore } from './schema.js';
+import { unknownWord } from './spelling.js';
+
+const AVAILABILITY_CHECK = 5 * SECOND;
+/** A driver learns in bursts, and each burst should be one change to the file. */
+const LEARNING_SETTLES = 2 * SECOND;
+
+export interface GatewayParts {
+  readonly ports: readonly { readonly settings: PortSettings; readonly driver: Driver }[];
+  readonly schema: SchemaStore;
+  readonly memory: Memory;
+  readonly dataFolder: string;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly dial: Dial;
+}
+
+interface GatewayEvents {
+  port: [port: HostedPort];
+  schema: [];
+  inbox: [];
+  /** The memory holds something that should not wait for the next regular save. */
+  memorable: [];
+}
+
+/** Joins the schema, the ports and the house. The outputs listen to it, and give it their commands. */
+export class Gateway extends EventEmitter<GatewayEvents> {
+  readonly house: House;
+  readonly inbox: Inbox;
+  readonly registrar: Registrar;
+  readonly schema: SchemaStore;
+  readonly ports: ReadonlyMap<string, HostedPort>;
+  readonly #parts: GatewayParts;
+  readonly #redescribing: Alarm;
+  readonly #learning: Alarm;
+  readonly #unsaved: Outage;
+  #ignored = new Set<string>();
+  #applied: Schema | undefined;
+  #stopChecking: Cancel | undefined;
+
+  constructor(parts: GatewayParts) {
+    super();
+    const { clock, memory, schema } = parts;
+    this.#parts = parts;
+    this.#redescribing = new Alarm(clock);
+    this.#learning = new Alarm(clock);
+    this.#unsaved = new Outage(parts.log);
+    this.schema = schema;
+    this.house = new House(clock, (id) => this.port(id).isOnline);
+    this.registrar = new Registrar(schema, (id, address) => this.port(id).describe(address), memory.entries);
+    this.ports = new Map(parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver)]));
+    this.inbox = new Inbox(memory.inbox.filter(({ port }) => this.ports.has(port)));
+    for (const [place, reading] of Object.entries(memory.devices)) this.house.recall(place, reading);
+    schema.onChange(() => this.#applySchema());
+    this.#applySchema();
+  }
+
+  start(): void {
+    this.#stopChecking = every(this.#parts.clock, AVAILABILITY_CHECK, () => this.house.checkAvailability());
+    for (const port of this.ports.values()) port.start();
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([...this.ports.values()].map((port) => port.stop()));
+    this.#stopChecking?.();
+    this.#redescribing.clear();
+    this.#learning.clear();
+  }
+
+  port(id: string): HostedPort {
+    const port = this.ports.get(id);
+    if (!port) throw new Rejection(unknownWord('port', id, [...this.ports.keys()]));
+    return port;
+  }
+
+  device(id: string): Device {
+    const device = this.house.device(id);
+    if (!device)
+      throw new Rejection(
+        unknownWord(
+          'device',
+          id,
+          this.house.devices.map((known) => known.id),
+        ),
+      );
+    return device;
+  }
+
+  set(id: string, input: Readonly<Record<string, unknown>>): Promise<Result> {
+    return this.#command(id, (device) => this.port(device.port).set(device.address, checkValues(device, input)));
+  }
+
+  refresh(id: string): Promise<Result> {
+    return this.#command(id, (device) => this.port(device.port).refresh(device.address));
+  }
+
+  memory(): Memory {
+    return {
+      version: MEMORY_VERSION,
+      devices: this.house.memory(),
+      inbox: this.inbox.list(),
+      entries: this.registrar.memory(),
+      ports: Object.fromEntries([...this.ports].map(([id, port]) => [id, port.memory()])),
+    };
+  }
+
+  async #command(id: string, act: (device: Device) => Promise<Result>): Promise<Result> {
+    try {
+      return await act(this.device(id));
+    } catch (error) {
+      return { status: 'rejected', error: messageOf(error) };
+    }
+  }
+
+  #host(settings: PortSettings, driver: Driver): HostedPort {
+    const { id } = settings;
+    const { clock, dataFolder, dial, memory } = this.#parts;
+    const log = labelled(this.#parts.log, id);
+    const surroundings: Surroundings = {
+      settings,
+      dataFolder,
+      clock,
+      log,
+      dial,
+      memory: memory.ports[id],
+      report: (address, values) => this.#report(port, address, values),
+      infer: (address, values) => {
+        const device = this.house.deviceAt(placeOf(id, address));
+        if (device) this.house.amend(device, values);
+        else this.inbox.amend(placeOf(id, address), values);
+      },
+      emit: (address, channel, eventType) => {
+        const device = this.#report(port, address, {});
+        if (device) this.house.emit('event', device, channel, eventType);
+      },
+      stateOf: (address) =>
+        this.house.valuesAt(placeOf(id, address)) ?? this.inbox.get(placeOf(id, address))?.values ?? {},
+      redescribe: () => this.#redescribing.set(0, () => this.#describeAll()),
+      adopt: async (addresses) => {
+        const ids = await this.registrar.adopt(id, addresses);
+        if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
+      },
+    };
+    const port = new HostedPort(driver, surroundings, () => {
+      this.emit('port', port);
+      this.house.checkAvailability();
+    });
+    return port;
+  }
+
+  #report(port: HostedPort, address: string, values: Values): Device | undefined {
+    const place = placeOf(port.id, address);
+    const device = this.house.deviceAt(place);
+    if (device) this.house.report(device, values);
+    else if (!this.#ignored.has(place)) {
+      this.inbox.hear(port.id, address, port.describe(address).model, values, this.#parts.clock.now());
+      this.emit('inbox');
+    }
+    return device;
+  }
+
+  #applySchema(): void {
+    const schema = this.schema.current;
+    if (schema && schema !== this.#applied) {
+      this.#applied = schema;
+      this.#ignored = new Set(
+        Object.entries(schema.ignored).flatMap(([port, list]) => list.map((at) => placeOf(port, at))),
+      );
+      for (const place of this.#ignored) this.inbox.take(place);
+      for (const { port, address } of schema.devices) {
+        const stranger = this.inbox.take(placeOf(port, address));
+        if (stranger) this.house.recall(placeOf(port, address), stranger);
+      }
+      for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
+      this.#describeAll();
+      this.emit('inbox');
+      if (this.registrar.notice(schema)) this.emit('memorable');
+    }
+    this.emit('schema');
+  }
+
+  #describeAll(): void {
+    const entries = this.#applied?.devices;
+    if (!entries) return;
+    const ids = new Map(entries.map(({ id, port, address }) => [placeOf(port, address), id]));
+    const devices = entries.map((entry) => {
+      const port = this.port(entry.port);
+      const description = port.describe(entry.address);
+      let parent = description.parent;
+      while (parent !== undefined && !ids.has(placeOf(port.id, parent))) parent = port.describe(parent).parent;
+      return makeDevice(entry, port.driverName, description, parent && ids.get(placeOf(port.id, parent)));
+    });
+    this.house.setDevices(devices);
+    this.#learning.set(LEARNING_SETTLES, () => this.#recordLearning());
+  }
+
+  #recordLearning(): void {
+    if (this.schema.error) return;
+    this.registrar.recordLearning().then(
+      () => this.#unsaved.end('the schema can be saved again'),
+      (error: unknown) => this.#unsaved.report(`what was learned is not in the schema yet: ${messageOf(error)}`),
+    );
+  }
+}

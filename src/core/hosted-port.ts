@@ -1,0 +1,143 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Clock, SECOND } from './clock.js';
+import { type Command, CommandQueue, type Result } from './command-queue.js';
+import { resolveToggles, TOGGLE } from './command-values.js';
+import type { Description, Driver, Port, PortHost, PortStatus } from './driver.js';
+import { messageOf, Rejection } from './errors.js';
+import type { Values } from './feature.js';
+import { Outage } from './log.js';
+import type { Entry } from './schema.js';
+
+/** Callers within this time share one request to the hardware. */
+const REFRESH_SHARED_FOR = 3 * SECOND;
+
+export type Surroundings = Omit<PortHost, 'setStatus' | 'count'>;
+
+/** The core's side of one port: its status, its counters and its commands. A driver's failure stops here. */
+export class HostedPort {
+  readonly id: string;
+  readonly driver: Driver;
+  readonly driverName: string;
+  readonly #host: Surroundings;
+  readonly #clock: Clock;
+  readonly #port: Port;
+  readonly #queue: CommandQueue;
+  readonly #outage: Outage;
+  readonly #onStatus: () => void;
+  readonly #counters: Record<string, number> = {};
+  readonly #refreshes = new Map<string, { readonly at: number; readonly result: Promise<Result> }>();
+  #status: PortStatus = { status: 'connecting' };
+
+  constructor(driver: Driver, host: Surroundings, onStatus: () => void) {
+    this.id = host.settings.id;
+    this.driver = driver;
+    this.driverName = host.settings.driver;
+    this.#host = host;
+    this.#clock = host.clock;
+    this.#queue = new CommandQueue(host.clock);
+    this.#outage = new Outage(host.log);
+    this.#onStatus = onStatus;
+    this.#port = driver.createPort({
+      ...host,
+      setStatus: (status) => this.#setStatus(status),
+      count: (counter) => {
+        this.#counters[counter] = (this.#counters[counter] ?? 0) + 1;
+      },
+    });
+  }
+
+  get status(): PortStatus {
+    return this.#status;
+  }
+
+  get isOnline(): boolean {
+    return this.#status.status === 'online';
+  }
+
+  counters(): Readonly<Record<string, number>> {
+    return { ...this.#counters, ...this.#port.gauges?.() };
+  }
+
+  memory(): unknown {
+    return this.#port.memory?.();
+  }
+
+  describe(address: string): Description {
+    return this.#port.describe(address);
+  }
+
+  setEntries(entries: readonly Entry[]): void {
+    const addresses = new Set(entries.map(({ address }) => address));
+    this.#queue.withdraw('the device left the schema.', (address) => !addresses.has(address));
+    this.#guard(() => this.#port.setEntries(entries));
+  }
+
+  start(): void {
+    this.#guard(() => this.#port.start());
+  }
+
+  async stop(): Promise<void> {
+    this.#queue.withdraw('the gateway is stopping.');
+    await this.#port.stop().catch((error: unknown) => this.#host.log.warn(`did not stop cleanly: ${messageOf(error)}`));
+    this.#setStatus({ status: 'offline', message: 'the gateway has stopped' });
+  }
+
+  scan(seconds: number | undefined): void {
+    if (!this.isOnline) throw new Rejection(this.#whyOffline());
+    this.#port.scan(seconds);
+  }
+
+  set(address: string, values: Values): Promise<Result> {
+    return this.#submit({
+      address,
+      channels: Object.keys(values),
+      replaces: !Object.values(values).includes(TOGGLE),
+      run: async (ticket) => this.#port.set(address, resolveToggles(values, this.#host.stateOf(address)), ticket),
+    });
+  }
+
+  refresh(address: string): Promise<Result> {
+    const shared = this.#refreshes.get(address);
+    if (this.isOnline && shared && this.#clock.elapsed() - shared.at < REFRESH_SHARED_FOR) return shared.result;
+    const result = this.#submit({
+      address,
+      channels: [],
+      replaces: false,
+      run: (ticket) => this.#port.refresh(address, ticket),
+    });
+    if (this.isOnline) this.#refreshes.set(address, { at: this.#clock.elapsed(), result });
+    return result;
+  }
+
+  #submit(command: Command): Promise<Result> {
+    return this.isOnline
+      ? this.#queue.submit(command)
+      : Promise.resolve({ status: 'rejected', error: this.#whyOffline() });
+  }
+
+  #whyOffline(): string {
+    const { status, message } = this.#status;
+    return `port ${this.id} is ${status}${message ? `: ${message}` : '.'}`;
+  }
+
+  #guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#setStatus({ status: 'offline', detail: 'configuration_error', message: messageOf(error) });
+    }
+  }
+
+  #setStatus(status: PortStatus): void {
+    if (isDeepStrictEqual(status, this.#status)) return;
+    const wasConnecting = this.#status.status === 'connecting';
+    this.#status = status;
+    if (status.detail) this.#outage.report(status.message ?? status.detail);
+    else if (this.isOnline) {
+      this.#outage.end('working again');
+      if (wasConnecting || status.message) this.#host.log.info(status.message ?? 'online');
+    }
+    if (!this.isOnline) this.#queue.withdraw(this.#whyOffline());
+    this.#onStatus();
+  }
+}

@@ -1,0 +1,46 @@
+import type { Values } from './feature.js';
+import type { Memory } from './memory.js';
+import { placeOf } from './schema.js';
+
+const CAPACITY = 500;
+
+/** Its values are kept so that it has a state the moment it is approved. They are not published. */
+export type Stranger = Memory['inbox'][number];
+
+/** What was heard and is not in the schema, the longest silent first. */
+export class Inbox {
+  readonly #strangers = new Map<string, Stranger>();
+
+  constructor(remembered: readonly Stranger[]) {
+    for (const stranger of remembered) this.#strangers.set(placeOf(stranger.port, stranger.address), stranger);
+  }
+
+  list(): Stranger[] {
+    return [...this.#strangers.values()];
+  }
+
+  get(place: string): Stranger | undefined {
+    return this.#strangers.get(place);
+  }
+
+  hear(port: string, address: string, model: string, values: Values, now: number): void {
+    const place = placeOf(port, address);
+    const earlier = this.take(place);
+    this.#strangers.set(place, { port, address, model, values: { ...earlier?.values, ...values }, last_seen: now });
+    for (const oldest of this.#strangers.keys()) {
+      if (this.#strangers.size <= CAPACITY) break;
+      this.#strangers.delete(oldest);
+    }
+  }
+
+  amend(place: string, values: Values): void {
+    const stranger = this.#strangers.get(place);
+    if (stranger) Object.assign(stranger.values, values);
+  }
+
+  take(place: string): Stranger | undefined {
+    const stranger = this.#strangers.get(place);
+    this.#strangers.delete(place);
+    return stranger;
+  }
+}

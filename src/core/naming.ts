@@ -1,0 +1,32 @@
+import type { Entry } from './schema.js';
+
+const PLACEHOLDER = /<([a-z_]+)>/g;
+const ALWAYS_KNOWN = ['area', 'model'];
+const LONGEST_STEM = 56;
+
+/** Fills `<area>` and the like from the entry. Brackets around any other word are just text. */
+export function fillName(template: string, entry: Entry): string {
+  const filled = template.replace(PLACEHOLDER, (whole, key: string) => {
+    if (key !== 'name' && Object.hasOwn(entry, key)) return String(entry[key] ?? '');
+    return ALWAYS_KNOWN.includes(key) ? '' : whole;
+  });
+  return filled.trim() || entry.id;
+}
+
+/** Whether the schema would take part of this name for a placeholder. */
+export function looksLikeTemplate(name: string): boolean {
+  return name.search(PLACEHOLDER) >= 0;
+}
+
+/** `Kid's Room` gives `kids_room`, or `kids_room_2` when that is taken. */
+export function freeId(name: string, taken: ReadonlySet<string>): string {
+  const words = name
+    .normalize('NFKD')
+    .replace(/[\p{M}'’]/gu, '')
+    .toLowerCase()
+    .match(/[\p{L}\p{N}]+/gu);
+  const stem = [...(words?.join('_') ?? 'device')].slice(0, LONGEST_STEM).join('');
+  let id = stem;
+  for (let number = 2; taken.has(id); number++) id = `${stem}_${number}`;
+  return id;
+}

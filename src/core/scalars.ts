@@ -1,0 +1,105 @@
+/**
+ * The files are read with every scalar as text, so that `0x0B` and `06:30` stay as typed. These are the
+ * types that turn such text into what a key means. Each also takes its own result, and JSON's values.
+ */
+import { z } from 'zod';
+import { quote } from './errors.js';
+import { unknownWord } from './spelling.js';
+
+const TRUTH = new Map<string, boolean>([
+  ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
+  ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
+]);
+const SECONDS_IN: Readonly<Record<string, number>> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
+
+/** `21.5`, or `21,5` as half of Europe types it. */
+export function toNumber(input: unknown): number | undefined {
+  if (typeof input === 'number') return Number.isFinite(input) ? input : undefined;
+  if (typeof input !== 'string' || !/^[+-]?(\d{1,15}([.,]\d*)?|[.,]\d+)$/.test(input.trim())) return undefined;
+  return Number(input.replace(',', '.'));
+}
+
+export function toBoolean(input: unknown): boolean | undefined {
+  return typeof input === 'object' ? undefined : TRUTH.get(String(input).trim().toLowerCase());
+}
+
+function toSeconds(input: unknown): number | undefined {
+  const [, amount, unit] = (typeof input === 'string' && /^(.*?)\s*(s|min|m|h|d)$/i.exec(input.trim())) || [];
+  const number = toNumber(amount ?? input);
+  return number === undefined ? undefined : number * (SECONDS_IN[unit?.toLowerCase() ?? 's'] ?? 1);
+}
+
+function expecting(what: string): { error: (issue: { input?: unknown }) => string } {
+  return {
+    error: ({ input }) => (input === undefined ? `is missing: give ${what}` : `must be ${what}, not ${quote(input)}`),
+  };
+}
+
+export const text = z.string(expecting('text')).min(1, 'must not be empty');
+
+/** Text that no message may repeat. */
+export const secret = z.string('must be text: put it in quotes').meta({ writeOnly: true });
+
+export const flag = z.preprocess((input) => toBoolean(input) ?? input, z.boolean(expecting('true or false')));
+
+/** In seconds. */
+export const duration = z
+  .preprocess(
+    (input) => toSeconds(input) ?? input,
+    z.number(expecting('a time such as 90s, 10m or 2h')).min(0, 'must not be negative'),
+  )
+  .meta({ type: ['string', 'number'] });
+
+export function matching(pattern: RegExp, what: string): z.ZodString {
+  return z.string(expecting(what)).regex(pattern, expecting(what));
+}
+
+export function wholeNumber(min: number, max: number): z.ZodType<number> {
+  const error = expecting(`a whole number from ${min} to ${max}`);
+  const number = z.number(error).min(min, error).max(max, error).multipleOf(1, error);
+  return z.preprocess((input) => toNumber(input) ?? input, number);
+}
+
+export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
+  const word = z.enum(words, expecting(`one of ${words.join(', ')}`));
+  return z.preprocess((input) => (typeof input === 'string' ? input.toLowerCase() : input), word);
+}
+
+/** One item may stand without the brackets. */
+export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
+  return z.preprocess((input) => (typeof input === 'string' ? [input] : input), z.array(item, expecting('a list')));
+}
+
+/** A mapping that refuses a key it does not have, and names the nearest that it does. */
+export function mapping<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<z.core.util.Writeable<Shape>, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? issue.keys.map((key) => unknownWord('key', key, Object.keys(shape))).join('\n')
+        : 'must be a mapping of keys to values',
+  });
+}
+
+export interface Problem {
+  readonly path: readonly PropertyKey[];
+  readonly message: string;
+}
+
+/** One problem for each wrong value and each unknown key, as a sentence that names the key. */
+export function problemsOf(error: z.ZodError, base: readonly PropertyKey[] = []): Problem[] {
+  return error.issues.flatMap((issue) => {
+    const path = [...base, ...issue.path];
+    if (issue.code === 'unrecognized_keys') {
+      const messages = issue.message.split('\n');
+      return issue.keys.map((key, index) => ({ path: [...path, key], message: messages[index] ?? issue.message }));
+    }
+    const subject = path.findLast((key) => typeof key === 'string') ?? 'the content';
+    return [{ path, message: `${subject} ${issue.message}.` }];
+  });
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,30 @@
+/** The channels that mean the same on every bus. */
+import type { Channel } from './feature.js';
+
+export function celsius(name: string, label: string): Channel {
+  return { name, label, type: 'number', unit: '°C', quantity: 'temperature' };
+}
+
+export function percent(name: string, label: string): Channel {
+  return { name, label, type: 'number', unit: '%', min: 0, max: 100 };
+}
+
+export function choice(name: string, label: string, values: readonly string[]): Channel {
+  return { name, label, type: 'enum', values, writable: true };
+}
+
+export const temperature: Channel = celsius('temperature', 'Temperature');
+export const setpoint: Channel = celsius('setpoint', 'Setpoint');
+export const heatDemand: Channel = percent('heat_demand', 'Heat demand');
+export const action: Channel = { name: 'action', label: 'Action', type: 'enum', values: ['off', 'idle', 'heating'] };
+export const until: Channel = { name: 'until', label: 'Until', type: 'time', writable: true };
+export const windowOpen: Channel = { name: 'window_open', label: 'Window', type: 'boolean', quantity: 'window' };
+export const battery: Channel = { ...percent('battery', 'Battery'), quantity: 'battery' };
+export const batteryLow: Channel = { name: 'battery_low', label: 'Battery low', type: 'boolean', quantity: 'battery' };
+export const signal: Channel = {
+  name: 'signal',
+  label: 'Signal',
+  type: 'number',
+  unit: 'dBm',
+  quantity: 'signal_strength',
+};
