@@ -1,0 +1,35 @@
+/** JSON Schemas of the two files, for editors. */
+import { z } from 'zod';
+import type { Driver } from '../core/driver.js';
+import { listOf, mapping, text } from '../core/scalars.js';
+import { entryShape, fileShape } from './schema-format.js';
+import { portShape, settingsFormat } from './settings-format.js';
+
+function forEditors(type: z.ZodType, title: string): object {
+  return z.toJSONSchema(type.meta({ title }), {
+    target: 'draft-7',
+    io: 'input',
+    override: ({ jsonSchema }) => {
+      // An editor reads `0x0B` and `1234` as numbers, where the gateway takes them as text.
+      if (jsonSchema.type === 'string' && !jsonSchema.enum && !jsonSchema.const)
+        Object.assign(jsonSchema, { type: ['string', 'number'] });
+      // Few editors know Unicode property escapes.
+      if (jsonSchema.pattern?.includes('\\p{')) delete jsonSchema.pattern;
+    },
+  });
+}
+
+export function settingsJsonSchema(drivers: ReadonlyMap<string, Driver>): object {
+  const ports = [...drivers].map(([name, driver]) =>
+    mapping({ ...portShape, driver: z.literal(name), ...driver.portOptions }),
+  );
+  return forEditors(settingsFormat.extend({ ports: z.array(z.union(ports)).nullish() }), 'Hearthgate: gateway.yaml');
+}
+
+export function schemaJsonSchema(drivers: ReadonlyMap<string, Driver>): object {
+  const entry = mapping(Object.assign({}, entryShape, ...[...drivers.values()].map((driver) => driver.entryOptions)));
+  const section = (name: 'devices' | 'ignored', item: z.ZodType): z.ZodType =>
+    z.record(z.string(), item).nullish().meta({ description: fileShape[name].description });
+  const file = mapping({ ...fileShape, devices: section('devices', entry), ignored: section('ignored', listOf(text)) });
+  return forEditors(file, 'Hearthgate: schema.yaml');
+}

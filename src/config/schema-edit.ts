@@ -1,0 +1,45 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Failure } from '../core/errors.js';
+import { isRecord } from '../core/scalars.js';
+import type { SchemaEdit } from '../core/schema.js';
+import { InvalidFile } from './fault.js';
+import { SCHEMA_FILE } from './schema-format.js';
+import { YamlDocument } from './yaml-document.js';
+import { applyPatch, renameKey } from './yaml-edit.js';
+
+/** Applies a merge patch to plain data. An empty mapping means the same as none, so it is dropped. */
+function merged(base: unknown, patch: unknown): unknown {
+  if (patch === null) return undefined;
+  if (!isRecord(patch ?? base)) return patch ?? base;
+  const [old, changes] = [isRecord(base) ? base : {}, isRecord(patch) ? patch : {}];
+  const own = (record: Record<string, unknown>, key: string): unknown =>
+    Object.hasOwn(record, key) ? record[key] : undefined;
+  const pairs = Object.keys({ ...old, ...changes })
+    .map((key) => [key, merged(own(old, key), own(changes, key))])
+    .filter(([, value]) => value !== undefined);
+  return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
+}
+
+function intended(text: string, { patch, rename }: SchemaEdit): unknown {
+  const content = merged(new YamlDocument(text, SCHEMA_FILE).value, patch);
+  if (!rename || !isRecord(content) || !isRecord(content.devices)) return content;
+  return merged(content, { devices: { [rename.from]: null, [rename.to]: content.devices[rename.from] } });
+}
+
+/**
+ * The text with the edit made. The result is read back and compared with what was meant, because through
+ * an anchor a change in one place can reach others.
+ */
+export function editSchemaText(text: string, edit: SchemaEdit): string {
+  try {
+    const patched = applyPatch(text, edit.patch);
+    const edited = edit.rename ? renameKey(patched, ['devices', edit.rename.from], edit.rename.to) : patched;
+    const content = merged(new YamlDocument(edited, SCHEMA_FILE).value, undefined);
+    if (isDeepStrictEqual(content, intended(text, edit))) return edited;
+  } catch (error) {
+    if (!(error instanceof InvalidFile)) throw error;
+  }
+  throw new Failure(
+    `${SCHEMA_FILE} was left alone: with its anchors or layout, this edit would change more than it should. Make it by hand.`,
+  );
+}

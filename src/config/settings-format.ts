@@ -1,0 +1,97 @@
+/** What `gateway.yaml` may hold. One definition gives the types, the errors and the JSON Schema. */
+import { z } from 'zod';
+import type { PortSettings } from '../core/driver.js';
+import { flag, mapping, matching, oneOf, secret, text, wholeNumber } from '../core/scalars.js';
+
+export const SETTINGS_FILE = 'gateway.yaml';
+
+const LOOPBACK = /^(localhost|::1|127(\.\d{1,3}){3})$/;
+
+const topic = matching(/^[^\s\p{C}+#/$][^\p{C}+#/]*(\/[^\p{C}+#/]+)*$/u, 'a topic with no "+", "#" or empty level');
+
+/** The message must not repeat it, since it may hold a password. */
+const brokerUrl = z
+  .string('must be text')
+  .refine(
+    (url) => /^(mqtts?|wss?):\/\/[^/]/i.test(url) && URL.canParse(url),
+    'must look like mqtt://host:1883, or start with mqtts, ws or wss',
+  );
+
+const mqtt = mapping({
+  url: brokerUrl.optional().describe('The broker. Without it, the gateway runs one of its own.'),
+  username: text.optional(),
+  password: secret.optional(),
+  base_topic: topic.default('hearthgate').describe('The first level of every topic.'),
+  client_id: text.optional().describe('By default it is made from base_topic.'),
+  ca: text.optional().describe('A PEM file with the certificate authority to trust.'),
+  cert: text.optional().describe('A PEM file with the client certificate.'),
+  key: text.optional().describe('A PEM file with the key of the client certificate.'),
+  reject_unauthorized: flag.default(true).describe('false accepts any certificate that the broker shows.'),
+  embedded_host: text.default('127.0.0.1').describe('Where the embedded broker listens.'),
+  embedded_port: wholeNumber(0, 65_535).default(1883),
+})
+  .refine(({ url, embedded_host, password }) => url || password || LOOPBACK.test(embedded_host), {
+    path: ['embedded_host'],
+    error: 'is open to the network, so set mqtt.username and mqtt.password',
+  })
+  .refine(({ url, username, password }) => !password || username || url?.includes('@'), {
+    path: ['password'],
+    error: 'needs a username beside it',
+  })
+  .refine(({ cert, key }) => !cert === !key, { path: ['cert'], error: 'and key go together: give both' })
+  .refine(({ url, ca, cert }) => !(ca || cert) || /^(mqtts|wss):/i.test(url ?? ''), {
+    path: ['url'],
+    error: 'must start with mqtts or wss, or the certificates would go unused',
+  });
+
+const homeassistant = mapping({
+  enabled: flag.default(true).describe('Whether to announce the devices to Home Assistant.'),
+  discovery_prefix: topic.default('homeassistant'),
+});
+
+const web = mapping({
+  enabled: flag.default(true),
+  host: text.default('127.0.0.1'),
+  port: wholeNumber(0, 65_535).default(8099),
+  password: secret.optional(),
+}).refine(({ enabled, host, password }) => !enabled || password || LOOPBACK.test(host), {
+  path: ['host'],
+  error: 'is open to the network, so set web.password',
+});
+
+export const sections = { mqtt, homeassistant, web };
+
+export const generalShape = {
+  version: wholeNumber(1, 1).default(1).describe('The version of this format.'),
+  log_level: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
+  log_format: oneOf(['text', 'json']).default('text'),
+};
+
+export const portShape = {
+  id: matching(/^[A-Za-z0-9][\w-]{0,63}$/, 'a word of letters, digits, "_" and "-"').describe(
+    'What the schema and the topics call it.',
+  ),
+  driver: text,
+};
+
+export const settingsFormat = mapping({
+  ...generalShape,
+  mqtt: mqtt.prefault({}),
+  homeassistant: homeassistant.prefault({}),
+  web: web.prefault({}),
+  ports: z.array(z.unknown(), 'must be a list: start each port with "- id:"').default([]),
+});
+
+export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports'> {
+  readonly ports: readonly PortSettings[];
+}
+
+const MASK = '********';
+
+/** The settings as they may be shown. */
+export function masked(settings: Settings): unknown {
+  return JSON.parse(JSON.stringify(settings), (key, value: unknown) => {
+    if (key === 'password') return MASK;
+    return typeof value === 'string' ? value.replace(/^(\w+:\/\/[^:/]*:).*@/s, `$1${MASK}@`) : value;
+  });
+}

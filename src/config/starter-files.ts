@@ -1,0 +1,34 @@
+/** What a new data folder begins with. */
+
+export const STARTER_SETTINGS = `# yaml-language-server: $schema=json-schema/gateway.json
+#
+# How Hearthgate connects. Restart it after a change; "hearthgate check" finds mistakes.
+version: 1
+
+# Without a url, Hearthgate runs a broker of its own on 127.0.0.1:1883.
+mqtt:
+  # url: mqtt://localhost:1883
+  # username: hearthgate
+  # password: secret
+  base_topic: hearthgate
+
+homeassistant:
+  enabled: true
+
+log_level: info
+
+# One entry for each stick. "hearthgate ports" lists those that are plugged in.
+ports:
+  # - id: heating
+  #   driver: evohome
+  #   path: /dev/serial/by-id/usb-FTDI_FT232R-if00-port0   # or COM5, or tcp://host:port
+  #   controller: 01:145038   # leave it out to take the only controller in range
+`;
+
+export const STARTER_SCHEMA = `# yaml-language-server: $schema=json-schema/schema.json
+#
+# What the house contains. Edits are live. Hearthgate adds what it finds, and keeps what you write.
+# A port and an address are enough for a device; a name and an area make it easy to talk to.
+version: 1
+devices:
+`;

@@ -1,0 +1,48 @@
+/** Text files as editors really save them, and written back the same way. */
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import { basename } from 'node:path';
+import iconv from 'iconv-lite';
+import { codeOf, messageOf } from '../core/errors.js';
+import { InvalidFile } from './fault.js';
+
+export const LARGEST_FILE = 4 * 1024 * 1024;
+
+export interface Encoding {
+  readonly name: 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
+  readonly bom: boolean;
+}
+
+function encodingOf(bytes: Buffer): Encoding {
+  const [first, second, third] = bytes;
+  if (first === 0xff && second === 0xfe) return { name: 'utf-16le', bom: true };
+  if (first === 0xfe && second === 0xff) return { name: 'utf-16be', bom: true };
+  if (first && second === 0) return { name: 'utf-16le', bom: false };
+  if (first === 0 && second) return { name: 'utf-16be', bom: false };
+  if (!isUtf8(bytes)) return { name: 'windows-1252', bom: false };
+  return { name: 'utf-8', bom: first === 0xef && second === 0xbb && third === 0xbf };
+}
+
+export function decodeText(bytes: Buffer): string {
+  return iconv.decode(bytes, encodingOf(bytes).name);
+}
+
+/** Encodes `text` as `original` was. UTF-8 stands in when that encoding cannot hold it. */
+export function encodeLike(original: Buffer, text: string): Buffer {
+  const { name, bom } = encodingOf(original);
+  const bytes = iconv.encode(text, name, { addBOM: bom });
+  return decodeText(bytes) === text ? bytes : Buffer.from(text);
+}
+
+/** Gives nothing when the file does not exist. */
+export function readBytes(path: string): Buffer | undefined {
+  const source = basename(path);
+  try {
+    const stats = fs.statSync(path);
+    if (stats.isFile() && stats.size <= LARGEST_FILE) return fs.readFileSync(path);
+    throw new Error(stats.isFile() ? 'it is larger than the limit of 4 MiB' : 'it is not a regular file');
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw new InvalidFile([{ source, message: `cannot be read: ${messageOf(error)}.` }]);
+  }
+}

@@ -1,0 +1,159 @@
+/** Changes a YAML text in place. Every byte that a change does not concern stays as it is. */
+import type { Patch } from '../core/schema.js';
+import {
+  additions,
+  blockLines,
+  columnAt,
+  inline,
+  inlinePairs,
+  isPatch,
+  lineStart,
+  type NewValue,
+  remarksIn,
+  scalarSpans,
+} from './yaml-layout.js';
+import { type MapNode, type Pair, parseTree, type Span, skip, UP_TO_COLON, type YamlNode } from './yaml-tree.js';
+
+interface Splice extends Span {
+  readonly text: string;
+}
+
+const REST_OF_LINE = /[^\r\n]*(?:\r\n?|\n|$)/y;
+const UP_TO_COMMA = /(?:\s|#[^\r\n]*)*,[ \t]*/y;
+
+function splice(text: string, splices: readonly Splice[]): string {
+  let result = '';
+  let offset = 0;
+  // The sort is stable, so at one offset a key for the last entry comes before a new entry.
+  for (const { start, end, text: replacement } of splices.toSorted((a, b) => a.start - b.start)) {
+    result += text.slice(offset, start) + replacement;
+    offset = end;
+  }
+  return result + text.slice(offset);
+}
+
+function find(root: YamlNode | undefined, path: readonly string[]): { map: MapNode; pair: Pair } | undefined {
+  const [name = '', ...rest] = path;
+  const pair = root?.kind === 'map' ? root.pairs.get(name) : undefined;
+  if (!pair || root?.kind !== 'map') return undefined;
+  return rest.length === 0 ? { map: root, pair } : find(pair.value, rest);
+}
+
+function removals(patch: Patch): string[][] {
+  return Object.entries(patch).flatMap(([key, value]) => {
+    if (value === null) return [[key]];
+    return isPatch(value) ? removals(value).map((path) => [key, ...path]) : [];
+  });
+}
+
+/** Works out the splices for one version of a text. */
+class Editor {
+  readonly #text: string;
+  readonly #root: YamlNode | undefined;
+  readonly #newline: string;
+  readonly #step: number;
+
+  constructor(text: string) {
+    this.#text = text;
+    this.#root = parseTree(text, '');
+    this.#newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+    this.#step = /^( +)[^\s#]/m.exec(text)?.[1]?.length ?? 2;
+  }
+
+  has(path: readonly string[]): boolean {
+    return find(this.#root, path) !== undefined;
+  }
+
+  merge(patch: Patch): string {
+    return this.#root?.kind === 'map' ? splice(this.#text, this.#mergeInto(this.#root, patch)) : this.#text;
+  }
+
+  rename(path: readonly string[], name: string): string {
+    const key = find(this.#root, path)?.pair.key;
+    return key ? splice(this.#text, [{ start: key.start, end: key.end, text: inline(name) }]) : this.#text;
+  }
+
+  remove(path: readonly string[]): string {
+    const found = find(this.#root, path);
+    if (!found) return this.#text;
+    const { map, pair } = found;
+    const span = map.flow
+      ? this.#withComma(map, pair)
+      : { start: lineStart(this.#text, pair.key.start), end: skip(REST_OF_LINE, this.#text, pair.value.end) };
+    const remarks = remarksIn(this.#text, span, [pair.key, ...scalarSpans(pair.value)]);
+    const text = map.flow ? this.#amidFlow(remarks, pair) : this.#lines(remarks);
+    return splice(this.#text, [{ ...span, text }]);
+  }
+
+  #withComma(map: MapNode, pair: Pair): Span {
+    const end = skip(UP_TO_COMMA, this.#text, pair.value.end);
+    const previous = [...map.pairs.values()].findLast(({ key }) => key.start < pair.key.start);
+    return { start: end === pair.value.end && previous ? previous.value.end : pair.key.start, end };
+  }
+
+  #mergeInto(map: MapNode, patch: Patch): Splice[] {
+    const splices: Splice[] = [];
+    const fresh: Record<string, NewValue> = {};
+    for (const [name, value] of additions(patch)) {
+      const pair = map.pairs.get(name);
+      if (pair) splices.push(...this.#change(map, pair, value));
+      else fresh[name] = value;
+    }
+    if (Object.keys(fresh).length === 0) return splices;
+    const last = [...map.pairs.values()].at(-1);
+    if (last && !map.flow) return [...splices, this.#below(last, blockLines(fresh, this.#column(last), this.#step))];
+    const at = last?.value.end ?? map.start + 1;
+    return [...splices, { start: at, end: at, text: last ? `, ${inlinePairs(fresh)}` : ` ${inlinePairs(fresh)} ` }];
+  }
+
+  #change(map: MapNode, pair: Pair, value: NewValue): Splice[] {
+    const old = pair.value;
+    const start = skip(UP_TO_COLON, this.#text, pair.key.end);
+    if (isPatch(value) && additions(value).length === 0) return [];
+    if (isPatch(value) && old.kind === 'map' && (old.pairs.size > 0 || map.flow)) return this.#mergeInto(old, value);
+    const remarks = remarksIn(this.#text, { start, end: old.end }, scalarSpans(old));
+    if (map.flow) return [{ start, end: old.end, text: ` ${inline(value)}${this.#amidFlow(remarks, pair)}` }];
+    const above = lineStart(this.#text, pair.key.start);
+    const kept = { start: above, end: above, text: this.#lines(remarks) };
+    if (isPatch(value)) {
+      const lines = blockLines(value, this.#column(pair) + this.#step, this.#step);
+      return [kept, { start, end: old.end, text: '' }, this.#below(pair, lines)];
+    }
+    const gap = /^ +$/.exec(this.#text.slice(start, old.start))?.[0] ?? ' ';
+    return [kept, { start, end: old.end, text: gap + inline(value) }];
+  }
+
+  /** Adds lines after a pair, and after the comments that are indented as part of it. */
+  #below(pair: Pair, lines: readonly string[]): Splice {
+    const deeperComments = new RegExp(`(?: {${this.#column(pair) + 1},}#[^\\r\\n]*(?:\\r\\n?|\\n|$))*`, 'y');
+    const at = skip(deeperComments, this.#text, skip(REST_OF_LINE, this.#text, pair.value.end));
+    const endsLine = /[\r\n]/.test(this.#text.charAt(at - 1));
+    const text = endsLine ? this.#lines(lines) : lines.map((line) => this.#newline + line).join('');
+    return { start: at, end: at, text };
+  }
+
+  #amidFlow(remarks: readonly string[], pair: Pair): string {
+    return remarks.length === 0 ? '' : ` ${this.#lines(remarks)}${' '.repeat(this.#column(pair) + 1)}`;
+  }
+
+  #lines(lines: readonly string[]): string {
+    return lines.map((line) => line + this.#newline).join('');
+  }
+
+  #column(pair: Pair): number {
+    return columnAt(this.#text, pair.key.start);
+  }
+}
+
+/** The comments and blank lines of a removed key stay behind. */
+export function applyPatch(text: string, patch: Patch): string {
+  let editor = new Editor(text);
+  for (const path of removals(patch)) {
+    if (editor.has(path)) editor = new Editor(editor.remove(path));
+  }
+  return editor.merge(patch);
+}
+
+export function renameKey(text: string, path: readonly string[], name: string): string {
+  return new Editor(text).rename(path, name);
+}

@@ -1,0 +1,183 @@
+/** YAML as a tree that knows where each part stands in the text: for line numbers, and for edits in place. */
+import {
+  COLLECTION_STYLE,
+  EVENT_ID,
+  type Event,
+  getScalarValue,
+  parseEvents,
+  SCALAR_STYLE,
+  type ScalarEvent,
+  YAMLException,
+} from 'js-yaml';
+import { InvalidFile } from './fault.js';
+
+export const DEEPEST_NESTING = 20;
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface ScalarNode extends Span {
+  readonly kind: 'scalar';
+  /** Always text, as typed. Nothing, `~` and `null` give `null`. */
+  readonly value: string | null;
+}
+
+export interface AliasNode extends Span {
+  readonly kind: 'alias';
+  readonly target: YamlNode;
+}
+
+export interface ListNode extends Span {
+  readonly kind: 'list';
+  readonly flow: boolean;
+  readonly items: readonly YamlNode[];
+}
+
+export interface Pair {
+  readonly name: string;
+  readonly key: Span;
+  readonly value: YamlNode;
+}
+
+export interface MapNode extends Span {
+  readonly kind: 'map';
+  readonly flow: boolean;
+  readonly pairs: ReadonlyMap<string, Pair>;
+}
+
+export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
+
+const NOTHING = /^(|~|null)$/i;
+/** What may stand between the last item of a flow collection and its closing bracket. */
+const UP_TO_BRACKET = /(?:[\s,]|#[^\r\n]*)*[\]}]/y;
+export const UP_TO_COLON = /[ \t]*:/y;
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n?|\n/).length;
+}
+
+/** The offset after what a sticky pattern matches at `offset`, or `offset` itself. */
+export function skip(pattern: RegExp, text: string, offset: number): number {
+  pattern.lastIndex = offset;
+  return pattern.test(text) ? pattern.lastIndex : offset;
+}
+
+class TreeBuilder {
+  readonly #text: string;
+  readonly #source: string;
+  readonly #events: readonly Event[];
+  readonly #anchors = new Map<string, YamlNode>();
+  #next = 0;
+
+  constructor(text: string, source: string, events: readonly Event[]) {
+    this.#text = text;
+    this.#source = source;
+    this.#events = events;
+  }
+
+  /** An editor may leave empty documents around the real one, such as after a closing `---`. */
+  root(): YamlNode | undefined {
+    let root: YamlNode | undefined;
+    while (this.#events[this.#next++]?.type === EVENT_ID.DOCUMENT) {
+      const node = this.#node(0);
+      this.#next++;
+      if (node.kind === 'scalar' && node.value === null) continue;
+      if (root) this.#fail(node.start, 'a second document starts here. Remove the "---" above it.');
+      root = node;
+    }
+    return root;
+  }
+
+  /** `at` is where the node would stand, for one that is empty. */
+  #node(at: number): YamlNode {
+    const event = this.#events[this.#next++];
+    if (!event || event.type === EVENT_ID.POP || event.type === EVENT_ID.DOCUMENT)
+      return this.#fail(at, 'a value is missing.');
+    const anchor = this.#text.slice(event.anchorStart, event.anchorEnd);
+    if (event.type === EVENT_ID.ALIAS) {
+      const target = this.#anchors.get(anchor);
+      if (!target)
+        this.#fail(event.anchorStart, 'no anchor has this name. If the "*" is part of the text, put it in quotes.');
+      return { kind: 'alias', target, start: event.anchorStart - 1, end: event.anchorEnd };
+    }
+    if (event.tagStart >= 0 && this.#text.slice(event.tagStart, event.tagEnd) !== '!!str') {
+      this.#fail(event.tagStart, 'tags are not supported. If the "!" is part of the text, put it in quotes.');
+    }
+    let node: YamlNode;
+    if (event.type === EVENT_ID.SCALAR) node = this.#scalar(event, at);
+    else if (event.type === EVENT_ID.SEQUENCE) node = this.#list(event.start, event.style === COLLECTION_STYLE.FLOW);
+    else node = this.#map(event.start, event.style === COLLECTION_STYLE.FLOW);
+    if (anchor) this.#anchors.set(anchor, node);
+    return node;
+  }
+
+  #scalar(event: ScalarEvent, at: number): ScalarNode {
+    const { valueStart, valueEnd, style } = event;
+    if (valueStart < 0) return { kind: 'scalar', value: null, start: at, end: at };
+    const value = getScalarValue(this.#text, event);
+    if (style === SCALAR_STYLE.PLAIN) {
+      return { kind: 'scalar', value: NOTHING.test(value) ? null : value, start: valueStart, end: valueEnd };
+    }
+    if (style === SCALAR_STYLE.SINGLE_QUOTED || style === SCALAR_STYLE.DOUBLE_QUOTED) {
+      return { kind: 'scalar', value, start: valueStart - 1, end: valueEnd + 1 };
+    }
+    const end = valueStart + this.#text.slice(valueStart, valueEnd).trimEnd().length;
+    return { kind: 'scalar', value, start: valueStart, end };
+  }
+
+  #list(start: number, flow: boolean): ListNode {
+    const items: YamlNode[] = [];
+    let end = start + 1;
+    while (!this.#closes()) {
+      const item = this.#node(end);
+      items.push(item);
+      end = item.end;
+    }
+    return { kind: 'list', flow, items, start, end: flow ? skip(UP_TO_BRACKET, this.#text, end) : end };
+  }
+
+  #map(start: number, flow: boolean): MapNode {
+    const pairs = new Map<string, Pair>();
+    let end = start + 1;
+    while (!this.#closes()) {
+      const key = this.#node(end);
+      if (key.kind !== 'scalar')
+        this.#fail(key.start, 'a key must be plain text. If this is a value, put it in quotes.');
+      const name = key.value ?? this.#text.slice(key.start, key.end);
+      const first = pairs.get(name);
+      if (first) {
+        const line = lineAt(this.#text, first.key.start);
+        this.#fail(key.start, `${JSON.stringify(name)} is already on line ${line}. Rename or remove one of them.`);
+      }
+      if (name === '__proto__') this.#fail(key.start, '"__proto__" cannot be a key. Rename it.');
+      const value = this.#node(skip(UP_TO_COLON, this.#text, key.end));
+      pairs.set(name, { name, key, value });
+      end = value.end;
+    }
+    return { kind: 'map', flow, pairs, start, end: flow ? skip(UP_TO_BRACKET, this.#text, end) : end };
+  }
+
+  #closes(): boolean {
+    const closes = this.#events[this.#next]?.type === EVENT_ID.POP;
+    if (closes) this.#next++;
+    return closes;
+  }
+
+  #fail(offset: number, message: string): never {
+    throw new InvalidFile([{ source: this.#source, line: lineAt(this.#text, offset), message }]);
+  }
+}
+
+/** Gives nothing for a file with no content. */
+export function parseTree(text: string, source: string): YamlNode | undefined {
+  try {
+    return new TreeBuilder(text, source, parseEvents(text, { maxDepth: DEEPEST_NESTING })).root();
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    // The exception's own message quotes the lines around the fault, which may hold a password.
+    const message = `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`;
+    throw new InvalidFile([{ source, line: (error.mark?.line ?? 0) + 1, message }]);
+  }
+}
