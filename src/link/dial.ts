@@ -1,0 +1,41 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { resolve } from 'node:path';
+import { Duplex, Writable } from 'node:stream';
+import { type Clock, SECOND } from '../core/clock.js';
+import type { Dial } from '../core/driver.js';
+import { openLog } from './log-file.js';
+import { isReplay } from './options.js';
+
+const CONNECT_WITHIN = 10 * SECOND;
+const KEEP_ALIVE = 30 * SECOND;
+
+async function dialTcp(url: URL, clock: Clock): Promise<Duplex> {
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const socket = connect({
+    host,
+    port: Number(url.port),
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: KEEP_ALIVE,
+  });
+  const cancel = clock.after(CONNECT_WITHIN, () => socket.destroy(new Error('no answer')));
+  await once(socket, 'connect').finally(cancel);
+  return socket;
+}
+
+async function dialReplay(file: string): Promise<Duplex> {
+  const writable = new Writable({ write: (_chunk, _encoding, done) => done(new Error('a replay is read-only')) });
+  return Duplex.from({ readable: await openLog(file), writable });
+}
+
+/** A replay's path is relative to the data folder. */
+export function dialler(dataFolder: string, clock: Clock): Dial {
+  return async (path, baudRate) => {
+    if (path.startsWith('tcp://')) return dialTcp(new URL(path), clock);
+    if (isReplay(path)) return dialReplay(resolve(dataFolder, path.slice('file://'.length)));
+    // The native binding costs memory and time, which a gateway with no serial port need not pay.
+    const { dialSerial } = await import('./serial.js');
+    return dialSerial(path, baudRate, clock);
+  };
+}

@@ -1,0 +1,123 @@
+import type { Duplex } from 'node:stream';
+import { Alarm, MINUTE, SECOND } from '../core/clock.js';
+import type { PortHost } from '../core/driver.js';
+import { messageOf } from '../core/errors.js';
+import { isReplay, type LinkOptions } from './options.js';
+
+/** An Arduino needs a moment between a close and an open. */
+const FIRST_RETRY = 2 * SECOND;
+const SLOWEST_RETRY = 30 * SECOND;
+/** A link that lasted this long starts its back-off afresh. */
+const STABLE_AFTER = MINUTE;
+
+const HINTS: readonly (readonly [RegExp, string])[] = [
+  [/no such file|file not found/i, 'Check the path; "hearthgate ports" lists the sticks that are plugged in.'],
+  [/permission denied/i, 'Add the user to the group that owns it, usually "dialout".'],
+  [/cannot lock|busy|access denied/i, 'Another program is using it.'],
+];
+
+export interface LinkListener {
+  /** Gives the function that takes this connection's bytes. */
+  opened(): (chunk: Buffer) => void;
+  closed(reason: string): void;
+  /** A replay has reached the end of its log. */
+  finished(): void;
+}
+
+export type LinkHost = Pick<PortHost, 'clock' | 'dial' | 'count'>;
+
+/** A byte pipe that stays open: it is dialled again when it breaks, or when it has been silent for too long. */
+export class Link {
+  readonly #options: LinkOptions;
+  readonly #host: LinkHost;
+  readonly #listener: LinkListener;
+  readonly #alarm: Alarm;
+  #pipe: Duplex | undefined;
+  #retryIn = FIRST_RETRY;
+  #heardAt = 0;
+  #stopped = false;
+
+  constructor(options: LinkOptions, host: LinkHost, listener: LinkListener) {
+    this.#options = options;
+    this.#host = host;
+    this.#listener = listener;
+    this.#alarm = new Alarm(host.clock);
+  }
+
+  start(): void {
+    const { path, baud_rate } = this.#options;
+    this.#host.dial(path, baud_rate).then(
+      (pipe) => this.#use(pipe),
+      (error: unknown) => {
+        const reason = messageOf(error)
+          .replace(/^Error: /, '')
+          .replace(/,? cannot open .*/, '');
+        const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? '';
+        this.#retry(`cannot open ${path}: ${reason}. ${hint}`.trim());
+      },
+    );
+  }
+
+  write(bytes: Buffer | string): void {
+    this.#pipe?.write(bytes);
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    this.#release();
+  }
+
+  #use(pipe: Duplex): void {
+    const { clock } = this.#host;
+    const { path } = this.#options;
+    const openedAt = clock.elapsed();
+    const lose = (why: string): void => {
+      if (this.#pipe !== pipe) return;
+      if (clock.elapsed() - openedAt >= STABLE_AFTER) this.#retryIn = FIRST_RETRY;
+      this.#host.count('reconnects');
+      this.#retry(`lost ${path}: ${why}.`);
+    };
+    this.#pipe = pipe;
+    pipe.on('error', (error) => lose(messageOf(error)));
+    if (this.#stopped) {
+      this.#release();
+      return;
+    }
+    pipe.on('close', () => lose('it was closed or unplugged'));
+    pipe.on('end', () => (isReplay(path) ? this.#finish() : lose('the other end closed it')));
+    const receive = this.#listener.opened();
+    pipe.on('data', (chunk: Buffer) => {
+      this.#heardAt = clock.elapsed();
+      if (this.#pipe === pipe) receive(chunk);
+    });
+    this.#heardAt = openedAt;
+    if (this.#options.watchdog > 0 && !isReplay(path)) this.#watch(lose);
+  }
+
+  #watch(lose: (why: string) => void): void {
+    const { watchdog } = this.#options;
+    const left = this.#heardAt + watchdog * SECOND - this.#host.clock.elapsed();
+    if (left > 0) this.#alarm.set(left, () => this.#watch(lose));
+    else lose(`it has been silent for ${watchdog} s, so it is being reopened`);
+  }
+
+  #finish(): void {
+    this.#release();
+    this.#listener.finished();
+  }
+
+  #retry(reason: string): void {
+    this.#release();
+    if (this.#stopped) return;
+    this.#alarm.set(this.#retryIn, () => this.start());
+    this.#retryIn = Math.min(2 * this.#retryIn, SLOWEST_RETRY);
+    this.#listener.closed(reason);
+  }
+
+  #release(): void {
+    const pipe = this.#pipe;
+    this.#pipe = undefined;
+    this.#alarm.clear();
+    pipe?.destroy();
+  }
+}

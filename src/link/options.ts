@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import { duration, flag, text, wholeNumber } from '../core/scalars.js';
+
+const REPLAY = /^file:\/\/./;
+
+function isPath(path: string): boolean {
+  if (path.startsWith('tcp://')) return URL.canParse(path) && new URL(path).port !== '';
+  return REPLAY.test(path) || !path.includes('://');
+}
+
+/** The port options of every driver whose stick is on a link. Each gives its own defaults for the first two. */
+export const linkOptions = z.object({
+  baud_rate: wholeNumber(300, 4_000_000),
+  watchdog: duration.describe('The silence after which the stick is reopened. 0 is never.'),
+  path: text
+    .refine(isPath, 'must be a serial port, tcp://host:port or file://packet.log')
+    .describe('A serial port, tcp://host:port, or file://packet.log to replay a log.'),
+  packet_log: flag.default(false).describe('Whether to keep every line in logs/<port>.log.'),
+  packet_log_size: wholeNumber(1024, 2 ** 30)
+    .default(5_000_000)
+    .describe('The bytes after which the log is rotated.'),
+  packet_log_files: wholeNumber(1, 99).default(5).describe('How many older logs are kept.'),
+});
+
+export type LinkOptions = z.infer<typeof linkOptions>;
+
+export function isReplay(path: string): boolean {
+  return REPLAY.test(path);
+}

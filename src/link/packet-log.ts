@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { Alarm, type Clock, SECOND } from '../core/clock.js';
+import { codeOf, messageOf } from '../core/errors.js';
+import { isoTime } from '../core/local-time.js';
+import { type Log, Outage } from '../core/log.js';
+import type { LinkOptions } from './options.js';
+
+const FLUSH_AFTER = SECOND;
+
+/** Every line from a stick, behind its time. It never gets in the way: what the disk refuses is dropped. */
+export class PacketLog {
+  readonly #path: string;
+  readonly #options: LinkOptions;
+  readonly #clock: Clock;
+  readonly #flushing: Alarm;
+  readonly #outage: Outage;
+  #pending = '';
+
+  constructor(path: string, options: LinkOptions, clock: Clock, log: Log) {
+    this.#path = path;
+    this.#options = options;
+    this.#clock = clock;
+    this.#flushing = new Alarm(clock);
+    this.#outage = new Outage(log);
+  }
+
+  add(line: string): void {
+    const now = this.#clock.now();
+    const time = isoTime(now);
+    const milliseconds = String(Math.floor(now) % 1000).padStart(3, '0');
+    this.#pending += `${time.slice(0, 19)}.${milliseconds}${time.slice(19)} ${line}\n`;
+    if (this.#pending.length >= this.#options.packet_log_size / 4) this.flush();
+    else if (!this.#flushing.isSet) this.#flushing.set(FLUSH_AFTER, () => this.flush());
+  }
+
+  flush(): void {
+    this.#flushing.clear();
+    const lines = this.#pending;
+    this.#pending = '';
+    if (!lines) return;
+    try {
+      fs.mkdirSync(dirname(this.#path), { recursive: true });
+      const size = fs.statSync(this.#path, { throwIfNoEntry: false })?.size ?? 0;
+      if (size > 0 && size + lines.length > this.#options.packet_log_size) this.#rotate();
+      fs.appendFileSync(this.#path, lines, 'latin1');
+      this.#outage.end('the packet log is written again');
+    } catch (error) {
+      this.#outage.report(`the packet log cannot be written: ${codeOf(error) ?? messageOf(error)}`);
+    }
+  }
+
+  #rotate(): void {
+    const file = (age: number): string => (age === 0 ? this.#path : `${this.#path}.${age}`);
+    for (let age = this.#options.packet_log_files - 1; age >= 0; age--) {
+      if (fs.existsSync(file(age))) fs.renameSync(file(age), file(age + 1));
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import { once } from 'node:events';
+import type { Duplex } from 'node:stream';
+import { SerialPort } from 'serialport';
+import { type Clock, every, SECOND } from '../core/clock.js';
+
+const PROBE_EVERY = SECOND;
+
+/** `SerialPort` leaves the device open, and so locked, when its stream is destroyed. */
+class ClosingSerialPort extends SerialPort {
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    if (this.isOpen) this.close(() => done(error));
+    else done(error);
+  }
+}
+
+export async function dialSerial(path: string, baudRate: number, clock: Clock): Promise<Duplex> {
+  const port = new ClosingSerialPort({ path, baudRate });
+  await once(port, 'open');
+  // A terminal that hangs up between two reads answers every read with zero bytes, which serialport retries
+  // for ever at full speed. Any control call on it fails, so one is made now and then.
+  const stopProbing = every(clock, PROBE_EVERY, () => {
+    port.port?.drain().catch(() => port.destroy(new Error('the device has gone')));
+  });
+  port.once('close', stopProbing);
+  return port;
+}
