@@ -1,0 +1,115 @@
+import { Alarm, type Clock, SECOND } from '../core/clock.js';
+import type { Device } from '../core/device.js';
+import type { Gateway } from '../core/gateway.js';
+import type { Session } from '../mqtt/session.js';
+import type { Topics } from '../mqtt/topics.js';
+import { type Entity, entitiesOf } from './entities.js';
+import { gatewayEntities } from './gateway-entities.js';
+
+/** Home Assistant says that it is online a moment before it listens. */
+const RESEND_AFTER = SECOND;
+
+export interface DiscoveryOptions {
+  readonly enabled: boolean;
+  readonly prefix: string;
+  readonly version: string;
+}
+
+/** From the hardware alone, so that a new id, name or port keeps the history. */
+function identityOf({ driver, address }: Device): string {
+  return `hearthgate_${driver}_${address.replace(/[^A-Za-z0-9]/g, '_')}`;
+}
+
+/** Announces every device to Home Assistant, one topic for each entity, and withdraws those that go. */
+export class Discovery {
+  readonly #gateway: Gateway;
+  readonly #session: Session;
+  readonly #topics: Topics;
+  readonly #options: DiscoveryOptions;
+  readonly #resending: Alarm;
+  /** The config topics of each identity. */
+  readonly #announced = new Map<string, readonly string[]>();
+
+  constructor(gateway: Gateway, session: Session, topics: Topics, clock: Clock, options: DiscoveryOptions) {
+    this.#gateway = gateway;
+    this.#session = session;
+    this.#topics = topics;
+    this.#options = options;
+    this.#resending = new Alarm(clock);
+  }
+
+  start(): void {
+    const { enabled, prefix, version } = this.#options;
+    // Also when it is off, to withdraw what an earlier run announced.
+    this.#session.own(this.#configTopic('+', '+'));
+    if (!enabled) return;
+    this.#session.subscribe(`${prefix}/status`, (payload) => {
+      if (payload.toString() === 'online') this.#resending.set(RESEND_AFTER, () => this.#session.resend());
+    });
+    const device = { name: 'Hearthgate', model: 'Gateway', manufacturer: 'Hearthgate', sw_version: version };
+    this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), device, []);
+    this.#gateway.house.on('devices', (changed) => this.#update(changed));
+    this.#update(this.#gateway.house.devices);
+  }
+
+  stop(): void {
+    this.#resending.clear();
+  }
+
+  get #ownIdentity(): string {
+    return `hearthgate_gateway_${this.#topics.slug}`;
+  }
+
+  #configTopic(platform: string, object: string): string {
+    return `${this.#options.prefix}/${platform}/${this.#topics.slug}/${object}/config`;
+  }
+
+  #parentOf(device: Device): Device | undefined {
+    return device.parent === undefined ? undefined : this.#gateway.house.device(device.parent);
+  }
+
+  #update(changed: readonly Device[]): void {
+    const living = new Set([this.#ownIdentity, ...this.#gateway.house.devices.map(identityOf)]);
+    for (const [identity, topics] of this.#announced) {
+      if (living.has(identity)) continue;
+      for (const topic of topics) this.#session.retain(topic, '');
+      this.#announced.delete(identity);
+    }
+    // Parents go first, or Home Assistant makes nameless stand-ins for them.
+    const depth = (device: Device | undefined): number => (device ? 1 + depth(this.#parentOf(device)) : 0);
+    for (const device of changed.toSorted((a, b) => depth(a) - depth(b))) {
+      const { id, name, model, manufacturer, area } = device;
+      const parent = this.#parentOf(device);
+      const card = {
+        name,
+        model,
+        manufacturer,
+        suggested_area: area,
+        via_device: parent ? identityOf(parent) : this.#ownIdentity,
+      };
+      this.#announce(identityOf(device), entitiesOf(device, this.#topics), card, [
+        this.#topics.device(id, 'availability'),
+      ]);
+    }
+  }
+
+  #announce(identity: string, entities: readonly Entity[], card: object, availability: readonly string[]): void {
+    const shared = {
+      availability: [this.#topics.status, ...availability].map((topic) => ({ topic })),
+      availability_mode: 'all',
+      device: { identifiers: [identity], ...card },
+      origin: { name: 'Hearthgate', sw_version: this.#options.version },
+    };
+    const configs = new Map(
+      entities.map(({ platform, key, config }) => {
+        const uniqueId = `${identity}_${key}`;
+        return [this.#configTopic(platform, uniqueId), JSON.stringify({ ...config, unique_id: uniqueId, ...shared })];
+      }),
+    );
+    for (const topic of this.#announced.get(identity) ?? []) {
+      if (!configs.has(topic)) this.#session.retain(topic, '');
+    }
+    for (const [topic, config] of configs) this.#session.retain(topic, config);
+    this.#announced.set(identity, [...configs.keys()]);
+  }
+}

@@ -1,0 +1,51 @@
+/** The gateway is a device too. */
+import type { Topics } from '../mqtt/topics.js';
+import type { Entity } from './entities.js';
+
+function portEntities(port: string, topics: Topics): Entity[] {
+  const status = {
+    name: `Port ${port}`,
+    state_topic: topics.port(port),
+    value_template: '{{ value_json.status }}',
+    json_attributes_topic: topics.port(port),
+    device_class: 'enum',
+    options: ['connecting', 'online', 'offline'],
+    entity_category: 'diagnostic',
+  };
+  const scan = {
+    name: `Scan ${port}`,
+    command_topic: topics.request('scan'),
+    payload_press: JSON.stringify({ port }),
+    entity_category: 'config',
+  };
+  return [
+    { platform: 'sensor', key: `port_${port}`, config: status },
+    { platform: 'button', key: `scan_${port}`, config: scan },
+  ];
+}
+
+export function gatewayEntities(ports: readonly string[], topics: Topics): Entity[] {
+  const inbox = {
+    name: 'Inbox',
+    state_topic: topics.inbox,
+    value_template: '{{ value_json | count }}',
+    state_class: 'measurement',
+    icon: 'mdi:inbox',
+    entity_category: 'diagnostic',
+  };
+  const schema = {
+    name: 'Schema',
+    state_topic: topics.schema,
+    value_template: '{{ value_json.ok }}',
+    payload_on: 'False',
+    payload_off: 'True',
+    json_attributes_topic: topics.schema,
+    device_class: 'problem',
+    entity_category: 'diagnostic',
+  };
+  return [
+    { platform: 'sensor', key: 'inbox', config: inbox },
+    { platform: 'binary_sensor', key: 'schema', config: schema },
+    ...ports.flatMap((port) => portEntities(port, topics)),
+  ];
+}

@@ -1,0 +1,182 @@
+import { Socket } from 'node:net';
+import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import { Alarm, type Clock, SECOND } from '../core/clock.js';
+import { messageOf } from '../core/errors.js';
+import { type Log, Outage } from '../core/log.js';
+import { matchFilter, type Topics } from './topics.js';
+
+const RECONNECT_EVERY = 2 * SECOND;
+/** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
+const SWEEP_LASTS = 10 * SECOND;
+const GOODBYE_WITHIN = 2 * SECOND;
+
+export type BrokerAccess = Pick<
+  IClientOptions,
+  'username' | 'password' | 'clientId' | 'ca' | 'cert' | 'key' | 'rejectUnauthorized'
+> & {
+  readonly url: string;
+};
+
+/** `wildcards` holds what stood at each `+` of the filter. */
+export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
+
+/**
+ * The connection to the broker. It holds the newest payload of every retained topic, so an outage of any
+ * length costs no memory, and the broker is put right when it returns.
+ */
+export class Session {
+  readonly #client: MqttClient;
+  readonly #statusTopic: string;
+  readonly #clock: Clock;
+  readonly #sweeping: Alarm;
+  readonly #retained = new Map<string, string>();
+  readonly #unsent = new Set<string>();
+  readonly #handlers: { readonly filter: readonly string[]; readonly handler: Handler }[] = [];
+  readonly #owned: (readonly string[])[] = [];
+  #maySweep = false;
+  #closing = false;
+
+  constructor({ url, ...access }: BrokerAccess, topics: Topics, clock: Clock, log: Log) {
+    const { protocol, host } = new URL(url);
+    const broker = `the broker at ${protocol}//${host}`;
+    const outage = new Outage(log);
+    this.#statusTopic = topics.status;
+    this.#clock = clock;
+    this.#sweeping = new Alarm(clock);
+    this.#client = connect(url, {
+      ...access,
+      clientId: access.clientId ?? `hearthgate-${topics.slug}`,
+      // A kept session would hand us the commands that were sent while we were away.
+      clean: true,
+      resubscribe: false,
+      queueQoSZero: false,
+      manualConnect: true,
+      keepalive: 30,
+      reconnectPeriod: RECONNECT_EVERY,
+      reconnectOnConnackError: true,
+      will: { topic: topics.status, payload: Buffer.from('offline'), retain: true, qos: 1 },
+    });
+    this.#client.on('connect', () => {
+      outage.end('the broker is back');
+      log.info(`connected to ${broker}`);
+      this.#client.stream.once('close', () => this.#closing || outage.report(`lost ${broker}`));
+      this.#greet();
+    });
+    this.#client.on('error', (error) => outage.report(`cannot use ${broker}: ${messageOf(error)}`));
+    this.#client.on('message', (topic, payload, { retain }) => this.#receive(topic, payload, retain));
+  }
+
+  /** Call it once the outputs have subscribed. */
+  open(): void {
+    this.#client.connect();
+  }
+
+  async close(): Promise<void> {
+    this.#closing = true;
+    this.#sweeping.clear();
+    const deadline = new Alarm(this.#clock);
+    const goodbye = async (): Promise<boolean> => {
+      await this.#client.publishAsync(this.#statusTopic, 'offline', { retain: true, qos: 1 });
+      return true;
+    };
+    const timeout = new Promise<boolean>((resolve) => deadline.set(GOODBYE_WITHIN, () => resolve(false)));
+    const heard = this.#client.connected && (await Promise.race([goodbye().catch(() => false), timeout]));
+    deadline.clear();
+    // Breaking the connection makes the broker publish the will instead.
+    await this.#client.endAsync(!heard);
+  }
+
+  /** An empty payload clears the topic. */
+  retain(topic: string, payload: string): void {
+    if ((this.#retained.get(topic) ?? '') === payload) return;
+    if (payload) this.#retained.set(topic, payload);
+    else this.#retained.delete(topic);
+    this.#unsent.add(topic);
+    this.#flush();
+  }
+
+  /** For news that is worthless later: it is dropped when the broker is not there. */
+  announce(topic: string, payload: string): void {
+    if (this.#isWritable) this.#client.publish(topic, payload);
+  }
+
+  /** For the answer to a command: it is kept until the broker has it. */
+  reply(topic: string, payload: string): void {
+    if (!this.#closing) this.#client.publish(topic, payload, { qos: 1 });
+  }
+
+  /** The handler never gets what the broker had retained: an old command must not run again. */
+  subscribe(filter: string, handler: Handler): void {
+    this.#handlers.push({ filter: filter.split('/'), handler });
+  }
+
+  /** Whatever the broker has retained under this filter, and we do not hold, is a ghost to be cleared. */
+  own(filter: string): void {
+    this.#owned.push(filter.split('/'));
+  }
+
+  /** Ghosts can only be told from the living once we hold everything that we should. */
+  allowSweeping(): void {
+    if (this.#maySweep) return;
+    this.#maySweep = true;
+    if (this.#client.connected) this.#sweep();
+  }
+
+  resend(): void {
+    for (const topic of this.#retained.keys()) this.#unsent.add(topic);
+    // Last, so that nobody takes what an earlier run left behind for current.
+    this.#retained.set(this.#statusTopic, 'online');
+    this.#unsent.delete(this.#statusTopic);
+    this.#unsent.add(this.#statusTopic);
+    this.#flush();
+  }
+
+  get #isWritable(): boolean {
+    return this.#client.connected && !this.#closing && !this.#client.stream.writableNeedDrain;
+  }
+
+  #greet(): void {
+    const { stream } = this.#client;
+    if (stream instanceof Socket) stream.setNoDelay(true);
+    stream.on('drain', () => this.#flush());
+    this.#client.subscribe(
+      this.#handlers.map(({ filter }) => filter.join('/')),
+      { qos: 1 },
+    );
+    if (this.#maySweep) this.#sweep();
+    this.resend();
+  }
+
+  #sweep(): void {
+    const filters = this.#owned.map((filter) => filter.join('/'));
+    this.#client.subscribe(filters);
+    this.#sweeping.set(SWEEP_LASTS, () => this.#client.connected && this.#client.unsubscribe(filters));
+  }
+
+  #flush(): void {
+    for (const topic of this.#unsent) {
+      if (!this.#isWritable) return;
+      this.#unsent.delete(topic);
+      this.#client.publish(topic, this.#retained.get(topic) ?? '', { retain: true });
+    }
+  }
+
+  #receive(topic: string, payload: Buffer, wasRetained: boolean): void {
+    const levels = topic.split('/');
+    if (wasRetained) {
+      if (
+        this.#retained.has(topic) ||
+        payload.length === 0 ||
+        !this.#owned.some((filter) => matchFilter(filter, levels))
+      )
+        return;
+      this.#unsent.add(topic);
+      this.#flush();
+      return;
+    }
+    for (const { filter, handler } of this.#handlers) {
+      const wildcards = matchFilter(filter, levels);
+      if (wildcards) handler(payload, wildcards);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+/** Every topic under the base topic. */
+export class Topics {
+  readonly base: string;
+  readonly status: string;
+  readonly schema: string;
+  readonly devices: string;
+  readonly inbox: string;
+
+  constructor(base: string) {
+    this.base = base;
+    this.status = `${base}/status`;
+    this.schema = `${base}/schema`;
+    this.devices = `${base}/devices`;
+    this.inbox = `${base}/inbox`;
+  }
+
+  /** The base topic in letters, digits, `_` and `-`. Two base topics never share one. */
+  get slug(): string {
+    return this.base.replace(/[^A-Za-z0-9_]/gu, (char) => `-${char.codePointAt(0)?.toString(16)}-`);
+  }
+
+  port(id: string): string {
+    return `${this.base}/ports/${id}`;
+  }
+
+  counters(port: string): string {
+    return `${this.port(port)}/counters`;
+  }
+
+  device(
+    id: string,
+    leaf: 'state' | 'availability' | 'result' | 'get' | 'set' | `set/${string}` | `event/${string}`,
+  ): string {
+    return `${this.devices}/${id}/${leaf}`;
+  }
+
+  request(name: string): string {
+    return `${this.base}/request/${name}`;
+  }
+
+  response(name: string): string {
+    return `${this.base}/response/${name}`;
+  }
+}
+
+/** What stands at each `+` of a filter, or nothing when the topic does not match it. */
+export function matchFilter(filter: readonly string[], topic: readonly string[]): string[] | undefined {
+  if (filter.length !== topic.length || filter.some((level, index) => level !== '+' && level !== topic[index]))
+    return undefined;
+  return topic.filter((_, index) => filter[index] === '+');
+}
