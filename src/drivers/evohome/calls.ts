@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { type Clock, MINUTE } from '../../core/clock.js';
+
+/** A valve repeats itself about every twenty minutes. */
+const FRESH_FOR = 90 * MINUTE;
+const MOST_SOURCES = 32;
+
+/** By zone and channel, then by source: the level, and when it was heard. */
+export const rememberedCalls = z.record(z.string(), z.record(z.string(), z.tuple([z.number(), z.number()])));
+
+/** What each valve or circuit last told the controller. A zone goes by the highest of them. */
+export class Calls {
+  readonly #clock: Clock;
+  readonly #calls: z.infer<typeof rememberedCalls>;
+
+  constructor(remembered: z.infer<typeof rememberedCalls>, clock: Clock) {
+    this.#calls = remembered;
+    this.#clock = clock;
+  }
+
+  memory(): z.infer<typeof rememberedCalls> {
+    return this.#calls;
+  }
+
+  note(zone: string, channel: string, source: string, level: number | null): void {
+    const others = this.#fresh(zone, channel).filter(([other]) => other !== source);
+    const sources = Object.fromEntries(others.slice(-MOST_SOURCES));
+    if (level !== null) sources[source] = [level, this.#clock.now()];
+    this.#calls[`${zone} ${channel}`] = sources;
+  }
+
+  highest(zone: string, channel: string): number | null {
+    const levels = this.#fresh(zone, channel).map(([, [level]]) => level);
+    return levels.length > 0 ? Math.max(...levels) : null;
+  }
+
+  #fresh(zone: string, channel: string): [string, [number, number]][] {
+    const now = this.#clock.now();
+    return Object.entries(this.#calls[`${zone} ${channel}`] ?? {}).filter(
+      ([, [, at]]) => Math.abs(now - at) < FRESH_FOR,
+    );
+  }
+}

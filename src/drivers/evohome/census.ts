@@ -1,0 +1,56 @@
+import { Alarm, type Clock, SECOND } from '../../core/clock.js';
+import { isController } from './codec/device-id.js';
+import type { Message } from './codec/payload.js';
+
+/** Every controller announces itself within one sync cycle, which is about three minutes. */
+const LONGEST_WINDOW = 240 * SECOND;
+/** A replay brings days of frames at once. */
+const MOST_HELD = 20_000;
+
+/** Counts the controllers in range for one sync cycle, and holds on to the frames until it is known whose they are. */
+export class Census {
+  readonly #clock: Clock;
+  readonly #alarm: Alarm;
+  readonly #startedAt: number;
+  readonly #onResult: (controllers: readonly string[], held: readonly Message[]) => void;
+  readonly #suspected = new Set<string>();
+  readonly #confirmed = new Set<string>();
+  readonly #held: Message[] = [];
+  #longestCycle = 0;
+
+  constructor(clock: Clock, onResult: (controllers: readonly string[], held: readonly Message[]) => void) {
+    this.#clock = clock;
+    this.#alarm = new Alarm(clock);
+    this.#startedAt = clock.elapsed();
+    this.#onResult = onResult;
+    this.#alarm.set(LONGEST_WINDOW, () => this.close());
+  }
+
+  hear(message: Message): void {
+    const { src, dst, verb, code, elements } = message;
+    this.#held.push(message);
+    if (isController(src)) {
+      // Corrupt ids pass the checksum now and then, but not the same one twice. An announcement has it twice.
+      (src === dst || this.#suspected.has(src) ? this.#confirmed : this.#suspected).add(src);
+      if (code === '1F09' && verb === 'I') this.#noteCycle(Number(elements[0]?.remaining_seconds) * SECOND);
+    }
+    if (this.#held.length >= MOST_HELD) this.close();
+  }
+
+  close(): void {
+    this.cancel();
+    this.#onResult([...this.#confirmed].sort(), this.#held);
+  }
+
+  cancel(): void {
+    this.#alarm.clear();
+  }
+
+  /** Where the cycle is shorter than usual, two of them are enough. */
+  #noteCycle(cycle: number): void {
+    if (!(cycle > this.#longestCycle)) return;
+    this.#longestCycle = cycle;
+    const closesAt = this.#startedAt + Math.min(LONGEST_WINDOW, 2 * cycle);
+    this.#alarm.set(Math.max(SECOND, closesAt - this.#clock.elapsed()), () => this.close());
+  }
+}

@@ -1,0 +1,31 @@
+/** A device's id: `01:145038` in a frame, and three bytes inside a payload. */
+
+export const NOBODY = '--:------';
+export const EVERYONE = '63:262142';
+/** The stick puts its own id in place of this sender. An HGI80 sends for no other. */
+export const OWN_STICK = '18:000730';
+
+const NUMBER_BITS = 18;
+const LARGEST_NUMBER = 2 ** NUMBER_BITS - 1;
+const LARGEST_TYPE = 63;
+
+export function isDeviceId(text: string): boolean {
+  return /^\d\d:\d{6}$/.test(text) && Number(typeOf(text)) <= LARGEST_TYPE && Number(text.slice(3)) <= LARGEST_NUMBER;
+}
+
+export function typeOf(id: string): string {
+  return id.slice(0, 2);
+}
+
+/** An evohome or Hometronics controller, or a programmer. */
+export function isController(id: string): boolean {
+  return id.startsWith('01') || id.startsWith('23');
+}
+
+export function unpackId(packed: number): string {
+  return `${String(packed >> NUMBER_BITS).padStart(2, '0')}:${String(packed & LARGEST_NUMBER).padStart(6, '0')}`;
+}
+
+export function packId(id: string): number {
+  return (Number(typeOf(id)) << NUMBER_BITS) | Number(id.slice(3));
+}

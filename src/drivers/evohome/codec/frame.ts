@@ -1,0 +1,79 @@
+/** A frame as evofw3 and the HGI80 print it, and as they want it. */
+import { Rejection } from '../../../core/errors.js';
+import { isDeviceId, NOBODY } from './device-id.js';
+
+const VERBS = ['I', 'RQ', 'RP', 'W'] as const;
+export type Verb = (typeof VERBS)[number];
+
+export interface Frame {
+  /** In dBm. The stick's own frames have none. */
+  readonly signal?: number;
+  readonly verb: Verb;
+  readonly sequence?: string;
+  readonly addresses: readonly [string, string, string];
+  readonly src: string;
+  /** An announcement is addressed to its sender. */
+  readonly dst: string;
+  readonly code: string;
+  readonly payload: Buffer;
+}
+
+const LONGEST_PAYLOAD = 64;
+const ADDRESS = String.raw` +(\d\d:\d{6}|--:------)`;
+const FRAME = new RegExp(
+  String.raw`^(?:(\d{3}|---|\.\.\.) +)?([A-Z]{1,2}) +(\d{3}|---|\.\.\.)${ADDRESS.repeat(3)} +([\dA-F]{4}) +(\d{3}) +([\dA-F]+)$`,
+  'i',
+);
+/** A log may add a comment or a hint. The stick adds a complaint. */
+const REMARK = /\s([#<*])/;
+
+export function hex(bytes: Buffer): string {
+  return bytes.toString('hex').toUpperCase();
+}
+
+export function hexByte(byte: number): string {
+  return byte.toString(16).toUpperCase().padStart(2, '0');
+}
+
+/** Gives nothing for a blank line or a comment, and throws a `Rejection` for anything else that is no sound frame. */
+export function parseFrame(line: string): Frame | undefined {
+  const text = line.trim();
+  if (text === '' || text.startsWith('#')) return undefined;
+  const remark = REMARK.exec(text);
+  if (remark?.[1] === '*')
+    throw new Rejection(`the stick marked it as damaged: ${text.slice(remark.index + 2).trim()}`);
+  const [, rssi, word, sequence, first = '', second = '', third = '', code = '', length, data = ''] =
+    FRAME.exec(remark ? text.slice(0, remark.index).trimEnd() : text) ?? [];
+  const verb = VERBS.find((known) => known === word?.toUpperCase());
+  if (!verb)
+    throw new Rejection('not a frame: it needs a verb, a sequence, three addresses, a code, a length and a payload');
+  if (data.length !== 2 * Number(length) || Number(length) > LONGEST_PAYLOAD) {
+    throw new Rejection(
+      `the length says ${Number(length)} bytes (1 to ${LONGEST_PAYLOAD} can be sent), and the payload has ${data.length / 2}`,
+    );
+  }
+  const present = [first, second, third].filter((id) => id !== NOBODY);
+  const [src, dst = src] = present;
+  if (!src || !dst || !present.every(isDeviceId))
+    throw new Rejection('it has no sender, or an address that cannot exist');
+  return {
+    signal: Number(rssi) > 0 ? -Number(rssi) : undefined,
+    verb,
+    sequence: Number.isNaN(Number(sequence)) ? undefined : sequence,
+    addresses: [first, second, third],
+    src,
+    dst,
+    code: code.toUpperCase(),
+    payload: Buffer.from(data, 'hex'),
+  };
+}
+
+/** Without the signal, and with the leading space that `I` and `W` need. */
+export function formatFrame({ verb, sequence, addresses, code, payload }: Frame): string {
+  const length = String(payload.length).padStart(3, '0');
+  return `${verb.padStart(2)} ${sequence ?? '---'} ${addresses.join(' ')} ${code} ${length} ${hex(payload)}`;
+}
+
+export function makeFrame(verb: Verb, src: string, dst: string, code: string, payload: Buffer): Frame {
+  return { verb, addresses: src === dst ? [src, NOBODY, src] : [src, dst, NOBODY], src, dst, code, payload };
+}

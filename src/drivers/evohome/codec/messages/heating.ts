@@ -1,0 +1,111 @@
+/** Zones, hot water, and the controller as a whole. */
+import type { Rows } from '../row.js';
+import {
+  bit,
+  dateTime,
+  dateTimeWithSeconds,
+  except,
+  flag,
+  fraction,
+  oneOf,
+  optional,
+  temperature,
+  unsigned,
+} from '../values.js';
+
+const OVERRIDES = [
+  'follow_schedule',
+  'advanced_override',
+  'permanent_override',
+  'countdown_override',
+  'temporary_override',
+];
+
+export const SYSTEM_MODES = [
+  'auto',
+  'heat_off',
+  'eco_boost',
+  'away',
+  'day_off',
+  'day_off_eco',
+  'auto_with_reset',
+  'custom',
+];
+export const ENDLESS_MODES = ['auto', 'heat_off', 'auto_with_reset'];
+
+export const HEATING_MESSAGES: Rows = {
+  '000A': {
+    name: 'zone_params',
+    index: 'zone_idx',
+    circuit: 'ufh_idx',
+    repeats: 6,
+    request: 'index',
+    fields: {
+      min_temp: [2, temperature],
+      max_temp: [4, temperature],
+      local_override: [1, bit(0x01, false)],
+      openwindow_function: [1, bit(0x02, false)],
+      multiroom_mode: [1, bit(0x10, false)],
+    },
+  },
+  '10A0': {
+    name: 'dhw_params',
+    index: 'dhw_idx',
+    request: 'fields',
+    fields: { setpoint: [1, except(temperature, 255)], overrun: [3, unsigned(1)], differential: [4, temperature] },
+  },
+  '1260': { name: 'dhw_temp', index: 'dhw_idx', fields: { temperature: [1, temperature] } },
+  '12B0': { name: 'window_state', index: 'zone_idx', blank: '000000', fields: { window_open: [1, flag] } },
+  '1F09': { name: 'system_sync', fields: { remaining_seconds: [1, unsigned(2, 10)] } },
+  '1F41': {
+    name: 'dhw_mode',
+    index: 'dhw_idx',
+    blank: '00FF00FFFFFF',
+    fields: {
+      mode: [2, oneOf(OVERRIDES)],
+      active: [1, optional(oneOf([false, true]))],
+      duration: [3, optional(unsigned(3))],
+      until: [6, dateTime],
+    },
+  },
+  '2309': {
+    name: 'setpoint',
+    index: 'zone_idx',
+    circuit: 'ufh_idx',
+    repeats: 3,
+    request: 'index',
+    fields: { setpoint: [1, temperature] },
+  },
+  '2349': {
+    name: 'zone_mode',
+    index: 'zone_idx',
+    request: 'index',
+    blank: '007FFF00FFFFFF',
+    fields: {
+      mode: [3, oneOf(OVERRIDES)],
+      setpoint: [1, temperature],
+      duration: [4, optional(unsigned(3))],
+      until: [7, dateTime],
+    },
+  },
+  '2E04': {
+    name: 'system_mode',
+    blank: '00FFFFFFFFFFFF00',
+    fields: { system_mode: [0, oneOf(SYSTEM_MODES)], until: [1, dateTime], ends: [7, oneOf([false, true])] },
+    refine: ({ system_mode, until, ends }) =>
+      ENDLESS_MODES.includes(String(system_mode)) ? { system_mode } : { system_mode, until: ends ? until : null },
+  },
+  '30C9': { name: 'temperature', index: 'zone_idx', repeats: 3, fields: { temperature: [1, temperature] } },
+  '313F': {
+    name: 'datetime',
+    blank: '0060',
+    fields: { datetime: [2, dateTimeWithSeconds], is_dst: [2, except(bit(0x80), false)] },
+  },
+  '3150': {
+    name: 'heat_demand',
+    index: 'zone_idx',
+    circuit: 'ufx_idx',
+    repeats: 2,
+    fields: { heat_demand: [1, fraction] },
+  },
+};

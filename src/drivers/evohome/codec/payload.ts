@@ -1,0 +1,85 @@
+/** One reader and one writer serve every row. */
+import { isController, NOBODY, typeOf } from './device-id.js';
+import { type Frame, hex, hexByte } from './frame.js';
+import { MESSAGES } from './messages/index.js';
+import type { Row } from './row.js';
+import type { Fields, Json } from './values.js';
+
+export interface Message extends Frame {
+  /** One, unless the payload repeats. */
+  readonly elements: readonly Fields[];
+  readonly isList: boolean;
+}
+
+/** From here up, an index is a domain: `F9` the heating valve, `FA` the hot water valve, `FC` the boiler. */
+const FIRST_DOMAIN = 0xf8;
+
+function isUnderfloor(id: string): boolean {
+  return typeOf(id) === '02';
+}
+
+/** A sensor's own announcement says `00`, whichever zone it is in. */
+function hasIndex({ src, dst, addresses }: Frame, index: number): boolean {
+  if (isController(src) || isController(dst) || isUnderfloor(src) || isUnderfloor(dst)) return true;
+  if (addresses[0] === NOBODY) return typeOf(src) !== '10';
+  return src === dst ? typeOf(src) === '03' && index !== 0 : index !== 0 || ['12', '22'].includes(typeOf(dst));
+}
+
+function indexKey(row: Row, frame: Frame, index: number): string | undefined {
+  if (!row.index) return undefined;
+  if (index >= FIRST_DOMAIN && index !== 0xff) return 'domain_id';
+  if (!hasIndex(frame, index)) return undefined;
+  return row.circuit && isUnderfloor(frame.src) && !isController(frame.dst) ? row.circuit : row.index;
+}
+
+function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
+  const isRequest = frame.verb === 'RQ';
+  if (isRequest && (!row.request || (bytes.length === 1 && bytes[0] === 0))) return {};
+  const fields: Record<string, Json> = {};
+  const index = bytes.readUInt8(0);
+  const key = indexKey(row, frame, index);
+  if (key) fields[key] = hexByte(index);
+  if (isRequest && row.request === 'index') return fields;
+  for (const [name, [offset, codec]] of Object.entries(row.fields ?? {})) {
+    const value = offset + codec.size <= bytes.length ? codec.read(bytes, offset) : undefined;
+    if (value !== undefined) fields[name] = value;
+  }
+  return row.refine?.(fields, bytes, frame) ?? fields;
+}
+
+function split({ verb, payload }: Frame, size: number | undefined): Buffer[] {
+  if (!size || verb !== 'I' || payload.length % size !== 0) return [payload];
+  return Array.from({ length: payload.length / size }, (_, n) => payload.subarray(n * size, (n + 1) * size));
+}
+
+/** It takes any bytes: an unexpected one costs its field, and an unknown code passes through as hex. */
+export function readMessage(frame: Frame): Message {
+  const row = MESSAGES[frame.code];
+  if (!row) return { ...frame, elements: [{ hex: hex(frame.payload) }], isList: false };
+  const elements = split(frame, row.repeats).map((bytes) => readElement(row, bytes, frame));
+  const isCircuitList = frame.verb === 'I' && frame.src === frame.dst && row.circuit && elements[0]?.[row.circuit];
+  return { ...frame, elements, isList: elements.length > 1 || Boolean(isCircuitList) };
+}
+
+/** The payload as `decode` prints it. */
+export function payloadOf({ elements, isList }: Message): Json {
+  return isList ? elements : (elements[0] ?? {});
+}
+
+/** One element. `index` goes in byte 0. */
+export function writePayload(code: string, index: number, fields: Fields): Buffer {
+  const { blank = '00', fields: layout = {} } = MESSAGES[code] ?? {};
+  const given = Object.entries(layout).filter(([name]) => fields[name] !== undefined);
+  const bytes = Buffer.alloc(Math.max(blank.length / 2, ...given.map(([, [offset, codec]]) => offset + codec.size)));
+  bytes.write(blank, 'hex');
+  bytes.writeUInt8(index, 0);
+  for (const [name, [offset, codec]] of given) codec.write?.(fields[name] ?? null, bytes, offset);
+  return bytes;
+}
+
+/** What a frame is about, once for each element: the same for a request, its reply, and an announcement. */
+export function topicsOf(frame: Frame): string[] {
+  const row = MESSAGES[frame.code];
+  const offsets = row?.context ?? (row?.index ? [0] : []);
+  return split(frame, row?.repeats).map((bytes) => `${frame.code} ${offsets.map((offset) => bytes[offset])}`);
+}

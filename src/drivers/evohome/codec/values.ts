@@ -1,0 +1,176 @@
+/** How the kinds of value lie in bytes. */
+import { isUtf8 } from 'node:buffer';
+import { hex } from './frame.js';
+
+export type Json = number | string | boolean | null | readonly Json[] | Fields;
+
+/** A payload, or one element of a payload that repeats. `null` is a value that the device marks as unknown. */
+export interface Fields {
+  readonly [key: string]: Json | undefined;
+}
+
+export interface Codec {
+  readonly size: number;
+  /** Giving nothing leaves the key out. */
+  read(bytes: Buffer, at: number): Json | undefined;
+  write?(value: Json, bytes: Buffer, at: number): void;
+}
+
+/** A big-endian number, of which `unknown` is the mark for none. */
+export function unsigned(size: number, divisor = 1, unknown = 256 ** size - 1): Codec {
+  return {
+    size,
+    read(bytes, at) {
+      const raw = bytes.readUIntBE(at, size);
+      return raw === unknown ? null : raw / divisor;
+    },
+    write: (value, bytes, at) =>
+      bytes.writeUIntBE(typeof value === 'number' ? Math.round(value * divisor) : unknown, at, size),
+  };
+}
+
+/** The same, with the key left out in place of `null`. */
+export function optional(codec: Codec): Codec {
+  return { ...codec, read: (bytes, at) => codec.read(bytes, at) ?? undefined };
+}
+
+/** The same, with one more value that means unknown. */
+export function except(codec: Codec, filler: Json): Codec {
+  return {
+    ...codec,
+    read(bytes, at) {
+      const value = codec.read(bytes, at);
+      return value === filler ? null : value;
+    },
+  };
+}
+
+export function hexadecimal(size: number): Codec {
+  return {
+    size,
+    read: (bytes, at) => hex(bytes.subarray(at, at + size)),
+    write: (value, bytes, at) => bytes.write(String(value), at, size, 'hex'),
+  };
+}
+
+/** A byte that stands for one of a few values. */
+export function oneOf(meanings: Readonly<Record<number, string | boolean>>): Codec {
+  return {
+    size: 1,
+    read: (bytes, at) => meanings[bytes.readUInt8(at)] ?? null,
+    write(value, bytes, at) {
+      const [byte = 0xff] = Object.entries(meanings).find(([, meaning]) => meaning === value) ?? [];
+      bytes.writeUInt8(Number(byte), at);
+    },
+  };
+}
+
+export function bit(mask: number, whenSet = true): Codec {
+  return {
+    size: 1,
+    read: (bytes, at) => ((bytes.readUInt8(at) & mask) !== 0) === whenSet,
+    write: (value, bytes, at) => bytes.writeUInt8((bytes.readUInt8(at) & ~mask) | (value === whenSet ? mask : 0), at),
+  };
+}
+
+const NO_TEMPERATURE = 0x7fff;
+const ALSO_NO_TEMPERATURE = 0x31ff;
+const SWITCHED_OFF = 0x7eff;
+const ABSOLUTE_ZERO = -27_315;
+
+/** In °C. `false` is a setpoint that is switched off. */
+export const temperature: Codec = {
+  size: 2,
+  read(bytes, at) {
+    const raw = bytes.readInt16BE(at);
+    if (raw === SWITCHED_OFF) return false;
+    return raw === NO_TEMPERATURE || raw === ALSO_NO_TEMPERATURE || raw < ABSOLUTE_ZERO ? null : raw / 100;
+  },
+  // 19.9 * 100 is a little under 1990.
+  write: (value, bytes, at) =>
+    bytes.writeInt16BE(typeof value === 'number' ? Math.round(value * 100) : NO_TEMPERATURE, at),
+};
+
+const FULL = 200;
+/** Valves overshoot a little. From `EF` up, the byte is a fault code. */
+const OVERSHOOT = 202;
+
+/** From 0 to 1. */
+export const fraction: Codec = {
+  ...unsigned(1, FULL),
+  read(bytes, at) {
+    const raw = bytes.readUInt8(at);
+    return raw > OVERSHOOT ? null : Math.min(raw, FULL) / FULL;
+  },
+};
+
+export const flag: Codec = oneOf({ 0: false, 200: true });
+
+function calendar(
+  year: number,
+  month: number,
+  day: number,
+  hour: number,
+  minute: number,
+  second: number,
+): string | null {
+  const date = new Date(Date.UTC(year, month - 1, day, hour, minute, second));
+  const exists = date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
+  return exists && year <= 9999 && minute < 60 && second < 60 ? date.toISOString().slice(0, 19) : null;
+}
+
+function readDateTime(bytes: Buffer, at: number, second: number): string | null {
+  // The top bits of the hour hold the day of the week.
+  const hour = bytes.readUInt8(at + 1) & 0x1f;
+  return calendar(
+    bytes.readUInt16BE(at + 4),
+    bytes.readUInt8(at + 3),
+    bytes.readUInt8(at + 2),
+    hour,
+    bytes.readUInt8(at),
+    second,
+  );
+}
+
+function writeDateTime(value: Json, bytes: Buffer, at: number): void {
+  bytes.fill(0xff, at, at + 6);
+  if (typeof value !== 'string') return;
+  const date = new Date(`${value}Z`);
+  bytes.set([date.getUTCMinutes(), date.getUTCHours(), date.getUTCDate(), date.getUTCMonth() + 1], at);
+  bytes.writeUInt16BE(date.getUTCFullYear(), at + 4);
+}
+
+/** What the controller's own clock shows, to the minute: `2026-01-15T22:30:00`. */
+export const dateTime: Codec = { size: 6, read: (bytes, at) => readDateTime(bytes, at, 0), write: writeDateTime };
+
+/** The top bit of the seconds is not part of it. */
+export const dateTimeWithSeconds: Codec = {
+  size: 7,
+  read: (bytes, at) => readDateTime(bytes, at + 1, bytes.readUInt8(at) & 0x7f),
+  write(value, bytes, at) {
+    bytes.writeUInt8(Number(String(value).slice(17, 19)), at);
+    writeDateTime(value, bytes, at + 1);
+  },
+};
+
+/** Nobody has documented the encoding beyond ASCII, so other bytes are read as UTF-8 or else as Latin-1. */
+export function readText(bytes: Buffer): string {
+  const text = bytes.subarray(0, bytes.includes(0) ? bytes.indexOf(0) : undefined);
+  return text
+    .toString(isUtf8(text) ? 'utf8' : 'latin1')
+    .replace(/\p{C}/gu, '')
+    .trim();
+}
+
+const NO_TEXT = 0x7f;
+
+export function paddedText(size: number): Codec {
+  return {
+    size,
+    read: (bytes, at) => (bytes[at] === NO_TEXT ? undefined : readText(bytes.subarray(at, at + size))),
+    write(value, bytes, at) {
+      bytes.fill(value === null ? NO_TEXT : 0, at, at + size);
+      if (value !== null) bytes.write(String(value), at, size);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import { HOUR, MINUTE } from '../../../core/clock.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import { type Feature, sensor, type Values } from '../../../core/feature.js';
+import { choice, heatDemand, setpoint, temperature, until } from '../../../core/vocabulary.js';
+import { idOf } from '../address.js';
+import type { Fields } from '../codec/values.js';
+import { polling } from '../question.js';
+import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, numberOf, onOff, percentOf, plain, timeOf } from './kind.js';
+
+const BOOST_LASTS = HOUR;
+
+const FEATURES: readonly Feature[] = [
+  {
+    kind: 'water_heater',
+    channels: [
+      temperature,
+      { ...setpoint, writable: true, min: 30, max: 85, step: 1 },
+      choice('mode', 'Mode', ['auto', 'on', 'off']),
+    ],
+  },
+  { kind: 'switch', channels: [{ name: 'boost', label: 'Boost', type: 'switch', writable: true }] },
+  sensor({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
+  sensor(until),
+  sensor(heatDemand),
+];
+
+function modeOf({ mode, active, until }: Fields): Values {
+  const isTimed = mode === 'temporary_override' || mode === 'countdown_override';
+  const forced = mode && active !== undefined ? (active ? 'on' : 'off') : null;
+  return {
+    mode: mode === 'follow_schedule' ? 'auto' : forced,
+    boost: onOff(mode && isTimed && active === true),
+    active: plain(active),
+    until: timeOf(until),
+  };
+}
+
+function overrideFor({ mode, boost, until }: Values, now: number): Fields | undefined {
+  if (mode !== undefined && boost !== undefined) throw new Rejection('give a mode or a boost, not both.');
+  const isForced = boost === 'ON' || mode === 'on' || mode === 'off';
+  if (until !== undefined && !isForced) throw new Rejection('until goes with the mode on or off, or with a boost.');
+  if (!isForced) return mode === 'auto' ? { mode: 'follow_schedule' } : undefined;
+  const end = until ?? (boost === 'ON' ? now + BOOST_LASTS : undefined);
+  const active = mode !== 'off';
+  return end === undefined
+    ? { mode: 'permanent_override', active }
+    : { mode: 'temporary_override', active, until: endOf(end, now) };
+}
+
+export const hotWater: Kind = {
+  describe: ({ address, topology }) => ({
+    model: 'Hot water',
+    manufacturer: HONEYWELL,
+    name: 'Hot water',
+    parent: idOf(address),
+    features: FEATURES,
+    silence: CONTROLLER_SILENCE,
+    learned: topology.learned(address),
+  }),
+
+  reads: {
+    '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
+    '10A0': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
+    '1260': (fields) => ({ temperature: numberOf(fields.temperature) }),
+    '1F41': modeOf,
+  },
+
+  polls: ({ address }) => polling(address, { '1F41': 5 * MINUTE, '1260': 15 * MINUTE, '10A0': 6 * HOUR }),
+
+  async set({ now }, values, dialogue) {
+    const override = overrideFor(values, now);
+    if (values.setpoint !== undefined) {
+      // The write carries the other settings too, which must stay as they are.
+      const settings = await dialogue.read('10A0');
+      if (numberOf(settings.setpoint) === null) throw new Failure('the controller has no settings for hot water.');
+      await dialogue.write('10A0', { ...settings, setpoint: values.setpoint }, ['setpoint']);
+    }
+    if (override) await dialogue.write('1F41', override);
+    // Ending a boost must not end a lasting "off".
+    else if (values.boost === 'OFF' && modeOf(await dialogue.read('1F41')).boost !== 'OFF') {
+      await dialogue.write('1F41', { mode: 'follow_schedule' });
+    }
+  },
+};

@@ -1,0 +1,69 @@
+import { DAY, MINUTE } from '../../../core/clock.js';
+import type { Description } from '../../../core/driver.js';
+import { Rejection } from '../../../core/errors.js';
+import type { Value, Values } from '../../../core/feature.js';
+import { isoTime, parseTime, wallTime } from '../../../core/local-time.js';
+import type { Frame } from '../codec/frame.js';
+import type { Fields, Json } from '../codec/values.js';
+import type { Dialogue } from '../dialogue.js';
+import type { Poll } from '../question.js';
+import type { Topology } from '../topology.js';
+
+/** One address, with all that is known around it. */
+export interface Subject {
+  readonly address: string;
+  readonly topology: Topology;
+  readonly state: Values;
+  readonly now: number;
+}
+
+/** All that the driver knows about one kind of device. */
+export interface Kind {
+  describe(subject: Subject): Description;
+  /** By code, the channels that a reply or an announcement gives. */
+  readonly reads: Readonly<Record<string, (fields: Fields, frame: Pick<Frame, 'src' | 'dst'>) => Values>>;
+  /** Absent for a device that sleeps. */
+  polls?(subject: Subject): Poll[];
+  /** Returns once the device has confirmed. */
+  readonly set?: (subject: Subject, values: Values, dialogue: Dialogue) => Promise<void>;
+}
+
+export const HONEYWELL = 'Honeywell';
+/** Four missed syncs, or two missed polls. */
+export const CONTROLLER_SILENCE = 15 * MINUTE;
+
+export function numberOf(value: Json | undefined): number | null {
+  return typeof value === 'number' ? value : null;
+}
+
+export function plain(value: Json | undefined): Value {
+  return typeof value === 'object' || value === undefined ? null : value;
+}
+
+export function percentOf(fraction: Json | undefined): number | null {
+  return typeof fraction === 'number' ? Math.round(fraction * 1000) / 10 : null;
+}
+
+export function readBoilerDemand({ domain_id, heat_demand }: Fields): Values {
+  return domain_id === 'FC' ? { heat_demand: percentOf(heat_demand) } : {};
+}
+
+export function onOff(value: Json | undefined): Value {
+  if (value === null || value === undefined) return null;
+  return value ? 'ON' : 'OFF';
+}
+
+/** The controller's clock has no time zone, and is taken to be in ours. */
+export function timeOf(wall: Json | undefined): Value {
+  const epoch = typeof wall === 'string' ? parseTime(wall) : undefined;
+  return epoch === undefined ? null : isoTime(epoch);
+}
+
+/** The end of an override, as the controller's clock will show it. */
+export function endOf(until: Value, now: number): string {
+  const epoch = typeof until === 'number' ? until : (parseTime(String(until)) ?? 0);
+  const end = epoch - (epoch % MINUTE);
+  if (end <= now) throw new Rejection(`until must be a minute that is still to come. It is now ${isoTime(now)}.`);
+  if (end > now + 366 * DAY) throw new Rejection('until must be within a year.');
+  return wallTime(end);
+}

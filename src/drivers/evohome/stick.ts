@@ -1,0 +1,76 @@
+import { SECOND } from '../../core/clock.js';
+import type { PortHost } from '../../core/driver.js';
+import { Rejection } from '../../core/errors.js';
+import { LineLink, type StickListener } from '../../link/line-link.js';
+import { isReplay } from '../../link/options.js';
+import { type Frame, parseFrame } from './codec/frame.js';
+import { type Message, readMessage } from './codec/payload.js';
+import type { PortOptions } from './options.js';
+
+/** Opening the port resets a Nano, which prints its banner when it is ready. An HGI80 prints none. */
+const BOOT_TIME = 3 * SECOND;
+/** A Nano may wake with a junk byte, and an HGI80 scatters XON among its lines. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: XON is what it has to find
+export const JUNK = /^[^ -~]+|\x11/g;
+
+export interface RadioListener extends Omit<StickListener, 'line'> {
+  heard(message: Message): void;
+}
+
+/** An evofw3 stick or an HGI80. It is sent frames and nothing else, since an HGI80 knows no `!` commands. */
+export class Stick {
+  /** The reason, if nothing may be sent. */
+  readonly whyMute: string | undefined;
+  readonly #link: LineLink;
+  readonly #host: PortHost;
+  #hasFinished = false;
+
+  constructor(options: PortOptions, host: PortHost, listener: RadioListener) {
+    const mutedBy = isReplay(options.path) ? 'replays a log' : options.listen_only && 'has listen_only set';
+    this.whyMute = mutedBy ? `port ${host.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
+    this.#host = host;
+    this.#link = new LineLink(options, BOOT_TIME, host, {
+      ...listener,
+      line: (line) => {
+        const frame = this.#frameIn(line);
+        if (!frame) return;
+        host.count('received');
+        listener.heard(readMessage(frame));
+      },
+      finished: () => {
+        this.#hasFinished = true;
+        listener.finished();
+      },
+    });
+  }
+
+  /** A replay has reached the end of its log. */
+  get hasFinished(): boolean {
+    return this.#hasFinished;
+  }
+
+  start(): void {
+    this.#link.start();
+  }
+
+  stop(): void {
+    this.#link.stop();
+  }
+
+  write(line: string): void {
+    this.#link.write(line);
+  }
+
+  #frameIn(line: string): Frame | undefined {
+    const clean = line.replace(JUNK, '');
+    if (clean !== line) this.#host.count('noise');
+    try {
+      return parseFrame(clean);
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      this.#host.count('damaged');
+      this.#host.log.debug(`dropped ${JSON.stringify(line)}: ${error.message}`);
+      return undefined;
+    }
+  }
+}
