@@ -1,0 +1,52 @@
+import { Alarm, type Cancel, type Clock } from '../../core/clock.js';
+import { type Frame, makeFrame, type Verb } from '../../drivers/evohome/codec/frame.js';
+import { type Message, readMessage, writePayload } from '../../drivers/evohome/codec/payload.js';
+import type { Fields } from '../../drivers/evohome/codec/values.js';
+
+const FRAME_LASTS = 10;
+
+type Listener = (message: Message) => void;
+
+/** The radio channel. Frames take their turn, and everyone but the sender hears them. */
+export class Air {
+  /** Says which frames never arrive. */
+  loses: (frame: Frame) => boolean = () => false;
+  readonly #alarm: Alarm;
+  readonly #listeners = new Set<Listener>();
+  readonly #waiting: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
+
+  constructor(clock: Clock) {
+    this.#alarm = new Alarm(clock);
+  }
+
+  listen(listener: Listener): Cancel {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  send(frame: Frame, sender?: Listener): void {
+    this.#waiting.push({ frame, sender });
+    if (!this.#alarm.isSet) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+  }
+
+  say(verb: Verb, src: string, dst: string, code: string, index: number, fields: Fields): void {
+    this.send(makeFrame(verb, src, dst, code, writePayload(code, index, fields)));
+  }
+
+  announce(src: string, code: string, index: number, fields: Fields): void {
+    this.say('I', src, src, code, index, fields);
+  }
+
+  stop(): void {
+    this.#listeners.clear();
+    this.#alarm.clear();
+  }
+
+  #deliver(): void {
+    const { frame, sender } = this.#waiting.shift() ?? {};
+    if (this.#waiting.length > 0) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+    if (!frame || this.loses(frame)) return;
+    const message = readMessage(frame);
+    for (const listener of this.#listeners) if (listener !== sender) listener(message);
+  }
+}

@@ -1,0 +1,141 @@
+import { type Clock, SECOND } from '../../core/clock.js';
+import { wallTime } from '../../core/local-time.js';
+import { packId } from '../../drivers/evohome/codec/device-id.js';
+import { hex, makeFrame } from '../../drivers/evohome/codec/frame.js';
+import { type Message, writePayload } from '../../drivers/evohome/codec/payload.js';
+import type { Fields } from '../../drivers/evohome/codec/values.js';
+import type { Air } from './air.js';
+import type { Cylinder, House, Room } from './house.js';
+
+/** What a code reads from one part of the house, and what writing it does. */
+interface Register<Part> {
+  read(part: Part, house: House): Fields;
+  write?(part: Part, fields: Fields): void;
+}
+
+const settings: Register<{ settings: Fields }> = {
+  read: (part) => part.settings,
+  write: (part, fields) => Object.assign(part.settings, fields),
+};
+
+const ZONE: Readonly<Record<string, Register<Room>>> = {
+  '0004': { read: ({ name }) => ({ name }), write: (room, { name }) => Object.assign(room, { name }) },
+  '000A': settings,
+  '12B0': { read: (room) => ({ window_open: room.isWindowOpen }) },
+  '2309': {
+    read: (room, house) => ({ setpoint: house.setpointOf(room) }),
+    write: (room, { setpoint }) => room.programme.override({ mode: 'advanced_override' }, Number(setpoint)),
+  },
+  '2349': {
+    read: (room, house) => ({ ...room.programme.mode, setpoint: house.setpointOf(room) }),
+    write({ programme, settings: { min_temp, max_temp } }, fields) {
+      programme.override(fields, Math.min(Number(max_temp), Math.max(Number(min_temp), Number(fields.setpoint))));
+    },
+  },
+  '30C9': { read: ({ temperature }) => ({ temperature }) },
+};
+
+const HOT_WATER: Readonly<Record<string, Register<Cylinder>>> = {
+  '10A0': settings,
+  '1260': { read: ({ temperature }) => ({ temperature }) },
+  '1F41': {
+    read: ({ programme }) => ({ ...programme.mode, active: programme.value === 1 }),
+    write: ({ programme }, fields) => programme.override(fields, Number(fields.active)),
+  },
+};
+
+/** What a controller says of a zone that it does not have. */
+const NO_ZONE: Fields = {
+  name: null,
+  min_temp: null,
+  max_temp: null,
+  window_open: null,
+  setpoint: null,
+  temperature: null,
+};
+
+function use<Part>(
+  register: Register<Part>,
+  part: Part,
+  house: House,
+  { verb, elements: [fields = {}] }: Message,
+): Fields {
+  if (verb === 'W') register.write?.(part, fields);
+  return register.read(part, house);
+}
+
+/** An evohome controller: it answers requests, takes writes, and announces the zones with each sync. */
+export class Controller {
+  readonly #id: string;
+  readonly #house: House;
+  readonly #air: Air;
+  readonly #clock: Clock;
+  #nextSync = 0;
+
+  constructor(house: House, air: Air, clock: Clock) {
+    this.#id = house.plan.controller;
+    this.#house = house;
+    this.#air = air;
+    this.#clock = clock;
+    air.listen((message) => {
+      const isForUs = message.dst === this.#id && (message.verb === 'RQ' || message.verb === 'W');
+      const payload = isForUs && this.#answer(message);
+      if (payload) air.send(makeFrame(message.verb === 'W' ? 'I' : 'RP', this.#id, message.src, message.code, payload));
+    });
+  }
+
+  sync(): void {
+    const house = this.#house;
+    this.#nextSync = this.#clock.elapsed() + house.plan.cycle;
+    this.#air.announce(this.#id, '1F09', 0xff, { remaining_seconds: house.plan.cycle / SECOND });
+    for (const code of ['2309', '30C9']) {
+      const elements = house.rooms.map((room, index) => writePayload(code, index, ZONE[code]?.read(room, house) ?? {}));
+      this.#air.send(makeFrame('I', this.#id, this.#id, code, Buffer.concat(elements)));
+    }
+    this.#air.announce(this.#id, '3150', 0xfc, { heat_demand: house.demand });
+    if (house.cylinder) this.#air.announce(this.#id, '0008', 0xfa, { relay_demand: Number(house.cylinder.isHeating) });
+  }
+
+  #answer(message: Message): Buffer | undefined {
+    const { code, payload } = message;
+    if (code === '0005') return this.#zoneMask(payload);
+    if (code === '000C') return this.#members(payload);
+    const fields = this.#fields(message);
+    return fields && writePayload(code, payload.readUInt8(0), fields);
+  }
+
+  #fields(message: Message): Fields | undefined {
+    const house = this.#house;
+    const { code, verb, payload, elements } = message;
+    const [zone, hotWater, room] = [ZONE[code], HOT_WATER[code], house.rooms[payload.readUInt8(0)]];
+    if (zone) return room ? use(zone, room, house, message) : NO_ZONE;
+    if (hotWater) return house.cylinder && use(hotWater, house.cylinder, house, message);
+    if (code === '313F') return { datetime: wallTime(this.#clock.now()) };
+    if (code === '1F09') return { remaining_seconds: Math.max(0, this.#nextSync - this.#clock.elapsed()) / SECOND };
+    if (code !== '2E04') return undefined;
+    if (verb === 'W') house.mode = elements[0] ?? {};
+    return { ...house.mode, ends: Boolean(house.mode.until) };
+  }
+
+  #zoneMask(request: Buffer): Buffer {
+    const role = hex(request.subarray(1, 2));
+    const has = ({ plan }: Room): boolean => ['00', '04', plan.role].includes(role);
+    const mask = this.#house.rooms.reduce((bits, room, index) => bits | (Number(has(room)) << index), 0);
+    return Buffer.from([0, request[1] ?? 0, mask & 0xff, mask >> 8]);
+  }
+
+  #members(request: Buffer): Buffer {
+    const { zones, hotWater, boiler } = this.#house.plan;
+    const [index = 0, role = 0] = request;
+    const zone = zones[index];
+    const posts: Record<string, readonly (string | undefined)[] | undefined> = {
+      '00': zone?.actuators,
+      '04': [zone?.sensor],
+      [zone?.role ?? '']: zone?.actuators,
+      ...(index === 0 && { '0D': [hotWater?.sensor], '0E': [hotWater?.valve], '0F': [boiler] }),
+    };
+    const ids = posts[hex(request.subarray(1, 2))]?.filter((id) => id !== undefined).map(packId) ?? [];
+    if (ids.length === 0) return Buffer.from([index, role, 0x7f, 0xff, 0xff, 0xff]);
+    return Buffer.from(ids.flatMap((id) => [index, role, 0, id >> 16, (id >> 8) & 0xff, id & 0xff]));
+  }
+}

@@ -1,0 +1,97 @@
+import type { Clock } from '../../core/clock.js';
+import type { Fields } from '../../drivers/evohome/codec/values.js';
+import type { HousePlan, ZonePlan } from './plan.js';
+import { everyDay, hasPassed, Programme } from './programme.js';
+
+const MORNING = 6 * 60 + 30;
+const NIGHT = 22 * 60 + 30;
+const OUTSIDE = 8;
+
+export class Room {
+  readonly plan: ZonePlan;
+  readonly programme: Programme;
+  name: string;
+  temperature: number;
+  isWindowOpen = false;
+  settings: Fields = {
+    min_temp: 5,
+    max_temp: 35,
+    local_override: true,
+    openwindow_function: true,
+    multiroom_mode: false,
+  };
+
+  constructor(plan: ZonePlan, clock: Clock) {
+    this.plan = plan;
+    this.name = plan.name;
+    this.temperature = plan.temperature;
+    this.programme = new Programme(everyDay([MORNING, plan.comfort], [NIGHT, plan.comfort - 3]), clock);
+  }
+}
+
+export class Cylinder {
+  readonly programme: Programme;
+  temperature = 46;
+  settings: Fields = { setpoint: 50, overrun: 2, differential: 5 };
+
+  constructor(clock: Clock) {
+    this.programme = new Programme(
+      everyDay([MORNING, 1], [MORNING + 60, 0], [NIGHT - 240, 1], [NIGHT - 180, 0]),
+      clock,
+    );
+  }
+
+  get isHeating(): boolean {
+    return this.programme.value === 1 && this.temperature < Number(this.settings.setpoint);
+  }
+}
+
+/** The rooms and the water, which warm and cool, and what the controller wants of them. */
+export class House {
+  readonly plan: HousePlan;
+  readonly rooms: readonly Room[];
+  readonly cylinder: Cylinder | undefined;
+  readonly #clock: Clock;
+  #mode: Fields = { system_mode: 'auto' };
+
+  constructor(plan: HousePlan, clock: Clock) {
+    this.plan = plan;
+    this.rooms = plan.zones.map((zone) => new Room(zone, clock));
+    this.cylinder = plan.hotWater && new Cylinder(clock);
+    this.#clock = clock;
+  }
+
+  get mode(): Fields {
+    return hasPassed(this.#mode.until, this.#clock) ? { system_mode: 'auto' } : this.#mode;
+  }
+
+  set mode(mode: Fields) {
+    this.#mode = mode;
+  }
+
+  /** From 0 to 1. */
+  get demand(): number {
+    return Math.max(Number(this.cylinder?.isHeating ?? 0), ...this.rooms.map((room) => this.openingOf(room)));
+  }
+
+  setpointOf({ programme }: Room): number {
+    const { system_mode } = this.mode;
+    if (system_mode === 'heat_off') return 5;
+    if (programme.mode.mode !== 'follow_schedule') return programme.value;
+    if (system_mode === 'away') return 15;
+    return programme.value - (system_mode === 'eco_boost' ? 3 : 0);
+  }
+
+  /** How far the valves of a room are open, from 0 to 1. */
+  openingOf(room: Room): number {
+    return room.isWindowOpen ? 0 : Math.min(1, Math.max(0, 0.4 + this.setpointOf(room) - room.temperature));
+  }
+
+  /** One sync cycle passes. */
+  step(): void {
+    for (const room of this.rooms)
+      room.temperature += 0.15 * this.openingOf(room) - 0.004 * (room.temperature - OUTSIDE);
+    const { cylinder } = this;
+    if (cylinder) cylinder.temperature += cylinder.isHeating ? 0.5 : -0.002 * (cylinder.temperature - 20);
+  }
+}

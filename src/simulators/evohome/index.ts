@@ -1,0 +1,49 @@
+import type { Duplex } from 'node:stream';
+import { Alarm, type Clock } from '../../core/clock.js';
+import type { Simulator } from '../simulator.js';
+import { Air } from './air.js';
+import { Controller } from './controller.js';
+import { House } from './house.js';
+import { Members } from './members.js';
+import { DEMO_HOUSE, type HousePlan } from './plan.js';
+import { attachStick } from './stick.js';
+
+const FIRST_SYNC = 100;
+
+/** Houses within range of one stick. They wake when the stick is first opened. */
+export class EvohomeSimulator implements Simulator {
+  readonly air: Air;
+  readonly houses: readonly House[];
+  readonly #wakers: (() => void)[] = [];
+  readonly #alarms: Alarm[] = [];
+
+  constructor(clock: Clock, plans: readonly HousePlan[] = [DEMO_HOUSE]) {
+    this.air = new Air(clock);
+    this.houses = plans.map((plan) => new House(plan, clock));
+    for (const house of this.houses) {
+      const [controller, members, alarm] = [
+        new Controller(house, this.air, clock),
+        new Members(house, this.air),
+        new Alarm(clock),
+      ];
+      const cycle = (): void => {
+        alarm.set(house.plan.cycle, cycle);
+        house.step();
+        controller.sync();
+        members.report();
+      };
+      this.#alarms.push(alarm);
+      this.#wakers.push(() => alarm.set(FIRST_SYNC, cycle));
+    }
+  }
+
+  attach(pipe: Duplex): void {
+    attachStick(pipe, this.air);
+    for (const wake of this.#wakers.splice(0)) wake();
+  }
+
+  stop(): void {
+    this.air.stop();
+    for (const alarm of this.#alarms) alarm.clear();
+  }
+}

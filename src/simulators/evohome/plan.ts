@@ -1,0 +1,40 @@
+/** What a simulated house contains. */
+
+export interface ZonePlan {
+  readonly name: string;
+  /** The role of its actuators: `08` for radiator valves. */
+  readonly role: string;
+  readonly sensor: string;
+  readonly actuators: readonly string[];
+  readonly temperature: number;
+  /** The setpoint from 06:30 to 22:30. The night is three degrees cooler. */
+  readonly comfort: number;
+}
+
+export interface HousePlan {
+  readonly controller: string;
+  readonly zones: readonly ZonePlan[];
+  readonly hotWater?: { readonly sensor: string; readonly valve: string };
+  readonly boiler: string;
+  /** Milliseconds from one sync to the next. A real controller takes about three minutes. */
+  readonly cycle: number;
+}
+
+export const DEMO_HOUSE: HousePlan = {
+  controller: '01:145038',
+  zones: [
+    {
+      name: 'Lounge',
+      role: '08',
+      sensor: '34:100010',
+      actuators: ['04:100011', '04:100012'],
+      temperature: 19.2,
+      comfort: 21,
+    },
+    { name: 'Kitchen', role: '08', sensor: '04:100021', actuators: ['04:100021'], temperature: 20.6, comfort: 19.5 },
+    { name: 'Bedroom', role: '08', sensor: '22:100030', actuators: ['04:100031'], temperature: 17.4, comfort: 18 },
+  ],
+  hotWater: { sensor: '07:100040', valve: '13:100041' },
+  boiler: '13:100050',
+  cycle: 10_000,
+};

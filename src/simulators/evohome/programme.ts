@@ -1,0 +1,69 @@
+import { type Clock, MINUTE } from '../../core/clock.js';
+import { parseTime } from '../../core/local-time.js';
+import type { Fields, Json } from '../../drivers/evohome/codec/values.js';
+
+export interface SwitchPoint {
+  /** Monday is 0. */
+  readonly day: number;
+  readonly minute: number;
+  /** A setpoint, or 0 and 1 for hot water. */
+  readonly value: number;
+}
+
+export function everyDay(...points: readonly (readonly [minute: number, value: number])[]): SwitchPoint[] {
+  return Array.from({ length: 7 }, (_, day) => points.map(([minute, value]) => ({ day, minute, value }))).flat();
+}
+
+export function hasPassed(until: Json | undefined, clock: Clock): boolean {
+  return typeof until === 'string' && (parseTime(until) ?? 0) <= clock.now();
+}
+
+interface Override {
+  readonly mode: Json | undefined;
+  readonly value: number;
+  readonly until: Json | undefined;
+  readonly isOver: () => boolean;
+}
+
+/** A weekly schedule, and the override that may stand over it. */
+export class Programme {
+  week: readonly SwitchPoint[];
+  readonly #clock: Clock;
+  #override: Override | undefined;
+
+  constructor(week: readonly SwitchPoint[], clock: Clock) {
+    this.week = week;
+    this.#clock = clock;
+  }
+
+  get value(): number {
+    return this.#standing?.value ?? this.#point?.value ?? 0;
+  }
+
+  get mode(): Fields {
+    return { mode: this.#standing?.mode ?? 'follow_schedule', until: this.#standing?.until };
+  }
+
+  override({ mode, until, duration }: Fields, value: number): void {
+    const [point, since] = [this.#point, this.#clock.now()];
+    const isOver = (): boolean =>
+      mode === 'follow_schedule' ||
+      (mode === 'advanced_override' && this.#point !== point) ||
+      (mode === 'countdown_override' && this.#clock.now() >= since + Number(duration) * MINUTE) ||
+      hasPassed(until, this.#clock);
+    this.#override = { mode, value, until, isOver };
+  }
+
+  get #standing(): Override | undefined {
+    if (this.#override?.isOver()) this.#override = undefined;
+    return this.#override;
+  }
+
+  get #point(): SwitchPoint | undefined {
+    const now = new Date(this.#clock.now());
+    const [today, minuteNow] = [(now.getDay() + 6) % 7, now.getHours() * 60 + now.getMinutes()];
+    return (
+      this.week.findLast(({ day, minute }) => day < today || (day === today && minute <= minuteNow)) ?? this.week.at(-1)
+    );
+  }
+}
