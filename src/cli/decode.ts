@@ -1,0 +1,46 @@
+import { pipeline } from 'node:stream/promises';
+import type { Driver } from '../core/driver.js';
+import { codeOf, Failure, messageOf } from '../core/errors.js';
+import { LONGEST_LINE, splitLines } from '../link/lines.js';
+import { asPlainText, openLog, withoutStamp } from '../link/log-file.js';
+import { listingOf } from './drivers.js';
+import { readArguments } from './usage.js';
+
+function decodeLine(driver: Driver, line: string): object | undefined {
+  try {
+    const decoded = driver.decode(line);
+    return decoded && { line, ...decoded };
+  } catch (error) {
+    return { line, error: messageOf(error) };
+  }
+}
+
+async function* asJsonLines(driver: Driver, log: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let output = '';
+  const print = (record: object | undefined): void => {
+    if (record) output += `${JSON.stringify(record)}\n`;
+  };
+  const take = splitLines({
+    line: (line) => print(decodeLine(driver, withoutStamp(line))),
+    overlong: (start) =>
+      print({ line: `${start.slice(0, 80)}…`, error: `the line is longer than ${LONGEST_LINE} bytes` }),
+  });
+  for await (const chunk of log) {
+    take(chunk);
+    yield output;
+    output = '';
+  }
+}
+
+export async function main(args: string[]): Promise<number> {
+  const [name, file = '-'] = readArguments(args, {}, 2).positionals;
+  const driver = await listingOf(name).load();
+  try {
+    const log = file === '-' ? asPlainText(process.stdin) : await openLog(file);
+    await pipeline(asJsonLines(driver, log), process.stdout, { end: false });
+  } catch (error) {
+    if (codeOf(error) !== 'EPIPE')
+      throw new Failure(`cannot decode ${file === '-' ? 'stdin' : file}: ${messageOf(error)}`);
+  }
+  return 0;
+}

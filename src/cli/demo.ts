@@ -1,0 +1,84 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InvalidFile } from '../config/fault.js';
+import { SCHEMA_FILE } from '../config/schema-format.js';
+import { readSettings } from '../config/settings.js';
+import { systemClock } from '../core/clock.js';
+import type { Values } from '../core/feature.js';
+import type { House } from '../core/house.js';
+import { dialler } from '../link/dial.js';
+import { type Served, serve } from '../simulators/simulator.js';
+import { PortInUse } from './broker.js';
+import { DRIVERS, LOADERS } from './drivers.js';
+import { makeLog } from './logger.js';
+import { startService } from './service.js';
+import { untilStopped } from './signals.js';
+import { readArguments } from './usage.js';
+
+/** Prints what changes in the devices that take commands. The rest would drown them out. */
+function narrate(house: House): void {
+  const shown = new Map<string, Values>();
+  house.on('state', (device) => {
+    if (!device.channels.some(({ writable }) => writable)) return;
+    const [before, state] = [shown.get(device.id), house.stateOf(device)];
+    const changes = Object.entries(state).filter(([name, value]) => value !== (before?.[name] ?? null));
+    shown.set(device.id, state);
+    if (changes.length > 0)
+      console.log(`${device.id.padEnd(12)} ${changes.map(([name, value]) => `${name} ${value}`).join(', ')}`);
+  });
+}
+
+function welcome(brokerUrl: string, folder: string): string {
+  const { port } = new URL(brokerUrl);
+  return `A simulated house is running. Ctrl+C ends it, and leaves nothing behind.
+
+  Broker   ${brokerUrl}
+  Schema   ${join(folder, SCHEMA_FILE)} (edits are live)
+
+  Watch    npx mqtt sub -h 127.0.0.1 -p ${port} -v -t 'hearthgate/#'
+  Try      npx mqtt pub -h 127.0.0.1 -p ${port} -t hearthgate/devices/lounge/set/setpoint -m 22.5
+`;
+}
+
+/** It reads no settings and no environment, so it cannot reach a real broker or real data. */
+async function start(ports: readonly object[], folder: string, embedded_port: number): ReturnType<typeof startService> {
+  const content = JSON.stringify({ log_level: 'warn', mqtt: { embedded_port }, ports });
+  const { settings, drivers, faults } = await readSettings(content, {}, LOADERS);
+  if (!settings) throw new InvalidFile(faults);
+  return startService({
+    settings,
+    drivers,
+    folder,
+    clock: systemClock,
+    log: makeLog(settings),
+    dial: dialler(folder, systemClock),
+  });
+}
+
+export async function main(args: string[]): Promise<number> {
+  readArguments(args, {});
+  const stopped = untilStopped();
+  const folder = fs.mkdtempSync(join(tmpdir(), 'hearthgate-demo-'));
+  const sticks: Served[] = [];
+  try {
+    const ports: object[] = [];
+    for (const [driver, { simulate, demo }] of Object.entries(DRIVERS)) {
+      const stick = await serve(await simulate(systemClock), 0);
+      sticks.push(stick);
+      ports.push({ ...demo, driver, path: `tcp://127.0.0.1:${stick.port}` });
+    }
+    const service = await start(ports, folder, 1883).catch((error: unknown) => {
+      if (error instanceof PortInUse) return start(ports, folder, 0);
+      throw error;
+    });
+    console.log(welcome(service.brokerUrl, folder));
+    narrate(service.gateway.house);
+    await stopped;
+    await service.stop();
+  } finally {
+    for (const stick of sticks) stick.close();
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+  return 0;
+}

@@ -1,0 +1,35 @@
+/** The list of drivers. Each is loaded only when something uses it. */
+import type { DriverLoaders } from '../config/settings.js';
+import type { Clock } from '../core/clock.js';
+import type { Driver } from '../core/driver.js';
+import { unknownWord } from '../core/spelling.js';
+import type { Simulator } from '../simulators/simulator.js';
+import { UsageError } from './usage.js';
+
+interface Listing {
+  load(): Promise<Driver>;
+  simulate(clock: Clock): Promise<Simulator>;
+  /** Its port in the demo house, less the driver and the path. */
+  readonly demo: { readonly id: string; readonly [option: string]: string };
+}
+
+export const DRIVERS: Readonly<Record<string, Listing>> = {
+  evohome: {
+    load: async () => (await import('../drivers/evohome/index.js')).evohome,
+    simulate: async (clock) => new (await import('../simulators/evohome/index.js')).EvohomeSimulator(clock),
+    demo: { id: 'heating', controller: '01:145038' },
+  },
+};
+
+export const LOADERS: DriverLoaders = new Map(Object.entries(DRIVERS).map(([name, { load }]) => [name, load]));
+
+export function listingOf(name: string | undefined): Listing {
+  const known = Object.keys(DRIVERS);
+  const listing = name !== undefined && known.includes(name) ? DRIVERS[name] : undefined;
+  if (listing) return listing;
+  throw new UsageError(name === undefined ? `name a driver: ${known.join(', ')}.` : unknownWord('driver', name, known));
+}
+
+export async function loadAllDrivers(): Promise<Map<string, Driver>> {
+  return new Map(await Promise.all([...LOADERS].map(async ([name, load]) => [name, await load()] as const)));
+}

@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { codeOf, messageOf } from '../core/errors.js';
+import { unknownWord } from '../core/spelling.js';
+import { VERSION } from './package.js';
+import { USAGE, UsageError } from './usage.js';
+
+/** Each gives its exit code. They are loaded on demand, so that none pays for another's libraries. */
+const COMMANDS = new Map<string, () => Promise<{ main(args: string[]): Promise<number> }>>([
+  ['run', () => import('./run.js')],
+  ['demo', () => import('./demo.js')],
+  ['check', () => import('./check.js')],
+  ['decode', () => import('./decode.js')],
+  ['simulate', () => import('./simulate.js')],
+  ['ports', () => import('./ports.js')],
+  ['json-schema', () => import('./json-schema.js')],
+]);
+
+async function dispatch([name, ...args]: string[]): Promise<number> {
+  const wantsHelp = name === 'help' || [name, ...args].some((arg) => arg === '--help' || arg === '-h');
+  if (wantsHelp || name === '--version') {
+    console.log(wantsHelp ? USAGE : VERSION);
+    return 0;
+  }
+  if (name === undefined) throw new UsageError('name a command.');
+  const load = COMMANDS.get(name);
+  if (!load) throw new UsageError(unknownWord('command', name, [...COMMANDS.keys()]));
+  return (await load()).main(args);
+}
+
+// A reader that has left, or a full disk under the log, must not stop the heating.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
+});
+
+try {
+  process.exitCode = (await dispatch(process.argv.slice(2))) || process.exitCode;
+} catch (error) {
+  const isUsage = error instanceof UsageError;
+  console.error(isUsage ? `hearthgate: ${error.message}\n\n${USAGE}` : messageOf(error));
+  process.exitCode = isUsage ? 2 : 1;
+}

@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../config/atomic-write.js';
+import { InvalidFile } from '../config/fault.js';
+import { readSettings, type SettingsReading } from '../config/settings.js';
+import { SETTINGS_FILE } from '../config/settings-format.js';
+import { STARTER_SETTINGS } from '../config/starter-files.js';
+import { decodeText, readBytes } from '../config/text-file.js';
+import { systemClock } from '../core/clock.js';
+import { messageOf } from '../core/errors.js';
+import type { Log } from '../core/log.js';
+import { dialler } from '../link/dial.js';
+import { LOADERS } from './drivers.js';
+import { makeLog } from './logger.js';
+import { packagePath, VERSION } from './package.js';
+import { startService } from './service.js';
+import { untilStopped } from './signals.js';
+import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
+
+/** The first line of each starter file points an editor at these. */
+function offerJsonSchemas(folder: string, log: Log): void {
+  try {
+    for (const name of fs.readdirSync(packagePath('json-schema'))) {
+      const [content, path] = [fs.readFileSync(packagePath(`json-schema/${name}`)), join(folder, 'json-schema', name)];
+      if (!readBytes(path)?.equals(content)) writeAtomically(path, content);
+    }
+  } catch (error) {
+    log.warn(`the JSON Schemas for editors could not be written: ${messageOf(error)}`);
+  }
+}
+
+/** Runs until a signal comes. `whereToAddPorts` is for a person who has none yet. */
+export async function runWith(
+  { settings, drivers, faults }: SettingsReading,
+  folder: string,
+  whereToAddPorts: string,
+): Promise<number> {
+  if (!settings) throw new InvalidFile(faults);
+  const stopped = untilStopped();
+  const log = makeLog(settings);
+  log.info(`Hearthgate ${VERSION}, with its data in ${folder}`);
+  const service = await startService({
+    settings,
+    drivers,
+    folder,
+    clock: systemClock,
+    log,
+    dial: dialler(folder, systemClock),
+  });
+  offerJsonSchemas(folder, log);
+  if (settings.ports.length === 0) log.warn(`there are no ports yet. ${whereToAddPorts}`);
+  await stopped;
+  await service.stop();
+  log.info('stopped');
+  return 0;
+}
+
+export async function main(args: string[]): Promise<number> {
+  const folder = dataFolder(readArguments(args, DATA_OPTION).values.data);
+  const path = join(folder, SETTINGS_FILE);
+  const bytes = readBytes(path);
+  // It will hold the broker's password.
+  if (!bytes) writeAtomically(path, STARTER_SETTINGS, { mode: 0o600 });
+  const reading = await readSettings(bytes ? decodeText(bytes) : STARTER_SETTINGS, process.env, LOADERS);
+  return runWith(reading, folder, `Run "hearthgate ports" to find your stick, add it to ${path}, and start again.`);
+}

@@ -1,0 +1,101 @@
+/** Wires the gateway to its files and its outputs. */
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../config/atomic-write.js';
+import { MemoryFile } from '../config/memory-file.js';
+import { SchemaFile } from '../config/schema-file.js';
+import { type PortDrivers, SCHEMA_FILE } from '../config/schema-format.js';
+import type { Settings } from '../config/settings-format.js';
+import { STARTER_SCHEMA } from '../config/starter-files.js';
+import type { Clock } from '../core/clock.js';
+import type { Dial } from '../core/driver.js';
+import { Gateway } from '../core/gateway.js';
+import type { Log } from '../core/log.js';
+import type { Memory } from '../core/memory.js';
+import { Discovery } from '../homeassistant/discovery.js';
+import { takeCommands } from '../mqtt/commands.js';
+import { publishHouse } from '../mqtt/publisher.js';
+import { Session } from '../mqtt/session.js';
+import { Topics } from '../mqtt/topics.js';
+import { findBroker } from './broker.js';
+import { VERSION } from './package.js';
+
+export interface ServiceParts {
+  readonly settings: Settings;
+  readonly drivers: PortDrivers;
+  readonly folder: string;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly dial: Dial;
+}
+
+export interface Running {
+  readonly gateway: Gateway;
+  stop(): Promise<void>;
+}
+
+/** A person who deletes the whole schema wants to start afresh, so no entry counts as deleted then. */
+function ensureSchema(folder: string, memory: Memory): Memory {
+  const path = join(folder, SCHEMA_FILE);
+  if (fs.lstatSync(path, { throwIfNoEntry: false })) return memory;
+  writeAtomically(path, STARTER_SCHEMA);
+  return { ...memory, entries: {} };
+}
+
+/** A gateway on its data folder, not yet started. Stopping it saves what it knows. */
+export function openGateway({ settings, drivers, folder, clock, log, dial }: ServiceParts): Running {
+  const memoryFile = new MemoryFile(folder, log);
+  const memory = ensureSchema(folder, memoryFile.load());
+  const schema = new SchemaFile(folder, drivers, clock, log);
+  const ports = settings.ports.flatMap((port) => {
+    const driver = drivers.get(port.id);
+    return driver ? [{ settings: port, driver }] : [];
+  });
+  const gateway = new Gateway({ ports, schema, memory, dataFolder: folder, clock, log, dial });
+  const save = (): void => memoryFile.save(gateway.memory());
+  const stopSaving = memoryFile.saveRegularly(clock, () => gateway.memory());
+  gateway.on('memorable', save);
+  save();
+  return {
+    gateway,
+    async stop() {
+      await gateway.stop();
+      schema.close();
+      stopSaving();
+      save();
+    },
+  };
+}
+
+export async function startService(parts: ServiceParts): Promise<Running & { readonly brokerUrl: string }> {
+  const { settings, folder, clock, log } = parts;
+  const broker = await findBroker(settings.mqtt, folder, log);
+  let running: Running;
+  try {
+    running = openGateway(parts);
+  } catch (error) {
+    await broker.close();
+    throw error;
+  }
+  const { gateway } = running;
+  const topics = new Topics(settings.mqtt.base_topic);
+  const session = new Session(broker.access, topics, clock, log);
+  const { enabled, discovery_prefix: prefix } = settings.homeassistant;
+  const discovery = new Discovery(gateway, session, topics, clock, { enabled, prefix, version: VERSION });
+  discovery.start();
+  const stopPublishing = publishHouse(gateway, session, topics, clock);
+  takeCommands(gateway, session, topics, log);
+  session.open();
+  gateway.start();
+  return {
+    gateway,
+    brokerUrl: broker.access.url,
+    async stop() {
+      await running.stop();
+      stopPublishing();
+      discovery.stop();
+      await session.close();
+      await broker.close();
+    },
+  };
+}
