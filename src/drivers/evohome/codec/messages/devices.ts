@@ -43,5 +43,8 @@ export const DEVICE_MESSAGES: Rows = {
     name: 'actuator_cycle',
     blank: '000000000000FF',
     fields: { modulation_level: [5, fraction], actuator_countdown: [3, countdown], cycle_countdown: [1, countdown] },
+    // A relay whose turn has passed stays as it is until the cycle ends.
+    refine: (fields) =>
+      Number(fields.actuator_countdown) < 0 ? { ...fields, actuator_countdown: fields.cycle_countdown } : fields,
   },
 };

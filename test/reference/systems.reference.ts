@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import t from 'tap';
+import { makeFolder } from '../support/basics.js';
+import { finished, hearthgate } from '../support/process.js';
+import { Watcher } from '../support/watcher.js';
+import { readJson, reference } from './data.js';
+
+/** A topology of ramses_rf as `address key value` lines, in our words. */
+function factsOfPeer({ main_tcs: controller, [controller]: { system, stored_hotwater, underfloor_heating, zones } }) {
+  const entries = [
+    [controller, system],
+    [`${controller}/HW`, stored_hotwater],
+    ...Object.entries(zones).map(([index, { _name, class: zone_type, ...members }]) => [
+      `${controller}/${index}`,
+      { name: _name, zone_type, port: 'heating', ...members },
+    ]),
+    ...Object.entries(underfloor_heating).flatMap(([id, { circuits }]) =>
+      Object.entries(circuits ?? {}).flatMap(([circuit, { zone_idx }]) =>
+        zone_idx ? [[`${controller}/${zone_idx}`, { circuits: `${id}/${circuit}` }]] : [],
+      ),
+    ),
+  ];
+  return entries.flatMap(([address, entry]) => factsOf({ ...entry, address }));
+}
+
+function factsOf({ address, ...entry }) {
+  return Object.entries(entry).flatMap(([key, values]) =>
+    [values ?? []].flat().map((value) => `${address} ${key} ${value}`),
+  );
+}
+
+/** By zone, the last temperature or setpoint that the controller sent, read without the product's decoder. */
+function lastSaid(log, controller, codes) {
+  const values = new Map();
+  for (const [, code, payload] of log.matchAll(
+    new RegExp(`(?: I|RP) --- ${controller} \\S+ \\S+ (${codes}) \\d+ (\\w+)`, 'g'),
+  )) {
+    for (const element of code === '2349' ? [payload.slice(0, 6)] : payload.match(/.{6}/g)) {
+      values.set(
+        `${controller}/${element.slice(0, 2)}`,
+        element.endsWith('7FFF') ? null : Number.parseInt(element.slice(2), 16) / 100,
+      );
+    }
+  }
+  return values;
+}
+
+for (const name of fs.readdirSync(reference('ramses/systems'))) {
+  t.test(`${name}, replayed through run`, async (t) => {
+    const logPath = reference(`ramses/systems/${name}/packet.log`);
+    const settings = {
+      mqtt: { embedded_port: 0 },
+      ports: [{ id: 'heating', driver: 'evohome', path: `file://${logPath}` }],
+    };
+    const folder = makeFolder({ 'gateway.yaml': JSON.stringify(settings) });
+    const gateway = hearthgate(t, ['run', '--data', folder]);
+    const [url] = await gateway.prints(/mqtt:\/\/[\d.:]+/);
+    await gateway.prints(/the log has been replayed/);
+    await (await Watcher.connect(t, url)).ask('hearthgate/request/marker', {}, 'hearthgate/response/marker');
+    const retained = await Watcher.retained(t, url);
+
+    const peer = readJson(`ramses/systems/${name}/schema.json`);
+    const { schema } = JSON.parse((await finished(hearthgate(t, ['check', '--json', '--data', folder]))).stdout);
+    const ours = Object.values(schema.devices).flatMap(factsOf);
+    const wanted = factsOfPeer(peer);
+    t.strictSame(
+      wanted.filter((fact) => !ours.includes(fact)),
+      [],
+    );
+
+    const devices = retained['hearthgate/devices'];
+    const members = wanted.flatMap((fact) => / (\d\d:\d{6})/.exec(fact)?.[1] ?? []);
+    t.strictSame(
+      members.filter((id) => !devices.some(({ address }) => address === id)),
+      [],
+      'every member is a device',
+    );
+    const configs = JSON.stringify(Object.entries(retained).filter(([topic]) => topic.startsWith('homeassistant/')));
+    t.strictSame(
+      devices.filter(
+        ({ id }) => !configs.includes(`/devices/${id}/state"`) || !retained[`hearthgate/devices/${id}/state`],
+      ),
+      [],
+    );
+
+    const log = fs.readFileSync(logPath, 'utf8');
+    const [temperatures, setpoints] = ['30C9', '2309|2349'].map((codes) => lastSaid(log, peer.main_tcs, codes));
+    for (const { id, address } of devices.filter(({ model }) => model === 'Zone')) {
+      const said = { temperature: temperatures.get(address) ?? null, setpoint: setpoints.get(address) ?? null };
+      t.hasStrict(retained[`hearthgate/devices/${id}/state`], said, id);
+    }
+    t.comment(`${name}: ${wanted.length} facts of ramses_rf, ${devices.length} devices`);
+  });
+}

@@ -1,0 +1,55 @@
+import { setImmediate } from 'node:timers/promises';
+
+/** A Thursday, 20:00 in Amsterdam. */
+export const START = Date.parse('2026-01-15T20:00:00+01:00');
+
+export class ManualClock {
+  #elapsed = 0;
+  #offset = START;
+  #timers = new Set<{ at: number; action: () => void }>();
+
+  now = () => this.#offset + this.#elapsed;
+  elapsed = () => this.#elapsed;
+
+  after(ms, action) {
+    const timer = { at: this.#elapsed + Math.max(0, ms), action };
+    this.#timers.add(timer);
+    return () => void this.#timers.delete(timer);
+  }
+
+  get pending() {
+    return this.#timers.size;
+  }
+
+  /** The date changes, and no time passes. */
+  jump(ms) {
+    this.#offset += ms;
+  }
+
+  /** Promises and streams settle between one timer and the next. */
+  async advance(ms) {
+    const end = this.#elapsed + ms;
+    for (;;) {
+      await setImmediate();
+      let next;
+      for (const timer of this.#timers) if (timer.at <= end && (!next || timer.at < next.at)) next = timer;
+      if (!next) break;
+      this.#timers.delete(next);
+      this.#elapsed = next.at;
+      next.action();
+    }
+    this.#elapsed = end;
+  }
+
+  /** Lets time pass until the promise has settled. */
+  async wait(promise, step = 50) {
+    let isSettled = false;
+    const settled = promise.finally(() => {
+      isSettled = true;
+    });
+    settled.catch(() => {});
+    await setImmediate();
+    while (!isSettled) await this.advance(step);
+    return settled;
+  }
+}

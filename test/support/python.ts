@@ -1,0 +1,23 @@
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+/** The Python of a cached virtual environment with these packages. $HEARTHGATE_TEST_PYTHON names the one to make it from. */
+export function pythonWith(...packages) {
+  const base = process.env.HEARTHGATE_TEST_PYTHON ?? 'python3';
+  const digest = createHash('sha256')
+    .update([base, ...packages].join())
+    .digest('hex')
+    .slice(0, 8);
+  const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
+  const folder = join(cache, 'hearthgate', `${packages[0].replace('==', '-')}-${digest}`);
+  const [python, marker] = [join(folder, 'bin', 'python'), join(folder, 'complete')];
+  if (!fs.existsSync(marker)) {
+    execFileSync(base, ['-m', 'venv', '--clear', folder]);
+    execFileSync(python, ['-m', 'pip', 'install', '--quiet', ...packages], { stdio: 'pipe', maxBuffer: 2 ** 26 });
+    fs.writeFileSync(marker, '');
+  }
+  return python;
+}

@@ -1,0 +1,171 @@
+/** The real gateway on real files, with the simulator at the far end of its cable. */
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { LOADERS } from '#dist/cli/drivers';
+import { openGateway } from '#dist/cli/service';
+import { InvalidFile } from '#dist/config/fault';
+import { readSettings } from '#dist/config/settings';
+import { MINUTE } from '#dist/core/clock';
+import { answer } from '#dist/core/requests';
+import { dialler } from '#dist/link/dial';
+import { EvohomeSimulator } from '#dist/simulators/evohome/index';
+import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
+import { makeFolder, pipePair, recordingLog } from './basics.js';
+import { ManualClock } from './clock.js';
+
+export const CONTROLLER = '01:145038';
+
+/** At the pace of real hardware. */
+export const HOUSE = { ...DEMO_HOUSE, cycle: 185_500 };
+
+export const NEIGHBOUR = {
+  controller: '01:200000',
+  zones: [
+    { name: 'Next door', role: '08', sensor: '34:200010', actuators: ['04:200011'], temperature: 18, comfort: 19 },
+  ],
+  boiler: '13:200050',
+  cycle: 171_000,
+};
+
+/** `{ lounge: '01:145038/00' }` as a schema. */
+export function schemaOf(devices, port = 'heating') {
+  const lines = Object.entries(devices).map(([id, rest]) => `  ${id}: { port: ${port}, address: ${rest} }\n`);
+  return `version: 1\ndevices:\n${lines.join('')}`;
+}
+
+export class Rig {
+  readonly clock = new ManualClock();
+  readonly log = recordingLog();
+  /** What the gateway wrote to the stick, and when. */
+  readonly sent: { at: number; line: string }[] = [];
+  readonly folder;
+  readonly simulator;
+  readonly options;
+  isPlugged = true;
+  dials = 0;
+  stick;
+  running;
+
+  constructor(t, options: Record<string, unknown> = {}) {
+    this.options = options;
+    this.folder = makeFolder({ 'schema.yaml': options.schema, ...options.files });
+    this.simulator = new EvohomeSimulator(this.clock, options.houses ?? [HOUSE]);
+    t.teardown(() => this.stop());
+  }
+
+  /** Started, with its first scan and first reads behind it. */
+  static async open(t, options: Record<string, unknown> = {}) {
+    const rig = new this(t, options);
+    await rig.start();
+    await rig.clock.advance(options.after ?? MINUTE);
+    return rig;
+  }
+
+  async parts(general = {}) {
+    const port = { id: 'heating', driver: 'evohome', path: '/dev/stick', controller: CONTROLLER, ...this.options.port };
+    const content = JSON.stringify({ ports: [port, ...(this.options.otherPorts ?? [])], ...general });
+    const { settings, drivers, faults } = await readSettings(
+      content,
+      {},
+      new Map([...LOADERS, ...(this.options.drivers ?? [])]),
+    );
+    if (!settings) throw new InvalidFile(faults);
+    const dial = (path, baudRate) =>
+      path === '/dev/stick' ? this.#dial() : dialler(this.folder, this.clock)(path, baudRate);
+    return { settings, drivers, folder: this.folder, clock: this.clock, log: this.log, dial };
+  }
+
+  async #dial() {
+    this.dials++;
+    if (!this.isPlugged) throw new Error('No such file or directory');
+    const { near, far } = pipePair();
+    this.stick = far;
+    far.on('data', (chunk) => this.sent.push({ at: this.clock.elapsed(), line: String(chunk) }));
+    if (!this.options.isMute) this.simulator.attach(far);
+    return near;
+  }
+
+  async start() {
+    this.running = openGateway(await this.parts());
+    this.gateway.start();
+  }
+
+  async stop() {
+    const { running } = this;
+    this.running = undefined;
+    await running?.stop();
+  }
+
+  async restart(whileDown = () => {}) {
+    await this.stop();
+    await whileDown();
+    await this.start();
+  }
+
+  get gateway() {
+    return this.running.gateway;
+  }
+
+  get house() {
+    return this.simulator.houses[0];
+  }
+
+  get ids() {
+    return this.gateway.house.devices.map(({ id }) => id);
+  }
+
+  get inbox() {
+    return this.gateway.inbox.list().map(({ address }) => address);
+  }
+
+  get port() {
+    return this.gateway.port('heating');
+  }
+
+  get schema() {
+    return fs.readFileSync(join(this.folder, 'schema.yaml'), 'utf8');
+  }
+
+  /** The payloads of the writes so far, behind their codes. */
+  get writes() {
+    return this.sent
+      .filter(({ line }) => line.startsWith(' W'))
+      .map(({ line }) => line.trim().replace(/.* (\w{4}) \d{3} /, '$1 '));
+  }
+
+  state(id) {
+    return this.gateway.house.stateOf(this.gateway.device(id));
+  }
+
+  isAvailable(id) {
+    return this.gateway.house.isAvailable(this.gateway.device(id));
+  }
+
+  set(id, values) {
+    return this.clock.wait(this.gateway.set(id, values));
+  }
+
+  request(name, input) {
+    return this.clock.wait(answer(this.gateway, name, input));
+  }
+
+  /** The stick prints these lines. */
+  async hear(...lines) {
+    for (const line of lines) this.stick.write(Buffer.from(`${line}\r\n`, 'latin1'));
+    await this.clock.advance(1);
+  }
+
+  /** A person saves the schema, and the two seconds pass that the gateway may take. */
+  async save(content) {
+    fs.writeFileSync(join(this.folder, 'schema.yaml'), content);
+    await this.clock.advance(2000);
+  }
+
+  silence(id = CONTROLLER) {
+    this.simulator.air.loses = ({ src, dst }) => src === id || (dst === id && src.startsWith('18'));
+  }
+
+  mend() {
+    this.simulator.air.loses = () => false;
+  }
+}

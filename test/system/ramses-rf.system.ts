@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { systemClock } from '#dist/core/clock';
+import { EvohomeSimulator } from '#dist/simulators/evohome/index';
+import { serve } from '#dist/simulators/simulator';
+import { makeFolder } from '../support/basics.js';
+import { finished, launch, ROOT } from '../support/process.js';
+import { pythonWith } from '../support/python.js';
+import { plugIn } from '../support/stick.js';
+
+t.setTimeout(600_000);
+
+t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t) => {
+  const python = pythonWith('ramses-rf==0.57.0');
+  const simulator = new EvohomeSimulator(systemClock);
+  const { rooms } = simulator.houses[0];
+  const stick = await serve(simulator, 0);
+  t.teardown(() => stick.close());
+  const folder = makeFolder();
+  await plugIn(t, `tcp://127.0.0.1:${stick.port}`, join(folder, 'tty'));
+
+  const script = join(ROOT, 'test/system/ramses_client.py');
+  const { code, stdout, stderr } = await finished(
+    launch(t, python, [script, join(folder, 'tty'), String(rooms.length)], { cwd: folder }),
+  );
+  t.equal(code, 0, 'it ran to its end', { stderr });
+  const zones = JSON.parse(stdout);
+  for (const [index, { plan, temperature }] of rooms.entries()) {
+    t.hasStrict(zones[`0${index}`], { name: plan.name, sensor: plan.sensor, actuators: plan.actuators });
+    t.ok(Math.abs(zones[`0${index}`].temperature - temperature) < 0.5);
+  }
+  t.equal(rooms[1].programme.value, 23.5);
+});
