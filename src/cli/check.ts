@@ -27,7 +27,11 @@ export async function main(args: string[]): Promise<number> {
   const bytes = readBytes(join(folder, SETTINGS_FILE));
   if (!bytes)
     throw new Failure(`${SETTINGS_FILE}: there is none in ${folder}. "hearthgate run" writes one to start from.`);
-  const { settings, drivers, faults: settingsFaults } = await readSettings(decodeText(bytes), process.env, LOADERS);
+  const {
+    settings,
+    drivers,
+    faults: settingsFaults,
+  } = await readSettings(decodeText(bytes, SETTINGS_FILE), process.env, LOADERS);
 
   const faults: Fault[] = [...settingsFaults];
   const noting = <Result>(read: () => Result): Result | undefined => {
@@ -42,7 +46,9 @@ export async function main(args: string[]): Promise<number> {
   if (settings) noting(() => readCertificates(settings.mqtt, folder));
   const schema = noting(() => {
     const content = readBytes(join(folder, SCHEMA_FILE));
-    return content ? parseSchema(decodeText(content), drivers, settings !== undefined || drivers.size > 0) : NO_SCHEMA;
+    return content
+      ? parseSchema(decodeText(content, SCHEMA_FILE), drivers, settings !== undefined || drivers.size > 0)
+      : NO_SCHEMA;
   });
   if (!settings || !schema || faults.length > 0) throw new InvalidFile(faults);
 

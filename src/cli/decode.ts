@@ -21,7 +21,7 @@ async function* asJsonLines(driver: Driver, log: AsyncIterable<Buffer>): AsyncGe
     if (record) output += `${JSON.stringify(record)}\n`;
   };
   const take = splitLines({
-    line: (line) => print(decodeLine(driver, withoutStamp(line))),
+    line: (line) => print(decodeLine(driver, withoutStamp(line).trimEnd())),
     overlong: (start) =>
       print({ line: `${start.slice(0, 80)}…`, error: `the line is longer than ${LONGEST_LINE} bytes` }),
   });

@@ -61,6 +61,6 @@ export async function main(args: string[]): Promise<number> {
   const bytes = readBytes(path);
   // It will hold the broker's password.
   if (!bytes) writeAtomically(path, STARTER_SETTINGS, { mode: 0o600 });
-  const reading = await readSettings(bytes ? decodeText(bytes) : STARTER_SETTINGS, process.env, LOADERS);
+  const reading = await readSettings(bytes ? decodeText(bytes, SETTINGS_FILE) : STARTER_SETTINGS, process.env, LOADERS);
   return runWith(reading, folder, `Run "hearthgate ports" to find your stick, add it to ${path}, and start again.`);
 }

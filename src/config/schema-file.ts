@@ -72,7 +72,7 @@ export class SchemaFile implements SchemaStore {
     const { bytes, schema } = this.#good;
     const edit = plan(schema);
     if (!edit.rename && !hasKeys(edit.patch)) return true;
-    const text = editSchemaText(decodeText(bytes), edit);
+    const text = editSchemaText(decodeText(bytes, SCHEMA_FILE), edit);
     const edited = { bytes: encodeLike(bytes, text), schema: parseSchema(text, this.#drivers) };
     if (edited.bytes.equals(bytes)) return true;
     if (edited.bytes.length > LARGEST_FILE) throw new Failure(`${SCHEMA_FILE} would pass its limit of 4 MiB.`);
@@ -125,7 +125,7 @@ export class SchemaFile implements SchemaStore {
         ]);
       const unchanged = this.#good?.bytes.equals(bytes) ? this.#good : undefined;
       if (unchanged && !this.#error) return;
-      const good = unchanged ?? { bytes, schema: parseSchema(decodeText(bytes), this.#drivers) };
+      const good = unchanged ?? { bytes, schema: parseSchema(decodeText(bytes, SCHEMA_FILE), this.#drivers) };
       this.#log.info(`${SCHEMA_FILE} has ${good.schema.devices.length} devices`);
       this.#accept(good);
     } catch (error) {
@@ -152,7 +152,7 @@ export class SchemaFile implements SchemaStore {
   #fallBack(): void {
     try {
       const bytes = readBytes(this.#lastGoodPath);
-      this.#good = bytes && { bytes, schema: parseSchema(decodeText(bytes), this.#drivers) };
+      this.#good = bytes && { bytes, schema: parseSchema(decodeText(bytes, SCHEMA_FILE), this.#drivers) };
     } catch (error) {
       this.#log.warn(`the last good schema cannot be used either: ${messageOf(error)}`);
     }

@@ -23,15 +23,28 @@ function encodingOf(bytes: Buffer): Encoding {
   return { name: 'utf-8', bom: first === 0xef && second === 0xbb && third === 0xbf };
 }
 
-export function decodeText(bytes: Buffer): string {
-  return iconv.decode(bytes, encodingOf(bytes).name);
+/** Read as Windows-1252, one stray byte in a UTF-8 file would garble every accent in it. */
+function refuseMixture(bytes: Buffer, source: string): void {
+  const asUtf8 = bytes.toString();
+  if (!/[^\p{ASCII}\ufffd]/u.test(asUtf8)) return;
+  const line = asUtf8.slice(0, asUtf8.indexOf('\ufffd')).split('\n').length;
+  throw new InvalidFile([
+    { source, line, message: 'a character here is not UTF-8, as others are. Save the file as UTF-8.' },
+  ]);
+}
+
+/** `source` names the file in a fault. */
+export function decodeText(bytes: Buffer, source: string): string {
+  const { name } = encodingOf(bytes);
+  if (name === 'windows-1252') refuseMixture(bytes, source);
+  return iconv.decode(bytes, name);
 }
 
 /** Encodes `text` as `original` was. UTF-8 stands in when that encoding cannot hold it. */
 export function encodeLike(original: Buffer, text: string): Buffer {
   const { name, bom } = encodingOf(original);
   const bytes = iconv.encode(text, name, { addBOM: bom });
-  return decodeText(bytes) === text ? bytes : Buffer.from(text);
+  return iconv.decode(bytes, name) === text ? bytes : Buffer.from(text);
 }
 
 /** Gives nothing when the file does not exist. */

@@ -177,7 +177,17 @@ export function parseTree(text: string, source: string): YamlNode | undefined {
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     // The exception's own message quotes the lines around the fault, which may hold a password.
-    const message = `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`;
-    throw new InvalidFile([{ source, line: (error.mark?.line ?? 0) + 1, message }]);
+    const noBreakSpace = text.search(/(^ *|[:-])\u00a0/m);
+    const [line, message] =
+      noBreakSpace >= 0
+        ? [
+            lineAt(text, noBreakSpace),
+            'this line has a no-break space, as text from a web page may. Type a plain space.',
+          ]
+        : [
+            (error.mark?.line ?? 0) + 1,
+            `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`,
+          ];
+    throw new InvalidFile([{ source, line, message }]);
   }
 }

@@ -58,6 +58,11 @@ t.test('the file reads the same, and is written back the same way, however it wa
   }
 });
 
+t.test('a stray byte in UTF-8 is reported, where guessing would garble every accent', async (t) => {
+  const bytes = Buffer.concat([Buffer.from(SCHEMA), Buffer.from('# caf\xe9', 'latin1')]);
+  t.throws(() => decodeText(bytes, 'schema.yaml'), /^schema.yaml:13: .*not UTF-8/);
+});
+
 t.test('each fault has its line and its mend', async (t) => {
   const cases = [
     [
@@ -72,6 +77,7 @@ t.test('each fault has its line and its mend', async (t) => {
     [SCHEMA.replace('    port', '\tport'), /^schema.yaml:8: .*Indent with spaces/],
     [SCHEMA.replace('version: 1', 'version: 2'), /^schema.yaml:2: .*newer Hearthgate/],
     [`${SCHEMA}  attic:\n`, /^schema.yaml:13: "attic" is empty/],
+    [SCHEMA.replace('port: ', 'port:\u00a0'), /^schema.yaml:8: .*no-break space/],
     ['# nothing\n', /^schema.yaml:1: the file is empty/],
   ];
   for (const [text, message] of cases) t.throws(() => parse(text), { message });

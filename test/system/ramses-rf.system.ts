@@ -13,7 +13,7 @@ t.setTimeout(600_000);
 t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t) => {
   const python = pythonWith('ramses-rf==0.57.0');
   const simulator = new EvohomeSimulator(systemClock);
-  const { rooms } = simulator.houses[0];
+  const { rooms, plan: house } = simulator.houses[0];
   const stick = await serve(simulator, 0);
   t.teardown(() => stick.close());
   const folder = makeFolder();
@@ -21,7 +21,7 @@ t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t)
 
   const script = join(ROOT, 'test/system/ramses_client.py');
   const { code, stdout, stderr } = await finished(
-    launch(t, python, [script, join(folder, 'tty'), String(rooms.length)], { cwd: folder }),
+    launch(t, python, [script, join(folder, 'tty'), house.controller], { cwd: folder }),
   );
   t.equal(code, 0, 'it ran to its end', { stderr });
   const zones = JSON.parse(stdout);
