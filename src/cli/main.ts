@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { codeOf, messageOf } from '../core/errors.js';
 import { unknownWord } from '../core/spelling.js';
+import { execute } from './execute.js';
 import { VERSION } from './package.js';
 import { USAGE, UsageError } from './usage.js';
 
@@ -27,15 +27,4 @@ async function dispatch([name, ...args]: string[]): Promise<number> {
   return (await load()).main(args);
 }
 
-// A reader that has left, or a full disk under the log, must not stop the heating.
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
-});
-
-try {
-  process.exitCode = (await dispatch(process.argv.slice(2))) || process.exitCode;
-} catch (error) {
-  const isUsage = error instanceof UsageError;
-  console.error(isUsage ? `hearthgate: ${error.message}\n\n${USAGE}` : messageOf(error));
-  process.exitCode = isUsage ? 2 : 1;
-}
+await execute(() => dispatch(process.argv.slice(2)));

@@ -8,15 +8,18 @@ export function describePort({ path, usbId, maker }: SerialPortInfo, drivers: Re
     .filter(([, { usbIds }]) => usbIds.some((id) => usbId?.startsWith(id)))
     .map(([name]) => name);
   const hint = suggested.length > 0 ? `driver: ${suggested.join(' or ')}` : 'no driver is suggested';
-  return `${path}\n  ${[usbId && `USB ${usbId}`, maker, hint].filter(Boolean).join(', ')}`;
+  return `${path}  (${[usbId && `USB ${usbId}`, maker, hint].filter(Boolean).join(', ')})`;
+}
+
+export async function serialPortLines(): Promise<string[]> {
+  const ports = await listSerialPorts();
+  if (ports.length === 0) return ['No serial ports were found. Is the stick plugged in?'];
+  const drivers = await loadAllDrivers();
+  return ports.map((port) => describePort(port, drivers));
 }
 
 export async function main(args: string[]): Promise<number> {
   readArguments(args, {});
-  const [ports, drivers] = await Promise.all([listSerialPorts(), loadAllDrivers()]);
-  console.log(
-    ports.map((port) => describePort(port, drivers)).join('\n') ||
-      'No serial ports were found. Is the stick plugged in?',
-  );
+  console.log((await serialPortLines()).join('\n'));
   return 0;
 }

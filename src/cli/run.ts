@@ -13,6 +13,7 @@ import { dialler } from '../link/dial.js';
 import { LOADERS } from './drivers.js';
 import { makeLog } from './logger.js';
 import { packagePath, VERSION } from './package.js';
+import { serialPortLines } from './ports.js';
 import { startService } from './service.js';
 import { untilStopped } from './signals.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
@@ -48,7 +49,10 @@ export async function runWith(
     dial: dialler(folder, systemClock),
   });
   offerJsonSchemas(folder, log);
-  if (settings.ports.length === 0) log.warn(`there are no ports yet. ${whereToAddPorts}`);
+  if (settings.ports.length === 0) {
+    log.warn(`there are no ports yet. ${whereToAddPorts}`);
+    for (const line of await serialPortLines().catch((error: unknown) => [messageOf(error)])) log.info(line);
+  }
   await stopped;
   await service.stop();
   log.info('stopped');
@@ -62,5 +66,9 @@ export async function main(args: string[]): Promise<number> {
   // It will hold the broker's password.
   if (!bytes) writeAtomically(path, STARTER_SETTINGS, { mode: 0o600 });
   const reading = await readSettings(bytes ? decodeText(bytes, SETTINGS_FILE) : STARTER_SETTINGS, process.env, LOADERS);
-  return runWith(reading, folder, `Run "hearthgate ports" to find your stick, add it to ${path}, and start again.`);
+  return runWith(
+    reading,
+    folder,
+    `Add your stick to ${path}, and start again. "hearthgate ports" lists those that are plugged in.`,
+  );
 }

@@ -90,7 +90,7 @@ t.test('serial ports are listed by their stable path, with the driver that their
   fs.symlinkSync('../../ttyUSB0', join(root, 'dev/serial/by-id/usb-FTDI-port0'));
   t.strictSame(
     listLinuxPorts(root).map((port) => describePort(port, new Map([['evohome', evohome]]))),
-    [`${root}/dev/serial/by-id/usb-FTDI-port0\n  USB 0403:6001, FTDI, driver: evohome`],
+    [`${root}/dev/serial/by-id/usb-FTDI-port0  (USB 0403:6001, FTDI, driver: evohome)`],
   );
 });
 

@@ -1,0 +1,106 @@
+import { once } from 'node:events';
+import { join } from 'node:path';
+import WebSocket from 'ws';
+import { makeFolder } from '../support/basics.js';
+import { freePort, launch, ROOT } from '../support/process.js';
+import { pythonWith } from '../support/python.js';
+
+const TESTED = '2025.4.4';
+const VERSION = process.env.HEARTHGATE_HA_VERSION ?? TESTED;
+/** A later pycares breaks the resolver of the tested version. */
+const PACKAGES = [`homeassistant==${VERSION}`, 'paho-mqtt==2.1.0', ...(VERSION === TESTED ? ['pycares==4.5.0'] : [])];
+
+/** A real Home Assistant, driven through its own APIs. */
+export class HomeAssistant {
+  readonly #folder = makeFolder();
+  readonly #runs = [];
+  readonly #waiting = new Map();
+  readonly #t;
+  readonly #brokerPort;
+  #port;
+  #token;
+  #socket;
+  #id = 0;
+
+  constructor(t, brokerPort) {
+    this.#t = t;
+    this.#brokerPort = brokerPort;
+  }
+
+  /** The warnings and errors of all its runs. */
+  get log() {
+    return this.#runs
+      .flatMap(({ stderr }) => stderr.split('\n'))
+      .filter((line) => /^(WARNING|ERROR|CRITICAL) /.test(line));
+  }
+
+  async start() {
+    this.#port = await freePort();
+    const args = [join(ROOT, 'test/ha/launch.py'), this.#folder, String(this.#port), String(this.#brokerPort)];
+    const run = launch(this.#t, pythonWith(...PACKAGES), args, { cwd: this.#folder });
+    this.#runs.push(run);
+    [, this.#token] = await run.prints(/^token (\S+)\n/m, 120_000);
+    this.#socket = new WebSocket(`ws://127.0.0.1:${this.#port}/api/websocket`).on('error', () => {});
+    await once(this.#socket, 'message');
+    this.#socket.send(JSON.stringify({ type: 'auth', access_token: this.#token }));
+    await once(this.#socket, 'message');
+    this.#socket.on('message', (data) => {
+      const message = JSON.parse(data);
+      this.#waiting.get(message.id)?.(message);
+    });
+  }
+
+  stop() {
+    this.#socket.close();
+    return this.#runs.at(-1).stop();
+  }
+
+  async send(type, fields = {}) {
+    const id = ++this.#id;
+    this.#socket.send(JSON.stringify({ id, type, ...fields }));
+    const { success, result, error } = await new Promise((resolve) => this.#waiting.set(id, resolve));
+    if (!success) throw new Error(`${type} ${JSON.stringify(fields)}: ${error.message}`);
+    return result;
+  }
+
+  async post(path, body) {
+    const headers = { authorization: `Bearer ${this.#token}` };
+    const response = await fetch(`http://127.0.0.1:${this.#port}${path}`, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify(body),
+    });
+    return response.json();
+  }
+
+  call(entity_id, service, service_data = {}) {
+    return this.send('call_service', { domain: entity_id.split('.')[0], service, service_data, target: { entity_id } });
+  }
+
+  /** The entities that came by MQTT, each with its state, device and area. */
+  async entities() {
+    const registries = ['entity', 'device', 'area'].map((name) => this.send(`config/${name}_registry/list`));
+    const [entities, devices, areas, states] = await Promise.all([...registries, this.send('get_states')]);
+    return entities
+      .filter(({ platform }) => platform === 'mqtt')
+      .map(({ entity_id, unique_id, device_id }) => {
+        const device = devices.find(({ id }) => id === device_id);
+        const { state, attributes } = states.find((each) => each.entity_id === entity_id) ?? {
+          state: 'unavailable',
+          attributes: {},
+        };
+        return {
+          entity_id,
+          unique_id,
+          state,
+          attributes,
+          device,
+          area: areas.find(({ area_id }) => area_id === device?.area_id)?.name,
+        };
+      });
+  }
+
+  async entity(entity_id) {
+    return (await this.send('get_states')).find((each) => each.entity_id === entity_id);
+  }
+}

@@ -1,0 +1,152 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import t from 'tap';
+import { eventually } from '../support/basics.js';
+import { PLATFORMS, shownOf } from './platforms.js';
+import { becomes, openSite } from './site.js';
+import { checkAlexa, checkAssist, checkGoogle } from './voice.js';
+
+t.setTimeout(2_400_000);
+
+const site = await openSite(t);
+const { ha, watcher } = site;
+
+/** Each entity that is announced, with the device and the channel that it stands for. The gateway's own have neither. */
+function announced() {
+  const topics = new Set(watcher.messages.map(({ topic }) => topic).filter((topic) => topic.endsWith('/config')));
+  return [...topics]
+    .filter((topic) => watcher.last(topic))
+    .map((topic) => {
+      const { unique_id, availability, device: card } = watcher.last(topic);
+      const device = watcher.last('hearthgate/devices').find(({ id }) => id === availability[1]?.topic.split('/')[2]);
+      const channel = device?.channels.find(({ name }) => unique_id === `${card.identifiers[0]}_${name}`);
+      return { unique_id, platform: topic.split('/')[1], device, channel };
+    });
+}
+
+/** Every way in which Home Assistant differs from the house. */
+async function differences() {
+  const entities = await ha.entities();
+  const wanted = announced();
+  const ghosts = entities.filter((entity) => !wanted.some(({ unique_id }) => unique_id === entity.unique_id));
+  const wrong = wanted.flatMap(({ unique_id, platform, device, channel }) => {
+    const entity = entities.find((each) => each.unique_id === unique_id);
+    if (!entity || entity.state === 'unavailable') return [`${unique_id} is ${entity?.state ?? 'missing'}`];
+    if (!device) return [];
+    const shows = PLATFORMS[platform].shows(watcher.state(device.id), channel);
+    const [found, right] = [
+      [shownOf(entity, shows), entity.device.name, entity.area],
+      [shows, device.name, device.area ?? undefined],
+    ];
+    return isDeepStrictEqual(found, right)
+      ? []
+      : [`${unique_id} shows ${JSON.stringify(found)}, not ${JSON.stringify(right)}`];
+  });
+  return [...ghosts.map(({ unique_id }) => `${unique_id} is a ghost`), ...wrong];
+}
+
+const agrees = (t, name) => becomes(t, differences, [], name, 120_000);
+const stateOf = async (entity_id) => (await ha.entity(entity_id))?.state;
+const request = (name, payload) => watcher.ask(`hearthgate/request/${name}`, payload, `hearthgate/response/${name}`);
+const results = (id) => watcher.all(`hearthgate/devices/${id}/result`);
+
+t.test('every entity exists, is available, and has the right value, unit and area', async (t) => {
+  await agrees(t, 'Home Assistant agrees with the house');
+  const devices = watcher.last('hearthgate/devices');
+  t.strictSame(
+    devices.filter(({ id }) => !announced().some(({ device }) => device?.id === id)),
+    [],
+  );
+  t.comment(`${announced().length} entities of ${devices.length} devices`);
+});
+
+t.test('a zone is a thermostat card, and hot water a water heater with a boost', async (t) => {
+  t.hasStrict((await ha.entity('climate.lounge')).attributes, {
+    hvac_modes: ['auto', 'heat', 'off'],
+    preset_modes: ['none', 'next_switchpoint', 'temporary', 'permanent'],
+    target_temp_step: 0.5,
+  });
+  for (const [temperature, action] of [
+    [30, 'heating'],
+    [10, 'idle'],
+  ]) {
+    await ha.call('climate.lounge', 'set_temperature', { temperature });
+    await becomes(t, async () => (await ha.entity('climate.lounge')).attributes.hvac_action, action);
+  }
+  t.strictSame((await ha.entity('water_heater.hot_water')).attributes.operation_list, ['auto', 'on', 'off']);
+  t.equal(await stateOf('switch.hot_water_boost'), 'off');
+  await ha.call('switch.hot_water_boost', 'turn_on');
+  await becomes(t, () => stateOf('water_heater.hot_water'), 'on');
+  await agrees(t, 'with an end time showing');
+});
+
+t.test('every service call is confirmed by the hardware, and its state comes back', async (t) => {
+  const entities = await ha.entities();
+  for (const { unique_id, platform, device } of announced().filter((each) => each.device)) {
+    const { entity_id, attributes } = entities.find((entity) => entity.unique_id === unique_id);
+    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes)) {
+      const [before, name] = [results(device.id).length, `${entity_id} ${service} ${JSON.stringify(data)}`];
+      await ha.call(entity_id, service, data);
+      t.match(
+        await eventually(() => results(device.id)[before], { within: 70_000 }),
+        { status: /^(confirmed|sent)$/ },
+        name,
+      );
+      await becomes(t, async () => shownOf(await ha.entity(entity_id), wanted), wanted, name, 10_000);
+    }
+  }
+});
+
+t.test('sentences move the hardware', (t) => checkAssist(t, site));
+t.test('so does Alexa', (t) => checkAlexa(t, site));
+t.test('and Google', (t) => checkGoogle(t, site));
+
+t.test('the gateway is a device, with its ports, its inbox and its schema', async (t) => {
+  t.equal(await stateOf('sensor.hearthgate_port_heating'), 'online');
+  site.simulators.evohome.air.announce('34:200010', '30C9', 0, { temperature: 18 });
+  await becomes(t, () => stateOf('sensor.hearthgate_inbox'), '1');
+  await ha.call('button.hearthgate_scan_heating', 'press');
+  await becomes(t, () => watcher.last('hearthgate/response/scan')?.data, { port: 'heating' });
+
+  const path = join(site.folder, 'schema.yaml');
+  const schema = fs.readFileSync(path, 'utf8');
+  fs.writeFileSync(path, `${schema}devics: {}\n`);
+  await becomes(t, () => stateOf('binary_sensor.hearthgate_schema'), 'on');
+  t.match((await ha.entity('binary_sensor.hearthgate_schema')).attributes.error, /^schema.yaml:\d+: unknown key/);
+  fs.writeFileSync(path, schema);
+  await becomes(t, () => stateOf('binary_sensor.hearthgate_schema'), 'off');
+});
+
+t.test('a rename keeps the entity, and a removal deletes it', async (t) => {
+  await request('rename', { id: 'kitchen', new_id: 'galley', name: 'Galley {{ 1 + 1 }}' });
+  await becomes(t, async () => (await ha.entity('climate.kitchen')).attributes.friendly_name, 'Galley {{ 1 + 1 }}');
+  await ha.call('climate.kitchen', 'set_temperature', { temperature: 17 });
+  await becomes(t, () => site.simulators.evohome.houses[0].rooms[1].programme.value, 17);
+  await request('remove', { id: 'bedroom' });
+  await becomes(t, () => stateOf('climate.bedroom'), undefined);
+  await agrees(t, 'no ghost is left');
+});
+
+t.test('entities recover after a restart of the gateway, Home Assistant or the broker', async (t) => {
+  await site.gateway.stop('SIGKILL');
+  await becomes(t, () => stateOf('climate.lounge'), 'unavailable');
+  site.gateway = site.run();
+  await agrees(t, 'the gateway');
+
+  await ha.stop();
+  await ha.start();
+  await agrees(t, 'Home Assistant');
+
+  await site.broker.stop();
+  await becomes(t, () => stateOf('climate.lounge'), 'unavailable');
+  await site.broker.start();
+  await agrees(t, 'the broker');
+  await ha.call('climate.lounge', 'set_temperature', { temperature: 16.5 });
+  await becomes(t, async () => (await ha.entity('climate.lounge')).attributes.temperature, 16.5);
+});
+
+t.test('Home Assistant’s log is clean', async (t) => {
+  await ha.stop();
+  t.strictSame(ha.log, []);
+});

@@ -1,0 +1,75 @@
+"""Starts a headless Home Assistant on loopback, and prints an access token once it runs.
+
+Usage: launch.py FOLDER HTTP_PORT BROKER_PORT. Its warnings go to stderr, one to a line.
+"""
+
+import asyncio
+import logging
+import signal
+import sys
+
+LOOPBACK = "127.0.0.1"
+logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s %(message)r")
+
+
+def stay_on_loopback(event, args):
+    if event in ("socket.connect", "socket.sendto", "socket.bind") and isinstance(args[1], tuple):
+        host = args[1][0]
+    elif event == "socket.getaddrinfo":
+        host = args[0]
+    else:
+        return
+    if host not in (LOOPBACK, "localhost", "::1"):
+        logging.getLogger("loopback").error("refused %s for %s", event, host)
+        raise PermissionError(f"{host} is not loopback")
+
+
+sys.addaudithook(stay_on_loopback)
+
+from homeassistant import auth, bootstrap, config_entries, core, core_config, loader
+from homeassistant.components.network import util as network_util
+from homeassistant.setup import async_setup_component
+
+# It would learn its own address by connecting a socket towards the internet.
+network_util.async_get_source_ip = lambda _target: LOOPBACK
+
+COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
+
+
+async def access_token(hass):
+    user = await hass.auth.async_create_user("Tester", group_ids=[auth.const.GROUP_ID_ADMIN])
+    return hass.auth.async_create_access_token(await hass.auth.async_create_refresh_token(user, f"http://{LOOPBACK}/"))
+
+
+async def add_broker(hass, port):
+    flow = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
+    result = await hass.config_entries.flow.async_configure(flow["flow_id"], {"broker": LOOPBACK, "port": port})
+    assert result["type"] == "create_entry", result
+
+
+async def main(folder, http_port, broker_port):
+    config = {
+        "http": {"server_host": LOOPBACK, "server_port": http_port},
+        "alexa": {"smart_home": {}},
+        "google_assistant": {"project_id": "hearthgate", "report_state": False},
+    }
+    hass = core.HomeAssistant(folder)
+    loader.async_setup(hass)
+    hass.config.skip_pip = True
+    hass.config_entries = config_entries.ConfigEntries(hass, config)
+    await bootstrap.async_load_base_functionality(hass)
+    await core_config.async_process_ha_core_config(hass, {"unit_system": "metric", "language": "en", "time_zone": "UTC"})
+    for component in ["homeassistant", *COMPONENTS]:
+        assert await async_setup_component(hass, component, config), component
+    await hass.async_start()
+    if not hass.config_entries.async_entries("mqtt"):
+        await add_broker(hass, broker_port)
+
+    stopping = asyncio.Event()
+    hass.loop.add_signal_handler(signal.SIGTERM, stopping.set)
+    print("token", await access_token(hass), flush=True)
+    await stopping.wait()
+    await hass.async_stop()
+
+
+asyncio.run(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))

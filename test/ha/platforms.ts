@@ -1,0 +1,65 @@
+/** For each platform: what an entity must show for a device's state, and the service calls to try on it. */
+
+const word = (value) => (value === null ? 'unknown' : String(value).toLowerCase());
+const onOff = (value) => (value === null ? 'unknown' : value === true || value === 'ON' ? 'on' : 'off');
+const tenths = (value) => (value === null ? null : Number(value.toFixed(1)));
+const middle = (low, high) => Math.round((low + high) / 2) + 1;
+
+function heater({ temperature, setpoint, mode }) {
+  return { state: word(mode), current_temperature: tenths(temperature), temperature: tenths(setpoint) };
+}
+
+function setTemperature({ min_temp, max_temp }) {
+  const temperature = middle(min_temp, max_temp);
+  return ['set_temperature', { temperature }, { temperature }];
+}
+
+function reading(value, { type, unit }) {
+  if (value === null) return { state: 'unknown' };
+  if (type === 'time') return { state: new Date(value).toISOString().replace('.000Z', '+00:00') };
+  return { state: String(value), unit_of_measurement: unit ?? undefined };
+}
+
+const SWITCHING = [
+  ['turn_on', {}, { state: 'on' }],
+  ['turn_off', {}, { state: 'off' }],
+];
+
+/** A call is its service, its data, and what the entity then shows. The last of each leaves the house as it was. */
+export const PLATFORMS = {
+  climate: {
+    shows: (state) => ({
+      ...heater(state),
+      preset_mode: state.preset ?? 'none',
+      hvac_action: state.action ?? undefined,
+    }),
+    calls: (attributes) => [
+      setTemperature(attributes),
+      ...attributes.preset_modes
+        .toReversed()
+        .map((preset_mode) => ['set_preset_mode', { preset_mode }, { preset_mode }]),
+      ...attributes.hvac_modes.toReversed().map((hvac_mode) => ['set_hvac_mode', { hvac_mode }, { state: hvac_mode }]),
+    ],
+  },
+  water_heater: {
+    shows: heater,
+    calls: (attributes) => [
+      setTemperature(attributes),
+      ...attributes.operation_list
+        .toReversed()
+        .map((mode) => ['set_operation_mode', { operation_mode: mode }, { state: mode }]),
+    ],
+  },
+  switch: { shows: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => SWITCHING },
+  select: {
+    shows: (state, { name }) => ({ state: word(state[name]) }),
+    calls: ({ options }) => options.toReversed().map((option) => ['select_option', { option }, { state: option }]),
+  },
+  sensor: { shows: (state, channel) => reading(state[channel.name], channel), calls: () => [] },
+  binary_sensor: { shows: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => [] },
+};
+
+/** What an entity shows of the things that `wanted` names. */
+export function shownOf({ state, attributes }, wanted) {
+  return Object.fromEntries(Object.keys(wanted).map((key) => [key, key === 'state' ? state : attributes[key]]));
+}

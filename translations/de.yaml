@@ -1,0 +1,82 @@
+configuration:
+  ports:
+    name: Anschlüsse
+    description: Ein Eintrag pro Stick.
+    fields:
+      id:
+        name: ID
+        description: Ein kurzes Wort für das Schema und die Topics, etwa heizung.
+      driver:
+        name: Treiber
+        description: Das System, mit dem der Stick spricht.
+      path:
+        name: Pfad
+        description: Ein Pfad unter /dev/serial/by-id oder tcp://host:port. Solange es keinen Anschluss gibt, nennt das Protokoll die Sticks.
+      controller:
+        name: evohome-Zentrale
+        description: Ihre ID, etwa 01:145038. Ohne Angabe wird die einzige in Reichweite gewählt.
+      listen_only:
+        name: Nur mithören
+        description: Sendet nichts und lehnt Befehle ab.
+      baud_rate:
+        name: Baudrate
+        description: Nur für Firmware mit ungewöhnlicher Rate.
+      watchdog:
+        name: Watchdog
+        description: Die Stille, nach der der Stick neu geöffnet wird, etwa 10m. 0s heißt nie.
+      packet_log:
+        name: Paketprotokoll
+        description: Speichert jede Zeile des Sticks im Ordner logs.
+      packet_log_size:
+        name: Größe des Paketprotokolls
+        description: Die Bytes, nach denen eine neue Datei beginnt.
+      packet_log_files:
+        name: Anzahl der Paketprotokolle
+        description: Wie viele ältere Dateien bleiben.
+  mqtt:
+    name: MQTT
+    description: Leer lassen, um das Add-on Mosquitto broker zu verwenden.
+    fields:
+      url:
+        name: Broker
+        description: Ein anderer Broker, etwa mqtt://192.168.1.10:1883.
+      username:
+        name: Benutzername
+        description: Das Konto beim Broker.
+      password:
+        name: Passwort
+        description: Das Passwort dieses Kontos.
+      base_topic:
+        name: Basis-Topic
+        description: Der Anfang jedes Topics. Standard ist hearthgate.
+      client_id:
+        name: Client-ID
+        description: Wird sonst aus dem Basis-Topic gebildet.
+      ca:
+        name: Zertifizierungsstelle
+        description: Eine vertrauenswürdige PEM-Datei, etwa /ssl/ca.pem.
+      cert:
+        name: Client-Zertifikat
+        description: Eine PEM-Datei, falls der Broker eine verlangt.
+      key:
+        name: Client-Schlüssel
+        description: Die PEM-Datei mit dem Schlüssel dieses Zertifikats.
+      reject_unauthorized:
+        name: Zertifikat prüfen
+        description: Standardmäßig an. Aus akzeptiert jedes Zertifikat des Brokers.
+  homeassistant:
+    name: Home Assistant
+    description: Wie die Geräte bekannt gemacht werden.
+    fields:
+      enabled:
+        name: Automatische Erkennung
+        description: Aus entfernt die Geräte aus Home Assistant.
+      discovery_prefix:
+        name: Präfix der Erkennung
+        description: Dasselbe wie in der MQTT-Integration. Standard ist homeassistant.
+  log_level:
+    name: Protokollstufe
+    description: Wie viel protokolliert wird.
+  log_format:
+    name: Protokollformat
+    description: text für Menschen, json für Programme.

@@ -1,0 +1,82 @@
+configuration:
+  ports:
+    name: Ports
+    description: Une entrée par clé USB.
+    fields:
+      id:
+        name: Identifiant
+        description: Un mot court pour le schéma et les topics, comme chauffage.
+      driver:
+        name: Pilote
+        description: Le système avec lequel la clé communique.
+      path:
+        name: Chemin
+        description: Un chemin sous /dev/serial/by-id, ou tcp://hôte:port. Tant qu'il n'y a aucun port, le journal liste les clés.
+      controller:
+        name: Contrôleur evohome
+        description: Son identifiant, comme 01:145038. Sinon, le seul à portée est choisi.
+      listen_only:
+        name: Écoute seule
+        description: N'émet rien et refuse les commandes.
+      baud_rate:
+        name: Débit en bauds
+        description: Seulement pour un micrologiciel au débit inhabituel.
+      watchdog:
+        name: Chien de garde
+        description: Le silence après lequel la clé est rouverte, comme 10m. 0s signifie jamais.
+      packet_log:
+        name: Journal des paquets
+        description: Garde chaque ligne de la clé dans le dossier logs.
+      packet_log_size:
+        name: Taille du journal des paquets
+        description: Le nombre d'octets après lequel un nouveau fichier commence.
+      packet_log_files:
+        name: Fichiers du journal des paquets
+        description: Le nombre d'anciens fichiers conservés.
+  mqtt:
+    name: MQTT
+    description: Laissez vide pour utiliser le module Mosquitto broker.
+    fields:
+      url:
+        name: Broker
+        description: Un autre broker, comme mqtt://192.168.1.10:1883.
+      username:
+        name: Nom d'utilisateur
+        description: Le compte sur le broker.
+      password:
+        name: Mot de passe
+        description: Le mot de passe de ce compte.
+      base_topic:
+        name: Topic de base
+        description: Le début de chaque topic. Par défaut, hearthgate.
+      client_id:
+        name: Identifiant client
+        description: Par défaut, il est tiré du topic de base.
+      ca:
+        name: Autorité de certification
+        description: Un fichier PEM de confiance, comme /ssl/ca.pem.
+      cert:
+        name: Certificat client
+        description: Un fichier PEM, si le broker en demande un.
+      key:
+        name: Clé du client
+        description: Le fichier PEM contenant la clé de ce certificat.
+      reject_unauthorized:
+        name: Vérifier le certificat
+        description: Activé par défaut. Désactivé, tout certificat du broker est accepté.
+  homeassistant:
+    name: Home Assistant
+    description: Comment les appareils sont annoncés.
+    fields:
+      enabled:
+        name: Découverte
+        description: Désactivée, les appareils sont retirés de Home Assistant.
+      discovery_prefix:
+        name: Préfixe de découverte
+        description: Le même que dans l'intégration MQTT. Par défaut, homeassistant.
+  log_level:
+    name: Niveau du journal
+    description: La quantité d'informations journalisées.
+  log_format:
+    name: Format du journal
+    description: text pour les personnes, json pour les programmes.

@@ -1,0 +1,82 @@
+configuration:
+  ports:
+    name: Poorten
+    description: Eén item per stick.
+    fields:
+      id:
+        name: Id
+        description: Een kort woord voor het schema en de topics, zoals verwarming.
+      driver:
+        name: Driver
+        description: Het systeem waarmee de stick praat.
+      path:
+        name: Pad
+        description: Een pad onder /dev/serial/by-id, of tcp://host:poort. Zolang er geen poort is, toont het logboek de sticks.
+      controller:
+        name: evohome-regelaar
+        description: Het id, zoals 01:145038. Zonder id wordt de enige binnen bereik gekozen.
+      listen_only:
+        name: Alleen luisteren
+        description: Zendt niets en weigert opdrachten.
+      baud_rate:
+        name: Baudrate
+        description: Alleen voor firmware met een afwijkende snelheid.
+      watchdog:
+        name: Watchdog
+        description: De stilte waarna de stick opnieuw wordt geopend, zoals 10m. 0s is nooit.
+      packet_log:
+        name: Pakketlogboek
+        description: Bewaart elke regel van de stick in de map logs.
+      packet_log_size:
+        name: Grootte van het pakketlogboek
+        description: Het aantal bytes waarna een nieuw bestand begint.
+      packet_log_files:
+        name: Aantal pakketlogboeken
+        description: Hoeveel oudere bestanden bewaard blijven.
+  mqtt:
+    name: MQTT
+    description: Laat dit leeg om de add-on Mosquitto broker te gebruiken.
+    fields:
+      url:
+        name: Broker
+        description: Een andere broker, zoals mqtt://192.168.1.10:1883.
+      username:
+        name: Gebruikersnaam
+        description: Het account bij de broker.
+      password:
+        name: Wachtwoord
+        description: Het wachtwoord van dat account.
+      base_topic:
+        name: Basistopic
+        description: Waarmee elk topic begint. Standaard hearthgate.
+      client_id:
+        name: Client-id
+        description: Standaard afgeleid van het basistopic.
+      ca:
+        name: Certificeringsinstantie
+        description: Een te vertrouwen PEM-bestand, zoals /ssl/ca.pem.
+      cert:
+        name: Clientcertificaat
+        description: Een PEM-bestand, voor een broker die erom vraagt.
+      key:
+        name: Clientsleutel
+        description: Het PEM-bestand met de sleutel van dat certificaat.
+      reject_unauthorized:
+        name: Certificaat controleren
+        description: Standaard aan. Uit accepteert elk certificaat van de broker.
+  homeassistant:
+    name: Home Assistant
+    description: Hoe de apparaten worden aangemeld.
+    fields:
+      enabled:
+        name: Automatisch ontdekken
+        description: Uit verwijdert de apparaten uit Home Assistant.
+      discovery_prefix:
+        name: Voorvoegsel voor ontdekken
+        description: Hetzelfde als in de MQTT-integratie. Standaard homeassistant.
+  log_level:
+    name: Logniveau
+    description: Hoeveel er wordt gelogd.
+  log_format:
+    name: Logformaat
+    description: text voor mensen, json voor programma's.
