@@ -85,7 +85,6 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
   discovery.start();
   const stopPublishing = publishHouse(gateway, session, topics, clock);
   takeCommands(gateway, session, topics, log);
-  session.open();
   gateway.start();
   return {
     gateway,

@@ -22,7 +22,8 @@ export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
 
 /**
  * The connection to the broker. It holds the newest payload of every retained topic, so an outage of any
- * length costs no memory, and the broker is put right when it returns.
+ * length costs no memory, and the broker is put right when it returns. It starts to connect at once, so the
+ * outputs must subscribe in the same turn.
  */
 export class Session {
   readonly #client: MqttClient;
@@ -50,7 +51,6 @@ export class Session {
       clean: true,
       resubscribe: false,
       queueQoSZero: false,
-      manualConnect: true,
       keepalive: 30,
       reconnectPeriod: RECONNECT_EVERY,
       reconnectOnConnackError: true,
@@ -66,24 +66,24 @@ export class Session {
     this.#client.on('message', (topic, payload, { retain }) => this.#receive(topic, payload, retain));
   }
 
-  /** Call it once the outputs have subscribed. */
-  open(): void {
-    this.#client.connect();
-  }
-
   async close(): Promise<void> {
     this.#closing = true;
     this.#sweeping.clear();
     const deadline = new Alarm(this.#clock);
-    const goodbye = async (): Promise<boolean> => {
+    const goodbye = async (): Promise<void> => {
       await this.#client.publishAsync(this.#statusTopic, 'offline', { retain: true, qos: 1 });
-      return true;
+      await this.#client.endAsync();
     };
-    const timeout = new Promise<boolean>((resolve) => deadline.set(GOODBYE_WITHIN, () => resolve(false)));
-    const heard = this.#client.connected && (await Promise.race([goodbye().catch(() => false), timeout]));
+    if (this.#client.connected) {
+      await Promise.race([
+        goodbye().catch(() => {}),
+        new Promise<void>((resolve) => deadline.set(GOODBYE_WITHIN, resolve)),
+      ]);
+    }
     deadline.clear();
-    // Breaking the connection makes the broker publish the will instead.
-    await this.#client.endAsync(!heard);
+    // If the broker did not hear the goodbye, breaking the connection makes it publish the will.
+    this.#client.end(true);
+    this.#client.stream.destroy();
   }
 
   /** An empty payload clears the topic. */

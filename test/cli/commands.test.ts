@@ -98,6 +98,19 @@ t.test('run says so when the embedded broker’s port is taken', async (t) => {
   t.match(await run(t, ['run', '--data', folder]), { code: 1, stderr: /in use.*mqtt.url/ });
 });
 
+t.test('a signal ends run while its broker has yet to answer', async (t) => {
+  const server = createServer((socket) => socket.resume().on('error', () => {})).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  t.teardown(() => server.close());
+  const gateway = hearthgate(t, [
+    'run',
+    '--data',
+    makeFolder({ 'gateway.yaml': `mqtt: { url: "mqtt://127.0.0.1:${server.address().port}" }` }),
+  ]);
+  await once(server, 'connection');
+  t.equal(await gateway.stop(), 0);
+});
+
 t.test('run talks to simulate over TCP, and logs JSON on request', async (t) => {
   const stick = await simulatedStick(t);
   const settings = `log_format: json\nmqtt: { embedded_port: 0 }\nports:\n  - { id: heating, driver: evohome, path: "${stick}", controller: 01:145038 }`;

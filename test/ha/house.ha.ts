@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { eventually } from '../support/basics.js';
+import { wholeFile } from '../support/process.js';
 import { PLATFORMS, shownOf } from './platforms.js';
 import { becomes, openSite } from './site.js';
 import { checkAlexa, checkAssist, checkGoogle } from './voice.js';
 
 t.setTimeout(2_400_000);
 
-const site = await openSite(t);
+const site = await openSite(wholeFile);
 const { ha, watcher } = site;
 
 /** Each entity that is announced, with the device and the channel that it stands for. The gateway's own have neither. */
@@ -150,3 +151,5 @@ t.test('Home Assistant’s log is clean', async (t) => {
   await ha.stop();
   t.strictSame(ha.log, []);
 });
+
+t.teardown(wholeFile.end);

@@ -59,3 +59,11 @@ export async function freePort() {
   await new Promise((resolve) => server.close(resolve));
   return port;
 }
+
+const lasting = [];
+
+/** In place of a test, for what all the tests of a file share. The file's last step is `t.teardown(wholeFile.end)`. */
+export const wholeFile = {
+  teardown: (action) => lasting.push(action),
+  end: () => Promise.all(lasting.map((action) => action())),
+};

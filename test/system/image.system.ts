@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import t from 'tap';
 import { eventually, makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
-import { finished, launch, ROOT } from '../support/process.js';
+import { finished, launch, ROOT, wholeFile } from '../support/process.js';
 import { plugIn, simulatedStick } from '../support/stick.js';
 import { mockSupervisor } from '../support/supervisor.js';
 import { Watcher } from '../support/watcher.js';
@@ -12,7 +12,7 @@ import { Watcher } from '../support/watcher.js';
 t.setTimeout(900_000);
 
 async function shell(command, cwd, env = {}) {
-  const { code, stdout, stderr } = await finished(launch(t, 'sh', ['-c', command], { cwd, env }));
+  const { code, stdout, stderr } = await finished(launch(wholeFile, 'sh', ['-c', command], { cwd, env }));
   if (code !== 0) throw new Error(`${command}: ${stdout}${stderr}`);
 }
 
@@ -28,7 +28,7 @@ let image;
 
 const INSTRUCTIONS = {
   FROM([from, , name]) {
-    t.match(from, `node:${version}-`);
+    if (!from.startsWith(`node:${version}-`)) throw new Error('the stages have different versions of Node');
     image = { root: makeFolder(), env: { PATH } };
     stages[name] = image;
   },
@@ -106,3 +106,5 @@ t.test('under plain Docker it uses its data folder, and is healthy only while it
   t.match(await finished(start(t, {}, ['check'])), { code: 0, stdout: /Both files are fine/ });
   t.ok(fs.existsSync(join(image.root, 'data/gateway.yaml')));
 });
+
+t.teardown(wholeFile.end);
