@@ -29,10 +29,12 @@ export function launch(t, command, args, { env = {}, input = undefined, ...optio
       else child.kill(signal);
       return program.exit;
     },
-    prints: (pattern, within = 30_000) =>
-      eventually(() => pattern.exec(program.stdout + program.stderr), { within }).catch(() => {
-        throw new Error(`${command} never printed ${pattern}:\n${program.stdout}${program.stderr}`);
-      }),
+    async prints(pattern, within = 30_000) {
+      const match = () => pattern.exec(program.stdout + program.stderr);
+      await eventually(() => match() || (child.stdout.closed && child.stderr.closed), { within }).catch(() => {});
+      if (!match()) throw new Error(`${command} never printed ${pattern}:\n${program.stdout}${program.stderr}`);
+      return match();
+    },
   };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
