@@ -18,6 +18,12 @@ options:
     reject_unauthorized: true
   homeassistant:
     enabled: true
+  evogateway:
+    enabled: false
+    json: true
+    key_values: true
+    group_by_zone: true
+    dhw_is_zone: true
   log_level: info
 schema:
   ports:
@@ -27,6 +33,7 @@ schema:
       path: str
       controller: str?
       listen_only: bool?
+      eavesdrop: bool?
       baud_rate: int(300,4000000)?
       watchdog: str?
       packet_log: bool?
@@ -45,5 +52,23 @@ schema:
   homeassistant:
     enabled: bool
     discovery_prefix: str?
+  evogateway:
+    enabled: bool
+    port: str?
+    layout: list(v4|v4_legacy|v3)?
+    root_topic: str?
+    command_topic: str?
+    json: bool
+    key_values: bool
+    group_by_zone: bool
+    dhw_is_zone: bool
+    dhw_topic: str?
+    system_topic: str?
+    relays_topic: str?
+    unknown_topic: str?
+    zones_topic: str?
+    gateway_name: str?
+    discovery: bool?
+    id_prefix: match(^[\w-]{1,64}$)?
   log_level: list(debug|info|warn|error)
   log_format: list(text|json)?

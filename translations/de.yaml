@@ -11,7 +11,7 @@ configuration:
         description: Das System, mit dem der Stick spricht.
       path:
         name: Pfad
-        description: Ein Pfad unter /dev/serial/by-id oder tcp://host:port. Solange es keinen Anschluss gibt, nennt das Protokoll die Sticks.
+        description: Ein Pfad unter /dev/serial/by-id, mqtt://broker (ramses_esp) oder tcp://host:port. Solange es keinen Anschluss gibt, nennt das Protokoll die Sticks.
       controller:
         name: evohome-Zentrale
         description: Ihre ID, etwa 01:145038. Ohne Angabe wird die einzige in Reichweite gewählt.
@@ -33,6 +33,9 @@ configuration:
       packet_log_files:
         name: Anzahl der Paketprotokolle
         description: Wie viele ältere Dateien bleiben.
+      eavesdrop:
+        name: Mitlesen
+        description: Schließt aus dem Funkverkehr, welche Geräte zu einer Zone gehören.
   mqtt:
     name: MQTT
     description: Leer lassen, um das Add-on Mosquitto broker zu verwenden.
@@ -80,3 +83,58 @@ configuration:
   log_format:
     name: Protokollformat
     description: text für Menschen, json für Programme.
+  evogateway:
+    name: evoGateway
+    description: Für alle, die von evoGateway kommen und dessen Topics nutzen.
+    fields:
+      enabled:
+        name: Aktiviert
+        description: Pflegt auch die Topics von evoGateway.
+      port:
+        name: Anschluss
+        description: Die ID des evohome-Anschlusses. Standard ist der erste.
+      layout:
+        name: Aufbau
+        description: Die Version, deren Topics gelten. Standard ist v4.
+      root_topic:
+        name: Wurzel-Topic
+        description: Der Anfang seiner Topics. Standard ist evogateway.
+      command_topic:
+        name: Befehls-Topic
+        description: Das vollständige Topic für Befehle.
+      json:
+        name: JSON
+        description: Sendet jede Nachricht als JSON.
+      key_values:
+        name: Schlüssel und Werte
+        description: Sendet jeden Wert in einem eigenen Topic.
+      group_by_zone:
+        name: Nach Zone gruppieren
+        description: Stellt die Zone vor das Gerät.
+      dhw_is_zone:
+        name: Warmwasser ist eine Zone
+        description: Führt Warmwasser bei den Zonen.
+      dhw_topic:
+        name: Ebene für Warmwasser
+        description: Standard ist _dhw.
+      system_topic:
+        name: Systemebene
+        description: Für alles ohne Zone, in v3 und v4_legacy.
+      relays_topic:
+        name: Ebene für Relais
+        description: Standard ist relays.
+      unknown_topic:
+        name: Ebene für Unbekanntes
+        description: Für eine Zone ohne Namen.
+      zones_topic:
+        name: Ebene für Zonen
+        description: Über den Status-Topics der Zonen, in v4_legacy.
+      gateway_name:
+        name: Name des Gateways
+        description: Wie er in den Topics steht. Standard ist evoGateway.
+      discovery:
+        name: Entitäten behalten
+        description: Pflegt die Entitäten von evoGateway samt Verlauf weiter.
+      id_prefix:
+        name: ID-Präfix
+        description: Der Anfang ihrer eindeutigen IDs. Standard ist evo_gateway.

@@ -11,7 +11,7 @@ configuration:
         description: The system that the stick talks to.
       path:
         name: Path
-        description: A path under /dev/serial/by-id, or tcp://host:port. The log lists the sticks while there is no port.
+        description: A path under /dev/serial/by-id, mqtt://broker (ramses_esp) or tcp://host:port. The log lists the sticks while there is no port.
       controller:
         name: evohome controller
         description: Its id, such as 01:145038. Without it, the only one in range is taken.
@@ -33,6 +33,9 @@ configuration:
       packet_log_files:
         name: Packet log files
         description: How many older files are kept.
+      eavesdrop:
+        name: Eavesdrop
+        description: Guesses from the traffic which devices belong to a zone.
   mqtt:
     name: MQTT
     description: Leave it empty to use the Mosquitto broker add-on.
@@ -80,3 +83,58 @@ configuration:
   log_format:
     name: Log format
     description: text for people, json for programs.
+  evogateway:
+    name: evoGateway
+    description: For those who come from evoGateway, and have built on its topics.
+    fields:
+      enabled:
+        name: Enabled
+        description: Keeps up the topics of evoGateway too.
+      port:
+        name: Port
+        description: The id of the evohome port. By default, the first.
+      layout:
+        name: Layout
+        description: The version whose topics are used. By default, v4.
+      root_topic:
+        name: Root topic
+        description: What its topics start with. By default, evogateway.
+      command_topic:
+        name: Command topic
+        description: The whole topic that commands are sent to.
+      json:
+        name: JSON
+        description: Publishes each message as JSON.
+      key_values:
+        name: Keys and values
+        description: Publishes each value under its own topic.
+      group_by_zone:
+        name: Group by zone
+        description: Puts the zone before the device.
+      dhw_is_zone:
+        name: Hot water is a zone
+        description: Puts hot water among the zones.
+      dhw_topic:
+        name: Hot water level
+        description: By default, _dhw.
+      system_topic:
+        name: System level
+        description: For what belongs to no zone, in v3 and v4_legacy.
+      relays_topic:
+        name: Relays level
+        description: By default, relays.
+      unknown_topic:
+        name: Unknown level
+        description: For a zone with no name.
+      zones_topic:
+        name: Zones level
+        description: Above the state topics of zones, in v4_legacy.
+      gateway_name:
+        name: Gateway name
+        description: As it stands in the topics. By default, evoGateway.
+      discovery:
+        name: Keep its entities
+        description: Keeps up the entities that evoGateway announced, with their history.
+      id_prefix:
+        name: Id prefix
+        description: What their unique ids start with. By default, evo_gateway.

@@ -11,7 +11,7 @@ configuration:
         description: Le système avec lequel la clé communique.
       path:
         name: Chemin
-        description: Un chemin sous /dev/serial/by-id, ou tcp://hôte:port. Tant qu'il n'y a aucun port, le journal liste les clés.
+        description: Un chemin sous /dev/serial/by-id, mqtt://broker (ramses_esp) ou tcp://hôte:port. Tant qu'il n'y a aucun port, le journal liste les clés.
       controller:
         name: Contrôleur evohome
         description: Son identifiant, comme 01:145038. Sinon, le seul à portée est choisi.
@@ -33,6 +33,9 @@ configuration:
       packet_log_files:
         name: Fichiers du journal des paquets
         description: Le nombre d'anciens fichiers conservés.
+      eavesdrop:
+        name: Déduction
+        description: Déduit du trafic quels appareils appartiennent à une zone.
   mqtt:
     name: MQTT
     description: Laissez vide pour utiliser le module Mosquitto broker.
@@ -80,3 +83,58 @@ configuration:
   log_format:
     name: Format du journal
     description: text pour les personnes, json pour les programmes.
+  evogateway:
+    name: evoGateway
+    description: Pour qui vient d'evoGateway et utilise ses topics.
+    fields:
+      enabled:
+        name: Activé
+        description: Tient aussi à jour les topics d'evoGateway.
+      port:
+        name: Port
+        description: L'identifiant du port evohome. Par défaut, le premier.
+      layout:
+        name: Structure
+        description: La version dont les topics sont utilisés. Par défaut, v4.
+      root_topic:
+        name: Topic racine
+        description: Le début de ses topics. Par défaut, evogateway.
+      command_topic:
+        name: Topic des commandes
+        description: Le topic complet qui reçoit les commandes.
+      json:
+        name: JSON
+        description: Publie chaque message en JSON.
+      key_values:
+        name: Clés et valeurs
+        description: Publie chaque valeur dans son propre topic.
+      group_by_zone:
+        name: Grouper par zone
+        description: Place la zone avant l'appareil.
+      dhw_is_zone:
+        name: L'eau chaude est une zone
+        description: Place l'eau chaude parmi les zones.
+      dhw_topic:
+        name: Niveau de l'eau chaude
+        description: Par défaut, _dhw.
+      system_topic:
+        name: Niveau du système
+        description: Pour ce qui n'a pas de zone, en v3 et v4_legacy.
+      relays_topic:
+        name: Niveau des relais
+        description: Par défaut, relays.
+      unknown_topic:
+        name: Niveau inconnu
+        description: Pour une zone sans nom.
+      zones_topic:
+        name: Niveau des zones
+        description: Au-dessus des topics d'état des zones, en v4_legacy.
+      gateway_name:
+        name: Nom de la passerelle
+        description: Tel qu'il figure dans les topics. Par défaut, evoGateway.
+      discovery:
+        name: Garder ses entités
+        description: Conserve les entités d'evoGateway, avec leur historique.
+      id_prefix:
+        name: Préfixe des identifiants
+        description: Le début de leurs identifiants uniques. Par défaut, evo_gateway.

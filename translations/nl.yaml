@@ -11,7 +11,7 @@ configuration:
         description: Het systeem waarmee de stick praat.
       path:
         name: Pad
-        description: Een pad onder /dev/serial/by-id, of tcp://host:poort. Zolang er geen poort is, toont het logboek de sticks.
+        description: Een pad onder /dev/serial/by-id, mqtt://broker (ramses_esp) of tcp://host:poort. Zolang er geen poort is, toont het logboek de sticks.
       controller:
         name: evohome-regelaar
         description: Het id, zoals 01:145038. Zonder id wordt de enige binnen bereik gekozen.
@@ -33,6 +33,9 @@ configuration:
       packet_log_files:
         name: Aantal pakketlogboeken
         description: Hoeveel oudere bestanden bewaard blijven.
+      eavesdrop:
+        name: Meeluisteren
+        description: Leidt uit het verkeer af welke apparaten bij een zone horen.
   mqtt:
     name: MQTT
     description: Laat dit leeg om de add-on Mosquitto broker te gebruiken.
@@ -80,3 +83,58 @@ configuration:
   log_format:
     name: Logformaat
     description: text voor mensen, json voor programma's.
+  evogateway:
+    name: evoGateway
+    description: Voor wie van evoGateway komt en op de topics ervan heeft gebouwd.
+    fields:
+      enabled:
+        name: Ingeschakeld
+        description: Houdt ook de topics van evoGateway bij.
+      port:
+        name: Poort
+        description: Het id van de evohome-poort. Standaard de eerste.
+      layout:
+        name: Indeling
+        description: De versie waarvan de topics worden gebruikt. Standaard v4.
+      root_topic:
+        name: Hoofdtopic
+        description: Waarmee de topics beginnen. Standaard evogateway.
+      command_topic:
+        name: Opdrachttopic
+        description: Het volledige topic voor opdrachten.
+      json:
+        name: JSON
+        description: Publiceert elk bericht als JSON.
+      key_values:
+        name: Sleutels en waarden
+        description: Publiceert elke waarde in een eigen topic.
+      group_by_zone:
+        name: Groeperen per zone
+        description: Zet de zone vóór het apparaat.
+      dhw_is_zone:
+        name: Warm water is een zone
+        description: Zet warm water bij de zones.
+      dhw_topic:
+        name: Niveau voor warm water
+        description: Standaard _dhw.
+      system_topic:
+        name: Systeemniveau
+        description: Voor wat bij geen zone hoort, in v3 en v4_legacy.
+      relays_topic:
+        name: Niveau voor relais
+        description: Standaard relays.
+      unknown_topic:
+        name: Niveau voor onbekend
+        description: Voor een zone zonder naam.
+      zones_topic:
+        name: Niveau voor zones
+        description: Boven de statustopics van zones, in v4_legacy.
+      gateway_name:
+        name: Naam van de gateway
+        description: Zoals die in de topics staat. Standaard evoGateway.
+      discovery:
+        name: Entiteiten behouden
+        description: Houdt de entiteiten van evoGateway bij, met hun geschiedenis.
+      id_prefix:
+        name: Voorvoegsel van id's
+        description: Waarmee hun unieke id's beginnen. Standaard evo_gateway.

@@ -6,11 +6,13 @@ import { SCHEMA_FILE } from '../config/schema-format.js';
 import { readSettings } from '../config/settings.js';
 import { systemClock } from '../core/clock.js';
 import type { Values } from '../core/feature.js';
+import type { Gateway } from '../core/gateway.js';
+import type { HostedPort } from '../core/hosted-port.js';
 import type { House } from '../core/house.js';
 import { dialler } from '../link/dial.js';
-import { type Served, serve } from '../simulators/simulator.js';
 import { PortInUse } from './broker.js';
-import { DRIVERS, LOADERS } from './drivers.js';
+import { openDemoHouse } from './demo-house.js';
+import { LOADERS } from './drivers.js';
 import { makeLog } from './logger.js';
 import { startService } from './service.js';
 import { untilStopped } from './signals.js';
@@ -22,11 +24,25 @@ function narrate(house: House): void {
   house.on('state', (device) => {
     if (!device.channels.some(({ writable }) => writable)) return;
     const [before, state] = [shown.get(device.id), house.stateOf(device)];
-    const changes = Object.entries(state).filter(([name, value]) => value !== (before?.[name] ?? null));
+    const daily = device.features
+      .filter(({ category }) => !category)
+      .flatMap(({ channels }) => channels.map(({ name }) => name));
+    const changes = Object.entries(state).filter(
+      ([name, value]) => daily.includes(name) && value !== (before?.[name] ?? null),
+    );
     shown.set(device.id, state);
     if (changes.length > 0)
       console.log(`${device.id.padEnd(12)} ${changes.map(([name, value]) => `${name} ${value}`).join(', ')}`);
   });
+}
+
+/** A port scans by itself only while it has no devices, and the demo's may start with some. */
+function scanOnce(gateway: Gateway): void {
+  const waiting = new Set(gateway.ports.values());
+  const scan = (port: HostedPort): void => {
+    if (port.isOnline && waiting.delete(port)) queueMicrotask(() => port.scan(undefined));
+  };
+  gateway.on('port', scan).ports.forEach(scan);
 }
 
 function welcome(brokerUrl: string, folder: string): string {
@@ -60,24 +76,21 @@ export async function main(args: string[]): Promise<number> {
   readArguments(args, {});
   const stopped = untilStopped();
   const folder = fs.mkdtempSync(join(tmpdir(), 'hearthgate-demo-'));
-  const sticks: Served[] = [];
+  const house = await openDemoHouse(systemClock);
   try {
-    const ports: object[] = [];
-    for (const [driver, { simulate, demo }] of Object.entries(DRIVERS)) {
-      const stick = await serve(await simulate(systemClock), 0);
-      sticks.push(stick);
-      ports.push({ ...demo, driver, path: `tcp://127.0.0.1:${stick.port}` });
-    }
+    const { ports } = house;
+    fs.writeFileSync(join(folder, SCHEMA_FILE), house.schema);
     const service = await start(ports, folder, 1883).catch((error: unknown) => {
       if (error instanceof PortInUse) return start(ports, folder, 0);
       throw error;
     });
     console.log(welcome(service.brokerUrl, folder));
     narrate(service.gateway.house);
+    scanOnce(service.gateway);
     await stopped;
     await service.stop();
   } finally {
-    for (const stick of sticks) stick.close();
+    house.close();
     fs.rmSync(folder, { recursive: true, force: true });
   }
   return 0;

@@ -11,6 +11,8 @@ interface Listing {
   simulate(clock: Clock): Promise<Simulator>;
   /** Its port in the demo house, less the driver and the path. */
   readonly demo: { readonly id: string; readonly [option: string]: string };
+  /** The entries of that house which no scan can find, less the port. */
+  readonly demoDevices?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }
 
 export const DRIVERS: Readonly<Record<string, Listing>> = {
@@ -18,6 +20,7 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
     load: async () => (await import('../drivers/evohome/index.js')).evohome,
     simulate: async (clock) => new (await import('../simulators/evohome/index.js')).EvohomeSimulator(clock),
     demo: { id: 'heating', controller: '01:145038' },
+    demoDevices: { ventilation: { address: '32:100080', name: 'Ventilation', make: 'orcon', remote: '37:100081' } },
   },
 };
 

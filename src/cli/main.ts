@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ main(args: string[]): Promise<n
   ['check', () => import('./check.js')],
   ['decode', () => import('./decode.js')],
   ['simulate', () => import('./simulate.js')],
+  ['import', () => import('./import.js')],
   ['ports', () => import('./ports.js')],
   ['json-schema', () => import('./json-schema.js')],
 ]);

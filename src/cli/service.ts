@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../config/atomic-write.js';
+import { documentsIn } from '../config/documents.js';
 import { MemoryFile } from '../config/memory-file.js';
 import { SchemaFile } from '../config/schema-file.js';
 import { type PortDrivers, SCHEMA_FILE } from '../config/schema-format.js';
@@ -10,12 +11,13 @@ import { STARTER_SCHEMA } from '../config/starter-files.js';
 import type { Clock } from '../core/clock.js';
 import type { Dial } from '../core/driver.js';
 import { Gateway } from '../core/gateway.js';
-import type { Log } from '../core/log.js';
+import { type Log, labelled } from '../core/log.js';
 import type { Memory } from '../core/memory.js';
 import { Discovery } from '../homeassistant/discovery.js';
 import { takeCommands } from '../mqtt/commands.js';
 import { publishHouse } from '../mqtt/publisher.js';
-import { Session } from '../mqtt/session.js';
+import { type BrokerAccess, Session } from '../mqtt/session.js';
+import { feedSources } from '../mqtt/sources.js';
 import { Topics } from '../mqtt/topics.js';
 import { findBroker } from './broker.js';
 import { VERSION } from './package.js';
@@ -51,7 +53,16 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
     const driver = drivers.get(port.id);
     return driver ? [{ settings: port, driver }] : [];
   });
-  const gateway = new Gateway({ ports, schema, memory, dataFolder: folder, clock, log, dial });
+  const gateway = new Gateway({
+    ports,
+    schema,
+    memory,
+    dataFolder: folder,
+    clock,
+    log,
+    dial,
+    documents: documentsIn(folder),
+  });
   const save = (): void => memoryFile.save(gateway.memory());
   const stopSaving = memoryFile.saveRegularly(clock, () => gateway.memory());
   gateway.on('memorable', save);
@@ -67,6 +78,31 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
   };
 }
 
+/** evoGateway's status is a last will of its own, so this output has a connection of its own. */
+async function startCompatibility(
+  { settings, folder, clock, log }: ServiceParts,
+  gateway: Gateway,
+  access: BrokerAccess,
+  topics: Topics,
+): Promise<(() => Promise<void>) | undefined> {
+  if (!settings.evogateway.enabled) return undefined;
+  const { startEvoGateway } = await import('../evogateway/index.js');
+  const options = {
+    ...settings.evogateway,
+    version: VERSION,
+    discovery_prefix: settings.homeassistant.discovery_prefix,
+  };
+  return startEvoGateway({
+    options,
+    gateway,
+    access,
+    topics,
+    clock,
+    log: labelled(log, 'evogateway'),
+    documents: documentsIn(folder),
+  });
+}
+
 export async function startService(parts: ServiceParts): Promise<Running & { readonly brokerUrl: string }> {
   const { settings, folder, clock, log } = parts;
   const broker = await findBroker(settings.mqtt, folder, log);
@@ -79,12 +115,20 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
   }
   const { gateway } = running;
   const topics = new Topics(settings.mqtt.base_topic);
-  const session = new Session(broker.access, topics, clock, log);
+  const access = { ...broker.access, clientId: broker.access.clientId ?? `hearthgate-${topics.slug}` };
+  const session = new Session(
+    access,
+    { topic: topics.status, payload: (isOnline) => (isOnline ? 'online' : 'offline') },
+    clock,
+    log,
+  );
   const { enabled, discovery_prefix: prefix } = settings.homeassistant;
   const discovery = new Discovery(gateway, session, topics, clock, { enabled, prefix, version: VERSION });
   discovery.start();
   const stopPublishing = publishHouse(gateway, session, topics, clock);
   takeCommands(gateway, session, topics, log);
+  feedSources(gateway.sources, session);
+  const stopCompatibility = await startCompatibility(parts, gateway, access, topics);
   gateway.start();
   return {
     gateway,
@@ -93,7 +137,7 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
       await running.stop();
       stopPublishing();
       discovery.stop();
-      await session.close();
+      await Promise.all([session.close(), stopCompatibility?.()]);
       await broker.close();
     },
   };

@@ -9,6 +9,7 @@ export const USAGE = `Usage: hearthgate COMMAND
   check [--data DIR] [--json]    Check gateway.yaml and schema.yaml.
   decode DRIVER [FILE]           Print a packet log, or stdin, as JSON Lines.
   simulate DRIVER --listen PORT  Offer a simulated stick on loopback TCP.
+  import KIND PATH [--data DIR]  Adopt the set-up of another gateway. KIND is evogateway.
   ports                          List the serial ports.
   json-schema gateway|schema     Print the JSON Schema of a file, for editors.
 

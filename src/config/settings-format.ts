@@ -1,13 +1,12 @@
 /** What `gateway.yaml` may hold. One definition gives the types, the errors and the JSON Schema. */
 import { z } from 'zod';
 import type { PortSettings } from '../core/driver.js';
-import { flag, mapping, matching, oneOf, secret, text, wholeNumber } from '../core/scalars.js';
+import { MASK, withoutPassword } from '../core/errors.js';
+import { flag, mapping, matching, oneOf, secret, text, topic, wholeNumber } from '../core/scalars.js';
 
 export const SETTINGS_FILE = 'gateway.yaml';
 
 const LOOPBACK = /^(localhost|::1|127(\.\d{1,3}){3})$/;
-
-const topic = matching(/^[^\s\p{C}+#/$][^\p{C}+#/]*(\/[^\p{C}+#/]+)*$/u, 'a topic with no "+", "#" or empty level');
 
 /** The message must not repeat it, since it may hold a password. */
 const brokerUrl = z
@@ -59,7 +58,29 @@ const web = mapping({
   error: 'is open to the network, so set web.password',
 });
 
-export const sections = { mqtt, homeassistant, web };
+const evogateway = mapping({
+  enabled: flag.default(false).describe('Whether to keep up the topics of evoGateway too.'),
+  port: text.optional().describe('The evohome port. By default, the first.'),
+  layout: oneOf(['v4', 'v4_legacy', 'v3']).default('v4'),
+  root_topic: topic.default('evogateway'),
+  command_topic: topic.optional().describe('The whole topic. By default, <root_topic>/system/_command.'),
+  json: flag.default(true).describe('Whether each message is published as JSON.'),
+  key_values: flag.default(true).describe('Whether each key of it is published under its own topic.'),
+  group_by_zone: flag.default(true),
+  dhw_is_zone: flag.default(true),
+  dhw_topic: topic.default('_dhw'),
+  system_topic: topic.optional().describe('By default "system", and "_zone_independent" in the v3 layout.'),
+  relays_topic: topic.default('relays'),
+  unknown_topic: topic.optional().describe('By default "_zone_unknown", and "unknown" in the v4 layout.'),
+  zones_topic: topic.optional().describe('In the v4_legacy layout, the level above the state topics of zones.'),
+  gateway_name: text.default('evoGateway'),
+  discovery: flag.default(false).describe('Whether to keep up the entities of evoGateway in Home Assistant.'),
+  id_prefix: matching(/^[\w-]{1,64}$/, 'a word of letters, digits, "_" and "-"')
+    .default('evo_gateway')
+    .describe('What their unique ids start with.'),
+});
+
+export const sections = { mqtt, homeassistant, web, evogateway };
 
 export const generalShape = {
   version: wholeNumber(1, 1).default(1).describe('The version of this format.'),
@@ -79,6 +100,7 @@ export const settingsFormat = mapping({
   mqtt: mqtt.prefault({}),
   homeassistant: homeassistant.prefault({}),
   web: web.prefault({}),
+  evogateway: evogateway.prefault({}),
   ports: z.array(z.unknown(), 'must be a list: start each port with "- id:"').default([]),
 });
 
@@ -86,12 +108,10 @@ export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports'> 
   readonly ports: readonly PortSettings[];
 }
 
-const MASK = '********';
-
 /** The settings as they may be shown. */
 export function masked(settings: Settings): unknown {
   return JSON.parse(JSON.stringify(settings), (key, value: unknown) => {
     if (key === 'password') return MASK;
-    return typeof value === 'string' ? value.replace(/^(\w+:\/\/[^:/]*:).*@/s, `$1${MASK}@`) : value;
+    return typeof value === 'string' ? withoutPassword(value) : value;
   });
 }

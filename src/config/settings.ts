@@ -60,6 +60,21 @@ async function readPorts(content: unknown, loaders: DriverLoaders): Promise<Port
   return reading;
 }
 
+function mismatches({ evogateway, mqtt }: Omit<Settings, 'ports'>, ports: readonly PortSettings[]): Problem[] {
+  if (!evogateway.enabled) return [];
+  if (evogateway.root_topic === mqtt.base_topic)
+    return [{ path: ['evogateway', 'root_topic'], message: 'root_topic must differ from mqtt.base_topic.' }];
+  const hasPort = ports.some(({ id, driver }) => driver === 'evohome' && id === (evogateway.port ?? id));
+  return hasPort
+    ? []
+    : [
+        {
+          path: ['evogateway', 'port'],
+          message: `evogateway needs an evohome port${evogateway.port ? ` called ${quote(evogateway.port)}` : ''}.`,
+        },
+      ];
+}
+
 /** Checks settings that are plain data already. `locate` says where a problem stands in their source. */
 export async function checkSettings(
   content: unknown,
@@ -70,7 +85,11 @@ export async function checkSettings(
   const overrides = isRecord(content) ? applyEnvironment(content, environment) : [];
   const general = settingsFormat.safeParse(content);
   const { ports, drivers, problems } = await readPorts(isRecord(content) ? content.ports : undefined, loaders);
-  const faults = [...(general.error ? problemsOf(general.error) : []), ...problems].map((problem) => {
+  const faults = [
+    ...(general.error ? problemsOf(general.error) : []),
+    ...problems,
+    ...(general.data && problems.length === 0 ? mismatches(general.data, ports) : []),
+  ].map((problem) => {
     const override = overrides.find(({ path }) => isDeepStrictEqual(path, problem.path));
     return override ? { source: override.variable, message: problem.message } : locate(problem);
   });

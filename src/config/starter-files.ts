@@ -1,9 +1,11 @@
 /** What a new data folder begins with. */
 
-export const STARTER_SETTINGS = `# yaml-language-server: $schema=json-schema/gateway.json
+export const SETTINGS_HEADER = `# yaml-language-server: $schema=json-schema/gateway.json
 #
 # How Hearthgate connects. Restart it after a change; "hearthgate check" finds mistakes.
-version: 1
+`;
+
+export const STARTER_SETTINGS = `${SETTINGS_HEADER}version: 1
 
 # Without a url, Hearthgate runs a broker of its own on 127.0.0.1:1883.
 mqtt:

@@ -3,8 +3,6 @@ import type { Delivery, Ticket } from './driver.js';
 import { messageOf, Rejection } from './errors.js';
 
 const CAPACITY = 256;
-/** Nobody expects the heating to obey what they asked much longer ago than this. */
-const PATIENCE = 60 * SECOND;
 
 export interface Result {
   readonly status: Delivery | 'superseded' | 'rejected' | 'failed';
@@ -35,11 +33,14 @@ function isCovered(older: Command, newer: Command): boolean {
 /** The commands of one port. A device gets them one at a time, and each ends in exactly one result. */
 export class CommandQueue {
   readonly #clock: Clock;
+  readonly #patience: number;
   readonly #waiting = new Set<Waiting>();
   readonly #busy = new Set<string>();
 
-  constructor(clock: Clock) {
+  /** A command that has not ended within `patience` milliseconds fails. */
+  constructor(clock: Clock, patience: number) {
     this.#clock = clock;
+    this.#patience = patience;
   }
 
   submit(command: Command): Promise<Result> {
@@ -52,9 +53,9 @@ export class CommandQueue {
       return Promise.resolve({ status: 'rejected', error: `${CAPACITY} commands are already waiting on this port.` });
     }
     return new Promise((resolve) => {
-      const cancelDeadline = this.#clock.after(PATIENCE, () => {
+      const cancelDeadline = this.#clock.after(this.#patience, () => {
         const what = waiting.sent ? 'was not confirmed' : 'could not be sent';
-        this.#end(waiting, { status: 'failed', error: `the command ${what} within ${PATIENCE / SECOND} s.` });
+        this.#end(waiting, { status: 'failed', error: `the command ${what} within ${this.#patience / SECOND} s.` });
       });
       const waiting: Waiting = { command, abort: new AbortController(), resolve, cancelDeadline, sent: false };
       this.#waiting.add(waiting);

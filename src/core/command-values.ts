@@ -29,6 +29,12 @@ function convert(channel: Channel, input: unknown): Value | undefined {
       const epoch = word === undefined ? undefined : parseTime(word);
       return epoch === undefined ? undefined : isoTime(epoch);
     }
+    case 'text': {
+      const text = typeof input === 'string' || typeof input === 'number' ? String(input) : '';
+      return /^\P{C}+$/u.test(text) && text.length <= (channel.max ?? text.length) ? text : undefined;
+    }
+    case 'action':
+      return true;
     case 'event':
       return undefined;
   }
@@ -36,6 +42,7 @@ function convert(channel: Channel, input: unknown): Value | undefined {
 
 function expectation({ type, min, max, values }: Channel): string {
   if (type === 'number') return min === undefined || max === undefined ? 'a number' : `a number from ${min} to ${max}`;
+  if (type === 'text') return `one line of up to ${max} characters`;
   if (type === 'switch') return 'ON, OFF or TOGGLE';
   if (type === 'time') return 'a time such as 2027-01-15T22:30:00+01:00';
   return type === 'boolean' ? 'true or false' : `one of ${values?.join(', ')}`;

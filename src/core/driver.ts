@@ -5,6 +5,7 @@ import type { Clock } from './clock.js';
 import type { Feature, Values } from './feature.js';
 import type { Log } from './log.js';
 import type { Entry } from './schema.js';
+import type { Feed, Source } from './sources.js';
 
 export interface Driver {
   /** The keys that its ports take in `gateway.yaml`, beside `id` and `driver`. */
@@ -36,6 +37,22 @@ export interface PortStatus {
 /** Opens the byte pipe that a port's `path` names. */
 export type Dial = (path: string, baudRate: number) => Promise<Duplex>;
 
+/** Files of a port's own in the data folder. Writing is atomic, and keeps backups. */
+export interface Documents {
+  read(name: string): string | undefined;
+  write(name: string, content: string): void;
+}
+
+/** A frame as `decode` prints it, with the name of its code. */
+export interface Packet {
+  readonly verb: string;
+  readonly code: string;
+  readonly name: string;
+  readonly src: string;
+  readonly dst: string;
+  readonly payload: unknown;
+}
+
 /** What the core offers to a port. */
 export interface PortHost {
   readonly settings: PortSettings;
@@ -43,6 +60,7 @@ export interface PortHost {
   readonly clock: Clock;
   readonly log: Log;
   readonly dial: Dial;
+  readonly documents: Documents;
   /** What `Port.memory` gave in an earlier run. It comes from a file, so check it. */
   readonly memory: unknown;
   setStatus(status: PortStatus): void;
@@ -55,6 +73,10 @@ export interface PortHost {
   /** These follow from what other devices said, so they are no sign of life. */
   infer(address: string, values: Values): void;
   emit(address: string, channel: string, eventType: string): void;
+  /** Offers a frame of the house's own devices to outputs that want raw traffic. */
+  trace(packet: () => Packet): void;
+  /** A number from elsewhere in the gateway, or from the broker. */
+  follow(source: Source): Feed;
   /** The last known values of an address. */
   stateOf(address: string): Values;
   /** `Port.describe` may now answer differently. */
@@ -88,7 +110,18 @@ export interface Ticket {
 
 export type Delivery = 'confirmed' | 'sent';
 
+/** A request of a driver's own. */
+export interface PortRequest {
+  /** Whether it takes the `id` of a device. If not, it takes a `port`. */
+  readonly isAboutDevice: boolean;
+  /** Requests in one lane run one at a time. */
+  readonly lane: string;
+  /** Gives the data of the response. `address` is that of the device, or empty. */
+  run(input: Readonly<Record<string, unknown>>, address: string, ticket: Ticket): Promise<unknown>;
+}
+
 export interface Port {
+  readonly requests?: Readonly<Record<string, PortRequest>>;
   /** Called before `start`, and after each change to the schema. */
   setEntries(entries: readonly Entry[]): void;
   /** Answers for every valid address, from what is known so far. */

@@ -5,22 +5,38 @@ export type Value = number | string | boolean | null;
 export type Values = Readonly<Record<string, Value>>;
 
 /** What a value is about, which decides its icon and the questions that a voice assistant answers. */
-export type Quantity = 'temperature' | 'battery' | 'signal_strength' | 'window' | 'running' | 'problem';
+export type Quantity =
+  | 'temperature'
+  | 'humidity'
+  | 'pressure'
+  | 'carbon_dioxide'
+  | 'volume_flow_rate'
+  | 'duration'
+  | 'battery'
+  | 'signal_strength'
+  | 'window'
+  | 'occupancy'
+  | 'running'
+  | 'heat'
+  | 'problem';
 
 export interface Channel {
   readonly name: string;
   readonly label: string;
-  /** A `switch` is `ON` or `OFF`. An `event` happens, and is no part of the state. */
-  readonly type: 'number' | 'boolean' | 'switch' | 'enum' | 'time' | 'event';
+  /** A `switch` is `ON` or `OFF`. An `event` happens, and is no part of the state. An `action` takes any value, and has none. */
+  readonly type: 'number' | 'boolean' | 'switch' | 'enum' | 'text' | 'time' | 'event' | 'action';
   readonly writable?: boolean;
   readonly unit?: string;
   readonly min?: number;
+  /** For `text`, the most characters. */
   readonly max?: number;
   /** The step that a control should offer. A command may be finer. */
   readonly step?: number;
   /** The words of an `enum`, or the types of an `event`. */
   readonly values?: readonly string[];
   readonly quantity?: Quantity;
+  /** It counts up. */
+  readonly isTotal?: boolean;
   /** The device cannot answer, so the state shows what was last sent. */
   readonly assumed?: boolean;
 }
@@ -29,10 +45,11 @@ export interface Feature {
   /**
    * - `thermostat`: `temperature`, `setpoint` and `mode`, and perhaps `preset` and `action`.
    * - `water_heater`: `temperature`, `setpoint` and `mode`.
-   * - The others have one channel: a `switch`, a value to choose (`setting`), a value to read (`sensor`),
-   *   or an event (`button`).
+   * - `fan`: `state` and `mode`.
+   * - The others have one channel: a `switch`, a value to choose or an action (`setting`), a value to read
+   *   (`sensor`), or an event (`button`).
    */
-  readonly kind: 'thermostat' | 'water_heater' | 'switch' | 'setting' | 'sensor' | 'button';
+  readonly kind: 'thermostat' | 'water_heater' | 'fan' | 'switch' | 'setting' | 'sensor' | 'button';
   readonly channels: readonly [Channel, ...Channel[]];
   /** Set on what is not part of daily use. */
   readonly category?: 'diagnostic' | 'config';
@@ -44,4 +61,9 @@ export function sensor(channel: Channel): Feature {
 
 export function diagnostic(channel: Channel): Feature {
   return { kind: 'sensor', channels: [channel], category: 'diagnostic' };
+}
+
+/** What a person sets once. */
+export function config(channel: Channel): Feature {
+  return { kind: 'setting', channels: [{ ...channel, writable: true }], category: 'config' };
 }

@@ -3,7 +3,7 @@ import { Alarm, type Cancel, type Clock, every, SECOND } from './clock.js';
 import type { Result } from './command-queue.js';
 import { checkValues } from './command-values.js';
 import { type Device, makeDevice } from './device.js';
-import type { Dial, Driver, PortSettings } from './driver.js';
+import type { Dial, Documents, Driver, Packet, PortSettings } from './driver.js';
 import { messageOf, Rejection } from './errors.js';
 import type { Values } from './feature.js';
 import { HostedPort, type Surroundings } from './hosted-port.js';
@@ -13,6 +13,7 @@ import { type Log, labelled, Outage } from './log.js';
 import { MEMORY_VERSION, type Memory } from './memory.js';
 import { Registrar } from './registrar.js';
 import { placeOf, type Schema, type SchemaStore } from './schema.js';
+import { Sources } from './sources.js';
 import { unknownWord } from './spelling.js';
 
 const AVAILABILITY_CHECK = 5 * SECOND;
@@ -27,12 +28,14 @@ export interface GatewayParts {
   readonly clock: Clock;
   readonly log: Log;
   readonly dial: Dial;
+  readonly documents: Documents;
 }
 
 interface GatewayEvents {
   port: [port: HostedPort];
   schema: [];
   inbox: [];
+  packet: [port: string, packet: Packet];
   /** The memory holds something that should not wait for the next regular save. */
   memorable: [];
 }
@@ -41,6 +44,7 @@ interface GatewayEvents {
 export class Gateway extends EventEmitter<GatewayEvents> {
   readonly house: House;
   readonly inbox: Inbox;
+  readonly sources: Sources;
   readonly registrar: Registrar;
   readonly schema: SchemaStore;
   readonly ports: ReadonlyMap<string, HostedPort>;
@@ -61,6 +65,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#unsaved = new Outage(parts.log);
     this.schema = schema;
     this.house = new House(clock, (id) => this.port(id).isOnline);
+    this.sources = new Sources(this.house, clock);
     this.registrar = new Registrar(schema, (id, address) => this.port(id).describe(address), memory.entries);
     this.ports = new Map(parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver)]));
     this.inbox = new Inbox(memory.inbox.filter(({ port }) => this.ports.has(port)));
@@ -128,7 +133,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #host(settings: PortSettings, driver: Driver): HostedPort {
     const { id } = settings;
-    const { clock, dataFolder, dial, memory } = this.#parts;
+    const { clock, dataFolder, dial, documents, memory } = this.#parts;
     const log = labelled(this.#parts.log, id);
     const surroundings: Surroundings = {
       settings,
@@ -136,6 +141,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       clock,
       log,
       dial,
+      documents,
       memory: memory.ports[id],
       report: (address, values) => this.#report(port, address, values),
       infer: (address, values) => {
@@ -147,6 +153,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
         const device = this.#report(port, address, {});
         if (device) this.house.emit('event', device, channel, eventType);
       },
+      trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
+      follow: (source) => this.sources.follow(source),
       stateOf: (address) =>
         this.house.valuesAt(placeOf(id, address)) ?? this.inbox.get(placeOf(id, address))?.values ?? {},
       redescribe: () => this.#redescribing.set(0, () => this.#describeAll()),
@@ -167,7 +175,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const device = this.house.deviceAt(place);
     if (device) this.house.report(device, values);
     else if (!this.#ignored.has(place)) {
-      this.inbox.hear(port.id, address, port.describe(address).model, values, this.#parts.clock.now());
+      this.inbox.hear(port.id, address, values, this.#parts.clock.now(), () => port.describe(address).model);
       this.emit('inbox');
     }
     return device;

@@ -1,15 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Clock, SECOND } from './clock.js';
+import { type Clock, MINUTE, SECOND } from './clock.js';
 import { type Command, CommandQueue, type Result } from './command-queue.js';
 import { resolveToggles, TOGGLE } from './command-values.js';
-import type { Description, Driver, Port, PortHost, PortStatus } from './driver.js';
-import { messageOf, Rejection } from './errors.js';
+import type { Delivery, Description, Driver, Port, PortHost, PortRequest, PortStatus, Ticket } from './driver.js';
+import { Failure, messageOf, Rejection } from './errors.js';
 import type { Values } from './feature.js';
 import { Outage } from './log.js';
 import type { Entry } from './schema.js';
 
 /** Callers within this time share one request to the hardware. */
 const REFRESH_SHARED_FOR = 3 * SECOND;
+
+/** Nobody expects the heating to obey what they asked much longer ago than this. */
+const COMMAND_PATIENCE = MINUTE;
+/** A request may move a whole house's data over a slow radio. */
+const REQUEST_PATIENCE = 15 * MINUTE;
 
 export type Surroundings = Omit<PortHost, 'setStatus' | 'count'>;
 
@@ -22,6 +27,7 @@ export class HostedPort {
   readonly #clock: Clock;
   readonly #port: Port;
   readonly #queue: CommandQueue;
+  readonly #requestQueue: CommandQueue;
   readonly #outage: Outage;
   readonly #onStatus: () => void;
   readonly #counters: Record<string, number> = {};
@@ -34,7 +40,8 @@ export class HostedPort {
     this.driverName = host.settings.driver;
     this.#host = host;
     this.#clock = host.clock;
-    this.#queue = new CommandQueue(host.clock);
+    this.#queue = new CommandQueue(host.clock, COMMAND_PATIENCE);
+    this.#requestQueue = new CommandQueue(host.clock, REQUEST_PATIENCE);
     this.#outage = new Outage(host.log);
     this.#onStatus = onStatus;
     this.#port = driver.createPort({
@@ -52,6 +59,10 @@ export class HostedPort {
 
   get isOnline(): boolean {
     return this.#status.status === 'online';
+  }
+
+  get requests(): Readonly<Record<string, PortRequest>> {
+    return this.#port.requests ?? {};
   }
 
   counters(): Readonly<Record<string, number>> {
@@ -77,7 +88,7 @@ export class HostedPort {
   }
 
   async stop(): Promise<void> {
-    this.#queue.withdraw('the gateway is stopping.');
+    this.#withdrawAll('the gateway is stopping.');
     await this.#port.stop().catch((error: unknown) => this.#host.log.warn(`did not stop cleanly: ${messageOf(error)}`));
     this.#setStatus({ status: 'offline', message: 'the gateway has stopped' });
   }
@@ -109,6 +120,33 @@ export class HostedPort {
     return result;
   }
 
+  /** `onSent` is told when the request has passed its checks and a write leaves. */
+  async request(
+    request: PortRequest,
+    input: Readonly<Record<string, unknown>>,
+    address: string,
+    onSent?: () => void,
+  ): Promise<unknown> {
+    if (!this.isOnline) throw new Rejection(this.#whyOffline());
+    let data: unknown;
+    const run = async (ticket: Ticket): Promise<Delivery> => {
+      const markSent = (): void => {
+        ticket.markSent();
+        onSent?.();
+      };
+      data = await request.run(input, address, { signal: ticket.signal, markSent });
+      return 'confirmed';
+    };
+    const { error } = await this.#requestQueue.submit({ address: request.lane, channels: [], replaces: false, run });
+    if (error) throw new Failure(error);
+    return data;
+  }
+
+  #withdrawAll(reason: string): void {
+    this.#queue.withdraw(reason);
+    this.#requestQueue.withdraw(reason);
+  }
+
   #submit(command: Command): Promise<Result> {
     return this.isOnline
       ? this.#queue.submit(command)
@@ -137,7 +175,7 @@ export class HostedPort {
       this.#outage.end('working again');
       if (wasConnecting || status.message) this.#host.log.info(status.message ?? 'online');
     }
-    if (!this.isOnline) this.#queue.withdraw(this.#whyOffline());
+    if (!this.isOnline) this.#withdrawAll(this.#whyOffline());
     this.#onStatus();
   }
 }

@@ -61,6 +61,11 @@ export class House extends EventEmitter<HouseEvents> {
     return this.#available.has(device.place);
   }
 
+  /** Milliseconds since the device was last heard. */
+  silenceOf({ place }: Device): number {
+    return this.#clock.elapsed() - (this.#readings.get(place)?.heardAt ?? Number.NEGATIVE_INFINITY);
+  }
+
   /** Takes in what was heard from a place before it had a device: in an earlier run, or in the inbox. */
   recall(place: string, { values, last_seen }: Remembered): void {
     const age = Math.max(0, this.#clock.now() - last_seen);
@@ -123,9 +128,9 @@ export class House extends EventEmitter<HouseEvents> {
   }
 
   /** Settles whether the device is available, and says whether that is news. */
-  #judge({ place, port, silence }: Device): boolean {
-    const heardAt = this.#readings.get(place)?.heardAt ?? Number.NEGATIVE_INFINITY;
-    const available = this.#isPortOnline(port) && (silence === undefined || this.#clock.elapsed() - heardAt < silence);
+  #judge(device: Device): boolean {
+    const { place, port, silence } = device;
+    const available = this.#isPortOnline(port) && (silence === undefined || this.silenceOf(device) < silence);
     if (available === this.#available.has(place)) return false;
     if (available) this.#available.add(place);
     else this.#available.delete(place);

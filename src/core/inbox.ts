@@ -23,10 +23,12 @@ export class Inbox {
     return this.#strangers.get(place);
   }
 
-  hear(port: string, address: string, model: string, values: Values, now: number): void {
+  /** The model may depend on the values, so it is asked for once they are in. */
+  hear(port: string, address: string, values: Values, now: number, model: () => string): void {
     const place = placeOf(port, address);
-    const earlier = this.take(place);
-    this.#strangers.set(place, { port, address, model, values: { ...earlier?.values, ...values }, last_seen: now });
+    const stranger = { port, address, model: '', values: { ...this.take(place)?.values, ...values }, last_seen: now };
+    this.#strangers.set(place, stranger);
+    stranger.model = model();
     for (const oldest of this.#strangers.keys()) {
       if (this.#strangers.size <= CAPACITY) break;
       this.#strangers.delete(oldest);

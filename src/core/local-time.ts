@@ -23,3 +23,8 @@ export function parseTime(text: string): number | undefined {
   const epoch = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${offset.toUpperCase()}`);
   return Number.isNaN(epoch) ? undefined : epoch;
 }
+
+export function isSummerTime(epoch: number): boolean {
+  const offsetIn = (month: number): number => new Date(new Date(epoch).getFullYear(), month).getTimezoneOffset();
+  return new Date(epoch).getTimezoneOffset() < Math.max(offsetIn(0), offsetIn(6));
+}

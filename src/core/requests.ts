@@ -2,23 +2,13 @@
 import type { z } from 'zod';
 import { messageOf, Rejection } from './errors.js';
 import type { Gateway } from './gateway.js';
-import { mapping, matching, problemsOf, text, wholeNumber } from './scalars.js';
+import { check, isRecord, mapping, matching, text, wholeNumber } from './scalars.js';
 import { ID_PATTERN, ID_RULE } from './schema.js';
 import { unknownWord } from './spelling.js';
 
 export type Response = { readonly ok: true; readonly data: unknown } | { readonly ok: false; readonly error: string };
 
 type Request = (gateway: Gateway, input: unknown) => Promise<unknown>;
-
-function check<Output>(type: z.ZodType<Output>, input: unknown, key?: string): Output {
-  const checked = type.safeParse(input);
-  if (checked.success) return checked.data;
-  throw new Rejection(
-    problemsOf(checked.error, key ? [key] : [])
-      .map(({ message }) => message)
-      .join(' '),
-  );
-}
 
 function request<Input>(type: z.ZodType<Input>, act: (gateway: Gateway, input: Input) => Promise<unknown>): Request {
   return (gateway, input) => act(gateway, check(type, input));
@@ -72,11 +62,28 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   }),
 };
 
-export async function answer(gateway: Gateway, name: string, input: unknown): Promise<Response> {
+/** The port is the one named, that of the device named, or the only one whose driver has the request. */
+function askPort(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<unknown> {
+  const ports = [...gateway.ports.values()];
+  const [first, ...others] = ports.filter(({ requests }) => Object.hasOwn(requests, name));
+  if (!first)
+    throw new Rejection(
+      unknownWord('request', name, [REQUESTS, ...ports.map(({ requests }) => requests)].flatMap(Object.keys)),
+    );
+  const key = first.requests[name]?.isAboutDevice ? 'id' : 'port';
+  const { [key]: given, ...rest } = isRecord(input) ? input : {};
+  const target = check(text, given ?? (key === 'port' && others.length === 0 ? first.id : undefined), key);
+  const device = key === 'id' ? gateway.device(target) : undefined;
+  const port = gateway.port(device?.port ?? target);
+  const request = port.requests[name];
+  if (!request) throw new Rejection(`port ${port.id} has no request ${name}.`);
+  return port.request(request, rest, device?.address ?? '', onSent);
+}
+
+export async function answer(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<Response> {
   try {
     const handler = Object.hasOwn(REQUESTS, name) ? REQUESTS[name] : undefined;
-    if (!handler) throw new Rejection(unknownWord('request', name, Object.keys(REQUESTS)));
-    return { ok: true, data: await handler(gateway, input) };
+    return { ok: true, data: await (handler ? handler(gateway, input) : askPort(gateway, name, input, onSent)) };
   } catch (error) {
     return { ok: false, error: messageOf(error) };
   }

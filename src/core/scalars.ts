@@ -3,7 +3,7 @@
  * types that turn such text into what a key means. Each also takes its own result, and JSON's values.
  */
 import { z } from 'zod';
-import { quote } from './errors.js';
+import { quote, Rejection } from './errors.js';
 import { unknownWord } from './spelling.js';
 
 const TRUTH = new Map<string, boolean>([
@@ -29,7 +29,7 @@ function toSeconds(input: unknown): number | undefined {
   return number === undefined ? undefined : number * (SECONDS_IN[unit?.toLowerCase() ?? 's'] ?? 1);
 }
 
-function expecting(what: string): { error: (issue: { input?: unknown }) => string } {
+export function expecting(what: string): { error: (issue: { input?: unknown }) => string } {
   return {
     error: ({ input }) => (input === undefined ? `is missing: give ${what}` : `must be ${what}, not ${quote(input)}`),
   };
@@ -54,10 +54,20 @@ export function matching(pattern: RegExp, what: string): z.ZodString {
   return z.string(expecting(what)).regex(pattern, expecting(what));
 }
 
+export const topic = matching(
+  /^[^\s\p{C}+#/$][^\p{C}+#/]*(\/[^\p{C}+#/]+)*$/u,
+  'a topic with no "+", "#" or empty level',
+).max(500, 'is too long');
+
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
   const error = expecting(`a whole number from ${min} to ${max}`);
   const number = z.number(error).min(min, error).max(max, error).multipleOf(1, error);
   return z.preprocess((input) => toNumber(input) ?? input, number);
+}
+
+export function numberFrom(min: number, max: number): z.ZodType<number> {
+  const error = expecting(`a number from ${min} to ${max}`);
+  return z.preprocess((input) => toNumber(input) ?? input, z.number(error).min(min, error).max(max, error));
 }
 
 export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
@@ -100,6 +110,23 @@ export function problemsOf(error: z.ZodError, base: readonly PropertyKey[] = [])
   });
 }
 
+/** Gives the input as its type has it, or throws a `Rejection`. `key` names an input that is a single value. */
+export function check<Output>(type: z.ZodType<Output>, input: unknown, key?: string): Output {
+  const checked = type.safeParse(input);
+  if (checked.success) return checked.data;
+  const messages = problemsOf(checked.error, key ? [key] : []).map(({ message }) => message);
+  throw new Rejection([...new Set(messages)].slice(0, 10).join(' '));
+}
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Gives nothing for text that is not JSON. */
+export function jsonOf(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
 }

@@ -1,5 +1,5 @@
 /** The channels that mean the same on every bus. */
-import type { Channel } from './feature.js';
+import type { Channel, Quantity } from './feature.js';
 
 export function celsius(name: string, label: string): Channel {
   return { name, label, type: 'number', unit: '°C', quantity: 'temperature' };
@@ -13,6 +13,19 @@ export function choice(name: string, label: string, values: readonly string[]): 
   return { name, label, type: 'enum', values, writable: true };
 }
 
+export function yesNo(name: string, label: string, quantity?: Quantity): Channel {
+  return { name, label, type: 'boolean', quantity };
+}
+
+export function amount(name: string, label: string, unit?: string, quantity?: Quantity): Channel {
+  return { name, label, type: 'number', unit, quantity };
+}
+
+export const outdoorTemperature: Channel = celsius('outdoor_temperature', 'Outdoor temperature');
+export const humidity: Channel = { ...percent('humidity', 'Humidity'), quantity: 'humidity' };
+export const co2: Channel = amount('co2', 'CO2', 'ppm', 'carbon_dioxide');
+export const occupancy: Channel = yesNo('occupancy', 'Occupancy', 'occupancy');
+export const fault: Channel = yesNo('fault', 'Fault', 'problem');
 export const temperature: Channel = celsius('temperature', 'Temperature');
 export const setpoint: Channel = celsius('setpoint', 'Setpoint');
 export const heatDemand: Channel = percent('heat_demand', 'Heat demand');

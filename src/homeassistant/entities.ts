@@ -88,6 +88,20 @@ function onOff({ channels: [channel] }: Feature, { device, state, set }: Wiring)
   return { platform: 'switch', key: channel.name, config: { ...common, value_template: template, device_class: role } };
 }
 
+function fan(feature: Feature, { state, set }: Wiring): Entity {
+  const config = {
+    name: null,
+    state_topic: state,
+    state_value_template: read('state'),
+    command_topic: set('state'),
+    preset_modes: channelOf(feature, 'mode')?.values,
+    preset_mode_state_topic: state,
+    preset_mode_value_template: read('mode'),
+    preset_mode_command_topic: set('mode'),
+  };
+  return { platform: 'fan', key: 'fan', config };
+}
+
 function setting(feature: Feature, wiring: Wiring): Entity {
   const [channel] = feature.channels;
   const { name: key, type, min, max, step, unit, values } = channel;
@@ -97,6 +111,9 @@ function setting(feature: Feature, wiring: Wiring): Entity {
     value_template: read(key),
     command_topic: wiring.set(key),
   };
+  if (type === 'action')
+    return { platform: 'button', key, config: { name: channel.label, command_topic: wiring.set(key) } };
+  if (type === 'text') return { platform: 'text', key, config: { ...common, min: 1, max } };
   if (type === 'enum') return { platform: 'select', key, config: { ...common, options: values } };
   if (type === 'boolean')
     return { platform: 'switch', key, config: { ...common, payload_on: 'True', payload_off: 'False' } };
@@ -116,8 +133,18 @@ function sensor({ channels: [channel] }: Feature, { state }: Wiring): Entity {
       return { platform: 'sensor', key, config: { ...common, device_class: 'enum', options: values } };
     case 'time':
       return { platform: 'sensor', key, config: { ...common, device_class: 'timestamp' } };
+    case 'text':
+      return { platform: 'sensor', key, config: common };
     default:
-      return { platform: 'sensor', key, config: { ...common, unit_of_measurement: unit, state_class: 'measurement' } };
+      return {
+        platform: 'sensor',
+        key,
+        config: {
+          ...common,
+          unit_of_measurement: unit,
+          state_class: channel.isTotal ? 'total_increasing' : 'measurement',
+        },
+      };
   }
 }
 
@@ -128,6 +155,7 @@ const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, wiring: Wir
     key: 'water_heater',
     config: heater(feature, wiring),
   }),
+  fan,
   switch: onOff,
   setting,
   sensor,

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { Alarm, MINUTE, SECOND } from '../core/clock.js';
 import type { PortHost } from '../core/driver.js';
-import { messageOf } from '../core/errors.js';
+import { messageOf, withoutPassword } from '../core/errors.js';
 import { isReplay, type LinkOptions } from './options.js';
 
 /** An Arduino needs a moment between a close and an open. */
@@ -53,7 +53,7 @@ export class Link {
           .replace(/^Error: /, '')
           .replace(/,? cannot open .*/, '');
         const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? '';
-        this.#retry(`cannot open ${path}: ${reason}. ${hint}`.trim());
+        this.#retry(`cannot open ${withoutPassword(path)}: ${reason}. ${hint}`.trim());
       },
     );
   }
@@ -75,7 +75,7 @@ export class Link {
       if (this.#pipe !== pipe) return;
       if (clock.elapsed() - openedAt >= STABLE_AFTER) this.#retryIn = FIRST_RETRY;
       this.#host.count('reconnects');
-      this.#retry(`lost ${path}: ${why}.`);
+      this.#retry(`lost ${withoutPassword(path)}: ${why}.`);
     };
     this.#pipe = pipe;
     pipe.on('error', (error) => lose(messageOf(error)));

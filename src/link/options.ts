@@ -3,7 +3,7 @@ import { duration, flag, text, wholeNumber } from '../core/scalars.js';
 
 const REPLAY = /^file:\/\/./;
 
-function isPath(path: string): boolean {
+export function isPath(path: string): boolean {
   if (path.startsWith('tcp://')) return URL.canParse(path) && new URL(path).port !== '';
   return REPLAY.test(path) || !path.includes('://');
 }

@@ -4,7 +4,7 @@ import { messageOf, Rejection } from '../core/errors.js';
 import type { Gateway } from '../core/gateway.js';
 import type { Log } from '../core/log.js';
 import { answer, type Response } from '../core/requests.js';
-import { isRecord } from '../core/scalars.js';
+import { isRecord, jsonOf } from '../core/scalars.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
@@ -17,17 +17,9 @@ interface Input {
   readonly requestId: string | number | null;
 }
 
-function textOf(payload: Buffer): string {
+export function textOf(payload: Buffer): string {
   if (payload.length > LARGEST_COMMAND) throw new Rejection('the payload is larger than the limit of 64 KiB.');
   return payload.toString().trim();
-}
-
-function jsonOf(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function inputOf(content: unknown): Input {

@@ -1,9 +1,9 @@
 import { Socket } from 'node:net';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
-import { Alarm, type Clock, SECOND } from '../core/clock.js';
+import { Alarm, type Cancel, type Clock, SECOND } from '../core/clock.js';
 import { messageOf } from '../core/errors.js';
 import { type Log, Outage } from '../core/log.js';
-import { matchFilter, type Topics } from './topics.js';
+import { matchFilter } from './topics.js';
 
 const RECONNECT_EVERY = 2 * SECOND;
 /** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
@@ -17,6 +17,12 @@ export type BrokerAccess = Pick<
   readonly url: string;
 };
 
+/** The retained topic that says whether we are there. */
+export interface Presence {
+  readonly topic: string;
+  payload(isOnline: boolean): string;
+}
+
 /** `wildcards` holds what stood at each `+` of the filter. */
 export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
 
@@ -27,26 +33,28 @@ export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
  */
 export class Session {
   readonly #client: MqttClient;
-  readonly #statusTopic: string;
+  readonly #presence: Presence;
   readonly #clock: Clock;
   readonly #sweeping: Alarm;
   readonly #retained = new Map<string, string>();
   readonly #unsent = new Set<string>();
-  readonly #handlers: { readonly filter: readonly string[]; readonly handler: Handler }[] = [];
-  readonly #owned: (readonly string[])[] = [];
+  readonly #handlers = new Set<{ readonly filter: readonly string[]; readonly handler: Handler }>();
+  readonly #owned: {
+    readonly filter: readonly string[];
+    readonly isOurs: (wildcards: readonly string[]) => boolean;
+  }[] = [];
   #maySweep = false;
   #closing = false;
 
-  constructor({ url, ...access }: BrokerAccess, topics: Topics, clock: Clock, log: Log) {
+  constructor({ url, ...access }: BrokerAccess, presence: Presence, clock: Clock, log: Log) {
     const { protocol, host } = new URL(url);
     const broker = `the broker at ${protocol}//${host}`;
     const outage = new Outage(log);
-    this.#statusTopic = topics.status;
+    this.#presence = presence;
     this.#clock = clock;
     this.#sweeping = new Alarm(clock);
     this.#client = connect(url, {
       ...access,
-      clientId: access.clientId ?? `hearthgate-${topics.slug}`,
       // A kept session would hand us the commands that were sent while we were away.
       clean: true,
       resubscribe: false,
@@ -54,7 +62,7 @@ export class Session {
       keepalive: 30,
       reconnectPeriod: RECONNECT_EVERY,
       reconnectOnConnackError: true,
-      will: { topic: topics.status, payload: Buffer.from('offline'), retain: true, qos: 1 },
+      will: { topic: presence.topic, payload: Buffer.from(presence.payload(false)), retain: true, qos: 1 },
     });
     this.#client.on('connect', () => {
       outage.end('the broker is back');
@@ -71,7 +79,7 @@ export class Session {
     this.#sweeping.clear();
     const deadline = new Alarm(this.#clock);
     const goodbye = async (): Promise<void> => {
-      await this.#client.publishAsync(this.#statusTopic, 'offline', { retain: true, qos: 1 });
+      await this.#client.publishAsync(this.#presence.topic, this.#presence.payload(false), { retain: true, qos: 1 });
       await this.#client.endAsync();
     };
     if (this.#client.connected) {
@@ -88,7 +96,11 @@ export class Session {
 
   /** An empty payload clears the topic. */
   retain(topic: string, payload: string): void {
-    if ((this.#retained.get(topic) ?? '') === payload) return;
+    if ((this.#retained.get(topic) ?? '') !== payload) this.restate(topic, payload);
+  }
+
+  /** The same, and sent even if it has not changed. */
+  restate(topic: string, payload: string): void {
     if (payload) this.#retained.set(topic, payload);
     else this.#retained.delete(topic);
     this.#unsent.add(topic);
@@ -106,13 +118,19 @@ export class Session {
   }
 
   /** The handler never gets what the broker had retained: an old command must not run again. */
-  subscribe(filter: string, handler: Handler): void {
-    this.#handlers.push({ filter: filter.split('/'), handler });
+  subscribe(filter: string, handler: Handler): Cancel {
+    const subscription = { filter: filter.split('/'), handler };
+    this.#handlers.add(subscription);
+    if (this.#client.connected) this.#client.subscribe(filter, { qos: 1 });
+    return () => {
+      this.#handlers.delete(subscription);
+      if (this.#isWritable && !this.#filters.includes(filter)) this.#client.unsubscribe(filter);
+    };
   }
 
   /** Whatever the broker has retained under this filter, and we do not hold, is a ghost to be cleared. */
-  own(filter: string): void {
-    this.#owned.push(filter.split('/'));
+  own(filter: string, isOurs: (wildcards: readonly string[]) => boolean = () => true): void {
+    this.#owned.push({ filter: filter.split('/'), isOurs });
   }
 
   /** Ghosts can only be told from the living once we hold everything that we should. */
@@ -125,10 +143,14 @@ export class Session {
   resend(): void {
     for (const topic of this.#retained.keys()) this.#unsent.add(topic);
     // Last, so that nobody takes what an earlier run left behind for current.
-    this.#retained.set(this.#statusTopic, 'online');
-    this.#unsent.delete(this.#statusTopic);
-    this.#unsent.add(this.#statusTopic);
+    this.#retained.set(this.#presence.topic, this.#presence.payload(true));
+    this.#unsent.delete(this.#presence.topic);
+    this.#unsent.add(this.#presence.topic);
     this.#flush();
+  }
+
+  get #filters(): string[] {
+    return [...this.#handlers].map(({ filter }) => filter.join('/'));
   }
 
   get #isWritable(): boolean {
@@ -139,16 +161,14 @@ export class Session {
     const { stream } = this.#client;
     if (stream instanceof Socket) stream.setNoDelay(true);
     stream.on('drain', () => this.#flush());
-    this.#client.subscribe(
-      this.#handlers.map(({ filter }) => filter.join('/')),
-      { qos: 1 },
-    );
+    this.#client.subscribe(this.#filters, { qos: 1 });
     if (this.#maySweep) this.#sweep();
     this.resend();
   }
 
   #sweep(): void {
-    const filters = this.#owned.map((filter) => filter.join('/'));
+    const filters = this.#owned.map(({ filter }) => filter.join('/'));
+    if (filters.length === 0) return;
     this.#client.subscribe(filters);
     this.#sweeping.set(SWEEP_LASTS, () => this.#client.connected && this.#client.unsubscribe(filters));
   }
@@ -164,12 +184,11 @@ export class Session {
   #receive(topic: string, payload: Buffer, wasRetained: boolean): void {
     const levels = topic.split('/');
     if (wasRetained) {
-      if (
-        this.#retained.has(topic) ||
-        payload.length === 0 ||
-        !this.#owned.some((filter) => matchFilter(filter, levels))
-      )
-        return;
+      const isOwned = this.#owned.some(({ filter, isOurs }) => {
+        const wildcards = matchFilter(filter, levels);
+        return wildcards && isOurs(wildcards);
+      });
+      if (!isOwned || this.#retained.has(topic) || payload.length === 0) return;
       this.#unsent.add(topic);
       this.#flush();
       return;

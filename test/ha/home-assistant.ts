@@ -70,7 +70,7 @@ export class HomeAssistant {
       headers,
       body: JSON.stringify(body),
     });
-    return response.json();
+    return JSON.parse((await response.text()) || '{}') ?? {};
   }
 
   call(entity_id, service, service_data = {}) {

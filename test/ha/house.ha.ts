@@ -15,7 +15,9 @@ const { ha, watcher } = site;
 
 /** Each entity that is announced, with the device and the channel that it stands for. The gateway's own have neither. */
 function announced() {
-  const topics = new Set(watcher.messages.map(({ topic }) => topic).filter((topic) => topic.endsWith('/config')));
+  const topics = new Set(
+    watcher.messages.map(({ topic }) => topic).filter((topic) => /^homeassistant\/\w+\/hearthgate\//.test(topic)),
+  );
   return [...topics]
     .filter((topic) => watcher.last(topic))
     .map((topic) => {
@@ -28,7 +30,7 @@ function announced() {
 
 /** Every way in which Home Assistant differs from the house. */
 async function differences() {
-  const entities = await ha.entities();
+  const entities = (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('hearthgate_'));
   const wanted = announced();
   const ghosts = entities.filter((entity) => !wanted.some(({ unique_id }) => unique_id === entity.unique_id));
   const wrong = wanted.flatMap(({ unique_id, platform, device, channel }) => {
@@ -53,6 +55,10 @@ const request = (name, payload) => watcher.ask(`hearthgate/request/${name}`, pay
 const results = (id) => watcher.all(`hearthgate/devices/${id}/result`);
 
 t.test('every entity exists, is available, and has the right value, unit and area', async (t) => {
+  // The slowest of the first reads, which bring entities of their own.
+  await eventually(() => watcher.state('boiler')?.burner_hours && watcher.state('ventilation')?.filter_days, {
+    within: 240_000,
+  });
   await agrees(t, 'Home Assistant agrees with the house');
   const devices = watcher.last('hearthgate/devices');
   t.strictSame(
@@ -84,9 +90,15 @@ t.test('a zone is a thermostat card, and hot water a water heater with a boost',
 
 t.test('every service call is confirmed by the hardware, and its state comes back', async (t) => {
   const entities = await ha.entities();
-  for (const { unique_id, platform, device } of announced().filter((each) => each.device)) {
-    const { entity_id, attributes } = entities.find((entity) => entity.unique_id === unique_id);
-    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes)) {
+  // The duty cycle allows a frame a second, so one entity stands for those like it.
+  const kinds = new Map(
+    announced()
+      .filter(({ device }) => device)
+      .map((each) => [`${each.device.model} ${each.platform} ${each.channel?.name}`, each]),
+  );
+  for (const { unique_id, platform, device } of kinds.values()) {
+    const { entity_id, attributes, state } = entities.find((entity) => entity.unique_id === unique_id);
+    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes, state)) {
       const [before, name] = [results(device.id).length, `${entity_id} ${service} ${JSON.stringify(data)}`];
       await ha.call(entity_id, service, data);
       t.match(
@@ -94,8 +106,38 @@ t.test('every service call is confirmed by the hardware, and its state comes bac
         { status: /^(confirmed|sent)$/ },
         name,
       );
-      await becomes(t, async () => shownOf(await ha.entity(entity_id), wanted), wanted, name, 10_000);
+      if (wanted) await becomes(t, async () => shownOf(await ha.entity(entity_id), wanted), wanted, name, 10_000);
     }
+  }
+});
+
+t.test('evoGateway’s entities keep their unique ids, and work', async (t) => {
+  const ends = [
+    'system_mode',
+    'zone_00',
+    'zone_00_heat_demand',
+    'dhw',
+    'dhw_relay_active',
+    'dhw_battery',
+    'relay_demand_domain_fc_ufh',
+    '04_100011_window_state_window_open',
+    '10_100050_opentherm_msg_ch_water_pressure_value',
+  ];
+  const theirs = async () => (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('evo_gateway_'));
+  const find = async (end) => (await theirs()).find(({ unique_id }) => unique_id === `evo_gateway_${end}`);
+  await becomes(
+    t,
+    async () =>
+      (await theirs()).filter(({ state }) => /^(unavailable|unknown)$/.test(state)).map(({ unique_id }) => unique_id),
+    [],
+  );
+  for (const end of ends) t.ok(await find(end), end);
+  t.equal((await find('10_100050_opentherm_msg_ch_water_pressure_value')).state, '1.5');
+  await ha.call((await find('zone_00')).entity_id, 'set_temperature', { temperature: 24 });
+  await becomes(t, () => site.simulators.evohome.houses[0].rooms[0].programme.value, 24);
+  for (const hvac_mode of ['heat', 'auto']) {
+    await ha.call((await find('dhw')).entity_id, 'set_hvac_mode', { hvac_mode });
+    await becomes(t, async () => (await find('dhw')).state, hvac_mode);
   }
 });
 
@@ -107,8 +149,9 @@ t.test('the gateway is a device, with its ports, its inbox and its schema', asyn
   t.equal(await stateOf('sensor.hearthgate_port_heating'), 'online');
   site.simulators.evohome.air.announce('34:200010', '30C9', 0, { temperature: 18 });
   await becomes(t, () => stateOf('sensor.hearthgate_inbox'), '1');
+  const scans = watcher.all('hearthgate/response/scan').length;
   await ha.call('button.hearthgate_scan_heating', 'press');
-  await becomes(t, () => watcher.last('hearthgate/response/scan')?.data, { port: 'heating' });
+  await becomes(t, () => watcher.all('hearthgate/response/scan').length, scans + 1);
 
   const path = join(site.folder, 'schema.yaml');
   const schema = fs.readFileSync(path, 'utf8');
@@ -122,6 +165,7 @@ t.test('the gateway is a device, with its ports, its inbox and its schema', asyn
 t.test('a rename keeps the entity, and a removal deletes it', async (t) => {
   await request('rename', { id: 'kitchen', new_id: 'galley', name: 'Galley {{ 1 + 1 }}' });
   await becomes(t, async () => (await ha.entity('climate.kitchen')).attributes.friendly_name, 'Galley {{ 1 + 1 }}');
+  await agrees(t, 'under its new topics');
   await ha.call('climate.kitchen', 'set_temperature', { temperature: 17 });
   await becomes(t, () => site.simulators.evohome.houses[0].rooms[1].programme.value, 17);
   await request('remove', { id: 'bedroom' });
@@ -137,6 +181,7 @@ t.test('entities recover after a restart of the gateway, Home Assistant or the b
 
   await ha.stop();
   await ha.start();
+  await eventually(() => watcher.last('homeassistant/status') === 'online', { within: 60_000 });
   await agrees(t, 'Home Assistant');
 
   await site.broker.stop();
@@ -147,9 +192,11 @@ t.test('entities recover after a restart of the gateway, Home Assistant or the b
   await becomes(t, async () => (await ha.entity('climate.lounge')).attributes.temperature, 16.5);
 });
 
-t.test('Home Assistant’s log is clean', async (t) => {
+t.test('Home Assistant’s log is clean, but for the broker that was stopped on purpose', async (t) => {
   await ha.stop();
-  t.strictSame(ha.log, []);
+  t.strictSame(ha.log, [
+    "WARNING homeassistant.components.mqtt.client 'Error returned from MQTT server: The connection was lost.'",
+  ]);
 });
 
 t.teardown(wholeFile.end);

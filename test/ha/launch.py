@@ -4,9 +4,11 @@ Usage: launch.py FOLDER HTTP_PORT BROKER_PORT. Its warnings go to stderr, one to
 """
 
 import asyncio
+import json
 import logging
 import signal
 import sys
+from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
 logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s %(message)r")
@@ -37,6 +39,7 @@ from homeassistant.setup import async_setup_component
 network_util.async_get_source_ip = lambda _target: LOOPBACK
 
 COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
+PLATFORMS = ["binary_sensor", "button", "climate", "event", "fan", "light", "number", "select", "sensor", "switch", "text", "valve", "water_heater"]
 
 
 async def access_token(hass):
@@ -47,7 +50,7 @@ async def access_token(hass):
 async def add_broker(hass, port):
     flow = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
     result = await hass.config_entries.flow.async_configure(flow["flow_id"], {"broker": LOOPBACK, "port": port})
-    assert result["type"] == "create_entry", result
+    assert result["result"].state is config_entries.ConfigEntryState.LOADED, result
 
 
 async def main(folder, http_port, broker_port):
@@ -56,6 +59,9 @@ async def main(folder, http_port, broker_port):
         "alexa": {"smart_home": {}},
         "google_assistant": {"project_id": "hearthgate", "report_state": False},
     }
+    # Platforms that discovery loads side by side race for a lock of Home Assistant's, which it then warns about.
+    # Naming them here has them loaded beforehand.
+    Path(folder, "configuration.yaml").write_text(json.dumps({"mqtt": {platform: [] for platform in PLATFORMS}}))
     hass = core.HomeAssistant(folder)
     loader.async_setup(hass)
     hass.config.skip_pip = True

@@ -3,7 +3,7 @@
 const word = (value) => (value === null ? 'unknown' : String(value).toLowerCase());
 const onOff = (value) => (value === null ? 'unknown' : value === true || value === 'ON' ? 'on' : 'off');
 const tenths = (value) => (value === null ? null : Number(value.toFixed(1)));
-const middle = (low, high) => Math.round((low + high) / 2) + 1;
+const middle = (low, high) => Math.floor((low + high) / 2) + 1;
 
 function heater({ temperature, setpoint, mode }) {
   return { state: word(mode), current_temperature: tenths(temperature), temperature: tenths(setpoint) };
@@ -51,6 +51,23 @@ export const PLATFORMS = {
     ],
   },
   switch: { shows: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => SWITCHING },
+  fan: {
+    shows: ({ state, mode }) => ({ state: onOff(state), preset_mode: mode }),
+    calls: ({ preset_modes }) => [
+      ...SWITCHING.toReversed(),
+      ['set_preset_mode', { preset_mode: preset_modes[2] }, { preset_mode: preset_modes[2] }],
+    ],
+  },
+  number: {
+    shows: (state, channel) => reading(state[channel.name], channel),
+    calls: ({ min, max }, state) =>
+      [middle(min, max), Number(state)].map((value) => ['set_value', { value }, { state: String(value) }]),
+  },
+  text: {
+    shows: (state, channel) => reading(state[channel.name], channel),
+    calls: (_attributes, state) => ['Test', state].map((value) => ['set_value', { value }, { state: value }]),
+  },
+  button: { shows: () => ({}), calls: () => [['press', {}]] },
   select: {
     shows: (state, { name }) => ({ state: word(state[name]) }),
     calls: ({ options }) => options.toReversed().map((option) => ['select_option', { option }, { state: option }]),

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { DRIVERS } from '#dist/cli/drivers';
+import { openDemoHouse } from '#dist/cli/demo-house';
 import { systemClock } from '#dist/core/clock';
-import { serve } from '#dist/simulators/simulator';
 import { eventually, makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { hearthgate } from '../support/process.js';
@@ -13,20 +12,20 @@ export async function openSite(t) {
   const broker = await startMosquitto(t);
   const ha = new HomeAssistant(t, broker.port);
   await ha.start();
-  const [simulators, ports] = [{}, []];
-  for (const [driver, { simulate, demo }] of Object.entries(DRIVERS)) {
-    simulators[driver] = await simulate(systemClock);
-    const stick = await serve(simulators[driver], 0);
-    t.teardown(() => stick.close());
-    ports.push({ ...demo, driver, path: `tcp://127.0.0.1:${stick.port}` });
-  }
-  const folder = makeFolder({ 'gateway.yaml': JSON.stringify({ mqtt: { url: broker.url }, ports }) });
+  const { simulators, ports, schema, close } = await openDemoHouse(systemClock);
+  t.teardown(close);
+  const settings = { mqtt: { url: broker.url }, ports, evogateway: { enabled: true, discovery: true } };
+  const folder = makeFolder({ 'gateway.yaml': JSON.stringify(settings), 'schema.yaml': schema });
   const run = () => hearthgate(t, ['run', '--data', folder]);
   const site = { broker, ha, simulators, folder, run, watcher: await Watcher.connect(t, broker.url), gateway: run() };
-  await eventually(
-    () => ports.every(({ id }) => site.watcher.last('hearthgate/devices')?.some(({ port }) => port === id)),
-    { within: 90_000 },
-  );
+  const { watcher } = site;
+  for (const { id } of ports) {
+    const isIdle = () =>
+      isDeepStrictEqual(watcher.last(`hearthgate/ports/${id}`), { status: 'online', detail: null, message: null });
+    await eventually(isIdle);
+    await watcher.ask('hearthgate/request/scan', { port: id }, 'hearthgate/response/scan');
+    await eventually(isIdle, { within: 90_000 });
+  }
   return site;
 }
 

@@ -11,7 +11,7 @@ const COMMANDS = [
   ['en', 'set the temperature in the lounge to 20.5 degrees', setpoint, 20.5],
   ['en', 'turn on hot water boost', boost, true],
   ['en', 'turn off hot water boost', boost, false],
-  ['de', 'stelle die Temperatur in der Lounge auf 22 Grad', setpoint, 22],
+  ['de', 'stelle in der Lounge die Temperatur auf 22 Grad', setpoint, 22],
   ['nl', 'zet hot water boost aan', boost, true],
   ['nl', 'zet hot water boost uit', boost, false],
 ];
@@ -74,4 +74,5 @@ export async function checkGoogle(t, site) {
   await execute(thermostat, 'ThermostatTemperatureSetpoint', { thermostatTemperatureSetpoint: 18.5 });
   await execute(toggle, 'OnOff', { on: false });
   await becomes(t, () => [setpoint(site), boost(site)], [18.5, false]);
+  await intend('DISCONNECT');
 }

@@ -1,8 +1,20 @@
+import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
-import { MESSAGES } from '#dist/drivers/evohome/codec/messages/index';
+import { nameOfCode } from '#dist/drivers/evohome/codec/messages/index';
 import { finished, hearthgate } from '../support/process.js';
-import { readJsonLines } from './data.js';
+import { readJsonLines, reference } from './data.js';
+
+const MEANINGLESS = /^message_|unknown|^hvac_4e|puzzle|no name/;
+const names = Object.fromEntries(
+  [...fs.readFileSync(reference('ramses/README.md'), 'utf8').matchAll(/\| ([\dA-F]{4}) \| ([a-z(][^|]*) (?=\|)/g)].map(
+    ([, code, name]) => [code, name],
+  ),
+);
+
+function isOrconMode({ line, payload: { exhaust_fan_speed: _speed, ...rest }, ours }) {
+  return line.includes(' 31D9 004 ') && isDeepStrictEqual(rest, ours);
+}
 
 t.test('real frames decode as ramses_rf decodes them', async (t) => {
   const packets = readJsonLines('ramses/packets.jsonl');
@@ -16,13 +28,26 @@ t.test('real frames decode as ramses_rf decodes them', async (t) => {
   const head = ({ line, verb, code, src, dst }) => [line, verb, code, src, dst].join();
   t.strictSame(decoded.map(head), packets.map(head));
 
-  const understood = packets
-    .map((packet, n) => ({ ...packet, ours: decoded[n].payload }))
-    .filter(({ code }) => MESSAGES[code]);
+  const compared = packets.map((packet, n) => ({ ...packet, ours: decoded[n].payload }));
+  const understood = compared.filter(({ code }) => !MEANINGLESS.test(names[code]));
   const different = understood.filter(({ payload, ours }) => !isDeepStrictEqual(payload, ours));
-  t.comment(`${understood.length - different.length} of ${understood.length} understood frames are equal`);
+  const share = 1 - different.length / understood.length;
+  t.comment(
+    `${understood.length - different.length} of ${understood.length} understood frames are equal (${(100 * share).toFixed(2)} %)`,
+  );
+  t.ok(share >= 0.99);
   t.strictSame(
-    different.map(({ line, payload, ours }) => `${line} ${JSON.stringify(payload)} ${JSON.stringify(ours)}`),
+    different.filter((packet) => !isOrconMode(packet)),
+    [],
+    'the manual explains every kind of difference',
+  );
+  t.strictSame(
+    compared.filter(({ code, line, ours }) => MEANINGLESS.test(names[code]) && !line.endsWith(` ${ours.hex}`)),
+    [],
+    'the rest passes through as hex',
+  );
+  t.strictSame(
+    Object.entries(names).filter(([code, name]) => name !== '(no name)' && name !== nameOfCode(code)),
     [],
   );
 });

@@ -59,10 +59,10 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
     await (await Watcher.connect(t, url)).ask('hearthgate/request/marker', {}, 'hearthgate/response/marker');
     const retained = await Watcher.retained(t, url);
 
-    const peer = readJson(`ramses/systems/${name}/schema.json`);
+    const peer = readJson(`ramses/systems/${name}/schema_eavesdrop.json`);
     const { schema } = JSON.parse((await finished(hearthgate(t, ['check', '--json', '--data', folder]))).stdout);
     const ours = Object.values(schema.devices).flatMap(factsOf);
-    const wanted = factsOfPeer(peer);
+    const wanted = [...new Set([peer, readJson(`ramses/systems/${name}/schema.json`)].flatMap(factsOfPeer))];
     t.strictSame(
       wanted.filter((fact) => !ours.includes(fact)),
       [],
@@ -89,6 +89,8 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
       const said = { temperature: temperatures.get(address) ?? null, setpoint: setpoints.get(address) ?? null };
       t.hasStrict(retained[`hearthgate/devices/${id}/state`], said, id);
     }
-    t.comment(`${name}: ${wanted.length} facts of ramses_rf, ${devices.length} devices`);
+    t.comment(
+      `${name}: all ${wanted.length} facts of ramses_rf, ${devices.length} devices, ${ours.filter((fact) => / sensor /.test(fact)).length} sensors`,
+    );
   });
 }

@@ -15,8 +15,17 @@ import { ManualClock } from './clock.js';
 
 export const CONTROLLER = '01:145038';
 
-/** At the pace of real hardware. */
-export const HOUSE = { ...DEMO_HOUSE, cycle: 185_500 };
+/** The demo house, at the pace of real hardware. */
+export const BIG_HOUSE = { ...DEMO_HOUSE, cycle: 185_500 };
+
+/** Its radiators and hot water alone, with a relay for the boiler. */
+export const HOUSE = {
+  ...BIG_HOUSE,
+  zones: DEMO_HOUSE.zones.slice(0, 3),
+  boiler: '13:100050',
+  underfloor: undefined,
+  fan: undefined,
+};
 
 export const NEIGHBOUR = {
   controller: '01:200000',

@@ -2,13 +2,13 @@ import type { Driver } from '../../core/driver.js';
 import { anyAddress } from './address.js';
 import { parseFrame } from './codec/frame.js';
 import { payloadOf, readMessage } from './codec/payload.js';
-import { membership, portOptions } from './options.js';
+import { entryOptions, portOptions } from './options.js';
 import { EvohomePort } from './port.js';
 import { JUNK } from './stick.js';
 
 export const evohome: Driver = {
   portOptions: portOptions.shape,
-  entryOptions: membership.shape,
+  entryOptions: entryOptions.shape,
   address: anyAddress,
   // Honeywell's HGI80, then the FTDI and CH340 chips of a nanoCUL, and SparkFun's ATmega32U4 boards.
   usbIds: ['10ac', '0403:6001', '1a86:7523', '1b4f'],

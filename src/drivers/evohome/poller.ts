@@ -49,6 +49,10 @@ export class Poller {
     for (const key of answersIn(frame)) this.#progress.set(key, { answeredAt, failedAt: 0, failures: 0 });
   }
 
+  hasBeenAnswered(request: Frame): boolean {
+    return this.#progress.get(keyOf(request))?.answeredAt !== undefined;
+  }
+
   #dueAt(key: string, { every }: Poll): number {
     const { answeredAt = Number.NEGATIVE_INFINITY, failedAt = 0, failures = 0 } = this.#progress.get(key) ?? {};
     return failures > 0 ? failedAt + Math.min(every, FIRST_RETRY * 2 ** (failures - 1)) : answeredAt + every;
@@ -77,7 +81,7 @@ export class Poller {
       this.#progress.set(key, { answeredAt: this.#clock.elapsed(), failedAt: 0, failures: 0 });
     } catch {
       // The device goes offline by its silence, which says all that there is to say.
-      this.#progress.set(key, { failedAt: this.#clock.elapsed(), failures: (before?.failures ?? 0) + 1 });
+      this.#progress.set(key, { ...before, failedAt: this.#clock.elapsed(), failures: (before?.failures ?? 0) + 1 });
     }
     this.#isAsking = false;
     this.#plan();

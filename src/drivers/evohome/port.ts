@@ -1,42 +1,64 @@
 import { z } from 'zod';
-import { DAY } from '../../core/clock.js';
-import type { Delivery, Description, Port, PortHost, Ticket } from '../../core/driver.js';
+import { DAY, MINUTE } from '../../core/clock.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
 import type { Values } from '../../core/feature.js';
 import type { Entry } from '../../core/schema.js';
+import { idOf } from './address.js';
 import { Calls, rememberedCalls } from './calls.js';
-import type { Message } from './codec/payload.js';
+import { typeOf } from './codec/device-id.js';
+import { nameOfCode } from './codec/messages/index.js';
+import { type Message, payloadOf } from './codec/payload.js';
 import { kindOf } from './devices/index.js';
 import type { Subject } from './devices/kind.js';
 import { Dialogue } from './dialogue.js';
+import { Eavesdropper } from './eavesdropper.js';
+import { Fakes } from './fakes.js';
+import { entryQuestion, FaultLog, rememberedFaults } from './fault-log.js';
 import { Finder } from './finder.js';
-import { portOptions } from './options.js';
+import { isEsp, portOptions } from './options.js';
 import { Poller } from './poller.js';
+import type { Poll } from './question.js';
 import { Readings } from './readings.js';
+import { requestsOf } from './requests.js';
 import { Stick } from './stick.js';
-import { learnCircuit, learnFromController, surveyOf } from './survey.js';
+import { learnCircuit, learnFromController, noteUnderfloor, surveyOf } from './survey.js';
 import { statements, Topology } from './topology.js';
-import { Transmitter } from './transmitter.js';
+import { type Priority, Transmitter } from './transmitter.js';
 
-const memoryFormat = z
-  .object({ topology: statements, calls: rememberedCalls })
-  .catch(() => ({ topology: {}, calls: {} }));
+/** A ramses_esp takes 80 frames a minute from its broker. */
+const ESP_PAUSE = MINUTE / 80;
 
-/** One stick, and the installation behind it. */
+const memoryFormat = z.object({
+  topology: statements.catch(() => ({})),
+  guesses: statements.catch(() => ({})),
+  calls: rememberedCalls.catch(() => ({})),
+  faults: rememberedFaults.catch(() => ({})),
+});
+
+/** One stick, and the installation behind it. It only joins the parts, and hands each frame round. */
 export class EvohomePort implements Port {
+  readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #host: PortHost;
   readonly #stick: Stick;
   readonly #transmitter: Transmitter;
   readonly #topology: Topology;
   readonly #calls: Calls;
+  readonly #faultLog: FaultLog;
   readonly #readings: Readings;
   readonly #finder: Finder;
   readonly #poller: Poller;
-  #addresses: ReadonlySet<string> = new Set();
+  readonly #fakes: Fakes;
+  readonly #eavesdropper: Eavesdropper | undefined;
+  #addresses: readonly string[] = [];
 
   constructor(host: PortHost) {
     const options = portOptions.parse(host.settings);
-    const memory = memoryFormat.parse(host.memory);
+    const memory = memoryFormat.safeParse(host.memory).data ?? memoryFormat.parse({});
+    const reshaped = (): void => {
+      host.redescribe();
+      this.#planPolls();
+    };
     this.#host = host;
     this.#stick = new Stick(options, host, {
       ready: () => this.#resume(),
@@ -50,33 +72,51 @@ export class EvohomePort implements Port {
         this.#showStatus();
       },
     });
-    this.#transmitter = new Transmitter(host, (line) => this.#stick.write(line));
-    this.#topology = new Topology(memory.topology, () => {
-      host.redescribe();
-      this.#planPolls();
-    });
+    const isMute = this.#stick.whyMute !== undefined;
+    const topology = new Topology(memory.topology, memory.guesses, reshaped);
+    this.#topology = topology;
+    this.#transmitter = new Transmitter(host, (line) => this.#stick.write(line), isEsp(options.path) ? ESP_PAUSE : 0);
     this.#calls = new Calls(memory.calls, host.clock);
-    this.#readings = new Readings(host, this.#topology, this.#calls);
+    this.#faultLog = new FaultLog(memory.faults, host);
+    this.#readings = new Readings({
+      host,
+      topology,
+      calls: this.#calls,
+      subjectAt: (address) => this.#subject(address),
+      reshaped,
+    });
     this.#poller = new Poller(this.#transmitter, host.clock);
+    this.#fakes = new Fakes(host, topology, this.#transmitter);
+    this.#eavesdropper = (options.eavesdrop ?? isMute) ? new Eavesdropper(topology) : undefined;
     this.#finder = new Finder({
       host,
-      topology: this.#topology,
-      transmitter: this.#stick.whyMute ? undefined : this.#transmitter,
+      topology,
+      transmitter: isMute ? undefined : this.#transmitter,
       configured: options.controller,
-      reconsider: (message) => this.#understand(message),
+      reconsider: (message) => this.#understand(message, false),
       changed: () => this.#showStatus(),
+    });
+    this.requests = requestsOf({
+      host,
+      topology,
+      faultLog: this.#faultLog,
+      controllers: () => this.#finder.controllers,
+      addresses: () => this.#addresses,
+      dialogue: (address, ticket, priority) => this.#dialogue(address, ticket, priority),
     });
   }
 
   setEntries(entries: readonly Entry[]): void {
-    this.#addresses = new Set(entries.map(({ address }) => address));
+    this.#addresses = entries.map(({ address }) => address);
     this.#topology.setEntries(entries);
-    this.#finder.setAddresses([...this.#addresses]);
+    this.#fakes.setEntries(entries);
+    this.#finder.setAddresses(this.#addresses);
     this.#planPolls();
   }
 
   describe(address: string): Description {
-    return kindOf(address).describe(this.#subject(address));
+    const subject = this.#subject(address);
+    return kindOf(subject).describe(subject);
   }
 
   start(): void {
@@ -89,17 +129,22 @@ export class EvohomePort implements Port {
   }
 
   async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
-    const { set } = kindOf(address);
+    const subject = this.#subject(address);
+    const { set } = kindOf(subject);
     if (!set) throw new Rejection(`${address} takes no commands.`);
-    await set(this.#subject(address), values, this.#dialogue(address, ticket));
-    return 'confirmed';
+    return (await set(subject, values, this.#dialogue(address, ticket, 'command'))) ?? 'confirmed';
   }
 
+  /** Past the first question, those that the device has never answered are spared. */
   async refresh(address: string, ticket: Ticket): Promise<Delivery> {
-    const dialogue = this.#dialogue(address, ticket);
-    const polls = kindOf(address).polls?.(this.#subject(address));
-    if (!polls) throw new Rejection(`${address} cannot be asked: it reports by itself, and sleeps in between.`);
-    for (const { request } of polls) await dialogue.send(request);
+    const dialogue = this.#dialogue(address, ticket, 'command');
+    const [first, ...rest] = this.#pollsOf(address);
+    if (!first) throw new Rejection(`${address} cannot be asked: it reports by itself, and sleeps in between.`);
+    for (const { request } of [
+      first,
+      ...rest.filter(({ request, every }) => every <= DAY && this.#poller.hasBeenAnswered(request)),
+    ])
+      await dialogue.send(request);
     return 'confirmed';
   }
 
@@ -109,7 +154,7 @@ export class EvohomePort implements Port {
   }
 
   memory(): z.infer<typeof memoryFormat> {
-    return { topology: this.#topology.memory(), calls: this.#calls.memory() };
+    return { ...this.#topology.memory(), calls: this.#calls.memory(), faults: this.#faultLog.memory() };
   }
 
   gauges(): Readonly<Record<string, number>> {
@@ -120,54 +165,77 @@ export class EvohomePort implements Port {
     return { address, topology: this.#topology, state: this.#host.stateOf(address), now: this.#host.clock.now() };
   }
 
-  #dialogue(address: string, ticket: Ticket): Dialogue {
+  #dialogue(address: string, ticket: Ticket, priority: Priority): Dialogue {
     if (this.#stick.whyMute) throw new Rejection(this.#stick.whyMute);
-    return new Dialogue(this.#transmitter, address, ticket);
+    return new Dialogue(this.#transmitter, address, ticket, priority);
   }
 
   #hear(message: Message): void {
-    this.#understand(message);
+    const { verb, code, src, dst } = message;
+    const isEcho = this.#transmitter.hear(message);
+    this.#understand(message, isEcho);
     this.#finder.hear(message);
-    this.#transmitter.hear(message);
+    const isOurs = (id: string): boolean => this.#topology.isInSchema(id) || this.#finder.controllers.includes(id);
+    if (isEcho || isOurs(src) || (typeOf(src) === '18' && isOurs(dst))) {
+      this.#host.trace(() => ({ verb, code, name: nameOfCode(code), src, dst, payload: payloadOf(message) }));
+    }
   }
 
-  #understand(message: Message): void {
-    const isOurs = (id: string): boolean => this.#finder.controllers.includes(id);
-    if (message.verb === 'I' || message.verb === 'RP') {
-      if (isOurs(message.src) || this.#addresses.has(message.src)) this.#poller.hear(message);
-      if (isOurs(message.src)) learnFromController(this.#topology, message);
-      else learnCircuit(this.#topology, message, isOurs);
+  #understand(message: Message, isEcho: boolean): void {
+    const { controllers } = this.#finder;
+    const { verb, src, dst } = message;
+    const isFromController = controllers.includes(src);
+    const isStatement = !isEcho && (verb === 'I' || verb === 'RP');
+    if (isStatement) {
+      if (isFromController || this.#topology.isInSchema(src) || this.#topology.postOf(src)) this.#poller.hear(message);
+      if (isFromController) learnFromController(this.#topology, message);
+      else learnCircuit(this.#topology, message, (id) => controllers.includes(id));
+      if (controllers.includes(dst)) noteUnderfloor(this.#topology, message);
     }
-    this.#readings.take(message);
+    this.#eavesdropper?.hear(message, controllers);
+    this.#readings.take(message, isEcho);
+    if (isStatement && isFromController)
+      this.#faultLog.hear(
+        message,
+        this.#stick.whyMute ? undefined : (request) => this.#transmitter.send(request, 'poll'),
+      );
+  }
+
+  #pollsOf(address: string): Poll[] {
+    const subject = this.#subject(address);
+    return kindOf(subject).polls?.(subject) ?? [];
   }
 
   #planPolls(): void {
-    this.#poller.setPolls(
-      [...this.#addresses].flatMap((address) => [
-        ...(kindOf(address).polls?.(this.#subject(address)) ?? []),
-        ...surveyOf(address, this.#topology).map((request) => ({ request, every: DAY })),
-      ]),
-    );
+    const controllers = this.#addresses.filter((address) => this.#finder.controllers.includes(address));
+    const underfloor = [...new Set(this.#addresses.map(idOf))].flatMap((id) => this.#topology.underfloorOf(id));
+    this.#poller.setPolls([
+      ...this.#addresses.flatMap((address) => this.#pollsOf(address)),
+      ...controllers.map((controller) => ({ request: entryQuestion(controller, 0), every: 5 * MINUTE })),
+      ...[...this.#addresses, ...underfloor]
+        .flatMap((address) => surveyOf(address, this.#topology))
+        .map((request) => ({ request, every: DAY })),
+    ]);
   }
 
   #resume(): void {
     this.#finder.start();
-    if (!this.#stick.whyMute) this.#poller.start();
+    if (this.#stick.whyMute) return;
+    this.#poller.start();
+    this.#fakes.start();
   }
 
   #pause(reason: string): void {
     this.#finder.stop();
     this.#poller.stop();
+    this.#fakes.stop();
     this.#transmitter.abandon(reason);
   }
 
   #showStatus(): void {
     const { activity, isUndecided } = this.#finder;
+    const idle = this.#stick.hasFinished ? 'the log has been replayed' : undefined;
     if (isUndecided) this.#host.setStatus({ status: 'offline', detail: 'configuration_error', message: activity });
-    else
-      this.#host.setStatus({
-        status: 'online',
-        message: activity ?? (this.#stick.hasFinished ? 'the log has been replayed' : undefined),
-      });
+    else this.#host.setStatus({ status: 'online', message: activity ?? idle });
   }
 }

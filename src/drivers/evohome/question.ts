@@ -6,6 +6,7 @@ import { topicsOf } from './codec/payload.js';
 /** The requests whose payload is more, or other, than the index. */
 const PAYLOADS: Readonly<Record<string, (index: string) => string>> = {
   '0004': (index) => `${index}00`,
+  '1100': () => 'FC',
   '2E04': () => 'FF',
 };
 

@@ -1,17 +1,31 @@
 import type { PortHost } from '../../core/driver.js';
-import type { Values } from '../../core/feature.js';
+import type { Value, Values } from '../../core/feature.js';
 import { HOT_WATER, isZone } from './address.js';
 import type { Calls } from './calls.js';
 import { isController, typeOf } from './codec/device-id.js';
 import type { Message } from './codec/payload.js';
 import type { Fields } from './codec/values.js';
-import { kindOf } from './devices/index.js';
-import { percentOf } from './devices/kind.js';
+import { assumedMode } from './devices/fan.js';
+import { kindOf, mayVentilate } from './devices/index.js';
+import { numberOf, percentOf, type Subject } from './devices/kind.js';
+import { classOf } from './devices/ventilation.js';
 import { consequences, demandOfValve } from './devices/zone.js';
 import type { Topology } from './topology.js';
 
+/** A change in these changes what a device offers, as does any value that it gives for the first time. */
+const SHAPING = /^(min_setpoint|max_setpoint|class|unknown_\d+)$/;
+
+export interface ReadingsParts {
+  readonly host: PortHost;
+  readonly topology: Topology;
+  readonly calls: Calls;
+  readonly subjectAt: (address: string) => Subject;
+  /** A device may have other features or polls now. */
+  readonly reshaped: () => void;
+}
+
 /** The part of a controller that an element is about, or else its sender. */
-function subjectOf(src: string, { zone_idx, dhw_idx, domain_id }: Fields): string {
+function addressOf(src: string, { zone_idx, dhw_idx, domain_id }: Fields): string {
   if (!isController(src)) return src;
   if (dhw_idx === '00' || domain_id === 'FA') return `${src}/${HOT_WATER}`;
   return zone_idx === undefined && dhw_idx === undefined ? src : `${src}/${zone_idx}`;
@@ -19,75 +33,82 @@ function subjectOf(src: string, { zone_idx, dhw_idx, domain_id }: Fields): strin
 
 /** Turns what is heard into the state of devices. */
 export class Readings {
-  readonly #host: PortHost;
-  readonly #topology: Topology;
-  readonly #calls: Calls;
+  readonly #parts: ReadingsParts;
 
-  constructor(host: PortHost, topology: Topology, calls: Calls) {
-    this.#host = host;
-    this.#topology = topology;
-    this.#calls = calls;
+  constructor(parts: ReadingsParts) {
+    this.#parts = parts;
   }
 
-  take(message: Message): void {
-    const { src, code, verb, signal, elements } = message;
-    // Other gateways, and this one's echoes, are no devices of the house.
-    if (typeOf(src) === '18') return;
+  take(message: Message, isEcho: boolean): void {
+    const { src, verb, elements } = message;
     // A request or a write is a wish. It says only that its sender is alive.
     const statements = verb === 'I' || verb === 'RP' ? elements : [];
-    const own: Record<string, Values[string]> = signal === undefined ? {} : { signal };
-    for (const fields of statements) {
-      const subject = subjectOf(src, fields);
-      if (subject !== src && !this.#topology.has(subject)) continue;
-      const values = kindOf(subject).reads[code]?.(fields, message) ?? {};
-      if (subject === src) Object.assign(own, values);
-      else this.#reportPart(subject, values, message, fields);
-    }
-    this.#host.report(src, own);
+    // When we speak for a real device, that is no sign of its life.
+    if (!isEcho || this.#parts.topology.entry(src).source !== undefined) this.#hear(message, statements);
     if (!isController(src)) for (const fields of statements) this.#passOn(message, fields);
   }
 
-  #reportPart(part: string, values: Values, { code, src }: Message, fields: Fields): void {
-    if (!isZone(part)) {
-      this.#host.report(part, values);
-      return;
+  #hear(message: Message, statements: readonly Fields[]): void {
+    const { topology, subjectAt, calls } = this.#parts;
+    const { src, code, signal } = message;
+    const sender = subjectAt(src);
+    const known = mayVentilate(src) ? classOf(sender.state.class, statements.length > 0 ? code : '') : undefined;
+    // Other gateways are no devices of the house, but some fans have their prefix.
+    if (typeOf(src) === '18' && !known && !topology.isInSchema(src)) return;
+    const own: Record<string, Value> = { ...(signal !== undefined && { signal }), ...(known && { class: known }) };
+    for (const fields of statements) {
+      const address = addressOf(src, fields);
+      if (address !== src && !topology.has(address)) continue;
+      const subject = address === src ? { ...sender, state: { ...sender.state, ...own } } : subjectAt(address);
+      const values = kindOf(subject).reads[code]?.(fields, subject, message) ?? {};
+      if (code === '0008' && isZone(address)) calls.note(address, 'heat_demand', src, percentOf(fields.relay_demand));
+      if (address === src) Object.assign(own, values);
+      else this.#report(address, isZone(address) ? this.#withConsequences(address, values) : values);
     }
-    if (code === '0008') this.#calls.note(part, 'heat_demand', src, percentOf(fields.relay_demand));
-    const { min_setpoint, max_setpoint } = this.#host.stateOf(part);
-    this.#host.report(part, this.#withConsequences(part, values));
-    if (code === '000A' && (values.min_setpoint !== min_setpoint || values.max_setpoint !== max_setpoint))
-      this.#host.redescribe();
+    this.#report(src, own);
   }
 
-  /** What a member says is also news about its zone or its hot water. */
-  #passOn({ src, dst, code }: Message, fields: Fields): void {
-    const post = this.#topology.postOf(fields.ufx_idx === undefined ? src : `${src}/${fields.ufx_idx}`);
-    if (code === '1260' && post?.role === 'sensor' && post.owner.endsWith(HOT_WATER)) {
-      this.#host.infer(post.owner, kindOf(post.owner).reads[code]?.(fields, { src, dst }) ?? {});
-    }
-    const zone = fields.ufx_idx === undefined ? `${dst}/${fields.zone_idx}` : (post?.owner ?? '');
-    if (!isZone(zone) || !this.#topology.has(zone)) return;
+  /** A value that has never been known stays out of the state, which is how a device shows what it lacks. */
+  #report(address: string, values: Values): void {
+    const { host, topology, reshaped } = this.#parts;
+    const before = host.stateOf(address);
+    const kept = Object.entries(values).filter(([key, value]) => value !== null || key in before);
+    const reshapes = kept.some(([key, value]) => !(key in before) || (value !== before[key] && SHAPING.test(key)));
+    host.report(address, Object.fromEntries(kept));
+    if (reshapes && topology.isInSchema(address)) reshaped();
+  }
+
+  /** What a member says is also news about its zone, its hot water or its fan. */
+  #passOn(message: Message, fields: Fields): void {
+    const { host, topology, calls } = this.#parts;
+    const { src, dst, code } = message;
+    const member = fields.ufx_idx === undefined ? src : `${src}/${fields.ufx_idx}`;
+    const { owner = '', role } = topology.postOf(member) ?? {};
+    if (code === '1260' && role === 'sensor' && owner.endsWith(HOT_WATER))
+      host.infer(owner, { temperature: numberOf(fields.temperature) });
+    if (code === '22F1' && role === 'remote') host.infer(owner, assumedMode(topology.entry(owner).make, message));
+    const zone = member === src ? `${dst}/${fields.zone_idx}` : owner;
+    if (!isZone(zone) || !topology.has(zone)) return;
     if (code === '3150') {
       const level = percentOf(fields.heat_demand);
-      const isValve = ['00', '04'].includes(typeOf(src));
-      this.#calls.note(
+      calls.note(
         zone,
         'heat_demand',
-        `${src}${fields.ufx_idx ?? ''}`,
-        isValve && level !== null ? demandOfValve(level) : level,
+        member,
+        level !== null && ['00', '04'].includes(typeOf(src)) ? demandOfValve(level) : level,
       );
-      this.#host.infer(zone, this.#withConsequences(zone, {}));
+      host.infer(zone, this.#withConsequences(zone, {}));
     } else if (code === '12B0' && typeof fields.window_open === 'boolean') {
-      this.#calls.note(zone, 'window_open', src, Number(fields.window_open));
-      this.#host.infer(zone, { window_open: this.#calls.highest(zone, 'window_open') === 1 });
+      calls.note(zone, 'window_open', src, Number(fields.window_open));
+      host.infer(zone, { window_open: calls.highest(zone, 'window_open') === 1 });
     }
   }
 
   #withConsequences(zone: string, values: Values): Values {
-    const level = this.#calls.highest(zone, 'heat_demand');
-    const isElectric = this.#topology.get(zone, 'zone_type')[0] === 'electric_heat';
+    const { host, topology, calls } = this.#parts;
+    const level = calls.highest(zone, 'heat_demand');
     // An electric zone heats without asking the boiler for anything.
-    const heat_demand = isElectric ? 0 : level;
-    return { ...values, heat_demand, ...consequences({ ...this.#host.stateOf(zone), ...values }, level) };
+    const heat_demand = topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : level;
+    return { ...values, heat_demand, ...consequences({ ...host.stateOf(zone), ...values }, level) };
   }
 }

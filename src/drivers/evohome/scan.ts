@@ -43,7 +43,11 @@ export class Scan {
 
   /** The list grows as the answers name zones. */
   #open(): Frame[] {
-    return [this.#controller, ...this.#topology.partsOf(this.#controller).filter(isZone)]
+    return [
+      this.#controller,
+      ...this.#topology.partsOf(this.#controller).filter(isZone),
+      ...this.#topology.underfloorOf(this.#controller),
+    ]
       .flatMap((address) => surveyOf(address, this.#topology))
       .filter((request) => !this.#settled.has(keyOf(request)));
   }

@@ -1,13 +1,13 @@
 import { SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
+import type { Dial, PortHost } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { type Frame, parseFrame } from './codec/frame.js';
 import { type Message, readMessage } from './codec/payload.js';
-import type { PortOptions } from './options.js';
+import { isEsp, type PortOptions } from './options.js';
 
-/** Opening the port resets a Nano, which prints its banner when it is ready. An HGI80 prints none. */
+/** Opening the port resets a Nano, which prints its banner when it is ready. An HGI80 prints none. A ramses_esp is waited for. */
 const BOOT_TIME = 3 * SECOND;
 /** A Nano may wake with a junk byte, and an HGI80 scatters XON among its lines. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: XON is what it has to find
@@ -29,19 +29,26 @@ export class Stick {
     const mutedBy = isReplay(options.path) ? 'replays a log' : options.listen_only && 'has listen_only set';
     this.whyMute = mutedBy ? `port ${host.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
     this.#host = host;
-    this.#link = new LineLink(options, BOOT_TIME, host, {
-      ...listener,
-      line: (line) => {
-        const frame = this.#frameIn(line);
-        if (!frame) return;
-        host.count('received');
-        listener.heard(readMessage(frame));
+    const dial: Dial = async (path, baudRate) =>
+      isEsp(path) ? (await import('./esp.js')).dialEsp(path) : host.dial(path, baudRate);
+    this.#link = new LineLink(
+      options,
+      isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME,
+      { ...host, dial },
+      {
+        ...listener,
+        line: (line) => {
+          const frame = this.#frameIn(line);
+          if (!frame) return;
+          host.count('received');
+          listener.heard(readMessage(frame));
+        },
+        finished: () => {
+          this.#hasFinished = true;
+          listener.finished();
+        },
       },
-      finished: () => {
-        this.#hasFinished = true;
-        listener.finished();
-      },
-    });
+    );
   }
 
   /** A replay has reached the end of its log. */

@@ -14,6 +14,7 @@ const SENSOR = '04';
 const ELECTRIC = '11';
 /** Index and role of the cylinder sensor, the two valves and the boiler control. */
 const SYSTEM_POSTS = ['000D', '000E', '010E', '000F'];
+const CIRCUITS = Array.from({ length: 8 }, (_, n) => hexByte(n));
 
 export function surveyOf(address: string, topology: Topology): Frame[] {
   if (isZone(address)) {
@@ -24,6 +25,8 @@ export function surveyOf(address: string, topology: Topology): Frame[] {
       ...[SENSOR, role].map((each) => question(address, '000C', partOf(address) + each)),
     ];
   }
+  if (typeOf(address) === '02' && topology.postOf(address))
+    return CIRCUITS.map((circuit) => question(address, '000C', `${circuit}09`));
   if (!isController(address)) return [];
   const posts = SYSTEM_POSTS.map((post) => question(address, '000C', post));
   if (partOf(address) === HOT_WATER) return posts;
@@ -35,9 +38,9 @@ export function surveyOf(address: string, topology: Topology): Frame[] {
   ];
 }
 
-/** Older controllers know no electric zones, and stay silent. */
-export function mayGoUnanswered({ code, payload }: Frame): boolean {
-  return code === '0005' && hexByte(payload.readUInt8(1)) === ELECTRIC;
+/** Older controllers know no electric zones, and stay silent. An underfloor controller may be out of our range. */
+export function mayGoUnanswered({ code, payload, dst }: Frame): boolean {
+  return !isController(dst) || (code === '0005' && hexByte(payload.readUInt8(1)) === ELECTRIC);
 }
 
 function idsIn(devices: Json | undefined): string[] {
@@ -105,4 +108,13 @@ export function learnCircuit(
     topology.learn(before, { circuits: others(before).length > 0 ? others(before) : null });
   if (isOurs(idOf(zone)) && isZone(zone) && isZone(circuit))
     topology.learn(zone, { circuits: [...others(zone), circuit].sort() });
+}
+
+const MOST_UNDERFLOOR = 8;
+
+/** A controller does not list its underfloor controllers. One that reports to it is worth asking for its circuits. */
+export function noteUnderfloor(topology: Topology, { src, dst, code }: Message): void {
+  const known = topology.underfloorOf(dst);
+  if (code !== '3150' || typeOf(src) !== '02' || known.includes(src)) return;
+  topology.learn(dst, { underfloor: [...known, src].slice(-MOST_UNDERFLOOR) });
 }

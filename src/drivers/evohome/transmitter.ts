@@ -3,11 +3,14 @@ import type { PortHost, Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
 import { Airtime } from './airtime.js';
 import { type Frame, formatFrame, type Verb } from './codec/frame.js';
-import { type Message, topicsOf } from './codec/payload.js';
+import { isAbout, type Message } from './codec/payload.js';
 
 /** In the order that they are served: the pause before each frame, and the patience of each attempt, in ms. */
 const PRIORITIES = {
   command: { rank: 0, pause: 50, timeouts: [1000, 1500, 3000, 3000] },
+  // A controller in binding mode takes up to five seconds to accept.
+  binding: { rank: 0, pause: 50, timeouts: [5000, 5000, 5000] },
+  transfer: { rank: 1, pause: 50, timeouts: [1000, 1500, 3000, 3000] },
   discovery: { rank: 1, pause: 50, timeouts: [1000, 1500] },
   poll: { rank: 2, pause: 500, timeouts: [1000, 1500] },
 } as const;
@@ -16,10 +19,15 @@ export type Priority = keyof typeof PRIORITIES;
 
 const REPLY_TO: Partial<Record<Verb, Verb>> = { RQ: 'RP', W: 'I' };
 
-interface Job {
+export interface SendOptions {
+  readonly ticket?: Ticket;
+  /** What ends the wait, where that is not the usual reply. */
+  readonly awaits?: 'echo' | ((heard: Message) => boolean);
+}
+
+interface Job extends SendOptions {
   readonly frame: Frame;
   readonly priority: Priority;
-  readonly ticket: Ticket | undefined;
   readonly resolve: (reply: Message) => void;
   readonly reject: (error: Error) => void;
   attempts: number;
@@ -34,14 +42,22 @@ function isEcho(heard: Frame, sent: Frame): boolean {
 
 function isReply(heard: Frame, sent: Frame): boolean {
   if (heard.verb !== REPLY_TO[sent.verb] || heard.src !== sent.dst || heard.code !== sent.code) return false;
-  return topicsOf(heard)[0] === topicsOf(sent)[0];
+  return isAbout(heard, sent);
+}
+
+/** The stick echoes what it sent even when nothing heard it, so the echo will do only where no reply is due. */
+function settles(
+  heard: Message,
+  { frame, awaits = REPLY_TO[frame.verb] ? (reply) => isReply(reply, frame) : 'echo' }: Job,
+): boolean {
+  return awaits === 'echo' ? isEcho(heard, frame) : awaits(heard);
 }
 
 function failureOf({ frame, attempts, wasEchoed }: Job): Failure {
   return new Failure(
     wasEchoed
       ? `the stick sent it ${attempts} times, and ${frame.dst} did not answer. It may be out of range, or the stick may need tuning.`
-      : 'the stick did not send it. Check that it runs evofw3, and the baud_rate of the port.',
+      : 'the stick did not send it. Check that it runs evofw3, and the baud_rate of the port. An HGI80 cannot speak for another device.',
   );
 }
 
@@ -53,10 +69,14 @@ export class Transmitter {
   readonly #write: (line: string) => void;
   readonly #alarm: Alarm;
   readonly #jobs = new Set<Job>();
+  readonly #leastPause: number;
   #inFlight: Job | undefined;
+  #unechoed: Frame | undefined;
   #idleSince = Number.NEGATIVE_INFINITY;
 
-  constructor({ clock, count }: Pick<PortHost, 'clock' | 'count'>, write: (line: string) => void) {
+  /** `leastPause` is for a stick that takes fewer frames than the air does. */
+  constructor({ clock, count }: Pick<PortHost, 'clock' | 'count'>, write: (line: string) => void, leastPause: number) {
+    this.#leastPause = leastPause;
     this.#airtime = new Airtime(clock);
     this.#clock = clock;
     this.#count = count;
@@ -69,25 +89,26 @@ export class Transmitter {
   }
 
   /** Gives the reply, or the echo of a frame that expects none. */
-  send(frame: Frame, priority: Priority, ticket?: Ticket): Promise<Message> {
+  send(frame: Frame, priority: Priority, options: SendOptions = {}): Promise<Message> {
     return new Promise((resolve, reject) => {
-      this.#jobs.add({ frame, priority, ticket, resolve, reject, attempts: 0, wasEchoed: false });
+      this.#jobs.add({ ...options, frame, priority, resolve, reject, attempts: 0, wasEchoed: false });
       this.#next();
     });
   }
 
-  hear(message: Message): void {
+  /** Says whether this is the echo of our last frame. */
+  hear(message: Message): boolean {
+    const isOurs = this.#unechoed !== undefined && isEcho(message, this.#unechoed);
+    if (isOurs) this.#unechoed = undefined;
     this.#airtime.hear(message);
-    for (const job of this.#jobs) {
-      if (job.attempts === 0) continue;
-      // The stick echoes what it sent even when nothing heard it, so only a reply confirms.
-      const echoes = isEcho(message, job.frame);
-      job.wasEchoed ||= echoes;
-      if (REPLY_TO[job.frame.verb] ? !isReply(message, job.frame) : !echoes) continue;
+    for (const job of [...this.#jobs].filter(({ attempts }) => attempts > 0)) {
+      job.wasEchoed ||= isEcho(message, job.frame);
+      if (!settles(message, job)) continue;
       this.#jobs.delete(job);
       job.resolve(message);
       if (job === this.#inFlight) this.#land();
     }
+    return isOurs;
   }
 
   /** Fails all that is waiting, so that nothing is sent when the stick is back. */
@@ -102,7 +123,7 @@ export class Transmitter {
     if (this.#inFlight) return;
     const job = this.#mostUrgent();
     if (!job) return;
-    const pause = this.#idleSince + PRIORITIES[job.priority].pause - this.#clock.elapsed();
+    const pause = this.#idleSince + Math.max(this.#leastPause, PRIORITIES[job.priority].pause) - this.#clock.elapsed();
     const wait = Math.max(pause, this.#airtime.wait(job.frame, job.priority === 'command'));
     if (wait > 0) this.#alarm.set(wait, () => this.#next());
     else this.#transmit(job);
@@ -128,6 +149,7 @@ export class Transmitter {
       this.#land();
     });
     if (job.frame.verb !== 'RQ') job.ticket?.markSent();
+    this.#unechoed = job.frame;
     this.#airtime.spend(job.frame);
     this.#count('sent');
     this.#write(formatFrame(job.frame));

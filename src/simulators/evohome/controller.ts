@@ -1,11 +1,12 @@
 import { type Clock, SECOND } from '../../core/clock.js';
-import { wallTime } from '../../core/local-time.js';
-import { packId } from '../../drivers/evohome/codec/device-id.js';
+import { parseTime, wallTime } from '../../core/local-time.js';
+import { idBytes } from '../../drivers/evohome/codec/device-id.js';
 import { hex, makeFrame } from '../../drivers/evohome/codec/frame.js';
 import { type Message, writePayload } from '../../drivers/evohome/codec/payload.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
 import type { Air } from './air.js';
 import type { Cylinder, House, Room } from './house.js';
+import { Records } from './records.js';
 
 /** What a code reads from one part of the house, and what writing it does. */
 interface Register<Part> {
@@ -21,6 +22,7 @@ const settings: Register<{ settings: Fields }> = {
 const ZONE: Readonly<Record<string, Register<Room>>> = {
   '0004': { read: ({ name }) => ({ name }), write: (room, { name }) => Object.assign(room, { name }) },
   '000A': settings,
+  '1030': { read: ({ mixing }) => mixing, write: (room, fields) => Object.assign(room.mixing, fields) },
   '12B0': { read: (room) => ({ window_open: room.isWindowOpen }) },
   '2309': {
     read: (room, house) => ({ setpoint: house.setpointOf(room) }),
@@ -32,7 +34,7 @@ const ZONE: Readonly<Record<string, Register<Room>>> = {
       programme.override(fields, Math.min(Number(max_temp), Math.max(Number(min_temp), Number(fields.setpoint))));
     },
   },
-  '30C9': { read: ({ temperature }) => ({ temperature }) },
+  '30C9': { read: ({ reported, temperature }) => ({ temperature: reported ?? temperature }) },
 };
 
 const HOT_WATER: Readonly<Record<string, Register<Cylinder>>> = {
@@ -66,6 +68,9 @@ function use<Part>(
 
 /** An evohome controller: it answers requests, takes writes, and announces the zones with each sync. */
 export class Controller {
+  readonly records: Records;
+  /** The zone that is waiting for a new sensor. */
+  binding: number | undefined;
   readonly #id: string;
   readonly #house: House;
   readonly #air: Air;
@@ -77,7 +82,9 @@ export class Controller {
     this.#house = house;
     this.#air = air;
     this.#clock = clock;
+    this.records = new Records(house);
     air.listen((message) => {
+      if (message.verb === 'I') this.#overhear(message);
       const isForUs = message.dst === this.#id && (message.verb === 'RQ' || message.verb === 'W');
       const payload = isForUs && this.#answer(message);
       if (payload) air.send(makeFrame(message.verb === 'W' ? 'I' : 'RP', this.#id, message.src, message.code, payload));
@@ -93,13 +100,31 @@ export class Controller {
       this.#air.send(makeFrame('I', this.#id, this.#id, code, Buffer.concat(elements)));
     }
     this.#air.announce(this.#id, '3150', 0xfc, { heat_demand: house.demand });
+    this.#air.announce(this.#id, '0008', 0xfc, { relay_demand: house.demand });
+    for (const [index, room] of house.rooms.entries()) {
+      if (room.plan.role === '0B') this.#air.announce(this.#id, '0008', index, { relay_demand: house.openingOf(room) });
+    }
     if (house.cylinder) this.#air.announce(this.#id, '0008', 0xfa, { relay_demand: Number(house.cylinder.isHeating) });
+  }
+
+  #overhear({ src, dst, code, elements: [fields] }: Message): void {
+    const { rooms } = this.#house;
+    const measured = rooms.find(({ sensor, plan }) => sensor === src && sensor !== plan.sensor);
+    if (measured && code === '30C9') measured.reported = Number(fields?.temperature);
+    const waiting = rooms[this.binding ?? -1];
+    if (!waiting || code !== '1FC9') return;
+    if (dst === this.#id) [waiting.sensor, this.binding] = [src, undefined];
+    else
+      this.#air.send(
+        makeFrame('W', this.#id, src, code, Buffer.from([this.binding ?? 0, 0x23, 0x09, ...idBytes(this.#id)])),
+      );
   }
 
   #answer(message: Message): Buffer | undefined {
     const { code, payload } = message;
     if (code === '0005') return this.#zoneMask(payload);
     if (code === '000C') return this.#members(payload);
+    if (['0006', '0404', '0418'].includes(code)) return this.records.answer(message);
     const fields = this.#fields(message);
     return fields && writePayload(code, payload.readUInt8(0), fields);
   }
@@ -110,10 +135,13 @@ export class Controller {
     const [zone, hotWater, room] = [ZONE[code], HOT_WATER[code], house.rooms[payload.readUInt8(0)]];
     if (zone) return room ? use(zone, room, house, message) : NO_ZONE;
     if (hotWater) return house.cylinder && use(hotWater, house.cylinder, house, message);
-    if (code === '313F') return { datetime: wallTime(this.#clock.now()) };
+    const written = verb === 'W' ? elements[0] : undefined;
+    if (code === '1100') return Object.assign(house.tpi, written);
+    if (code === '313F' && written) house.clockError = (parseTime(String(written.datetime)) ?? 0) - this.#clock.now();
+    if (code === '313F') return { datetime: wallTime(this.#clock.now() + house.clockError) };
     if (code === '1F09') return { remaining_seconds: Math.max(0, this.#nextSync - this.#clock.elapsed()) / SECOND };
     if (code !== '2E04') return undefined;
-    if (verb === 'W') house.mode = elements[0] ?? {};
+    if (written) house.mode = written;
     return { ...house.mode, ends: Boolean(house.mode.until) };
   }
 
@@ -130,12 +158,12 @@ export class Controller {
     const zone = zones[index];
     const posts: Record<string, readonly (string | undefined)[] | undefined> = {
       '00': zone?.actuators,
-      '04': [zone?.sensor],
+      '04': [this.#house.rooms[index]?.sensor],
       [zone?.role ?? '']: zone?.actuators,
       ...(index === 0 && { '0D': [hotWater?.sensor], '0E': [hotWater?.valve], '0F': [boiler] }),
     };
-    const ids = posts[hex(request.subarray(1, 2))]?.filter((id) => id !== undefined).map(packId) ?? [];
+    const ids = posts[hex(request.subarray(1, 2))]?.filter((id) => id !== undefined) ?? [];
     if (ids.length === 0) return Buffer.from([index, role, 0x7f, 0xff, 0xff, 0xff]);
-    return Buffer.from(ids.flatMap((id) => [index, role, 0, id >> 16, (id >> 8) & 0xff, id & 0xff]));
+    return Buffer.from(ids.flatMap((id) => [index, role, 0, ...idBytes(id)]));
   }
 }

@@ -12,7 +12,17 @@ export class Room {
   readonly programme: Programme;
   name: string;
   temperature: number;
+  sensor: string;
+  /** What a sensor that is not the room's own last said. */
+  reported: number | undefined;
   isWindowOpen = false;
+  mixing: Fields = {
+    max_flow_setpoint: 55,
+    min_flow_setpoint: 15,
+    valve_run_time: 150,
+    pump_run_time: 15,
+    boolean_cc: 1,
+  };
   settings: Fields = {
     min_temp: 5,
     max_temp: 35,
@@ -24,6 +34,7 @@ export class Room {
   constructor(plan: ZonePlan, clock: Clock) {
     this.plan = plan;
     this.name = plan.name;
+    this.sensor = plan.sensor;
     this.temperature = plan.temperature;
     this.programme = new Programme(everyDay([MORNING, plan.comfort], [NIGHT, plan.comfort - 3]), clock);
   }
@@ -51,6 +62,9 @@ export class House {
   readonly plan: HousePlan;
   readonly rooms: readonly Room[];
   readonly cylinder: Cylinder | undefined;
+  tpi: Fields = { cycle_rate: 6, min_on_time: 1, min_off_time: 1, proportional_band_width: 1.5 };
+  /** How far the controller's clock is ahead, in milliseconds. */
+  clockError = 0;
   readonly #clock: Clock;
   #mode: Fields = { system_mode: 'auto' };
 

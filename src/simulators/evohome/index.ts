@@ -1,12 +1,16 @@
 import type { Duplex } from 'node:stream';
 import { Alarm, type Clock } from '../../core/clock.js';
+import { typeOf } from '../../drivers/evohome/codec/device-id.js';
 import type { Simulator } from '../simulator.js';
 import { Air } from './air.js';
+import { Bridge } from './bridge.js';
 import { Controller } from './controller.js';
+import { Fan } from './fan.js';
 import { House } from './house.js';
 import { Members } from './members.js';
 import { DEMO_HOUSE, type HousePlan } from './plan.js';
 import { attachStick } from './stick.js';
+import { Underfloor } from './underfloor.js';
 
 const FIRST_SYNC = 100;
 
@@ -14,6 +18,8 @@ const FIRST_SYNC = 100;
 export class EvohomeSimulator implements Simulator {
   readonly air: Air;
   readonly houses: readonly House[];
+  readonly controllers: Controller[] = [];
+  readonly fans: Fan[] = [];
   readonly #wakers: (() => void)[] = [];
   readonly #alarms: Alarm[] = [];
 
@@ -21,16 +27,21 @@ export class EvohomeSimulator implements Simulator {
     this.air = new Air(clock);
     this.houses = plans.map((plan) => new House(plan, clock));
     for (const house of this.houses) {
-      const [controller, members, alarm] = [
-        new Controller(house, this.air, clock),
+      const { boiler, underfloor, fan } = house.plan;
+      const [controller, alarm] = [new Controller(house, this.air, clock), new Alarm(clock)];
+      const reporters = [
         new Members(house, this.air),
-        new Alarm(clock),
-      ];
+        typeOf(boiler) === '10' && new Bridge(house, this.air),
+        underfloor !== undefined && new Underfloor(underfloor, house, this.air),
+        fan !== undefined && new Fan(fan, this.air),
+      ].filter((reporter) => reporter !== false);
+      this.controllers.push(controller);
+      this.fans.push(...reporters.filter((reporter) => reporter instanceof Fan));
       const cycle = (): void => {
         alarm.set(house.plan.cycle, cycle);
         house.step();
         controller.sync();
-        members.report();
+        for (const reporter of reporters) reporter.report();
       };
       this.#alarms.push(alarm);
       this.#wakers.push(() => alarm.set(FIRST_SYNC, cycle));

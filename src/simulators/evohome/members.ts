@@ -44,8 +44,9 @@ export class Members {
 
   /** The demand on each, from 0 to 1. */
   #relays(): Map<string, number> {
-    const { plan, cylinder, demand } = this.#house;
-    const relays = new Map([[plan.boiler, demand]]);
+    const { plan, rooms, cylinder, demand } = this.#house;
+    const served = rooms.flatMap((room) => room.plan.actuators.map((id) => [id, this.#house.openingOf(room)] as const));
+    const relays = new Map([[plan.boiler, demand] as const, ...served].filter(([id]) => typeOf(id) === '13'));
     if (plan.hotWater) relays.set(plan.hotWater.valve, Number(cylinder?.isHeating));
     return relays;
   }

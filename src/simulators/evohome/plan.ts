@@ -2,7 +2,7 @@
 
 export interface ZonePlan {
   readonly name: string;
-  /** The role of its actuators: `08` for radiator valves. */
+  /** The role of its actuators: `08` for radiator valves, `09` for underfloor heating, `0B` for a mixing valve. */
   readonly role: string;
   readonly sensor: string;
   readonly actuators: readonly string[];
@@ -15,7 +15,12 @@ export interface HousePlan {
   readonly controller: string;
   readonly zones: readonly ZonePlan[];
   readonly hotWater?: { readonly sensor: string; readonly valve: string };
+  /** A relay or an OpenTherm bridge. */
   readonly boiler: string;
+  /** It has one circuit for each underfloor zone. */
+  readonly underfloor?: string;
+  /** An Orcon unit, and the remote that is bound to it. */
+  readonly fan?: { readonly id: string; readonly remote: string };
   /** Milliseconds from one sync to the next. A real controller takes about three minutes. */
   readonly cycle: number;
 }
@@ -33,8 +38,12 @@ export const DEMO_HOUSE: HousePlan = {
     },
     { name: 'Kitchen', role: '08', sensor: '04:100021', actuators: ['04:100021'], temperature: 20.6, comfort: 19.5 },
     { name: 'Bedroom', role: '08', sensor: '22:100030', actuators: ['04:100031'], temperature: 17.4, comfort: 18 },
+    { name: 'Bathroom', role: '09', sensor: '34:100060', actuators: [], temperature: 21.4, comfort: 22 },
+    { name: 'Hall', role: '0B', sensor: '34:100070', actuators: ['13:100071'], temperature: 18.8, comfort: 19 },
   ],
   hotWater: { sensor: '07:100040', valve: '13:100041' },
-  boiler: '13:100050',
+  boiler: '10:100050',
+  underfloor: '02:100061',
+  fan: { id: '32:100080', remote: '37:100081' },
   cycle: 10_000,
 };

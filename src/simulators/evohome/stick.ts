@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { OWN_STICK, packId } from '../../drivers/evohome/codec/device-id.js';
+import { OWN_STICK } from '../../drivers/evohome/codec/device-id.js';
 import { type Frame, formatFrame, parseFrame } from '../../drivers/evohome/codec/frame.js';
 import type { Air } from './air.js';
 
@@ -26,7 +26,7 @@ export function attachStick(pipe: Duplex, air: Air): void {
   const print = (line: string): void => {
     if (pipe.writable && !pipe.writableNeedDrain) pipe.write(`${line}\r\n`);
   };
-  const hear = (frame: Frame): void => print(`0${45 + (packId(frame.src) % 30)} ${formatFrame(frame)}`);
+  const hear = (frame: Frame): void => print(`0${45 + (Number(frame.src.slice(3)) % 30)} ${formatFrame(frame)}`);
   const obey = (line: string): void => {
     if (line === '!V') print(BANNER);
     if (line === '!I') print(`# ${ID}`);

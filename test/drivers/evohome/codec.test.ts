@@ -73,9 +73,10 @@ t.test('values that a device marks as invalid are null, and frost is negative', 
     [null, null, -2],
   );
   t.strictSame(
-    ['C8', 'CA', 'EF', 'F2', 'FF'].map((raw) => reply('3150', `01${raw}`).heat_demand),
-    [1, 1, null, null, null],
+    ['C8', 'CA', 'EF'].map((raw) => reply('3150', `01${raw}`).heat_demand),
+    [1, 1, null],
   );
+  t.strictSame(reply('3150', '01F2'), { zone_idx: '01', heat_demand_fault: 'unavailable' });
   t.equal(reply('10A0', '00639C0003E8').setpoint, null);
   t.match(reply('2349', '00083404FFFFFF1E161E0207EA'), { setpoint: 21, until: null }, '30 February costs one field');
 });

@@ -115,11 +115,10 @@ t.test('a deleted entry stays deleted through a restart and a scan', async (t) =
 });
 
 t.test('what the controller changes is followed, except where a person has written', async (t) => {
-  const plan = structuredClone(HOUSE);
-  const rig = await Rig.open(t, { houses: [plan] });
+  const rig = await Rig.open(t);
   await rig.save(rig.schema.replace('sensor: 22:100030', 'sensor: 22:100099 # mine'));
-  plan.zones[0].sensor = '34:100077';
-  plan.zones[2].sensor = '22:100078';
+  rig.house.rooms[0].sensor = '34:100077';
+  rig.house.rooms[2].sensor = '22:100078';
   await rig.request('scan', {});
   await rig.clock.advance(2 * MINUTE);
   t.equal(entry(rig, 'lounge').sensor, '34:100077');

@@ -26,6 +26,8 @@ export function unpackId(packed: number): string {
   return `${String(packed >> NUMBER_BITS).padStart(2, '0')}:${String(packed & LARGEST_NUMBER).padStart(6, '0')}`;
 }
 
-export function packId(id: string): number {
-  return (Number(typeOf(id)) << NUMBER_BITS) | Number(id.slice(3));
+export function idBytes(id: string): Buffer {
+  const bytes = Buffer.alloc(3);
+  bytes.writeUIntBE((Number(typeOf(id)) << NUMBER_BITS) | Number(id.slice(3)), 0, 3);
+  return bytes;
 }

@@ -41,8 +41,10 @@ function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
   if (key) fields[key] = hexByte(index);
   if (isRequest && row.request === 'index') return fields;
   for (const [name, [offset, codec]] of Object.entries(row.fields ?? {})) {
-    const value = offset + codec.size <= bytes.length ? codec.read(bytes, offset) : undefined;
-    if (value !== undefined) fields[name] = value;
+    if (offset + codec.size > bytes.length) continue;
+    const fault = codec.fault?.(bytes, offset);
+    const value = fault ?? codec.read(bytes, offset);
+    if (value !== undefined) fields[fault ? `${name}_fault` : name] = value;
   }
   return row.refine?.(fields, bytes, frame) ?? fields;
 }
@@ -62,13 +64,15 @@ export function readMessage(frame: Frame): Message {
 }
 
 /** The payload as `decode` prints it. */
-export function payloadOf({ elements, isList }: Message): Json {
-  return isList ? elements : (elements[0] ?? {});
+export function payloadOf({ elements, isList, sequence }: Message): Json {
+  if (isList) return elements;
+  return sequence === undefined ? (elements[0] ?? {}) : { ...elements[0], seqx_num: sequence };
 }
 
-/** One element. `index` goes in byte 0. */
-export function writePayload(code: string, index: number, fields: Fields): Buffer {
-  const { blank = '00', fields: layout = {} } = MESSAGES[code] ?? {};
+/** One element. `index` goes in byte 0, and the bytes that no field names stay as they are in `base`. */
+export function writePayload(code: string, index: number, fields: Fields, base?: Buffer): Buffer {
+  const { blank: usual = '00', fields: layout = {} } = MESSAGES[code] ?? {};
+  const blank = base ? hex(base) : usual;
   const given = Object.entries(layout).filter(([name]) => fields[name] !== undefined);
   const bytes = Buffer.alloc(Math.max(blank.length / 2, ...given.map(([, [offset, codec]]) => offset + codec.size)));
   bytes.write(blank, 'hex');
@@ -82,4 +86,9 @@ export function topicsOf(frame: Frame): string[] {
   const row = MESSAGES[frame.code];
   const offsets = row?.context ?? (row?.index ? [0] : []);
   return split(frame, row?.repeats).map((bytes) => `${frame.code} ${offsets.map((offset) => bytes[offset])}`);
+}
+
+/** Whether a frame is about the same thing as a request of its code. */
+export function isAbout(frame: Frame, request: Frame): boolean {
+  return topicsOf(frame)[0] === topicsOf(request)[0] || MESSAGES[frame.code]?.answersAll?.(frame.payload) === true;
 }

@@ -7,7 +7,7 @@ export type Layout = Readonly<Record<string, readonly [offset: number, codec: Co
 export interface Row {
   readonly name: string;
   /** The key for byte 0, where that says which zone or the like is meant. */
-  readonly index?: 'zone_idx' | 'dhw_idx';
+  readonly index?: 'zone_idx' | 'dhw_idx' | 'ufh_idx';
   /** The key instead, where an underfloor controller means one of its circuits. */
   readonly circuit?: 'ufh_idx' | 'ufx_idx';
   /** The size of an element, where an announcement may carry several. */
@@ -20,6 +20,8 @@ export interface Row {
   readonly request?: 'index' | 'fields';
   /** The bytes that a reply shares with its request. By default, the index. */
   readonly context?: readonly number[];
+  /** Tells a reply that answers any request of its code. */
+  readonly answersAll?: (bytes: Buffer) => boolean;
   /** The shortest payload to write, in hex, before its fields are filled in. */
   readonly blank?: string;
 }

@@ -13,6 +13,8 @@ export interface Codec {
   readonly size: number;
   /** Giving nothing leaves the key out. */
   read(bytes: Buffer, at: number): Json | undefined;
+  /** Where the bytes hold a fault code, the key gives way to `<key>_fault`, with this as its value. */
+  fault?(bytes: Buffer, at: number): string | undefined;
   write?(value: Json, bytes: Buffer, at: number): void;
 }
 
@@ -104,9 +106,55 @@ export const fraction: Codec = {
   },
 };
 
+export const NOT_FITTED = 0xef;
+
+const SENSOR_FAULTS = [
+  'short_circuit',
+  'open_circuit',
+  'unavailable',
+  'out_of_range_high',
+  'out_of_range_low',
+  'unreliable',
+];
+const VALVE_FAULTS = {
+  0: 'open_circuit',
+  1: 'short_circuit',
+  2: 'unavailable',
+  13: 'stuck_valve',
+  14: 'stuck_actuator',
+  15: 'other_fault',
+};
+
+/** A first byte in this range is a fault, unless it is the mark for "not fitted". Its low digit says which. */
+export function withFaults(
+  codec: Codec,
+  from: number,
+  to = 0xff,
+  faults: Readonly<Record<number, string>> = SENSOR_FAULTS,
+): Codec {
+  return {
+    ...codec,
+    fault(bytes, at) {
+      const first = bytes.readUInt8(at);
+      if (first < from || first > to || (first === NOT_FITTED && codec.size === 1)) return undefined;
+      const isNumbered = first >= (codec.size === 1 ? 0xf0 : 0x80);
+      return (isNumbered && faults[first & 0x0f]) || `invalid_${hex(bytes.subarray(at, at + codec.size))}`;
+    },
+  };
+}
+
+export const level: Codec = withFaults(fraction, OVERSHOOT + 1);
+export const valvePosition: Codec = withFaults(fraction, OVERSHOOT + 1, 0xff, VALVE_FAULTS);
+export const airTemperature: Codec = withFaults(temperature, 0x80, 0x94);
+
+/** Low bit first. */
+export function bitsOf(bytes: Buffer): number[] {
+  return [...bytes].flatMap((byte) => Array.from({ length: 8 }, (_, n) => (byte >> n) & 1));
+}
+
 export const flag: Codec = oneOf({ 0: false, 200: true });
 
-function calendar(
+export function calendar(
   year: number,
   month: number,
   day: number,

@@ -1,44 +1,101 @@
-import { MINUTE } from '../../../core/clock.js';
-import { Rejection } from '../../../core/errors.js';
-import { diagnostic, type Feature, sensor } from '../../../core/feature.js';
-import { choice, heatDemand, signal, until } from '../../../core/vocabulary.js';
+import { HOUR, MINUTE } from '../../../core/clock.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import { config, diagnostic, type Feature, sensor, type Values } from '../../../core/feature.js';
+import { isSummerTime, parseTime, wallTime } from '../../../core/local-time.js';
+import { amount, choice, fault, heatDemand, percent, signal, until } from '../../../core/vocabulary.js';
 import { ENDLESS_MODES, SYSTEM_MODES } from '../codec/messages/heating.js';
+import { writePayload } from '../codec/payload.js';
+import type { Fields } from '../codec/values.js';
+import type { Dialogue } from '../dialogue.js';
 import { polling } from '../question.js';
-import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, plain, readBoilerDemand, timeOf } from './kind.js';
+import {
+  answered,
+  CONTROLLER_SILENCE,
+  endOf,
+  HONEYWELL,
+  type Kind,
+  percentOf,
+  plain,
+  readBoilerDemand,
+  timeOf,
+} from './kind.js';
+import { Settings } from './settings.js';
+
+/** How the boiler is cycled. The controller has the last word on the ranges. */
+const TPI = new Settings('1100', {
+  cycle_rate: { ...amount('cycle_rate', 'Cycles an hour'), min: 1, max: 12, step: 1 },
+  min_on_time: { ...amount('min_on_time', 'Shortest on time', 'min'), min: 0, max: 30, step: 0.25 },
+  min_off_time: { ...amount('min_off_time', 'Shortest off time', 'min'), min: 0, max: 30, step: 0.25 },
+  proportional_band_width: { ...amount('proportional_band', 'Proportional band', 'K'), min: 1.5, max: 3, step: 0.1 },
+});
 
 const FEATURES: readonly Feature[] = [
   { kind: 'setting', channels: [choice('mode', 'Mode', SYSTEM_MODES)] },
   sensor(until),
   sensor(heatDemand),
+  sensor(fault),
+  diagnostic({ name: 'last_fault', label: 'Last fault', type: 'text' }),
+  diagnostic({ name: 'time', label: 'Clock', type: 'time' }),
+  config({ name: 'sync_clock', label: 'Set the clock', type: 'action' }),
   diagnostic(signal),
 ];
 
+const OPTIONAL = [
+  ...TPI.features,
+  diagnostic(percent('boiler_demand', 'Boiler relay demand')),
+  diagnostic(percent('heating_valve_demand', 'Heating valve demand')),
+];
+const RELAY_DEMANDS: Readonly<Record<string, string>> = { F9: 'heating_valve_demand', FC: 'boiler_demand' };
+
+function readRelayDemand({ domain_id, relay_demand }: Fields): Values {
+  const channel = RELAY_DEMANDS[String(domain_id)];
+  return channel ? { [channel]: percentOf(relay_demand) } : {};
+}
+
+async function setClock(now: number, dialogue: Dialogue): Promise<void> {
+  const { datetime } = await dialogue.tell(
+    '313F',
+    writePayload('313F', 0, { datetime: wallTime(now), is_dst: isSummerTime(now) }),
+  );
+  // Compared as the wall shows them, since an hour in autumn comes twice.
+  const gap = (parseTime(`${datetime}Z`) ?? 0) - (parseTime(`${wallTime(now)}Z`) ?? 0);
+  if (Math.abs(gap) > MINUTE) throw new Failure(`the controller answered, but its clock shows ${datetime}.`);
+}
+
+async function modeFor(values: Values, now: number, dialogue: Dialogue): Promise<Fields> {
+  const end = values.until === undefined ? undefined : endOf(values.until, now);
+  const system_mode = values.mode ?? plain((await dialogue.read('2E04')).system_mode);
+  if (system_mode === null) throw new Rejection('the mode of the controller is not known, so give one.');
+  if (end && ENDLESS_MODES.includes(String(system_mode)))
+    throw new Rejection(`the mode ${system_mode} takes no until.`);
+  return { system_mode, until: end ?? null, ends: end !== undefined };
+}
+
 export const controller: Kind = {
-  describe: ({ address, topology }) => ({
+  describe: ({ address, topology, state }) => ({
     model: 'Controller',
     manufacturer: HONEYWELL,
     name: 'Controller',
-    features: FEATURES,
+    features: [...FEATURES, ...answered(state, OPTIONAL)],
     silence: CONTROLLER_SILENCE,
     learned: topology.learned(address),
   }),
 
   reads: {
+    '0008': readRelayDemand,
+    '1100': TPI.read,
     '2E04': (fields) => ({ mode: plain(fields.system_mode), until: timeOf(fields.until) }),
+    '313F': (fields) => ({ time: timeOf(fields.datetime) }),
     '3150': readBoilerDemand,
   },
 
-  polls: ({ address }) => polling(address, { '2E04': 5 * MINUTE }),
+  polls: ({ address }) => polling(address, { '2E04': 5 * MINUTE, '313F': HOUR, '1100': 6 * HOUR }),
 
   async set({ now }, values, dialogue) {
-    const end = values.until === undefined ? undefined : endOf(values.until, now);
-    const system_mode = values.mode ?? plain((await dialogue.read('2E04')).system_mode);
-    if (system_mode === null) throw new Rejection('the mode of the controller is not known, so give one.');
-    if (end && ENDLESS_MODES.includes(String(system_mode)))
-      throw new Rejection(`the mode ${system_mode} takes no until.`);
-    await dialogue.write('2E04', { system_mode, until: end ?? null, ends: end !== undefined }, [
-      'system_mode',
-      'until',
-    ]);
+    const mode = 'mode' in values || 'until' in values ? await modeFor(values, now, dialogue) : undefined;
+    if (values.sync_clock) await setClock(now, dialogue);
+    if (mode) await dialogue.write('2E04', mode, ['system_mode', 'until']);
+    await TPI.write(values, dialogue);
+    return undefined;
   },
 };

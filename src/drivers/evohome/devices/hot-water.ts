@@ -1,27 +1,30 @@
 import { HOUR, MINUTE } from '../../../core/clock.js';
-import { Failure, Rejection } from '../../../core/errors.js';
-import { type Feature, sensor, type Values } from '../../../core/feature.js';
-import { choice, heatDemand, setpoint, temperature, until } from '../../../core/vocabulary.js';
+import { Rejection } from '../../../core/errors.js';
+import { type Channel, type Feature, sensor, type Values } from '../../../core/feature.js';
+import { amount, choice, heatDemand, setpoint, temperature, until } from '../../../core/vocabulary.js';
 import { idOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { polling } from '../question.js';
 import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, numberOf, onOff, percentOf, plain, timeOf } from './kind.js';
+import { Settings } from './settings.js';
 
 const BOOST_LASTS = HOUR;
 
+const target: Channel = { ...setpoint, writable: true, min: 30, max: 85, step: 1 };
+
+const SETTINGS = new Settings('10A0', {
+  setpoint: target,
+  overrun: { ...amount('overrun', 'Overrun', 'min'), min: 0, max: 10, step: 1 },
+  differential: { ...amount('differential', 'Differential', 'K'), min: 1, max: 10, step: 0.5 },
+});
+
 const FEATURES: readonly Feature[] = [
-  {
-    kind: 'water_heater',
-    channels: [
-      temperature,
-      { ...setpoint, writable: true, min: 30, max: 85, step: 1 },
-      choice('mode', 'Mode', ['auto', 'on', 'off']),
-    ],
-  },
+  { kind: 'water_heater', channels: [temperature, target, choice('mode', 'Mode', ['auto', 'on', 'off'])] },
   { kind: 'switch', channels: [{ name: 'boost', label: 'Boost', type: 'switch', writable: true }] },
   sensor({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
   sensor(until),
   sensor(heatDemand),
+  ...SETTINGS.features.filter(({ channels: [{ name }] }) => name !== target.name),
 ];
 
 function modeOf({ mode, active, until }: Fields): Values {
@@ -60,7 +63,7 @@ export const hotWater: Kind = {
 
   reads: {
     '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
-    '10A0': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
+    '10A0': SETTINGS.read,
     '1260': (fields) => ({ temperature: numberOf(fields.temperature) }),
     '1F41': modeOf,
   },
@@ -69,16 +72,12 @@ export const hotWater: Kind = {
 
   async set({ now }, values, dialogue) {
     const override = overrideFor(values, now);
-    if (values.setpoint !== undefined) {
-      // The write carries the other settings too, which must stay as they are.
-      const settings = await dialogue.read('10A0');
-      if (numberOf(settings.setpoint) === null) throw new Failure('the controller has no settings for hot water.');
-      await dialogue.write('10A0', { ...settings, setpoint: values.setpoint }, ['setpoint']);
-    }
+    await SETTINGS.write(values, dialogue);
     if (override) await dialogue.write('1F41', override);
     // Ending a boost must not end a lasting "off".
     else if (values.boost === 'OFF' && modeOf(await dialogue.read('1F41')).boost !== 'OFF') {
       await dialogue.write('1F41', { mode: 'follow_schedule' });
     }
+    return undefined;
   },
 };

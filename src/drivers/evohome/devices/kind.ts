@@ -1,7 +1,7 @@
 import { DAY, MINUTE } from '../../../core/clock.js';
 import type { Description } from '../../../core/driver.js';
 import { Rejection } from '../../../core/errors.js';
-import type { Value, Values } from '../../../core/feature.js';
+import type { Feature, Value, Values } from '../../../core/feature.js';
 import { isoTime, parseTime, wallTime } from '../../../core/local-time.js';
 import type { Frame } from '../codec/frame.js';
 import type { Fields, Json } from '../codec/values.js';
@@ -21,16 +21,21 @@ export interface Subject {
 export interface Kind {
   describe(subject: Subject): Description;
   /** By code, the channels that a reply or an announcement gives. */
-  readonly reads: Readonly<Record<string, (fields: Fields, frame: Pick<Frame, 'src' | 'dst'>) => Values>>;
+  readonly reads: Readonly<Record<string, (fields: Fields, subject: Subject, frame: Frame) => Values>>;
   /** Absent for a device that sleeps. */
   polls?(subject: Subject): Poll[];
-  /** Returns once the device has confirmed. */
-  readonly set?: (subject: Subject, values: Values, dialogue: Dialogue) => Promise<void>;
+  /** Returns once the device has confirmed, unless it gives `sent`. */
+  readonly set?: (subject: Subject, values: Values, dialogue: Dialogue) => Promise<'sent' | undefined>;
 }
 
 export const HONEYWELL = 'Honeywell';
 /** Four missed syncs, or two missed polls. */
 export const CONTROLLER_SILENCE = 15 * MINUTE;
+
+/** Of features that not every model has, those for which this one has given a value. */
+export function answered(state: Values, features: readonly Feature[]): Feature[] {
+  return features.filter(({ channels: [{ name }] }) => name in state);
+}
 
 export function numberOf(value: Json | undefined): number | null {
   return typeof value === 'number' ? value : null;

@@ -4,7 +4,10 @@ import { diagnostic, type Feature, sensor, type Values } from '../../../core/fea
 import {
   battery,
   batteryLow,
+  celsius,
   heatDemand,
+  outdoorTemperature,
+  percent,
   setpoint,
   signal,
   temperature,
@@ -13,11 +16,21 @@ import {
 import { isZone, partOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { polling } from '../question.js';
-import { HONEYWELL, type Kind, numberOf, onOff, percentOf, plain, readBoilerDemand, type Subject } from './kind.js';
+import {
+  answered,
+  HONEYWELL,
+  type Kind,
+  numberOf,
+  onOff,
+  percentOf,
+  plain,
+  readBoilerDemand,
+  type Subject,
+} from './kind.js';
 
 /** A battery device speaks when something changes, and otherwise only now and then. */
-const BATTERY_SILENCE = 6 * HOUR;
-const MAINS_SILENCE = HOUR;
+export const BATTERY_SILENCE = 6 * HOUR;
+export const MAINS_SILENCE = HOUR;
 
 const NAMES: Readonly<Record<string, string>> = {
   hotwater_valve: 'Hot water valve',
@@ -40,14 +53,26 @@ function placing({ address, topology }: Subject, noun: string): { name: string; 
   };
 }
 
-export function member(model: string, noun: string, silence: number, features: readonly Feature[]): Kind['describe'] {
-  const all = [...features, diagnostic(signal)];
-  return (subject) => ({ model, manufacturer: HONEYWELL, ...placing(subject, noun), features: all, silence });
+/** An `optional` feature appears once the device has given a value for it. */
+export function member(
+  model: string,
+  noun: string,
+  silence: number,
+  features: readonly Feature[],
+  optional: readonly Feature[] = [],
+): Kind['describe'] {
+  return (subject) => ({
+    model,
+    manufacturer: HONEYWELL,
+    ...placing(subject, noun),
+    features: [...features, ...answered(subject.state, optional), diagnostic(signal)],
+    silence,
+  });
 }
 
-const BATTERY = [diagnostic(battery), diagnostic(batteryLow)];
+export const BATTERY = [diagnostic(battery), diagnostic(batteryLow)];
 
-function readBattery(fields: Fields): Values {
+export function readBattery(fields: Fields): Values {
   return { battery: percentOf(fields.battery_level), battery_low: plain(fields.battery_low) };
 }
 
@@ -108,9 +133,52 @@ export const relay: Kind = {
   polls: ({ address }) => polling(address, { '3EF1': 5 * MINUTE, '0008': 15 * MINUTE }),
 };
 
+const CIRCUITS = Array.from({ length: 8 }, (_, n) => n + 1);
+
+/** People count circuits from 1. */
+function circuitOf(index: Fields[string]): number {
+  return Number.parseInt(String(index), 16) + 1;
+}
+
 export const underfloorController: Kind = {
-  describe: member('Underfloor controller', 'Underfloor controller', MAINS_SILENCE, [sensor(heatDemand)]),
-  reads: { '3150': readBoilerDemand },
+  describe: member(
+    'Underfloor controller',
+    'Underfloor controller',
+    MAINS_SILENCE,
+    [sensor(heatDemand)],
+    CIRCUITS.flatMap((n) => [
+      sensor(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
+      diagnostic(celsius(`setpoint_${n}`, `Circuit ${n} setpoint`)),
+    ]),
+  ),
+  reads: {
+    '22C9': ({ ufh_idx, setpoint_bounds: bounds }): Values =>
+      ufh_idx && Array.isArray(bounds) ? { [`setpoint_${circuitOf(ufh_idx)}`]: numberOf(bounds[0]) } : {},
+    '3150': (fields) =>
+      fields.ufx_idx
+        ? { [`heat_demand_${circuitOf(fields.ufx_idx)}`]: percentOf(fields.heat_demand) }
+        : readBoilerDemand(fields),
+  },
+};
+
+export const outdoorSensor: Kind = {
+  describe: member('Outdoor sensor', 'Outdoor sensor', BATTERY_SILENCE, [sensor(outdoorTemperature)], BATTERY),
+  reads: {
+    '0002': (fields) => ({ outdoor_temperature: numberOf(fields.temperature) }),
+    '1060': readBattery,
+    '1290': (fields) => ({ outdoor_temperature: numberOf(fields.outdoor_temp) }),
+  },
+};
+
+/** It is online for as long as the gateway speaks for it. */
+export const fakedSensor: Kind = {
+  describe: (subject) => ({
+    model: 'Faked sensor',
+    ...placing(subject, 'Sensor'),
+    features: [sensor({ ...temperature, assumed: true })],
+    silence: 15 * MINUTE,
+  }),
+  reads: { '1260': readTemperature, '30C9': readTemperature },
 };
 
 export const stranger: Kind = {

@@ -1,12 +1,26 @@
 import { HOUR, MINUTE } from '../../../core/clock.js';
 import { Rejection } from '../../../core/errors.js';
-import { type Feature, sensor, type Values } from '../../../core/feature.js';
-import { action, choice, heatDemand, setpoint, temperature, until, windowOpen } from '../../../core/vocabulary.js';
+import { config, type Feature, sensor, type Values } from '../../../core/feature.js';
+import { check } from '../../../core/scalars.js';
+import {
+  action,
+  amount,
+  celsius,
+  choice,
+  heatDemand,
+  setpoint,
+  temperature,
+  until,
+  windowOpen,
+  yesNo,
+} from '../../../core/vocabulary.js';
 import { idOf, partOf } from '../address.js';
+import { zoneName } from '../codec/arguments.js';
 import type { Fields } from '../codec/values.js';
 import type { Dialogue } from '../dialogue.js';
 import { polling } from '../question.js';
 import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, numberOf, plain, type Subject, timeOf } from './kind.js';
+import { Settings } from './settings.js';
 
 const LOWEST = 5;
 const HIGHEST = 35;
@@ -80,7 +94,27 @@ async function keptOverride({ state }: Subject, dialogue: Dialogue): Promise<Fie
   return mode === OVERRIDES.temporary && until ? { mode, until } : { mode: OVERRIDES.next_switchpoint };
 }
 
-function featuresOf(state: Values): Feature[] {
+const LIMITS = new Settings('000A', {
+  min_temp: { ...celsius('min_setpoint', 'Lowest setpoint'), min: LOWEST, max: 21, step: 0.5 },
+  max_temp: { ...celsius('max_setpoint', 'Highest setpoint'), min: 21, max: HIGHEST, step: 0.5 },
+  local_override: yesNo('local_override', 'Local override'),
+  openwindow_function: yesNo('window_function', 'Window function'),
+  multiroom_mode: yesNo('multiroom', 'Multi-room'),
+});
+
+const MIXING = new Settings('1030', {
+  max_flow_setpoint: { ...celsius('max_flow_setpoint', 'Highest flow temperature'), min: 0, max: 99, step: 1 },
+  min_flow_setpoint: { ...celsius('min_flow_setpoint', 'Lowest flow temperature'), min: 0, max: 50, step: 1 },
+  valve_run_time: { ...amount('valve_run_time', 'Valve run time'), min: 0, max: 240, step: 1 },
+  pump_run_time: { ...amount('pump_run_time', 'Pump run time'), min: 0, max: 99, step: 1 },
+});
+
+function isMixing({ address, topology }: Subject): boolean {
+  return topology.get(address, 'zone_type')[0] === 'mixing_valve';
+}
+
+function featuresOf(subject: Subject): Feature[] {
+  const { state } = subject;
   const range = { writable: true, min: lowestOf(state), max: numberOf(state.max_setpoint) ?? HIGHEST, step: 0.5 };
   const modes = [choice('mode', 'Mode', ['auto', 'heat', 'off']), choice('preset', 'Preset', Object.keys(OVERRIDES))];
   return [
@@ -88,23 +122,51 @@ function featuresOf(state: Values): Feature[] {
     sensor(until),
     sensor(heatDemand),
     sensor(windowOpen),
+    config({ name: 'zone_name', label: 'Name on the controller', type: 'text', max: 20 }),
+    ...LIMITS.features,
+    ...(isMixing(subject) ? MIXING.features : []),
   ];
 }
 
+async function setOverride(
+  subject: Subject,
+  values: Values,
+  preset: string | undefined,
+  end: string | undefined,
+  dialogue: Dialogue,
+): Promise<void> {
+  if (preset === 'none') await dialogue.write('2349', { mode: OVERRIDES.none });
+  else if (preset !== undefined)
+    await dialogue.write('2349', {
+      mode: OVERRIDES[preset],
+      until: end,
+      setpoint: await setpointFor(values, subject.state, dialogue),
+    });
+  else if (values.setpoint !== undefined)
+    await dialogue.write('2349', { ...(await keptOverride(subject, dialogue)), setpoint: values.setpoint }, [
+      'setpoint',
+    ]);
+}
+
 export const zone: Kind = {
-  describe: ({ address, topology, state }) => ({
-    model: 'Zone',
-    manufacturer: HONEYWELL,
-    name: topology.nameOf(address) ?? `Zone ${partOf(address)}`,
-    area: topology.nameOf(address),
-    parent: idOf(address),
-    features: featuresOf(state),
-    silence: CONTROLLER_SILENCE,
-    learned: topology.learned(address),
-  }),
+  describe(subject) {
+    const { address, topology } = subject;
+    return {
+      model: 'Zone',
+      manufacturer: HONEYWELL,
+      name: topology.nameOf(address) ?? `Zone ${partOf(address)}`,
+      area: topology.nameOf(address),
+      parent: idOf(address),
+      features: featuresOf(subject),
+      silence: CONTROLLER_SILENCE,
+      learned: topology.learned(address),
+    };
+  },
 
   reads: {
-    '000A': (fields) => ({ min_setpoint: numberOf(fields.min_temp), max_setpoint: numberOf(fields.max_temp) }),
+    '0004': ({ name }) => ({ zone_name: plain(name) || null }),
+    '000A': LIMITS.read,
+    '1030': MIXING.read,
     '12B0': (fields) => ({ window_open: plain(fields.window_open) }),
     '2309': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
     '2349': (fields) => ({
@@ -115,24 +177,24 @@ export const zone: Kind = {
     '30C9': (fields) => ({ temperature: numberOf(fields.temperature) }),
   },
 
-  polls: ({ address }) =>
-    polling(address, { '2349': 5 * MINUTE, '30C9': 10 * MINUTE, '12B0': 15 * MINUTE, '000A': 6 * HOUR }),
+  polls: (subject) =>
+    polling(subject.address, {
+      '2349': 5 * MINUTE,
+      '30C9': 10 * MINUTE,
+      '12B0': 15 * MINUTE,
+      '000A': 6 * HOUR,
+      '0004': 6 * HOUR,
+      ...(isMixing(subject) && { '1030': 6 * HOUR }),
+    }),
 
   async set(subject, values, dialogue) {
     const preset = presetAsked(values);
-    if (preset === undefined) {
-      await dialogue.write('2349', { ...(await keptOverride(subject, dialogue)), setpoint: values.setpoint }, [
-        'setpoint',
-      ]);
-    } else if (preset === 'none') await dialogue.write('2349', { mode: OVERRIDES.none });
-    else {
-      const end =
-        preset === 'temporary' ? endOf(values.until ?? subject.now + TEMPORARY_LASTS, subject.now) : undefined;
-      await dialogue.write('2349', {
-        mode: OVERRIDES[preset],
-        until: end,
-        setpoint: await setpointFor(values, subject.state, dialogue),
-      });
-    }
+    const end = preset === 'temporary' ? endOf(values.until ?? subject.now + TEMPORARY_LASTS, subject.now) : undefined;
+    const name = values.zone_name === undefined ? undefined : check(zoneName, values.zone_name, 'zone_name');
+    if (name !== undefined) await dialogue.write('0004', { name });
+    await LIMITS.write(values, dialogue);
+    await MIXING.write(values, dialogue);
+    await setOverride(subject, values, preset, end, dialogue);
+    return undefined;
   },
 };

@@ -1,8 +1,22 @@
 /** Relays, and what any device may say of itself. */
 
+import { EVERYONE, isController, typeOf, unpackId } from '../device-id.js';
+import { type Frame, hex } from '../frame.js';
 import type { Rows } from '../row.js';
-import type { Codec } from '../values.js';
-import { bit, except, flag, fraction, hexadecimal, oneOf, unsigned } from '../values.js';
+import {
+  bit,
+  type Codec,
+  calendar,
+  except,
+  type Fields,
+  flag,
+  fraction,
+  hexadecimal,
+  oneOf,
+  readText,
+  temperature,
+  unsigned,
+} from '../values.js';
 
 const NO_COUNTDOWN = 0x7fff;
 
@@ -11,7 +25,62 @@ const countdown: Codec = {
   read: (bytes, at) => (bytes.readInt16BE(at) === NO_COUNTDOWN ? null : bytes.readInt16BE(at)),
 };
 
+/** Day, month and year. */
+const date: Codec = {
+  size: 4,
+  read: (bytes, at) =>
+    calendar(bytes.readUInt16BE(at + 2), bytes.readUInt8(at + 1), bytes.readUInt8(at) & 0x1f, 0, 0, 0)?.slice(0, 10) ??
+    '0000-00-00',
+};
+
+const DESCRIPTION = 18;
+
+function binding(_fields: Fields, bytes: Buffer, { verb, src, dst }: Frame): Fields {
+  const announced = src === dst || dst === EVERYONE ? 'offer' : 'confirm';
+  const bindings = Array.from({ length: Math.floor(bytes.length / 6) }, (_, n) => bytes.subarray(6 * n)).map(
+    (element) => [hex(element.subarray(0, 1)), hex(element.subarray(1, 3)), unpackId(element.readUIntBE(3, 3))],
+  );
+  return {
+    phase: { I: announced, W: 'accept', RQ: null, RP: null }[verb],
+    bindings: bytes.length === 1 ? [[hex(bytes)]] : bindings,
+  };
+}
+
 export const DEVICE_MESSAGES: Rows = {
+  '0002': {
+    name: 'outdoor_sensor',
+    blank: '00000001',
+    fields: { temperature: [1, temperature] },
+    // Thermostats and fans use the code for something else.
+    refine: (fields, _bytes, { src }) => (typeOf(src) === '17' || isController(src) ? fields : {}),
+  },
+  '0016': {
+    name: 'rf_check',
+    fields: { rf_value: [1, unsigned(1, 1, -1)] },
+    refine: ({ rf_value }) =>
+      rf_value === undefined ? {} : { rf_strength: Math.min(5, Math.floor(Number(rf_value) / 5) + 1), rf_value },
+  },
+  '10E0': {
+    name: 'device_info',
+    fields: {
+      oem_code: [7, hexadecimal(1)],
+      manufacturer_sub_id: [3, hexadecimal(1)],
+      product_id: [4, hexadecimal(1)],
+      date_1: [14, date],
+      date_2: [10, date],
+    },
+    refine: (fields, bytes) =>
+      bytes.length > DESCRIPTION ? { ...fields, description: readText(bytes.subarray(DESCRIPTION)) } : fields,
+  },
+  '12C0': {
+    name: 'displayed_temp',
+    fields: { temperature: [1, unsigned(1, 1, 0x80)], units: [2, oneOf(['Fahrenheit', 'Celsius'])] },
+    refine: (fields) =>
+      fields.units === 'Celsius' && fields.temperature
+        ? { ...fields, temperature: Number(fields.temperature) / 2 }
+        : fields,
+  },
+  '1FC9': { name: 'rf_bind', refine: binding },
   '0008': { name: 'relay_demand', index: 'zone_idx', fields: { relay_demand: [1, fraction] } },
   '0009': {
     name: 'relay_failsafe',

@@ -1,19 +1,23 @@
 /** Zones, hot water, and the controller as a whole. */
-import type { Rows } from '../row.js';
+import { hexByte } from '../frame.js';
+import type { Row, Rows } from '../row.js';
 import {
   bit,
   dateTime,
   dateTimeWithSeconds,
   except,
+  type Fields,
   flag,
   fraction,
   oneOf,
   optional,
+  paddedText,
   temperature,
   unsigned,
+  valvePosition,
 } from '../values.js';
 
-const OVERRIDES = [
+export const OVERRIDES = [
   'follow_schedule',
   'advanced_override',
   'permanent_override',
@@ -33,7 +37,66 @@ export const SYSTEM_MODES = [
 ];
 export const ENDLESS_MODES = ['auto', 'heat_off', 'auto_with_reset'];
 
+const BOUNDS: Row = {
+  name: 'setpoint_bounds',
+  index: 'ufh_idx',
+  circuit: 'ufh_idx',
+  repeats: 6,
+  fields: { mode: [5, oneOf({ 1: 'heat', 2: 'cool' })], low: [1, temperature], high: [3, temperature] },
+  refine: ({ low = null, high = null, ...rest }) => ({ ...rest, setpoint_bounds: [low, high] }),
+};
+
+/** Three bytes each: an id, 01, and the value. */
+const MIXING: Readonly<Record<number, string>> = {
+  200: 'max_flow_setpoint',
+  201: 'min_flow_setpoint',
+  202: 'valve_run_time',
+  203: 'pump_run_time',
+  204: 'boolean_cc',
+};
+
+function mixing({ zone_idx }: Fields, bytes: Buffer): Fields {
+  const fields: Record<string, Fields[string]> = zone_idx === undefined ? {} : { zone_idx };
+  for (let at = 1; at + 3 <= bytes.length; at += 3) {
+    const id = bytes.readUInt8(at);
+    fields[MIXING[id] ?? `unknown_${hexByte(id)}`] = bytes.readUInt8(at + 2);
+  }
+  return fields;
+}
+
 export const HEATING_MESSAGES: Rows = {
+  '0100': {
+    name: 'language',
+    request: 'fields',
+    fields: { language: [1, paddedText(2)] },
+  },
+  '1030': {
+    name: 'mixvalve_params',
+    index: 'zone_idx',
+    request: 'index',
+    blank: '00C80100C90100CA0100CB0100CC0101',
+    fields: Object.fromEntries(Object.values(MIXING).map((name, n) => [name, [3 + 3 * n, unsigned(1)]])),
+    refine: mixing,
+  },
+  '1100': {
+    name: 'tpi_params',
+    index: 'zone_idx',
+    request: 'index',
+    blank: '00000000007FFF01',
+    fields: {
+      cycle_rate: [1, unsigned(1, 4)],
+      min_on_time: [2, unsigned(1, 4)],
+      min_off_time: [3, unsigned(1, 4)],
+      proportional_band_width: [5, temperature],
+    },
+  },
+  '2209': { ...BOUNDS, name: 'setpoint_bounds_variant', index: 'zone_idx' },
+  '22C9': BOUNDS,
+  '3110': {
+    name: 'ufc_demand',
+    fields: { mode: [3, oneOf({ 0: 'disabled', 16: 'heating', 32: 'cooling' })], demand: [2, fraction] },
+    refine: (fields) => (fields.mode === 'disabled' ? { mode: 'disabled' } : fields),
+  },
   '000A': {
     name: 'zone_params',
     index: 'zone_idx',
@@ -106,6 +169,6 @@ export const HEATING_MESSAGES: Rows = {
     index: 'zone_idx',
     circuit: 'ufx_idx',
     repeats: 2,
-    fields: { heat_demand: [1, fraction] },
+    fields: { heat_demand: [1, valvePosition] },
   },
 };

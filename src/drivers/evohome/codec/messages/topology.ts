@@ -2,7 +2,7 @@
 import { typeOf, unpackId } from '../device-id.js';
 import { type Frame, hexByte } from '../frame.js';
 import type { Rows } from '../row.js';
-import { type Fields, hexadecimal, paddedText } from '../values.js';
+import { bitsOf, type Fields, hexadecimal, paddedText } from '../values.js';
 
 /** For each role: what a device that has it is called, and what a zone that has such a device is called. */
 const ROLES: Readonly<Record<string, readonly [device: string, zone?: string]>> = {
@@ -26,8 +26,7 @@ function zoneMask({ zone_type }: Fields, bytes: Buffer, { verb, src }: Frame): F
   const [device = null, zone = device] = ROLES[String(zone_type)] ?? [];
   if (verb === 'RQ') return { zone_type, zone_class: device };
   const mask = typeOf(src) === '02' ? bytes.subarray(3, 4) : bytes.subarray(2, 4);
-  const zone_mask = [...mask].flatMap((byte) => Array.from({ length: 8 }, (_, n) => (byte >> n) & 1));
-  return { zone_type, zone_mask, zone_class: zone };
+  return { zone_type, zone_mask: bitsOf(mask), zone_class: zone };
 }
 
 /** An element is zone, role, flag and id. A short form leaves the zone out after the first. */

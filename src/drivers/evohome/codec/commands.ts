@@ -1,0 +1,315 @@
+/** The named commands of evoGateway and ramses_rf, each of which is one frame. */
+import { z } from 'zod';
+import { Rejection } from '../../../core/errors.js';
+import { check, mapping } from '../../../core/scalars.js';
+import { unknownWord } from '../../../core/spelling.js';
+import {
+  byte,
+  deviceOf,
+  duration,
+  flag,
+  hexText,
+  moment,
+  named,
+  number,
+  whole,
+  zoneIndex,
+  zoneName,
+} from './arguments.js';
+import { NOBODY, OWN_STICK } from './device-id.js';
+import { type Frame, makeFrame, type Verb } from './frame.js';
+import { openThermPayload } from './messages/boiler.js';
+import { FAN_MODES } from './messages/fan-modes.js';
+import { ENDLESS_MODES, OVERRIDES, SYSTEM_MODES } from './messages/heating.js';
+import { writePayload } from './payload.js';
+import { fragmentPayload } from './schedule.js';
+import type { Fields } from './values.js';
+
+type Command = (input: unknown) => Frame;
+type Arguments<Shape extends z.ZodRawShape> = z.output<ReturnType<typeof mapping<Shape>>>;
+
+const id = deviceOf();
+
+function command<Shape extends z.ZodRawShape>(shape: Shape, build: (given: Arguments<Shape>) => Frame): Command {
+  // evoGateway's users may give ctl_id with any command.
+  return (input) => {
+    const { ctl_id, ...rest } = check(z.looseObject({ ctl_id: z.unknown().optional() }), input);
+    return build(check(mapping(shape), 'ctl_id' in shape ? { ...rest, ctl_id } : rest));
+  };
+}
+
+function to(verb: Verb, dst: string, code: string, payload: Buffer | readonly number[], src = OWN_STICK): Frame {
+  return makeFrame(verb, src, dst, code, Buffer.from(payload));
+}
+
+function ask(code: string, ...bytes: number[]): Command {
+  return command({ ctl_id: id }, ({ ctl_id }) => to('RQ', ctl_id, code, bytes));
+}
+
+const ZONE = { ctl_id: id, zone_idx: zoneIndex };
+const HOT_WATER = { ctl_id: id, dhw_idx: byte(1).default(0) };
+
+function askZone(code: string, ...more: number[]): Command {
+  return command(ZONE, ({ ctl_id, zone_idx }) => to('RQ', ctl_id, code, [zone_idx, ...more]));
+}
+
+function askHotWater(code: string): Command {
+  return command(HOT_WATER, ({ ctl_id, dhw_idx }) => to('RQ', ctl_id, code, [dhw_idx]));
+}
+
+function write(dst: string, code: string, index: number, fields: Fields): Frame {
+  return to('W', dst, code, writePayload(code, index, fields));
+}
+
+/** A device's own announcement of one value. */
+function put(
+  code: string,
+  types: RegExp,
+  key: string,
+  value: z.ZodType<number | boolean | null>,
+  field = key,
+): Command {
+  return (input) => {
+    const { dev_id, ...rest } = check(z.looseObject({ dev_id: deviceOf(types) }), input);
+    const given = check(mapping({ ctl_id: z.unknown().optional(), [key]: value }), rest);
+    return to('I', dev_id, code, writePayload(code, 0, { [field]: check(value, given[key]) }), dev_id);
+  };
+}
+
+const OVERRIDE = { mode: named(OVERRIDES).nullish(), until: moment.nullish(), duration: duration.nullish() };
+
+/** With no mode, an end time makes it temporary, a duration a countdown, and neither permanent. */
+function override(
+  { mode: given, until, duration }: Arguments<typeof OVERRIDE>,
+  key: string,
+  hasValue: boolean,
+): Fields {
+  const mode = given ?? (until ? 'temporary_override' : duration ? 'countdown_override' : 'permanent_override');
+  if (!hasValue && mode !== 'follow_schedule') throw new Rejection(`${mode} needs ${key}.`);
+  if (Boolean(until) !== (mode === 'temporary_override'))
+    throw new Rejection('until and temporary_override go together.');
+  if (Boolean(duration) !== (mode === 'countdown_override'))
+    throw new Rejection('duration and countdown_override go together.');
+  return { mode, until: until ?? undefined, duration: duration ?? undefined };
+}
+
+/** `null` asks for the default too. */
+function or<Value>(type: z.ZodType<Value>, fallback: Value): z.ZodType<Value> {
+  return type.nullish().transform((value) => value ?? fallback);
+}
+
+const owner = z.union([z.enum(['HW', 'FA']).transform(() => 'HW' as const), zoneIndex], 'must be a zone or HW');
+const setpoint = number(0, 35).nullish();
+const measured = number(-50, 100).nullable();
+const ANY = /./;
+
+const COMMANDS: Readonly<Record<string, Command>> = {
+  get_schedule_version: ask('0006', 0),
+  get_system_language: ask('0100', 0),
+  get_system_mode: ask('2E04', 0xff),
+  get_system_time: ask('313F', 0),
+  ping: ask('313F', 0),
+  get_dhw_params: askHotWater('10A0'),
+  get_dhw_temp: askHotWater('1260'),
+  get_dhw_mode: askHotWater('1F41'),
+  get_zone_name: askZone('0004', 0),
+  get_zone_config: askZone('000A'),
+  get_mix_valve_params: askZone('1030'),
+  get_zone_window_state: askZone('12B0'),
+  get_zone_setpoint: askZone('2309'),
+  get_zone_mode: askZone('2349'),
+  get_zone_temp: askZone('30C9'),
+  get_system_log_entry: command({ ctl_id: id, log_idx: byte(63) }, ({ ctl_id, log_idx }) =>
+    to('RQ', ctl_id, '0418', [0, 0, log_idx]),
+  ),
+  get_opentherm_data: command({ otb_id: id, msg_id: byte(255) }, ({ otb_id, msg_id }) =>
+    to('RQ', otb_id, '3220', openThermPayload('Read-Data', msg_id)),
+  ),
+  get_relay_demand: command({ dev_id: id, zone_idx: or(byte(255), 0) }, ({ dev_id, zone_idx }) =>
+    to('RQ', dev_id, '0008', [zone_idx]),
+  ),
+  get_tpi_params: command({ dev_id: id, domain_id: byte(255).nullish() }, ({ dev_id, domain_id }) =>
+    to('RQ', dev_id, '1100', [domain_id ?? (dev_id.startsWith('13') ? 0 : 0xfc)]),
+  ),
+
+  set_zone_setpoint: command({ ...ZONE, setpoint: number(0, 35).nullable() }, ({ ctl_id, zone_idx, ...fields }) =>
+    write(ctl_id, '2309', zone_idx, fields),
+  ),
+  set_zone_name: command({ ...ZONE, name: zoneName }, ({ ctl_id, zone_idx, ...fields }) =>
+    write(ctl_id, '0004', zone_idx, fields),
+  ),
+  set_zone_mode: command({ ...ZONE, ...OVERRIDE, setpoint }, (given) =>
+    write(given.ctl_id, '2349', given.zone_idx, {
+      ...override(given, 'a setpoint', typeof given.setpoint === 'number'),
+      setpoint: given.setpoint,
+    }),
+  ),
+  set_dhw_mode: command(
+    {
+      ...HOT_WATER,
+      ...OVERRIDE,
+      active: z.union([flag, whole(0, 1).transform(Boolean)], 'must be true or false').nullish(),
+    },
+    (given) => {
+      const fields = override(given, 'active', typeof given.active === 'boolean');
+      return write(given.ctl_id, '1F41', given.dhw_idx, {
+        ...fields,
+        active: fields.mode === 'follow_schedule' ? undefined : given.active,
+      });
+    },
+  ),
+  set_zone_config: command(
+    {
+      ...ZONE,
+      min_temp: or(number(5, 21), 5),
+      max_temp: or(number(21, 35), 35),
+      local_override: or(flag, false),
+      openwindow_function: or(flag, false),
+      multiroom_mode: or(flag, false),
+    },
+    ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '000A', zone_idx, fields),
+  ),
+  set_mix_valve_params: command(
+    {
+      ...ZONE,
+      max_flow_setpoint: or(whole(0, 99), 55),
+      min_flow_setpoint: or(whole(0, 50), 15),
+      valve_run_time: or(whole(0, 240), 150),
+      pump_run_time: or(whole(0, 99), 15),
+    },
+    ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '1030', zone_idx, fields),
+  ),
+  set_dhw_params: command(
+    {
+      ...HOT_WATER,
+      setpoint: or(number(30, 85), 50),
+      overrun: or(whole(0, 10), 5),
+      differential: or(number(1, 10), 1),
+    },
+    ({ ctl_id, dhw_idx, ...fields }) => write(ctl_id, '10A0', dhw_idx, fields),
+  ),
+  set_tpi_params: command(
+    {
+      ctl_id: id,
+      domain_id: or(byte(255), 0),
+      cycle_rate: or(whole(1, 12), 3),
+      min_on_time: or(number(0, 30), 5),
+      min_off_time: or(number(0, 30), 5),
+      proportional_band_width: number(0, 10).nullish(),
+    },
+    ({ ctl_id, domain_id, ...fields }) => write(ctl_id, '1100', domain_id, fields),
+  ),
+  set_system_mode: command(
+    {
+      ctl_id: id,
+      system_mode: named(SYSTEM_MODES).nullish(),
+      mode: named(SYSTEM_MODES).optional(),
+      until: moment.nullish(),
+    },
+    ({ ctl_id, mode, until, ...given }) => {
+      const system_mode = given.system_mode ?? mode ?? 'auto';
+      if (until && ENDLESS_MODES.includes(system_mode)) throw new Rejection(`the mode ${system_mode} takes no until.`);
+      return write(ctl_id, '2E04', 0, { system_mode, until, ends: Boolean(until) });
+    },
+  ),
+  set_system_time: command({ ctl_id: id, datetime: moment, is_dst: or(flag, false) }, ({ ctl_id, ...fields }) =>
+    write(ctl_id, '313F', 0, fields),
+  ),
+
+  get_schedule_fragment: command(
+    { ctl_id: id, zone_idx: owner, frag_number: whole(1, 255), total_frags: or(whole(0, 255), 0) },
+    ({ ctl_id, zone_idx, frag_number, total_frags }) => {
+      if (frag_number === 1 ? total_frags !== 0 : frag_number > total_frags)
+        throw new Rejection('total_frags must be 0 for the first fragment, and no less than frag_number after that.');
+      return to('RQ', ctl_id, '0404', fragmentPayload(zone_idx, frag_number, total_frags));
+    },
+  ),
+  set_schedule_fragment: command(
+    { ctl_id: id, zone_idx: owner, frag_num: whole(1, 255), frag_cnt: whole(1, 255), fragment: hexText(41) },
+    ({ ctl_id, zone_idx, frag_num, frag_cnt, fragment }) => {
+      if (frag_num > frag_cnt) throw new Rejection('frag_num must not be past frag_cnt.');
+      return to('W', ctl_id, '0404', fragmentPayload(zone_idx, frag_num, frag_cnt, fragment));
+    },
+  ),
+
+  set_fan_mode: command(
+    {
+      fan_id: id,
+      fan_mode: or(named(Object.values(FAN_MODES.orcon.modes)), 'away'),
+      src_id: id.optional(),
+      seqn: z.coerce.number().pipe(whole(0, 255)).optional(),
+    },
+    ({ fan_id, fan_mode, src_id, seqn }) => {
+      if ((src_id === undefined) === (seqn === undefined)) throw new Rejection('give either src_id or seqn.');
+      const frame = to(
+        'I',
+        fan_id,
+        '22F1',
+        [0, Object.values(FAN_MODES.orcon.modes).indexOf(fan_mode)],
+        src_id ?? fan_id,
+      );
+      return src_id
+        ? frame
+        : { ...frame, addresses: [NOBODY, NOBODY, fan_id], sequence: String(seqn).padStart(3, '0') };
+    },
+  ),
+  set_bypass_position: command(
+    {
+      fan_id: id,
+      src_id: id,
+      bypass_position: number(0, 1).optional(),
+      bypass_mode: named(['auto', 'on', 'off']).optional(),
+    },
+    ({ fan_id, src_id, bypass_position, bypass_mode = 'auto' }) =>
+      to(
+        'W',
+        fan_id,
+        '22F7',
+        bypass_position === undefined
+          ? writePayload('22F7', 0, { bypass_mode })
+          : [0, Math.round(bypass_position * 200)],
+        src_id,
+      ),
+  ),
+  get_fan_param: command(
+    { fan_id: id, src_id: id.default(OWN_STICK), param_id: byte(255) },
+    ({ fan_id, src_id, param_id }) => to('RQ', fan_id, '2411', [0, 0, param_id], src_id),
+  ),
+
+  put_sensor_temp: put('30C9', /^(00|03|04|12|22|34)/, 'temperature', measured),
+  put_dhw_temp: put('1260', /^07/, 'temperature', measured),
+  put_outdoor_temp: put('1290', ANY, 'temperature', measured, 'outdoor_temp'),
+  put_weather_temp: put('0002', /^17/, 'temperature', measured),
+  put_co2_level: put('1298', ANY, 'co2_level', whole(0, 32_766).nullable()),
+  put_indoor_humidity: put('12A0', ANY, 'indoor_humidity', number(0, 1).nullable()),
+  put_presence_detected: put('2E10', ANY, 'presence_detected', flag.nullable()),
+  put_actuator_state: put('3EF0', /^13/, 'modulation_level', number(0, 1).nullable()),
+};
+
+const raw = command(
+  {
+    ctl_id: id.optional(),
+    code: z.union(
+      [whole(0, 0xffff).transform((code) => code.toString(16).padStart(4, '0')), z.string().regex(/^[\da-f]{4}$/i)],
+      'must be four hex digits',
+    ),
+    verb: z
+      .string('is missing')
+      .trim()
+      .toUpperCase()
+      .pipe(z.enum(['I', 'RQ', 'RP', 'W'], 'must be I, RQ, RP or W')),
+    payload: hexText(48),
+    dest_id: id.optional(),
+    from_id: id.optional(),
+  },
+  ({ ctl_id, code, verb, payload, dest_id = ctl_id, from_id }) =>
+    to(verb, check(id, dest_id, 'dest_id'), code.toUpperCase(), payload, from_id),
+);
+
+/** The frame for `{command, …}` or `{code, verb, payload}`. Throws a `Rejection` that names what is wrong. */
+export function frameOfCommand({ command: name, ...input }: Readonly<Record<string, unknown>>): Frame {
+  if (name === undefined) return raw(input);
+  const build = Object.hasOwn(COMMANDS, String(name)) ? COMMANDS[String(name)] : undefined;
+  if (!build) throw new Rejection(unknownWord('command', String(name), Object.keys(COMMANDS)));
+  return build(input);
+}

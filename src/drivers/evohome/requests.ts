@@ -1,0 +1,145 @@
+/** The requests that an evohome port adds to the common ones. */
+import { z } from 'zod';
+import type { PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import { Failure, messageOf, Rejection } from '../../core/errors.js';
+import { isoTime } from '../../core/local-time.js';
+import { check, flag, jsonOf, mapping, text } from '../../core/scalars.js';
+import { anyAddress, idOf } from './address.js';
+import { bindRemote, bindSensor } from './binding.js';
+import { isController } from './codec/device-id.js';
+import type { Dialogue } from './dialogue.js';
+import type { FaultLog } from './fault-log.js';
+import { sendCommand, sendFrame } from './raw.js';
+import { checkWeek, hasSchedule, Schedules } from './schedules.js';
+import { surveyOf } from './survey.js';
+import type { Topology } from './topology.js';
+import type { Priority } from './transmitter.js';
+
+const BACKUP_VERSION = 1;
+const backupFormat = z.object({
+  version: z.literal(BACKUP_VERSION, `must be ${BACKUP_VERSION}`),
+  schedules: z.record(anyAddress, z.unknown(), 'must be a mapping of addresses to weeks'),
+});
+
+export interface RequestParts {
+  readonly host: PortHost;
+  readonly topology: Topology;
+  readonly faultLog: FaultLog;
+  controllers(): readonly string[];
+  addresses(): readonly string[];
+  dialogue(address: string, ticket: Ticket, priority: Priority): Dialogue;
+}
+
+function request<Input>(
+  about: 'device' | 'port',
+  lane: string,
+  type: z.ZodType<Input>,
+  run: (input: Input, address: string, ticket: Ticket) => Promise<unknown>,
+): PortRequest {
+  return {
+    isAboutDevice: about === 'device',
+    lane,
+    run: (input, address, ticket) => run(check(type, input), address, ticket),
+  };
+}
+
+function naming<Result>(address: string, work: Promise<Result>): Promise<Result> {
+  return work.catch((error: unknown) => Promise.reject(new Failure(`${address}: ${messageOf(error)}`)));
+}
+
+function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<string, PortRequest> {
+  const schedules = new Schedules();
+  const file = `schedules-${host.settings.id}.json`;
+  const transfer = (address: string, ticket: Ticket): Dialogue => dialogue(address, ticket, 'transfer');
+  return {
+    get_schedule: request(
+      'device',
+      'schedules',
+      mapping({ force_refresh: flag.default(false) }),
+      async ({ force_refresh }, address, ticket) => ({
+        schedule: await schedules.get(transfer(address, ticket), force_refresh),
+      }),
+    ),
+
+    set_schedule: request(
+      'device',
+      'schedules',
+      mapping({ schedule: z.unknown().optional() }),
+      async ({ schedule }, address, ticket) => ({
+        schedule: await schedules.set(transfer(address, ticket), checkWeek(address, schedule)),
+      }),
+    ),
+
+    // Nothing is saved unless all could be read, so that a good backup never gives way to half of one.
+    backup_schedules: request('port', 'schedules', mapping({}), async (_input, _address, ticket) => {
+      const weeks: Record<string, unknown> = {};
+      for (const address of addresses().filter(hasSchedule))
+        weeks[address] = await naming(address, schedules.get(transfer(address, ticket)));
+      if (Object.keys(weeks).length === 0) throw new Rejection('the schema has no zone and no hot water on this port.');
+      const backup = { version: BACKUP_VERSION, saved: isoTime(host.clock.now()), schedules: weeks };
+      host.documents.write(file, `${JSON.stringify(backup, null, 2)}\n`);
+      return { file, backup };
+    }),
+
+    restore_schedules: request(
+      'port',
+      'schedules',
+      mapping({ backup: z.unknown().optional() }),
+      async ({ backup }, _address, ticket) => {
+        const content = backup ?? jsonOf(host.documents.read(file) ?? '');
+        if (content === undefined)
+          throw new Rejection(`${file} is missing, or is not JSON. backup_schedules writes it.`);
+        const saved = Object.entries(check(backupFormat, content, 'backup').schedules).filter(
+          ([, week]) => week !== null,
+        );
+        const weeks = saved
+          .filter(([address]) => addresses().includes(address))
+          .map(([address, week]) => [address, checkWeek(address, week)] as const);
+        for (const [address, week] of weeks) await naming(address, schedules.set(transfer(address, ticket), week));
+        return {
+          restored: weeks.map(([address]) => address),
+          skipped: saved.map(([address]) => address).filter((address) => !addresses().includes(address)),
+        };
+      },
+    ),
+  };
+}
+
+async function bind(
+  { topology, controllers, dialogue }: RequestParts,
+  address: string,
+  ticket: Ticket,
+): Promise<object> {
+  const { source, remote, make } = topology.entry(address);
+  const talk = dialogue(address, ticket, 'binding');
+  if (remote) {
+    await bindRemote(remote, address, make !== 'nuaire', talk);
+    return { remote };
+  }
+  if (source === undefined) throw new Rejection('only a sensor with a source, or a fan with a remote, can be bound.');
+  const { partner, index } = await bindSensor(address, controllers(), talk);
+  const owner = `${partner}/${address.startsWith('07') ? 'HW' : index}`;
+  for (const question of surveyOf(owner, topology)) await dialogue(owner, ticket, 'transfer').send(question);
+  if (topology.said(owner)?.sensor !== address)
+    throw new Failure(`${partner} accepted, but does not list ${address} as the sensor of ${owner}.`);
+  return { sensor_of: owner };
+}
+
+export function requestsOf(parts: RequestParts): Record<string, PortRequest> {
+  return {
+    ...scheduleRequests(parts),
+    get_faults: request('device', 'faults', mapping({}), async (_input, address, ticket) => {
+      if (!isController(address) || address !== idOf(address))
+        throw new Rejection('only a controller has a fault log.');
+      const talk = parts.dialogue(address, ticket, 'transfer');
+      return { faults: await parts.faultLog.read(address, (question) => talk.exchange(question)) };
+    }),
+    bind: request('device', 'binding', mapping({}), (_input, address, ticket) => bind(parts, address, ticket)),
+    send_frame: request('port', 'frames', mapping({ frame: text }), ({ frame }, _address, ticket) =>
+      sendFrame(parts, frame, ticket),
+    ),
+    send_command: request('port', 'frames', z.looseObject({}), (input, _address, ticket) =>
+      sendCommand(parts, input, ticket),
+    ),
+  };
+}

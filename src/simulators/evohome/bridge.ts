@@ -1,0 +1,73 @@
+import { makeFrame } from '../../drivers/evohome/codec/frame.js';
+import { openThermPayload } from '../../drivers/evohome/codec/messages/boiler.js';
+import type { Fields } from '../../drivers/evohome/codec/values.js';
+import type { Air } from './air.js';
+import type { House } from './house.js';
+
+/** An OpenTherm bridge on a boiler that, like most, knows only some of the data ids. */
+export class Bridge {
+  readonly #house: House;
+  readonly #air: Air;
+
+  constructor(house: House, air: Air) {
+    this.#house = house;
+    this.#air = air;
+    air.listen(({ verb, src, dst, code, payload: [, , id = 0] }) => {
+      if (verb !== 'RQ' || dst !== house.plan.boiler) return;
+      if (code === '3EF0') air.say('RP', dst, src, code, 0, this.#state);
+      const value = this.#values[id];
+      if (code === '3220')
+        air.send(
+          makeFrame(
+            'RP',
+            dst,
+            src,
+            code,
+            openThermPayload(value === undefined ? 'Unknown-DataId' : 'Read-Ack', id, value),
+          ),
+        );
+    });
+  }
+
+  report(): void {
+    const { plan, demand } = this.#house;
+    this.#air.announce(plan.boiler, '3EF0', 0, this.#state);
+    this.#air.say('I', plan.boiler, plan.controller, '3150', 0xfc, { heat_demand: demand });
+  }
+
+  get #setpoint(): number {
+    return Math.round(10 + 55 * this.#house.demand);
+  }
+
+  get #state(): Fields {
+    const { demand, cylinder } = this.#house;
+    return {
+      modulation_level: demand / 2,
+      ch_active: demand > 0,
+      dhw_active: cylinder?.isHeating ?? false,
+      flame_on: demand > 0,
+      ch_setpoint: this.#setpoint,
+      max_rel_modulation: 0.5,
+    };
+  }
+
+  /** By data id, as sixteen bits. */
+  get #values(): Readonly<Record<number, number>> {
+    const { demand, cylinder } = this.#house;
+    const fixed = (value: number): number => Math.round(value * 256);
+    const status = (demand > 0 ? 0b1010 : 0) | (cylinder?.isHeating ? 0b100 : 0);
+    const flow = Math.max(26, this.#setpoint - 2);
+    return {
+      0: status,
+      1: fixed(this.#setpoint),
+      5: 0,
+      17: fixed(100 * demand),
+      18: fixed(1.5),
+      25: fixed(flow),
+      28: fixed(flow - 6),
+      57: fixed(75),
+      116: 4210,
+      120: 1875,
+    };
+  }
+}
