@@ -124,8 +124,8 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
   );
   const { enabled, discovery_prefix: prefix } = settings.homeassistant;
   const discovery = new Discovery(gateway, session, topics, clock, { enabled, prefix, version: VERSION });
-  discovery.start();
   const stopPublishing = publishHouse(gateway, session, topics, clock);
+  discovery.start();
   takeCommands(gateway, session, topics, log);
   feedSources(gateway.sources, session);
   const stopCompatibility = await startCompatibility(parts, gateway, access, topics);

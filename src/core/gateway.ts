@@ -217,6 +217,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   #recordLearning(): void {
+    // What a device offers can depend on what it has said, and a crash must not take its entities away.
+    this.emit('memorable');
     if (this.schema.error) return;
     this.registrar.recordLearning().then(
       () => this.#unsaved.end('the schema can be saved again'),

@@ -38,6 +38,7 @@ export class Discovery {
     this.#resending = new Alarm(clock);
   }
 
+  /** Call it after the house's own topics are being published. */
   start(): void {
     const { enabled, prefix, version } = this.#options;
     // Also when it is off, to withdraw what an earlier run announced.
@@ -48,6 +49,9 @@ export class Discovery {
     });
     const device = { name: 'Hearthgate', model: 'Gateway', manufacturer: 'Hearthgate', sw_version: version };
     this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), device, []);
+    // A template that meets a state without its key makes Home Assistant warn. So entities go before the state
+    // is published, and come after it.
+    this.#gateway.house.prependListener('devices', (changed) => this.#withdraw(changed));
     this.#gateway.house.on('devices', (changed) => this.#update(changed));
     this.#update(this.#gateway.house.devices);
   }
@@ -68,13 +72,20 @@ export class Discovery {
     return device.parent === undefined ? undefined : this.#gateway.house.device(device.parent);
   }
 
-  #update(changed: readonly Device[]): void {
+  #withdraw(changed: readonly Device[]): void {
     const living = new Set([this.#ownIdentity, ...this.#gateway.house.devices.map(identityOf)]);
+    const offers = new Map(changed.map((device) => [identityOf(device), entitiesOf(device, this.#topics)]));
     for (const [identity, topics] of this.#announced) {
-      if (living.has(identity)) continue;
-      for (const topic of topics) this.#session.retain(topic, '');
-      this.#announced.delete(identity);
+      const offered = offers
+        .get(identity)
+        ?.map(({ platform, key }) => this.#configTopic(platform, `${identity}_${key}`));
+      const kept = living.has(identity) ? (offered ?? topics) : [];
+      for (const topic of topics) if (!kept.includes(topic)) this.#session.retain(topic, '');
+      if (!living.has(identity)) this.#announced.delete(identity);
     }
+  }
+
+  #update(changed: readonly Device[]): void {
     // Parents go first, or Home Assistant makes nameless stand-ins for them.
     const depth = (device: Device | undefined): number => (device ? 1 + depth(this.#parentOf(device)) : 0);
     for (const device of changed.toSorted((a, b) => depth(a) - depth(b))) {
@@ -106,9 +117,6 @@ export class Discovery {
         return [this.#configTopic(platform, uniqueId), JSON.stringify({ ...config, unique_id: uniqueId, ...shared })];
       }),
     );
-    for (const topic of this.#announced.get(identity) ?? []) {
-      if (!configs.has(topic)) this.#session.retain(topic, '');
-    }
     for (const [topic, config] of configs) this.#session.retain(topic, config);
     this.#announced.set(identity, [...configs.keys()]);
   }

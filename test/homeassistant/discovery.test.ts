@@ -33,6 +33,18 @@ t.test('every template reads a key that its topic has, and every id is legal and
   t.equal(new Set(all.map(([, { unique_id }]) => unique_id)).size, all.length);
 });
 
+t.test('an entity that comes late finds its key in the state already', async (t) => {
+  const rig = await MqttRig.open(t, { schema: schemaOf({ boiler: '10:100006' }), houses: [] });
+  await rig.hear('045 RP --- 10:100006 01:145038 --:------ 1300 003 000096');
+  await rig.settle();
+  const at = (test) => rig.watcher.messages.findIndex(test);
+  const [state, config] = [
+    at(({ payload }) => payload.pressure === 1.5),
+    at(({ topic }) => topic.endsWith('_pressure/config')),
+  ];
+  t.ok(state >= 0 && state < config);
+});
+
 t.test('a new id and name keep the identity, and the name stays text', async (t) => {
   const rig = await MqttRig.open(t);
   await rig.ask('rename', { id: 'lounge', new_id: 'den', name: '{{ states }} "#' });

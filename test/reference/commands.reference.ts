@@ -1,6 +1,6 @@
 import t from 'tap';
 import { Rejection } from '#dist/core/errors';
-import { frameOfCommand } from '#dist/drivers/evohome/codec/commands';
+import { frameOfCommand } from '#dist/drivers/evohome/codec/commands/index';
 import { formatFrame } from '#dist/drivers/evohome/codec/frame';
 import { readJsonLines } from './data.js';
 

@@ -57,6 +57,9 @@ export function importEvoGateway(folder: Folder): Imported {
       : [
           `${schemaName} names no controller, or is missing. ${isScanned ? 'The first run scans for your system.' : 'Send a scan request once the gateway runs.'}`,
         ]),
+    ...(cfg.text('MQTT_SERVER')
+      ? []
+      : ['there is no MQTT_SERVER, so the embedded broker will run. Set mqtt.url to use your own.']),
     ...devices.notes,
     ...(cfg.unused.length > 0 ? [`these settings have no counterpart: ${cfg.unused.join(', ')}.`] : []),
   ];

@@ -15,7 +15,7 @@ import {
   yesNo,
 } from '../../../core/vocabulary.js';
 import { idOf, partOf } from '../address.js';
-import { zoneName } from '../codec/arguments.js';
+import { zoneName } from '../codec/commands/arguments.js';
 import type { Fields } from '../codec/values.js';
 import type { Dialogue } from '../dialogue.js';
 import { polling } from '../question.js';

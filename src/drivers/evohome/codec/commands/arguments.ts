@@ -1,8 +1,8 @@
 /** The types of the named commands' arguments. They come from JSON, so a number in quotes is no number. */
 import { z } from 'zod';
-import { parseTime, wallTime } from '../../../core/local-time.js';
-import { expecting, matching } from '../../../core/scalars.js';
-import { isDeviceId } from './device-id.js';
+import { parseTime, wallTime } from '../../../../core/local-time.js';
+import { expecting, matching } from '../../../../core/scalars.js';
+import { isDeviceId } from '../device-id.js';
 
 export const flag = z.boolean(expecting('true or false'));
 

@@ -1,46 +1,13 @@
-/** The named commands of evoGateway and ramses_rf, each of which is one frame. */
+/** The commands that go to a controller. */
 import { z } from 'zod';
-import { Rejection } from '../../../core/errors.js';
-import { check, mapping } from '../../../core/scalars.js';
-import { unknownWord } from '../../../core/spelling.js';
-import {
-  byte,
-  deviceOf,
-  duration,
-  flag,
-  hexText,
-  moment,
-  named,
-  number,
-  whole,
-  zoneIndex,
-  zoneName,
-} from './arguments.js';
-import { NOBODY, OWN_STICK } from './device-id.js';
-import { type Frame, makeFrame, type Verb } from './frame.js';
-import { openThermPayload } from './messages/boiler.js';
-import { FAN_MODES } from './messages/fan-modes.js';
-import { ENDLESS_MODES, OVERRIDES, SYSTEM_MODES } from './messages/heating.js';
-import { writePayload } from './payload.js';
-import { fragmentPayload } from './schedule.js';
-import type { Fields } from './values.js';
-
-type Command = (input: unknown) => Frame;
-type Arguments<Shape extends z.ZodRawShape> = z.output<ReturnType<typeof mapping<Shape>>>;
-
-const id = deviceOf();
-
-function command<Shape extends z.ZodRawShape>(shape: Shape, build: (given: Arguments<Shape>) => Frame): Command {
-  // evoGateway's users may give ctl_id with any command.
-  return (input) => {
-    const { ctl_id, ...rest } = check(z.looseObject({ ctl_id: z.unknown().optional() }), input);
-    return build(check(mapping(shape), 'ctl_id' in shape ? { ...rest, ctl_id } : rest));
-  };
-}
-
-function to(verb: Verb, dst: string, code: string, payload: Buffer | readonly number[], src = OWN_STICK): Frame {
-  return makeFrame(verb, src, dst, code, Buffer.from(payload));
-}
+import { Rejection } from '../../../../core/errors.js';
+import type { Frame } from '../frame.js';
+import { ENDLESS_MODES, OVERRIDES, SYSTEM_MODES } from '../messages/heating.js';
+import { writePayload } from '../payload.js';
+import { fragmentPayload } from '../schedule.js';
+import type { Fields } from '../values.js';
+import { byte, duration, flag, hexText, moment, named, number, whole, zoneIndex, zoneName } from './arguments.js';
+import { type Arguments, type Command, command, id, or, to } from './command.js';
 
 function ask(code: string, ...bytes: number[]): Command {
   return command({ ctl_id: id }, ({ ctl_id }) => to('RQ', ctl_id, code, bytes));
@@ -61,21 +28,6 @@ function write(dst: string, code: string, index: number, fields: Fields): Frame 
   return to('W', dst, code, writePayload(code, index, fields));
 }
 
-/** A device's own announcement of one value. */
-function put(
-  code: string,
-  types: RegExp,
-  key: string,
-  value: z.ZodType<number | boolean | null>,
-  field = key,
-): Command {
-  return (input) => {
-    const { dev_id, ...rest } = check(z.looseObject({ dev_id: deviceOf(types) }), input);
-    const given = check(mapping({ ctl_id: z.unknown().optional(), [key]: value }), rest);
-    return to('I', dev_id, code, writePayload(code, 0, { [field]: check(value, given[key]) }), dev_id);
-  };
-}
-
 const OVERRIDE = { mode: named(OVERRIDES).nullish(), until: moment.nullish(), duration: duration.nullish() };
 
 /** With no mode, an end time makes it temporary, a duration a countdown, and neither permanent. */
@@ -93,17 +45,10 @@ function override(
   return { mode, until: until ?? undefined, duration: duration ?? undefined };
 }
 
-/** `null` asks for the default too. */
-function or<Value>(type: z.ZodType<Value>, fallback: Value): z.ZodType<Value> {
-  return type.nullish().transform((value) => value ?? fallback);
-}
-
 const owner = z.union([z.enum(['HW', 'FA']).transform(() => 'HW' as const), zoneIndex], 'must be a zone or HW');
 const setpoint = number(0, 35).nullish();
-const measured = number(-50, 100).nullable();
-const ANY = /./;
 
-const COMMANDS: Readonly<Record<string, Command>> = {
+export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
   get_schedule_version: ask('0006', 0),
   get_system_language: ask('0100', 0),
   get_system_mode: ask('2E04', 0xff),
@@ -121,15 +66,6 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   get_zone_temp: askZone('30C9'),
   get_system_log_entry: command({ ctl_id: id, log_idx: byte(63) }, ({ ctl_id, log_idx }) =>
     to('RQ', ctl_id, '0418', [0, 0, log_idx]),
-  ),
-  get_opentherm_data: command({ otb_id: id, msg_id: byte(255) }, ({ otb_id, msg_id }) =>
-    to('RQ', otb_id, '3220', openThermPayload('Read-Data', msg_id)),
-  ),
-  get_relay_demand: command({ dev_id: id, zone_idx: or(byte(255), 0) }, ({ dev_id, zone_idx }) =>
-    to('RQ', dev_id, '0008', [zone_idx]),
-  ),
-  get_tpi_params: command({ dev_id: id, domain_id: byte(255).nullish() }, ({ dev_id, domain_id }) =>
-    to('RQ', dev_id, '1100', [domain_id ?? (dev_id.startsWith('13') ? 0 : 0xfc)]),
   ),
 
   set_zone_setpoint: command({ ...ZONE, setpoint: number(0, 35).nullable() }, ({ ctl_id, zone_idx, ...fields }) =>
@@ -231,85 +167,4 @@ const COMMANDS: Readonly<Record<string, Command>> = {
       return to('W', ctl_id, '0404', fragmentPayload(zone_idx, frag_num, frag_cnt, fragment));
     },
   ),
-
-  set_fan_mode: command(
-    {
-      fan_id: id,
-      fan_mode: or(named(Object.values(FAN_MODES.orcon.modes)), 'away'),
-      src_id: id.optional(),
-      seqn: z.coerce.number().pipe(whole(0, 255)).optional(),
-    },
-    ({ fan_id, fan_mode, src_id, seqn }) => {
-      if ((src_id === undefined) === (seqn === undefined)) throw new Rejection('give either src_id or seqn.');
-      const frame = to(
-        'I',
-        fan_id,
-        '22F1',
-        [0, Object.values(FAN_MODES.orcon.modes).indexOf(fan_mode)],
-        src_id ?? fan_id,
-      );
-      return src_id
-        ? frame
-        : { ...frame, addresses: [NOBODY, NOBODY, fan_id], sequence: String(seqn).padStart(3, '0') };
-    },
-  ),
-  set_bypass_position: command(
-    {
-      fan_id: id,
-      src_id: id,
-      bypass_position: number(0, 1).optional(),
-      bypass_mode: named(['auto', 'on', 'off']).optional(),
-    },
-    ({ fan_id, src_id, bypass_position, bypass_mode = 'auto' }) =>
-      to(
-        'W',
-        fan_id,
-        '22F7',
-        bypass_position === undefined
-          ? writePayload('22F7', 0, { bypass_mode })
-          : [0, Math.round(bypass_position * 200)],
-        src_id,
-      ),
-  ),
-  get_fan_param: command(
-    { fan_id: id, src_id: id.default(OWN_STICK), param_id: byte(255) },
-    ({ fan_id, src_id, param_id }) => to('RQ', fan_id, '2411', [0, 0, param_id], src_id),
-  ),
-
-  put_sensor_temp: put('30C9', /^(00|03|04|12|22|34)/, 'temperature', measured),
-  put_dhw_temp: put('1260', /^07/, 'temperature', measured),
-  put_outdoor_temp: put('1290', ANY, 'temperature', measured, 'outdoor_temp'),
-  put_weather_temp: put('0002', /^17/, 'temperature', measured),
-  put_co2_level: put('1298', ANY, 'co2_level', whole(0, 32_766).nullable()),
-  put_indoor_humidity: put('12A0', ANY, 'indoor_humidity', number(0, 1).nullable()),
-  put_presence_detected: put('2E10', ANY, 'presence_detected', flag.nullable()),
-  put_actuator_state: put('3EF0', /^13/, 'modulation_level', number(0, 1).nullable()),
 };
-
-const raw = command(
-  {
-    ctl_id: id.optional(),
-    code: z.union(
-      [whole(0, 0xffff).transform((code) => code.toString(16).padStart(4, '0')), z.string().regex(/^[\da-f]{4}$/i)],
-      'must be four hex digits',
-    ),
-    verb: z
-      .string('is missing')
-      .trim()
-      .toUpperCase()
-      .pipe(z.enum(['I', 'RQ', 'RP', 'W'], 'must be I, RQ, RP or W')),
-    payload: hexText(48),
-    dest_id: id.optional(),
-    from_id: id.optional(),
-  },
-  ({ ctl_id, code, verb, payload, dest_id = ctl_id, from_id }) =>
-    to(verb, check(id, dest_id, 'dest_id'), code.toUpperCase(), payload, from_id),
-);
-
-/** The frame for `{command, …}` or `{code, verb, payload}`. Throws a `Rejection` that names what is wrong. */
-export function frameOfCommand({ command: name, ...input }: Readonly<Record<string, unknown>>): Frame {
-  if (name === undefined) return raw(input);
-  const build = Object.hasOwn(COMMANDS, String(name)) ? COMMANDS[String(name)] : undefined;
-  if (!build) throw new Rejection(unknownWord('command', String(name), Object.keys(COMMANDS)));
-  return build(input);
-}
