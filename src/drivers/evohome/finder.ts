@@ -111,10 +111,11 @@ export class Finder {
       this.#census = undefined;
       if (this.#isScanWanted && this.#scans.size === 0 && !this.#listening.isSet && !this.#saving.isSet)
         this.#startScan();
-    } else if (!this.#inRange?.length) this.#census ??= this.#count();
+    } else if (this.#isScanWanted && !this.#inRange?.length) this.#census ??= this.#count();
     this.#parts.changed();
   }
 
+  /** Only for a scan: a house with nothing but a fan must not take the controller next door for its own. */
   #count(): Census {
     return new Census(this.#parts.host.clock, (controllers, held) => {
       this.#census = undefined;

@@ -139,7 +139,7 @@ export class EvohomePort implements Port {
   async refresh(address: string, ticket: Ticket): Promise<Delivery> {
     const dialogue = this.#dialogue(address, ticket, 'command');
     const [first, ...rest] = this.#pollsOf(address);
-    if (!first) throw new Rejection(`${address} cannot be asked: it reports by itself, and sleeps in between.`);
+    if (!first) throw new Rejection(`${address} cannot be asked: it only reports by itself.`);
     for (const { request } of [
       first,
       ...rest.filter(({ request, every }) => every <= DAY && this.#poller.hasBeenAnswered(request)),

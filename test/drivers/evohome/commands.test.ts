@@ -175,5 +175,5 @@ t.test('a refresh is shared by its callers, and a sleeping valve is never asked'
   t.strictSame(results, Array(3).fill({ status: 'confirmed' }));
   t.equal(rig.state('lounge').temperature, 25);
   t.equal(rig.sent.slice(before).filter(({ line }) => line.includes(' 30C9 ')).length, 1);
-  t.match(await rig.gateway.refresh('lounge_valve'), { status: 'rejected', error: /sleeps/ });
+  t.match(await rig.gateway.refresh('lounge_valve'), { status: 'rejected', error: /cannot be asked/ });
 });

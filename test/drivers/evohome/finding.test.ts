@@ -90,6 +90,20 @@ t.test('a neighbour’s thermostat waits in the inbox, and is never spoken to', 
   t.equal(rig.state('lounge').setpoint, 21, 'their zone 00 is not ours');
 });
 
+t.test('a port that has only a fan takes no controller for its own', async (t) => {
+  const rig = await Rig.open(t, {
+    port: UNSET,
+    schema: schemaOf({ fan: '32:100080, class: fan' }),
+    houses: [NEIGHBOUR],
+    after: 10 * MINUTE,
+  });
+  t.match(await rig.request('send_command', { command: 'set_system_mode', ctl_id: '01:200000' }), {
+    ok: false,
+    error: /not in the schema/,
+  });
+  t.notOk(rig.sent.some(({ line }) => line.includes(':2000')));
+});
+
 t.test('entries written by hand are read at start, and nothing is added', async (t) => {
   const rig = await Rig.open(t, {
     port: UNSET,
