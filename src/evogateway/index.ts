@@ -82,7 +82,6 @@ export function startEvoGateway({
 
   const settling = new Alarm(clock);
   const update = (): void => {
-    post();
     discovery?.update();
     if (gateway.schema.current) session.allowSweeping();
   };
@@ -90,9 +89,11 @@ export function startEvoGateway({
   gateway.on('packet', (from, packet) => from === port.id && messages.publish(packet)).on('port', beat);
   gateway.house.on('devices', (_changed, removed) => {
     for (const { address } of removed) if (!registry.entry(address)) messages.forget(address);
-    if (!settling.isSet) settling.set(CHANGES_SETTLE, update);
+    if (!settling.isSet) settling.set(CHANGES_SETTLE, post);
+    update();
   });
   update();
+  post();
   const stopBeating = every(clock, HEARTBEAT, beat);
   return () => {
     stopBeating();
