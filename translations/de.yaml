@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Mitlesen
         description: Schließt aus dem Funkverkehr, welche Geräte zu einer Zone gehören.
+      key:
+        name: Velbus-Schlüssel
+        description: Der Schlüssel eines Signum oder von velbus-tcp, mit dem Pfad tls://host:27015.
   mqtt:
     name: MQTT
     description: Leer lassen, um das Add-on Mosquitto broker zu verwenden.

@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Eavesdrop
         description: Guesses from the traffic which devices belong to a zone.
+      key:
+        name: Velbus key
+        description: The key of a Signum or of velbus-tcp, whose path is tls://host:27015.
   mqtt:
     name: MQTT
     description: Leave it empty to use the Mosquitto broker add-on.

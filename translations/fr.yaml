@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Déduction
         description: Déduit du trafic quels appareils appartiennent à une zone.
+      key:
+        name: Clé Velbus
+        description: La clé d'un Signum ou de velbus-tcp, dont le chemin est tls://hôte:27015.
   mqtt:
     name: MQTT
     description: Laissez vide pour utiliser le module Mosquitto broker.

@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Meeluisteren
         description: Leidt uit het verkeer af welke apparaten bij een zone horen.
+      key:
+        name: Velbus-sleutel
+        description: De sleutel van een Signum of van velbus-tcp, met als pad tls://host:27015.
   mqtt:
     name: MQTT
     description: Laat dit leeg om de add-on Mosquitto broker te gebruiken.

@@ -6,22 +6,22 @@ import { asPlainText, openLog, withoutStamp } from '../link/log-file.js';
 import { listingOf } from './drivers.js';
 import { readArguments } from './usage.js';
 
-function decodeLine(driver: Driver, line: string): object | undefined {
+function decodeLine(driver: Driver, line: string, notes: Map<number, number>): object[] {
   try {
-    const decoded = driver.decode(line);
-    return decoded && { line, ...decoded };
+    return [driver.decode(line, notes) ?? []].flat().map((decoded) => ({ line, ...decoded }));
   } catch (error) {
-    return { line, error: messageOf(error) };
+    return [{ line, error: messageOf(error) }];
   }
 }
 
 async function* asJsonLines(driver: Driver, log: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let output = '';
-  const print = (record: object | undefined): void => {
-    if (record) output += `${JSON.stringify(record)}\n`;
+  const notes = new Map<number, number>();
+  const print = (...records: object[]): void => {
+    for (const record of records) output += `${JSON.stringify(record)}\n`;
   };
   const take = splitLines({
-    line: (line) => print(decodeLine(driver, withoutStamp(line).trimEnd())),
+    line: (line) => print(...decodeLine(driver, withoutStamp(line).trimEnd(), notes)),
     overlong: (start) =>
       print({ line: `${start.slice(0, 80)}…`, error: `the line is longer than ${LONGEST_LINE} bytes` }),
   });

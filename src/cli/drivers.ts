@@ -11,7 +11,7 @@ interface Listing {
   simulate(clock: Clock): Promise<Simulator>;
   /** Its port in the demo house, less the driver and the path. */
   readonly demo: { readonly id: string; readonly [option: string]: string };
-  /** The entries of that house which no scan can find, less the port. */
+  /** The entries of that house which no scan could write, less the port. */
   readonly demoDevices?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }
 
@@ -21,6 +21,17 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
     simulate: async (clock) => new (await import('../simulators/evohome/index.js')).EvohomeSimulator(clock),
     demo: { id: 'heating', controller: '01:145038' },
     demoDevices: { ventilation: { address: '32:100080', name: 'Ventilation', make: 'orcon', remote: '37:100081' } },
+  },
+  velbus: {
+    load: async () => (await import('../drivers/velbus/index.js')).velbus,
+    simulate: async (clock) => new (await import('../simulators/velbus/index.js')).VelbusSimulator(clock),
+    demo: { id: 'cabinet' },
+    // A scan would find these, but not their rooms.
+    demoDevices: {
+      porch_light: { address: '0x0B/1', area: 'Porch', as: 'light' },
+      kitchen_light: { address: '0x0C/1', area: 'Kitchen' },
+      study_blind: { address: '0x0D/1', area: 'Study' },
+    },
   },
 };
 

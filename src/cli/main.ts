@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<{ main(args: string[]): Promise<n
   ['simulate', () => import('./simulate.js')],
   ['import', () => import('./import.js')],
   ['ports', () => import('./ports.js')],
+  ['catalogue', () => import('./catalogue.js')],
   ['json-schema', () => import('./json-schema.js')],
 ]);
 

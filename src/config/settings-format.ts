@@ -110,7 +110,8 @@ export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports'> 
 
 /** The settings as they may be shown. */
 export function masked(settings: Settings): unknown {
-  return JSON.parse(JSON.stringify(settings), (key, value: unknown) => {
+  const ports = settings.ports.map((port) => ('key' in port ? { ...port, key: MASK } : port));
+  return JSON.parse(JSON.stringify({ ...settings, ports }), (key, value: unknown) => {
     if (key === 'password') return MASK;
     return typeof value === 'string' ? withoutPassword(value) : value;
   });

@@ -30,8 +30,11 @@ function convert(channel: Channel, input: unknown): Value | undefined {
       return epoch === undefined ? undefined : isoTime(epoch);
     }
     case 'text': {
-      const text = typeof input === 'string' || typeof input === 'number' ? String(input) : '';
-      return /^\P{C}+$/u.test(text) && text.length <= (channel.max ?? text.length) ? text : undefined;
+      if (typeof input !== 'string' && typeof input !== 'number') return undefined;
+      const text = String(input);
+      return /^\P{C}*$/u.test(text) && text.length >= (channel.min ?? 1) && text.length <= (channel.max ?? text.length)
+        ? text
+        : undefined;
     }
     case 'action':
       return true;

@@ -16,8 +16,13 @@ export interface Driver {
   readonly address: z.ZodType<string>;
   /** The USB ids of its sticks, as `vendor:product` or `vendor` in lower-case hex. */
   readonly usbIds: readonly string[];
-  /** One frame of a packet log, for `decode`. Throws a `Rejection` that says why it cannot be read. */
-  decode(line: string): object | undefined;
+  /**
+   * The frame, or frames, in one line of a packet log, for `decode`. Throws a `Rejection` that says why it cannot be
+   * read. `notes` lasts from one line to the next, for a protocol in which a frame depends on earlier ones.
+   */
+  decode(line: string, notes?: Map<number, number>): object | undefined;
+  /** What `catalogue` prints, for a driver that has one. */
+  catalogue?(): object;
   /** Makes a port, which does nothing until it is started. */
   createPort(host: PortHost): Port;
 }
@@ -34,8 +39,14 @@ export interface PortStatus {
   readonly message?: string;
 }
 
+/** How to hold the control lines of a serial port. */
+export interface ControlLines {
+  readonly rts: boolean;
+  readonly dtr: boolean;
+}
+
 /** Opens the byte pipe that a port's `path` names. */
-export type Dial = (path: string, baudRate: number) => Promise<Duplex>;
+export type Dial = (path: string, baudRate: number, lines?: ControlLines) => Promise<Duplex>;
 
 /** Files of a port's own in the data folder. Writing is atomic, and keeps backups. */
 export interface Documents {

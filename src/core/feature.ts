@@ -12,6 +12,16 @@ export type Quantity =
   | 'carbon_dioxide'
   | 'volume_flow_rate'
   | 'duration'
+  | 'illuminance'
+  | 'power'
+  | 'energy'
+  | 'gas'
+  | 'water'
+  | 'voltage'
+  | 'current'
+  | 'wind_speed'
+  | 'precipitation_intensity'
+  | 'motion'
   | 'battery'
   | 'signal_strength'
   | 'window'
@@ -27,8 +37,8 @@ export interface Channel {
   readonly type: 'number' | 'boolean' | 'switch' | 'enum' | 'text' | 'time' | 'event' | 'action';
   readonly writable?: boolean;
   readonly unit?: string;
+  /** For `text`, these count characters, and the least is 1 unless it says otherwise. */
   readonly min?: number;
-  /** For `text`, the most characters. */
   readonly max?: number;
   /** The step that a control should offer. A command may be finer. */
   readonly step?: number;
@@ -46,10 +56,12 @@ export interface Feature {
    * - `thermostat`: `temperature`, `setpoint` and `mode`, and perhaps `preset` and `action`.
    * - `water_heater`: `temperature`, `setpoint` and `mode`.
    * - `fan`: `state` and `mode`.
-   * - The others have one channel: a `switch`, a value to choose or an action (`setting`), a value to read
+   * - `light`: `state`, `brightness` and `transition`.
+   * - `cover`: `state` and `moving`, and perhaps `position`.
+   * - The others go by their first channel: a `switch`, a value to choose or an action (`setting`), a value to read
    *   (`sensor`), or an event (`button`).
    */
-  readonly kind: 'thermostat' | 'water_heater' | 'fan' | 'switch' | 'setting' | 'sensor' | 'button';
+  readonly kind: 'thermostat' | 'water_heater' | 'fan' | 'light' | 'cover' | 'switch' | 'setting' | 'sensor' | 'button';
   readonly channels: readonly [Channel, ...Channel[]];
   /** Set on what is not part of daily use. */
   readonly category?: 'diagnostic' | 'config';

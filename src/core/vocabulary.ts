@@ -29,7 +29,12 @@ export const fault: Channel = yesNo('fault', 'Fault', 'problem');
 export const temperature: Channel = celsius('temperature', 'Temperature');
 export const setpoint: Channel = celsius('setpoint', 'Setpoint');
 export const heatDemand: Channel = percent('heat_demand', 'Heat demand');
-export const action: Channel = { name: 'action', label: 'Action', type: 'enum', values: ['off', 'idle', 'heating'] };
+export const action: Channel = {
+  name: 'action',
+  label: 'Action',
+  type: 'enum',
+  values: ['off', 'idle', 'heating', 'cooling'],
+};
 export const until: Channel = { name: 'until', label: 'Until', type: 'time', writable: true };
 export const windowOpen: Channel = { name: 'window_open', label: 'Window', type: 'boolean', quantity: 'window' };
 export const battery: Channel = { ...percent('battery', 'Battery'), quantity: 'battery' };

@@ -14,6 +14,8 @@ export interface Entity {
 interface Wiring {
   readonly device: Device;
   readonly state: string;
+  /** Takes JSON with several channels. */
+  readonly command: string;
   set(channel: string): string;
   event(channel: string): string;
 }
@@ -102,6 +104,32 @@ function fan(feature: Feature, { state, set }: Wiring): Entity {
   return { platform: 'fan', key: 'fan', config };
 }
 
+/** The JSON schema reads and writes our own keys, so it needs no template. */
+function light(_feature: Feature, { state, command }: Wiring): Entity {
+  const config = {
+    name: null,
+    schema: 'json',
+    state_topic: state,
+    command_topic: command,
+    supported_color_modes: ['brightness'],
+    brightness_scale: 100,
+    flash: false,
+  };
+  return { platform: 'light', key: 'light', config };
+}
+
+function cover(feature: Feature, { state, set }: Wiring): Entity {
+  const position = { position_topic: state, position_template: read('position'), set_position_topic: set('position') };
+  const config = {
+    name: null,
+    device_class: 'blind',
+    command_topic: set('state'),
+    state_topic: state,
+    value_template: read('moving'),
+  };
+  return { platform: 'cover', key: 'cover', config: { ...config, ...(channelOf(feature, 'position') && position) } };
+}
+
 function setting(feature: Feature, wiring: Wiring): Entity {
   const [channel] = feature.channels;
   const { name: key, type, min, max, step, unit, values } = channel;
@@ -113,7 +141,7 @@ function setting(feature: Feature, wiring: Wiring): Entity {
   };
   if (type === 'action')
     return { platform: 'button', key, config: { name: channel.label, command_topic: wiring.set(key) } };
-  if (type === 'text') return { platform: 'text', key, config: { ...common, min: 1, max } };
+  if (type === 'text') return { platform: 'text', key, config: { ...common, min: min ?? 1, max } };
   if (type === 'enum') return { platform: 'select', key, config: { ...common, options: values } };
   if (type === 'boolean')
     return { platform: 'switch', key, config: { ...common, payload_on: 'True', payload_off: 'False' } };
@@ -156,6 +184,8 @@ const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, wiring: Wir
     config: heater(feature, wiring),
   }),
   fan,
+  light,
+  cover,
   switch: onOff,
   setting,
   sensor,
@@ -170,6 +200,7 @@ export function entitiesOf(device: Device, topics: Topics): Entity[] {
   const wiring: Wiring = {
     device,
     state: topics.device(device.id, 'state'),
+    command: topics.device(device.id, 'set'),
     set: (channel) => topics.device(device.id, `set/${channel}`),
     event: (channel) => topics.device(device.id, `event/${channel}`),
   };

@@ -2,25 +2,22 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { resolve } from 'node:path';
 import { Duplex, Writable } from 'node:stream';
+import { connect as connectTls } from 'node:tls';
 import { type Clock, SECOND } from '../core/clock.js';
 import type { Dial } from '../core/driver.js';
 import { openLog } from './log-file.js';
-import { isReplay } from './options.js';
+import { isNetwork, isReplay } from './options.js';
 
 const CONNECT_WITHIN = 10 * SECOND;
 const KEEP_ALIVE = 30 * SECOND;
 
 async function dialTcp(url: URL, clock: Clock): Promise<Duplex> {
-  const host = url.hostname.replace(/^\[|\]$/g, '');
-  const socket = connect({
-    host,
-    port: Number(url.port),
-    noDelay: true,
-    keepAlive: true,
-    keepAliveInitialDelay: KEEP_ALIVE,
-  });
+  const [host, port, isTls] = [url.hostname.replace(/^\[|\]$/g, ''), Number(url.port), url.protocol === 'tls:'];
+  // Such servers sign their own certificates, so there is nothing to check one against.
+  const socket = isTls ? connectTls({ host, port, rejectUnauthorized: false }) : connect({ host, port });
+  socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE);
   const cancel = clock.after(CONNECT_WITHIN, () => socket.destroy(new Error('no answer')));
-  await once(socket, 'connect').finally(cancel);
+  await once(socket, isTls ? 'secureConnect' : 'connect').finally(cancel);
   return socket;
 }
 
@@ -31,11 +28,11 @@ async function dialReplay(file: string): Promise<Duplex> {
 
 /** A replay's path is relative to the data folder. */
 export function dialler(dataFolder: string, clock: Clock): Dial {
-  return async (path, baudRate) => {
-    if (path.startsWith('tcp://')) return dialTcp(new URL(path), clock);
+  return async (path, baudRate, lines) => {
+    if (isNetwork(path)) return dialTcp(new URL(path), clock);
     if (isReplay(path)) return dialReplay(resolve(dataFolder, path.slice('file://'.length)));
     // The native binding costs memory and time, which a gateway with no serial port need not pay.
     const { dialSerial } = await import('./serial.js');
-    return dialSerial(path, baudRate, clock);
+    return dialSerial(path, baudRate, clock, lines);
   };
 }

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { Alarm } from '../core/clock.js';
 import type { PortHost } from '../core/driver.js';
 import { messageOf } from '../core/errors.js';
@@ -7,7 +6,7 @@ import { splitLines } from './lines.js';
 import { Link } from './link.js';
 import { withoutStamp } from './log-file.js';
 import { isReplay, type LinkOptions } from './options.js';
-import { PacketLog } from './packet-log.js';
+import { type PacketLog, packetLogOf } from './packet-log.js';
 
 export interface StickListener {
   /** The stick has spoken, or has had its time to boot. */
@@ -27,10 +26,9 @@ export class LineLink {
   /** Opening the port resets many sticks, and they lose what is written in the next `bootTime` milliseconds. */
   constructor(options: LinkOptions, bootTime: number, host: PortHost, listener: StickListener) {
     const replay = isReplay(options.path);
-    const logPath = join(host.dataFolder, 'logs', `${host.settings.id}.log`);
     const bugs = new Outage(host.log);
     this.#booting = new Alarm(host.clock);
-    this.#packetLog = options.packet_log && !replay ? new PacketLog(logPath, options, host.clock, host.log) : undefined;
+    this.#packetLog = packetLogOf(options, host);
 
     const line = (text: string): void => {
       this.#packetLog?.add(text);

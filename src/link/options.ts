@@ -3,8 +3,12 @@ import { duration, flag, text, wholeNumber } from '../core/scalars.js';
 
 const REPLAY = /^file:\/\/./;
 
+export function isNetwork(path: string): boolean {
+  return /^(tcp|tls):\/\//.test(path);
+}
+
 export function isPath(path: string): boolean {
-  if (path.startsWith('tcp://')) return URL.canParse(path) && new URL(path).port !== '';
+  if (isNetwork(path)) return URL.canParse(path) && new URL(path).port !== '';
   return REPLAY.test(path) || !path.includes('://');
 }
 
@@ -13,8 +17,8 @@ export const linkOptions = z.object({
   baud_rate: wholeNumber(300, 4_000_000),
   watchdog: duration.describe('The silence after which the stick is reopened. 0 is never.'),
   path: text
-    .refine(isPath, 'must be a serial port, tcp://host:port or file://packet.log')
-    .describe('A serial port, tcp://host:port, or file://packet.log to replay a log.'),
+    .refine(isPath, 'must be a serial port, tcp://host:port, tls://host:port or file://packet.log')
+    .describe('A serial port, tcp://host:port, tls://host:port, or file://packet.log to replay a log.'),
   packet_log: flag.default(false).describe('Whether to keep every line in logs/<port>.log.'),
   packet_log_size: wholeNumber(1024, 2 ** 30)
     .default(5_000_000)

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Alarm, type Clock, SECOND } from '../core/clock.js';
+import type { PortHost } from '../core/driver.js';
 import { codeOf, messageOf } from '../core/errors.js';
 import { isoTime } from '../core/local-time.js';
 import { type Log, Outage } from '../core/log.js';
-import type { LinkOptions } from './options.js';
+import { isReplay, type LinkOptions } from './options.js';
 
 const FLUSH_AFTER = SECOND;
 
@@ -56,4 +57,13 @@ export class PacketLog {
       if (fs.existsSync(file(age))) fs.renameSync(file(age), file(age + 1));
     }
   }
+}
+
+/** The log that a port's options ask for, if any. */
+export function packetLogOf(
+  options: LinkOptions,
+  { dataFolder, settings, clock, log }: PortHost,
+): PacketLog | undefined {
+  const path = join(dataFolder, 'logs', `${settings.id}.log`);
+  return options.packet_log && !isReplay(options.path) ? new PacketLog(path, options, clock, log) : undefined;
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { SerialPort } from 'serialport';
 import { type Clock, every, SECOND } from '../core/clock.js';
+import type { ControlLines } from '../core/driver.js';
 
 const PROBE_EVERY = SECOND;
 
@@ -13,9 +14,11 @@ class ClosingSerialPort extends SerialPort {
   }
 }
 
-export async function dialSerial(path: string, baudRate: number, clock: Clock): Promise<Duplex> {
+export async function dialSerial(path: string, baudRate: number, clock: Clock, lines?: ControlLines): Promise<Duplex> {
   const port = new ClosingSerialPort({ path, baudRate });
   await once(port, 'open');
+  // A port that has no such lines works without them.
+  if (lines) port.set(lines, () => {});
   // A terminal that hangs up between two reads answers every read with zero bytes, which serialport retries
   // for ever at full speed. Any control call on it fails, so one is made now and then.
   const stopProbing = every(clock, PROBE_EVERY, () => {

@@ -58,8 +58,16 @@ export class Rig {
   constructor(t, options: Record<string, unknown> = {}) {
     this.options = options;
     this.folder = makeFolder({ 'schema.yaml': options.schema, ...options.files });
-    this.simulator = new EvohomeSimulator(this.clock, options.houses ?? [HOUSE]);
+    this.simulator = this.simulate();
     t.teardown(() => this.stop());
+  }
+
+  simulate() {
+    return new EvohomeSimulator(this.clock, this.options.houses ?? [HOUSE]);
+  }
+
+  get usualPort() {
+    return { id: 'heating', driver: 'evohome', controller: CONTROLLER };
   }
 
   /** Started, with its first scan and first reads behind it. */
@@ -71,7 +79,7 @@ export class Rig {
   }
 
   async parts(general = {}) {
-    const port = { id: 'heating', driver: 'evohome', path: '/dev/stick', controller: CONTROLLER, ...this.options.port };
+    const port = { ...this.usualPort, path: '/dev/stick', ...this.options.port };
     const content = JSON.stringify({ ports: [port, ...(this.options.otherPorts ?? [])], ...general });
     const { settings, drivers, faults } = await readSettings(
       content,
@@ -89,7 +97,7 @@ export class Rig {
     if (!this.isPlugged) throw new Error('No such file or directory');
     const { near, far } = pipePair();
     this.stick = far;
-    far.on('data', (chunk) => this.sent.push({ at: this.clock.elapsed(), line: String(chunk) }));
+    far.on('data', (chunk) => this.sent.push({ at: this.clock.elapsed(), line: chunk.toString('latin1') }));
     if (!this.options.isMute) this.simulator.attach(far);
     return near;
   }
@@ -128,7 +136,7 @@ export class Rig {
   }
 
   get port() {
-    return this.gateway.port('heating');
+    return this.gateway.port(this.usualPort.id);
   }
 
   get schema() {

@@ -2,17 +2,19 @@ import { join } from 'node:path';
 import t from 'tap';
 import { systemClock } from '#dist/core/clock';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
+import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { serve } from '#dist/simulators/simulator';
 import { makeFolder } from '../support/basics.js';
 import { finished, launch, ROOT } from '../support/process.js';
 import { pythonWith } from '../support/python.js';
+import { HOUSE } from '../support/rig.js';
 import { plugIn } from '../support/stick.js';
 
 t.setTimeout(600_000);
 
 t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t) => {
   const python = pythonWith('ramses-rf==0.57.0');
-  const simulator = new EvohomeSimulator(systemClock);
+  const simulator = new EvohomeSimulator(systemClock, [{ ...HOUSE, cycle: DEMO_HOUSE.cycle }]);
   const { rooms, plan: house } = simulator.houses[0];
   const stick = await serve(simulator, 0);
   t.teardown(() => stick.close());

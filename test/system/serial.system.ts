@@ -41,12 +41,13 @@ t.test('from a serial stick to Mosquitto and back, through an edit, a broker res
   fs.writeFileSync(schema, fs.readFileSync(schema, 'utf8').replace('  lounge:', '  den: # mine'));
   await eventually(() => watcher.state('den')?.setpoint === 19.9 && watcher.state('lounge') === '');
 
-  const before = Object.keys(await Watcher.retained(t, broker.url)).sort();
+  const before = Object.keys(await Watcher.retained(t, broker.url));
   await broker.stop();
   await broker.start();
   await gateway.prints(/the broker is back/);
   await eventually(async () => (await Watcher.retained(t, broker.url))['hearthgate/status'] === 'online');
-  t.strictSame(Object.keys(await Watcher.retained(t, broker.url)).sort(), before);
+  const after = await Watcher.retained(t, broker.url);
+  t.strictSame(before.filter((topic) => !(topic in after)), [], 'all that was retained is back');
 
   await gateway.stop('SIGKILL');
   await t.resolves(

@@ -1,0 +1,123 @@
+/** One reader and one writer serve every message of the catalogue. */
+import type { Family, Field, Message, Numbering } from '../catalogue/types.js';
+import type { Frame } from './frame.js';
+
+export type Datum = number | string | boolean | null | readonly (number | null)[];
+export type Fields = Readonly<Record<string, Datum | undefined>>;
+
+export interface Decoded {
+  readonly name: string;
+  readonly message: Message;
+  readonly fields: Fields;
+}
+
+export const ALL = 'all';
+const PADDING = 0xff;
+
+function bitsIn(raw: number, count: number): number[] {
+  return Array.from({ length: count }, (_, bit) => bit).filter((bit) => Math.floor(raw / 2 ** bit) % 2 === 1);
+}
+
+function readChannel(raw: number, numbering: Numbering): Datum {
+  if (raw === 0xff) return ALL;
+  if (numbering === 'index') return raw;
+  const channels = [...new Set(bitsIn(raw, 8).map((bit) => (numbering === 'pairs' ? bit >> 1 : bit) + 1))];
+  return channels.length > 1 ? channels : (channels[0] ?? null);
+}
+
+function writeChannel(value: Datum, numbering: Numbering): number {
+  const channels = [value].flat().map(Number);
+  if (value === ALL || (numbering === 'index' && channels.length > 1)) return 0xff;
+  if (numbering === 'index') return channels[0] ?? 0;
+  return channels.reduce(
+    (mask, channel) => mask | (numbering === 'pairs' ? 3 << (2 * channel - 2) : 1 << (channel - 1)),
+    0,
+  );
+}
+
+function scaled(raw: number, { scale = 1, offset = 0, none }: Field): number | null {
+  return raw === none ? null : Number((raw * scale + offset).toFixed(6));
+}
+
+function unscaled(value: unknown, { scale = 1, offset = 0, none = 0 }: Field): number {
+  return typeof value === 'number' ? Math.round((value - offset) / scale) : none;
+}
+
+/** No manual names the character set. Latin-1 is what VelbusLink's projects show. */
+export function readText(bytes: Buffer): string {
+  return Buffer.from(bytes.filter((byte) => byte !== PADDING && byte !== 0))
+    .toString('latin1')
+    .replace(/\p{C}/gu, '');
+}
+
+function readField(field: Field, data: Buffer, numbering: Numbering): Datum | undefined {
+  const { byte, size = 1, bits: [low, count] = [0, 8 * size], type, first = 1, values } = field;
+  if (type === 'levels') return [...data.subarray(byte - 1)].map((raw) => scaled(raw, field));
+  if (byte - 1 + size > data.length) return undefined;
+  if (type === 'text') return readText(data.subarray(byte - 1, byte - 1 + size));
+  const raw = Math.floor(data.readUIntBE(byte - 1, size) / 2 ** low) % 2 ** count;
+  if (type === 'channel') return readChannel(raw, numbering);
+  if (type === 'channels') return bitsIn(raw, count).map((bit) => bit + first);
+  if (type === 'flag') return raw !== 0;
+  if (type === 'bcd') return /^\d+$/.test(raw.toString(16)) ? Number(raw.toString(16)) : null;
+  if (values) return values[raw] ?? null;
+  return scaled(field.signed && raw >= 2 ** (count - 1) ? raw - 2 ** count : raw, field);
+}
+
+function rawOf(value: Datum, field: Field, numbering: Numbering): number {
+  const { type, first = 1, values } = field;
+  if (type === 'channel') return writeChannel(value, numbering);
+  if (type === 'channels')
+    return [value].flat().reduce<number>((mask, channel) => mask + 2 ** (Number(channel) - first), 0);
+  if (type === 'flag') return Number(Boolean(value));
+  if (type === 'bcd') return Number.parseInt(String(value), 16);
+  return values ? Number(Object.entries(values).find(([, word]) => word === value)?.[0] ?? 0) : unscaled(value, field);
+}
+
+function writeField(value: Datum, field: Field, data: Buffer, numbering: Numbering): void {
+  const { byte, size = 1, bits: [low, count] = [0, 8 * size], type } = field;
+  if (type === 'levels')
+    data.set(
+      [value].flat().map((level) => unscaled(level, field)),
+      byte - 1,
+    );
+  else if (type === 'text')
+    data.fill(PADDING, byte - 1, byte - 1 + size).write(String(value), byte - 1, size, 'latin1');
+  else {
+    const raw = ((rawOf(value, field, numbering) % 2 ** count) + 2 ** count) % 2 ** count;
+    data.writeUIntBE(data.readUIntBE(byte - 1, size) + raw * 2 ** low, byte - 1, size);
+  }
+}
+
+function fits({ command, when }: Message, data: Buffer): boolean {
+  if (command !== data[0]) return false;
+  return (
+    !when ||
+    ('length' in when
+      ? data.length === when.length
+      : ((data[when.byte - 1] ?? 0) & (when.mask ?? 0xff)) === when.equals)
+  );
+}
+
+/** Gives nothing for a command that the family does not have. A field that the frame is too short for is left out. */
+export function decode({ messages, numbering }: Family, { data }: Frame): Decoded | undefined {
+  const [name, message] = Object.entries(messages).find(([, each]) => fits(each, data)) ?? [];
+  if (!name || !message) return undefined;
+  const pairs = Object.entries(message.fields).map(([key, field]) => [key, readField(field, data, numbering)]);
+  return { name, message, fields: Object.fromEntries(pairs.filter(([, value]) => value !== undefined)) };
+}
+
+/** A field that is not given is zero. */
+export function encode({ messages, numbering }: Family, address: number, name: string, fields: Fields = {}): Frame {
+  const message = messages[name];
+  if (!message) throw new Error(`this module has no message ${name}`);
+  const levels = Object.entries(message.fields).find(([, { type }]) => type === 'levels');
+  const data = Buffer.alloc(levels ? levels[1].byte - 1 + [fields[levels[0]]].flat().length : message.length);
+  data[0] = message.command;
+  if (message.when && 'byte' in message.when) data[message.when.byte - 1] = message.when.equals;
+  for (const [key, field] of Object.entries(message.fields)) {
+    const value = fields[key];
+    if (value !== undefined) writeField(value, field, data, numbering);
+  }
+  return { priority: message.priority, address, isProbe: false, data };
+}

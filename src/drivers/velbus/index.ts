@@ -1,0 +1,16 @@
+import type { Driver } from '../../core/driver.js';
+import { anyAddress } from './address.js';
+import { expandedCatalogue } from './catalogue/index.js';
+import { decodeLine } from './decoding.js';
+import { entryOptions, portOptions } from './options.js';
+import { VelbusPort } from './port.js';
+
+export const velbus: Driver = {
+  portOptions: portOptions.shape,
+  entryOptions: entryOptions.shape,
+  address: anyAddress,
+  usbIds: ['10cf:0b1b', '10cf:0b1c', '10cf:0516', '10cf:0517', '10cf:0518'],
+  decode: decodeLine,
+  catalogue: expandedCatalogue,
+  createPort: (host) => new VelbusPort(host),
+};

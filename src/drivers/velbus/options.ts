@@ -1,0 +1,21 @@
+/** What Velbus adds to the two files. */
+import { z } from 'zod';
+import { matching, secret, text } from '../../core/scalars.js';
+import { linkOptions } from '../../link/options.js';
+
+export const portOptions = linkOptions.extend({
+  baud_rate: linkOptions.shape.baud_rate.default(38_400),
+  // A bus may be quiet, but its modules are asked for a sign of life every five minutes.
+  watchdog: linkOptions.shape.watchdog.default(900),
+  key: secret.optional().describe('The key of a Signum or of velbus-tcp.'),
+});
+
+export type PortOptions = z.infer<typeof portOptions>;
+
+export const entryOptions = z
+  .object({
+    names: z
+      .record(matching(/^[1-9]\d?$/, 'a channel'), text, 'must be a mapping of channels to names')
+      .describe('What the channels of a module are called, in place of their names on the bus.'),
+  })
+  .partial();

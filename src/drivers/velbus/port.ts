@@ -1,0 +1,191 @@
+import { type Cancel, every, MINUTE } from '../../core/clock.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import { Rejection } from '../../core/errors.js';
+import type { Values } from '../../core/feature.js';
+import type { Entry } from '../../core/schema.js';
+import { isReplay } from '../../link/options.js';
+import { addressOf, moduleOf, partOf } from './address.js';
+import { Bus } from './bus.js';
+import type { Frame } from './codec/frame.js';
+import { Connection } from './connection.js';
+import { describe, kindOf, subjectOf } from './describe.js';
+import { Directory, type Module, rememberedModules } from './directory.js';
+import { Explorer } from './explorer.js';
+import type { Heard } from './interview.js';
+import { Listener } from './listener.js';
+import { portOptions } from './options.js';
+import { sensorQuestions, statusQuestions } from './questions.js';
+import { requestsOf } from './requests.js';
+import { type Reported, Talk } from './talk.js';
+import { Waiting } from './waiting.js';
+
+const SENSORS_EVERY = MINUTE;
+/** Modules report every change, so their status is asked for mostly as a sign of life. */
+const STATUS_EVERY = 5 * MINUTE;
+
+/** One interface, and the bus behind it. */
+export class VelbusPort implements Port {
+  readonly requests: Readonly<Record<string, PortRequest>>;
+  readonly #host: PortHost;
+  readonly #isReplay: boolean;
+  readonly #connection: Connection;
+  readonly #bus: Bus;
+  readonly #directory: Directory;
+  readonly #explorer: Explorer;
+  readonly #heard: Waiting<Heard>;
+  readonly #reports: Waiting<Reported>;
+  readonly #beingAsked = new Set<number>();
+  /** Present while the link is up. */
+  #stopPolling: Cancel[] | undefined;
+  #isScanWanted: boolean | undefined;
+
+  constructor(host: PortHost) {
+    const options = portOptions.parse(host.settings);
+    const changed = (): void => this.#showStatus();
+    this.#host = host;
+    this.#isReplay = isReplay(options.path);
+    this.#heard = new Waiting(host.clock);
+    this.#reports = new Waiting(host.clock);
+    this.#directory = new Directory(rememberedModules.safeParse(host.memory).data ?? {}, () => host.redescribe());
+    this.#bus = new Bus(host, (bytes) => this.#connection.write(bytes), changed);
+    const parts = { host, bus: this.#bus, directory: this.#directory, waiting: this.#heard };
+    this.#explorer = new Explorer({ ...parts, changed, met: (address) => void this.#ask(address, true) });
+    const listener = new Listener({
+      ...parts,
+      reports: this.#reports,
+      found: (address) => this.#explorer.found(address),
+      woke: (address) => this.#greet(address),
+    });
+    this.#connection = new Connection(options, host, {
+      ready: () => this.#resume(),
+      heard: (frame) => listener.hear(frame),
+      closed: (status) => {
+        host.setStatus(status);
+        this.#pause(status.message ?? '');
+      },
+      finished: () => host.setStatus({ status: 'online', message: 'the log has been replayed' }),
+    });
+    this.requests = requestsOf(this.#directory, host.clock, (frame, ticket) =>
+      this.#writable().send(frame, 'command', ticket),
+    );
+  }
+
+  setEntries(entries: readonly Entry[]): void {
+    const before = this.#directory.wanted;
+    this.#isScanWanted ??= entries.length === 0;
+    this.#directory.setEntries(entries);
+    // A scan greets what it adds by itself.
+    if (this.#stopPolling && !this.#isScanWanted)
+      for (const address of this.#directory.wanted) if (!before.includes(address)) this.#greet(address);
+  }
+
+  describe(address: string): Description {
+    return describe(address, this.#directory.get(moduleOf(address)), this.#host.stateOf(address));
+  }
+
+  start(): void {
+    this.#connection.start();
+  }
+
+  async stop(): Promise<void> {
+    this.#connection.stop();
+    this.#pause('the gateway is stopping.');
+  }
+
+  async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
+    const [module, part] = [this.#moduleAt(address), partOf(address)];
+    const kind = kindOf(module, part);
+    if (!kind) throw new Rejection(`a ${module.model.name} has no part ${part}.`);
+    const talk = new Talk(module, address, this.#writable(), this.#reports, ticket);
+    const assumed = await kind.set(subjectOf(module, part, this.#host.stateOf(address)), values, talk);
+    if (assumed) this.#host.infer(address, assumed);
+    return assumed ? 'sent' : 'confirmed';
+  }
+
+  async refresh(address: string, ticket: Ticket): Promise<Delivery> {
+    const module = this.#moduleAt(address);
+    const talk = new Talk(module, address, this.#writable(), this.#reports, ticket);
+    const ask = async (): Promise<void> => {
+      for (const question of [...sensorQuestions(module), ...statusQuestions(module).toReversed()])
+        await talk.write(question);
+    };
+    await talk.confirm(ask, () => true);
+    return 'confirmed';
+  }
+
+  scan(): void {
+    this.#writable();
+    this.#isScanWanted = true;
+    void this.#explorer.scan().then((hasEnded) => {
+      if (hasEnded && this.#stopPolling) this.#isScanWanted = false;
+    });
+  }
+
+  memory(): unknown {
+    return this.#directory.memory();
+  }
+
+  #moduleAt(address: string): Module {
+    const module = this.#directory.get(moduleOf(address));
+    if (!module) throw new Rejection(`module ${addressOf(moduleOf(address))} has not said what it is yet.`);
+    return module;
+  }
+
+  #writable(): Bus {
+    if (this.#isReplay) throw new Rejection(`port ${this.#host.settings.id} replays a log, so it sends nothing.`);
+    return this.#bus;
+  }
+
+  /** A known module is only asked for its state. */
+  #greet(address: number): void {
+    if (this.#isReplay) return;
+    if (this.#directory.get(address)?.isComplete) void this.#ask(address, true);
+    else this.#explorer.meet(address);
+  }
+
+  async #ask(address: number, wantsStatus: boolean): Promise<void> {
+    const module = this.#directory.get(address);
+    if (!module || this.#beingAsked.has(address)) return;
+    const questions: Frame[] = [...(wantsStatus ? statusQuestions(module) : []), ...sensorQuestions(module)];
+    this.#beingAsked.add(address);
+    // They fail only when the link is lost, which the status says.
+    await Promise.allSettled(questions.map((question) => this.#bus.send(question, 'background')));
+    this.#beingAsked.delete(address);
+  }
+
+  #resume(): void {
+    const { clock } = this.#host;
+    let minutes = 0;
+    const poll = (): void => {
+      const wantsStatus = ++minutes % (STATUS_EVERY / SENSORS_EVERY) === 0;
+      for (const address of this.#directory.wanted) {
+        if (wantsStatus && !this.#directory.get(address)?.build && !this.#directory.get(address)?.isComplete)
+          this.#explorer.meet(address);
+        else void this.#ask(address, wantsStatus);
+      }
+    };
+    this.#stopPolling = this.#isReplay ? [] : [every(clock, SENSORS_EVERY, poll)];
+    if (!this.#isReplay) this.#bus.open();
+    this.#showStatus();
+    for (const address of this.#directory.wanted) this.#greet(address);
+    if (this.#isScanWanted && !this.#isReplay) this.scan();
+  }
+
+  #pause(reason: string): void {
+    for (const stop of this.#stopPolling ?? []) stop();
+    this.#stopPolling = undefined;
+    this.#bus.close(reason);
+    this.#heard.endAll();
+    this.#reports.endAll();
+  }
+
+  #showStatus(): void {
+    if (!this.#stopPolling) return;
+    const off = {
+      status: 'offline',
+      detail: 'communication_error',
+      message: 'the interface is off the bus. Check the wiring and the terminators.',
+    } as const;
+    this.#host.setStatus(this.#bus.isOff ? off : { status: 'online', message: this.#explorer.activity });
+  }
+}
