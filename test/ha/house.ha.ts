@@ -98,7 +98,7 @@ t.test('every service call is confirmed by the hardware, and its state comes bac
   );
   for (const { unique_id, platform, device } of kinds.values()) {
     const { entity_id, attributes, state } = entities.find((entity) => entity.unique_id === unique_id);
-    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes, state)) {
+    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes, state, device)) {
       const [before, name] = [results(device.id).length, `${entity_id} ${service} ${JSON.stringify(data)}`];
       await ha.call(entity_id, service, data);
       t.match(
@@ -139,6 +139,11 @@ t.test('evoGateway’s entities keep their unique ids, and work', async (t) => {
     await ha.call((await find('dhw')).entity_id, 'set_hvac_mode', { hvac_mode });
     await becomes(t, async () => (await find('dhw')).state, hvac_mode);
   }
+});
+
+t.test('a press of a button is an event', async (t) => {
+  site.simulators.velbus.modules.find(({ plan }) => plan.address === 0x30).edge('long_pressed', 1);
+  await becomes(t, async () => (await ha.entity('event.study_panel_top_left')).attributes.event_type, 'long_press');
 });
 
 t.test('sentences move the hardware', (t) => checkAssist(t, site));

@@ -33,9 +33,10 @@ export const PLATFORMS = {
       preset_mode: state.preset ?? 'none',
       hvac_action: state.action ?? undefined,
     }),
-    calls: (attributes) => [
+    calls: (attributes, _state, { channels }) => [
       setTemperature(attributes),
       ...attributes.preset_modes
+        .filter((preset) => channels.some(({ name, values }) => name === 'preset' && values.includes(preset)))
         .toReversed()
         .map((preset_mode) => ['set_preset_mode', { preset_mode }, { preset_mode }]),
       ...attributes.hvac_modes.toReversed().map((hvac_mode) => ['set_hvac_mode', { hvac_mode }, { state: hvac_mode }]),
@@ -58,6 +59,28 @@ export const PLATFORMS = {
       ['set_preset_mode', { preset_mode: preset_modes[2] }, { preset_mode: preset_modes[2] }],
     ],
   },
+  light: {
+    shows: ({ state, brightness }) => ({
+      state: onOff(state),
+      ...(state === 'ON' && brightness && { brightness: Math.round(2.55 * brightness + 1e-9) }),
+    }),
+    calls: ({ supported_color_modes }) => [
+      ...(supported_color_modes.includes('onoff')
+        ? []
+        : [['turn_on', { brightness_pct: 40, transition: 1 }, { state: 'on', brightness: 102 }]]),
+      ...SWITCHING.toReversed(),
+    ],
+  },
+  cover: {
+    shows: ({ position }) => ({ current_position: position }),
+    calls: () => [
+      ['close_cover', {}, { state: 'closed' }],
+      ['set_cover_position', { position: 30 }, { state: 'open', current_position: 30 }],
+      ['stop_cover', {}],
+      ['open_cover', {}, { state: 'open', current_position: 100 }],
+    ],
+  },
+  event: { shows: (_state, { values }) => ({ event_types: values }), calls: () => [] },
   number: {
     shows: (state, channel) => reading(state[channel.name], channel),
     calls: ({ min, max }, state) =>

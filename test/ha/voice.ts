@@ -5,12 +5,15 @@ import { becomes } from './site.js';
 const lounge = ({ simulators }) => simulators.evohome.houses[0].rooms[0];
 const setpoint = (site) => lounge(site).programme.value;
 const boost = ({ simulators }) => simulators.evohome.houses[0].cylinder.programme.mode.mode === 'temporary_override';
+const velbus = ({ simulators }, address) => simulators.velbus.modules.find(({ plan }) => plan.address === address);
 
 /** The language, the sentence, and what it must do to the hardware. */
 const COMMANDS = [
   ['en', 'set the temperature in the lounge to 20.5 degrees', setpoint, 20.5],
   ['en', 'turn on hot water boost', boost, true],
   ['en', 'turn off hot water boost', boost, false],
+  ['en', 'turn off the lights in the kitchen', (site) => velbus(site, 0x0c).facts(1).level, 0],
+  ['en', 'set study blind to 40 percent', (site) => velbus(site, 0x0d).facts(1).position, 40],
   ['de', 'stelle in der Lounge die Temperatur auf 22 Grad', setpoint, 22],
   ['nl', 'zet hot water boost aan', boost, true],
   ['nl', 'zet hot water boost uit', boost, false],

@@ -4,7 +4,8 @@ import { resolve } from 'node:path';
 /** A path in the folder of outside data. */
 export function reference(path) {
   const folder = process.env.HEARTHGATE_REFERENCE_DATA;
-  if (!folder) throw new Error('Set HEARTHGATE_REFERENCE_DATA to the folder that holds ramses/. See docs/testing.md.');
+  if (!folder)
+    throw new Error('Set HEARTHGATE_REFERENCE_DATA to the folder that holds the outside data. See docs/testing.md.');
   return resolve(folder, path);
 }
 

@@ -47,7 +47,11 @@ t.test('from a serial stick to Mosquitto and back, through an edit, a broker res
   await gateway.prints(/the broker is back/);
   await eventually(async () => (await Watcher.retained(t, broker.url))['hearthgate/status'] === 'online');
   const after = await Watcher.retained(t, broker.url);
-  t.strictSame(before.filter((topic) => !(topic in after)), [], 'all that was retained is back');
+  t.strictSame(
+    before.filter((topic) => !(topic in after)),
+    [],
+    'all that was retained is back',
+  );
 
   await gateway.stop('SIGKILL');
   await t.resolves(

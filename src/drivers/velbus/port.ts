@@ -159,8 +159,9 @@ export class VelbusPort implements Port {
     const poll = (): void => {
       const wantsStatus = ++minutes % (STATUS_EVERY / SENSORS_EVERY) === 0;
       for (const address of this.#directory.wanted) {
-        if (wantsStatus && !this.#directory.get(address)?.build && !this.#directory.get(address)?.isComplete)
-          this.#explorer.meet(address);
+        const { build, isComplete } = this.#directory.get(address) ?? {};
+        const hasNeverAnswered = !build && !isComplete;
+        if (wantsStatus && hasNeverAnswered) this.#explorer.meet(address);
         else void this.#ask(address, wantsStatus);
       }
     };

@@ -10,6 +10,9 @@ import { describe } from './describe.js';
 import { blankRecord, type Module, partsOf } from './directory.js';
 import { channelNamesIn } from './memory.js';
 
+/** What the channels of a DALI gateway are called until someone names them. */
+const FACTORY_NAME = /^(Channel A\d+|Group G\d+|Broadcast)$/;
+
 const word = z.string().catch('');
 const moduleFormat = z.object({ type: word, address: word, build: word, Caption: word, Memory: word });
 const projectFormat = z.object({
@@ -58,9 +61,7 @@ function moduleOf({
   const build = Number(stamp) || null;
   const names = channelNamesIn(memoryOf(model, build), Buffer.from(Memory.replace(/\s/g, ''), 'hex'));
   // Only the bus knows which DALI devices there are. Until a scan, those that a person has named stand in.
-  const fitted = channelsOf(model, 'dimmer').filter(
-    (channel) => names[channel] && !/^(address|group|broadcast)\b[\s\d]*$/i.test(names[channel]),
-  );
+  const fitted = channelsOf(model, 'dimmer').filter((channel) => names[channel] && !FACTORY_NAME.test(names[channel]));
   return {
     ...blankRecord(model.id),
     address,
@@ -73,8 +74,8 @@ function moduleOf({
   };
 }
 
-export function readProject(xml: string): Project {
-  const validity = XMLValidator.validate(xml.trimStart());
+function parseXml(xml: string): unknown {
+  const validity = XMLValidator.validate(xml);
   if (validity !== true)
     throw new Rejection(`this is no VelbusLink project: its XML is broken on line ${validity.err.line}.`);
   const parser = new XMLParser({
@@ -84,7 +85,16 @@ export function readProject(xml: string): Project {
     htmlEntities: true,
     isArray: (name) => name === 'Module',
   });
-  const { Connection: network, Modules } = projectFormat.safeParse(parser.parse(xml.trimStart())).data?.Project ?? {};
+  try {
+    return parser.parse(xml);
+  } catch {
+    // The validator passes some faults that the parser does not.
+    throw new Rejection('this is no VelbusLink project: its XML is broken.');
+  }
+}
+
+export function readProject(xml: string): Project {
+  const { Connection: network, Modules } = projectFormat.safeParse(parseXml(xml.trimStart())).data?.Project ?? {};
   if (!Modules) throw new Rejection('this is no VelbusLink project, or it has no modules.');
   const modules = Modules.Module.map(moduleOf);
   const left = Modules.Module.filter((_, n) => !modules[n]);

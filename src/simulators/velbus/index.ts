@@ -18,7 +18,7 @@ export const DEMO_BUS: readonly ModulePlan[] = [
     address: 0x0c,
     model: 'VMB4DC',
     name: 'Cabinet dimmers',
-    names: { 1: 'Kitchen light', 2: 'Desk lamp', 3: 'Stairs light', 4: 'Night light' },
+    names: { 1: 'Kitchen light', 2: 'Hall light', 3: 'Stairs light', 4: 'Night light' },
     facts: { 1: { level: 80, on: true } },
   },
   { address: 0x0d, model: 'VMB2BLE', name: 'Cabinet blinds', names: { 1: 'Study blind', 2: 'Attic blind' } },

@@ -51,7 +51,7 @@ export class SimulatedModule {
     const usual: Facts =
       channel === MODULE
         ? { mode: 'heat', preset: 'day', setpoint: 20, temperature: 19.25 }
-        : { level: 0, position: 100, moving: 'stopped', override: 'none' };
+        : { level: 0, position: 100, moving: 'stopped', override: 'none', device_type: null };
     const facts = this.#facts.get(channel) ?? { ...usual, ...this.plan.facts?.[channel] };
     this.#facts.set(channel, facts);
     return facts;
@@ -120,7 +120,7 @@ export class SimulatedModule {
       if (name === 'channel') return channel;
       if (type === 'levels') return [Number(this.facts(channel).level)];
       if (about) return this.facts(about[0])[about[1]];
-      if (type !== 'channels') return this.facts(channel)[name] ?? (name === 'device_type' ? null : undefined);
+      if (type !== 'channels') return this.facts(channel)[name];
       return Array.from({ length: bits?.[1] ?? 8 }, (_, n) => first + n).filter(
         (n) => this.facts(base + n)[name.replace(/_\d+$/, '')],
       );

@@ -1,4 +1,4 @@
-import { BASIC, INTERFACE } from './common.js';
+import { BASIC, INTERFACE } from './groups.js';
 import { INPUT_FAMILIES } from './inputs.js';
 import { type FamilyName, MODULES } from './modules.js';
 import { OUTPUT_FAMILIES } from './outputs.js';

@@ -9,7 +9,7 @@ import {
   PROGRAMMED,
   STATUS_OF_CHANNELS,
   STATUS_OF_MODULE,
-} from './common.js';
+} from './groups.js';
 import { dimming, IN_SECONDS, SWITCHING } from './outputs.js';
 import { CHANNEL, channels, programByte, report, request } from './rows.js';
 import type { Family, Field, Message, Messages } from './types.js';

@@ -8,7 +8,7 @@ import {
   PROGRAMMED,
   STATUS_OF_CHANNELS,
   STATUS_OF_MODULE,
-} from './common.js';
+} from './groups.js';
 import { CHANNEL, channels, FOR_SECONDS, flag, order, programByte, report, request, SECONDS_LEFT } from './rows.js';
 import type { Family, Field, Message, Messages } from './types.js';
 

@@ -1,5 +1,5 @@
 /** The families with a thermostat: glass and edge-lit panels, and the VMB1TS. */
-import { BASIC, NAMES, STATUS_OF_MODULE } from './common.js';
+import { BASIC, NAMES, STATUS_OF_MODULE } from './groups.js';
 import { INPUT, INPUT_STATUS, LIGHT, TEMPERATURE } from './inputs.js';
 import { RELAY_TIMER, SWITCHING } from './outputs.js';
 import { channels, flag, report, request } from './rows.js';

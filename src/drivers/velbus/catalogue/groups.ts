@@ -1,4 +1,4 @@
-/** The messages that many families share. */
+/** The groups of messages that many families share. */
 import { CHANNEL, channels, FOR_SECONDS, order, PROGRAMS, report, request } from './rows.js';
 import type { Family, Message, Messages } from './types.js';
 

@@ -1,0 +1,58 @@
+import t from 'tap';
+import { SECOND } from '#dist/core/clock';
+import { schemaOf } from '../../support/rig.js';
+import { VelbusRig } from '../../support/velbus-rig.js';
+
+const schema = schemaOf({ porch: '0x0B/1' }, 'cabinet');
+
+t.test('nothing is written while the interface’s buffer is full', async (t) => {
+  const rig = await VelbusRig.open(t, { schema });
+  await rig.hear(0, '0B', 'high');
+  const [written, result] = [rig.sent.length, rig.gateway.set('porch', { state: 'ON' })];
+  await rig.clock.advance(5 * SECOND);
+  t.equal(rig.sent.length, written);
+  await rig.hear(0, '0C', 'high');
+  t.strictSame(await rig.clock.wait(result), { status: 'confirmed' });
+});
+
+t.test('an interface that is off the bus takes the port offline, and no command runs late', async (t) => {
+  const rig = await VelbusRig.open(t, { schema });
+  await rig.hear(0, '0B', 'high');
+  const waiting = rig.gateway.set('porch', { state: 'ON' });
+  await rig.hear(0, '09', 'high');
+  t.match(await waiting, { status: 'rejected', error: /off the bus/ });
+  await rig.hear(0, '0A', 'high');
+  await rig.hear(0, '0C', 'high');
+  await rig.clock.advance(5 * SECOND);
+  t.strictSame([rig.port.isOnline, rig.writes], [true, []]);
+});
+
+t.test('the key goes first and alone on every connection, and reaches no log', async (t) => {
+  const rig = await VelbusRig.open(t, { schema, port: { key: 'sesame' } });
+  for (const connection of ['first', 'second']) {
+    const [key, next] = rig.sent;
+    t.strictSame([key.line, next.at - key.at], ['sesame', 500], connection);
+    rig.sent.length = 0;
+    rig.stick.destroy();
+    await rig.clock.advance(10 * SECOND);
+  }
+  t.notMatch(rig.log.lines.join(), /sesame/);
+});
+
+t.test('a server that hangs up on the key is a configuration error', async (t) => {
+  const rig = await VelbusRig.open(t, { schema, port: { key: 'wrong' }, after: 10 });
+  rig.stick.destroy();
+  await rig.clock.advance(10);
+  t.match(rig.port.status, { detail: 'configuration_error', message: /Check the key/ });
+});
+
+t.test('a packet log replays to the same state', async (t) => {
+  const rig = await VelbusRig.open(t, { schema, port: { packet_log: true } });
+  await rig.set('porch', { state: 'ON' });
+  await rig.stop();
+  const replay = await VelbusRig.open(t, { schema, port: { path: `file://${rig.folder}/logs/cabinet.log` }, after: 0 });
+  while (!replay.port.status.message) await replay.clock.advance(10);
+  await replay.clock.advance(10);
+  t.equal(replay.state('porch').state, 'ON');
+  t.match(await replay.set('porch', { state: 'OFF' }), { status: 'rejected', error: /replays a log/ });
+});

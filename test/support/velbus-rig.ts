@@ -1,0 +1,40 @@
+import { bytesOf, Framer, hex } from '#dist/drivers/velbus/codec/frame';
+import { VelbusSimulator } from '#dist/simulators/velbus/index';
+import { Rig } from './rig.js';
+
+export const bytes = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+
+/** The rig with a Velbus interface for its stick. `bus` is the modules, and by default those of the demo. */
+export class VelbusRig extends Rig {
+  simulate() {
+    return new VelbusSimulator(this.clock, this.options.bus);
+  }
+
+  get usualPort() {
+    return { id: 'cabinet', driver: 'velbus' };
+  }
+
+  /** What the gateway has written. */
+  get frames() {
+    return this.sent.flatMap(({ line }) => new Framer().take(Buffer.from(line, 'latin1')));
+  }
+
+  /** The data of what moves an output. */
+  get writes() {
+    return this.frames.filter(({ priority }) => priority === 'high').map(({ data }) => hex(data));
+  }
+
+  module(address) {
+    return this.simulator.modules.find(({ plan }) => plan.address === address);
+  }
+
+  idAt(address) {
+    return this.gateway.house.deviceAt(`cabinet/${address}`)?.id;
+  }
+
+  /** A frame with this data comes off the bus. */
+  async hear(address, data, priority = 'low') {
+    this.stick.write(bytesOf({ priority, address, isProbe: false, data: bytes(data) }));
+    await this.clock.advance(1);
+  }
+}
