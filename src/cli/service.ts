@@ -14,7 +14,7 @@ import { Gateway } from '../core/gateway.js';
 import { type Log, labelled } from '../core/log.js';
 import type { Memory } from '../core/memory.js';
 import { Discovery } from '../homeassistant/discovery.js';
-import { takeCommands } from '../mqtt/commands.js';
+import { commander, takeCommands } from '../mqtt/commands.js';
 import { publishHouse } from '../mqtt/publisher.js';
 import { type BrokerAccess, Session } from '../mqtt/session.js';
 import { feedSources } from '../mqtt/sources.js';
@@ -125,7 +125,7 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
   const { enabled, discovery_prefix: prefix } = settings.homeassistant;
   const discovery = new Discovery(gateway, session, topics, clock, { enabled, prefix, version: VERSION });
   const stopPublishing = publishHouse(gateway, session, topics, clock);
-  discovery.start();
+  discovery.start(commander(session, topics, log));
   takeCommands(gateway, session, topics, log);
   feedSources(gateway.sources, session);
   const stopCompatibility = await startCompatibility(parts, gateway, access, topics);

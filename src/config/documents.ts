@@ -10,12 +10,12 @@ export function documentsIn(folder: string): Documents {
       const bytes = readBytes(join(folder, name));
       return bytes && decodeText(bytes, name);
     },
-    write(name, content) {
+    write(name, content, isSecret) {
       const path = join(folder, name);
       try {
         const old = readBytes(path);
         if (old) backUp(path, old);
-        writeAtomically(path, content);
+        writeAtomically(path, content, { mode: isSecret ? 0o600 : undefined });
       } catch (error) {
         throw new Failure(`${name} could not be saved, and is unchanged: ${messageOf(error)}`);
       }

@@ -3,10 +3,57 @@ import type { Device } from './device.js';
 import { quote, Rejection } from './errors.js';
 import type { Channel, Value, Values } from './feature.js';
 import { isoTime, parseTime } from './local-time.js';
-import { toBoolean, toNumber } from './scalars.js';
+import { isRecord, jsonOf, toBoolean, toNumber } from './scalars.js';
 import { unknownWord } from './spelling.js';
 
 export const TOGGLE = 'TOGGLE';
+
+const COLOR_FORMS: readonly Readonly<Record<string, number>>[] = [
+  { x: 1, y: 1 },
+  { h: 360, s: 100 },
+  { r: 255, g: 255, b: 255 },
+];
+
+function toColor(input: unknown): Value | undefined {
+  if (typeof input === 'string' && /^#[\da-f]{6}$/i.test(input)) {
+    const [r = 0, g = 0, b = 0] = Buffer.from(input.slice(1), 'hex');
+    return { r, g, b };
+  }
+  const keys = isRecord(input) ? Object.keys(input) : [];
+  const form = COLOR_FORMS.find((each) => String(Object.keys(each).sort()) === String(keys.toSorted()));
+  const fields = Object.entries(form ?? {}).map(
+    ([name, max]): Channel => ({ name, label: name, type: 'number', min: 0, max }),
+  );
+  return form && toObject(fields, input);
+}
+
+function toObject(fields: readonly Channel[], input: unknown): Value | undefined {
+  if (!isRecord(input)) return undefined;
+  const pairs = Object.entries(input).map(([key, given]) => {
+    const field = fields.find(({ name }) => name === key);
+    if (!field)
+      throw new Rejection(
+        unknownWord(
+          'key',
+          key,
+          fields.map(({ name }) => name),
+        ),
+      );
+    return [key, checked(field, given)];
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** On a plain topic, a structure comes as text. */
+function structure(input: unknown): unknown {
+  return (typeof input === 'string' && jsonOf(input)) || input;
+}
+
+function checked(channel: Channel, input: unknown): Value {
+  const value = convert(channel, input);
+  if (value === undefined) throw new Rejection(`${channel.name} must be ${expectation(channel)}, not ${quote(input)}.`);
+  return value;
+}
 
 function convert(channel: Channel, input: unknown): Value | undefined {
   const word = typeof input === 'string' ? input.trim().toLowerCase() : undefined;
@@ -36,6 +83,14 @@ function convert(channel: Channel, input: unknown): Value | undefined {
         ? text
         : undefined;
     }
+    case 'color':
+      return toColor(structure(input));
+    case 'object':
+      return toObject(channel.fields ?? [], structure(input));
+    case 'list': {
+      const [items, [item] = []] = [structure(input), channel.fields];
+      return Array.isArray(items) && item ? items.map((each) => checked(item, each)) : undefined;
+    }
     case 'action':
       return true;
     case 'event':
@@ -43,9 +98,12 @@ function convert(channel: Channel, input: unknown): Value | undefined {
   }
 }
 
-function expectation({ type, min, max, values }: Channel): string {
+function expectation({ type, min, max, values, fields }: Channel): string {
   if (type === 'number') return min === undefined || max === undefined ? 'a number' : `a number from ${min} to ${max}`;
   if (type === 'text') return `one line of up to ${max} characters`;
+  if (type === 'color') return '#rrggbb, {r, g, b}, {x, y} or {h, s}';
+  if (type === 'object') return `a mapping with any of ${fields?.map(({ name }) => name).join(', ')}`;
+  if (type === 'list') return 'a list';
   if (type === 'switch') return 'ON, OFF or TOGGLE';
   if (type === 'time') return 'a time such as 2027-01-15T22:30:00+01:00';
   return type === 'boolean' ? 'true or false' : `one of ${values?.join(', ')}`;
@@ -60,9 +118,7 @@ export function checkValues(device: Device, input: Readonly<Record<string, unkno
     const channel = device.channels.find((candidate) => candidate.name === name);
     if (!channel) throw new Rejection(`${unknownWord('channel', name, [])} ${offer}`);
     if (!channel.writable) throw new Rejection(`${name} cannot be set. ${offer}`);
-    const value = convert(channel, given);
-    if (value === undefined) throw new Rejection(`${name} must be ${expectation(channel)}, not ${quote(given)}.`);
-    values[name] = value;
+    values[name] = checked(channel, given);
   }
   if (Object.keys(values).length === 0) throw new Rejection(`the command sets nothing. ${offer}`);
   return values;

@@ -17,6 +17,7 @@ export interface Device {
   readonly role: Entry['as'];
   /** The id of the nearest ancestor that is in the schema. */
   readonly parent: string | undefined;
+  readonly former: Description['former'];
   readonly features: readonly Feature[];
   readonly channels: readonly Channel[];
   /** Milliseconds of silence after which it is offline. */
@@ -38,6 +39,7 @@ export function makeDevice(entry: Entry, driver: string, description: Descriptio
     manufacturer: description.manufacturer,
     role: entry.as,
     parent,
+    former: description.former,
     features: description.features,
     channels: description.features.flatMap((feature) => feature.channels),
     silence: silence || undefined,

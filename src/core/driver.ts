@@ -51,7 +51,8 @@ export type Dial = (path: string, baudRate: number, lines?: ControlLines) => Pro
 /** Files of a port's own in the data folder. Writing is atomic, and keeps backups. */
 export interface Documents {
   read(name: string): string | undefined;
-  write(name: string, content: string): void;
+  /** Only the gateway's user can read a secret. */
+  write(name: string, content: string, isSecret?: boolean): void;
 }
 
 /** A frame as `decode` prints it, with the name of its code. */
@@ -83,7 +84,9 @@ export interface PortHost {
   report(address: string, values: Values): void;
   /** These follow from what other devices said, so they are no sign of life. */
   infer(address: string, values: Values): void;
-  emit(address: string, channel: string, eventType: string): void;
+  emit(address: string, channel: string, eventType: string, details?: Values): void;
+  /** It was asked, and is not there. It is offline until it is heard again. */
+  lose(address: string): void;
   /** Offers a frame of the house's own devices to outputs that want raw traffic. */
   trace(packet: () => Packet): void;
   /** A number from elsewhere in the gateway, or from the broker. */
@@ -107,6 +110,8 @@ export interface Description {
   readonly features: readonly Feature[];
   /** Milliseconds of silence after which it counts as offline. Absent for a device that never speaks. */
   readonly silence?: number;
+  /** How the program that had the device before announced it. See `Feature.former`. */
+  readonly former?: { readonly identity: string; readonly node: string };
   /** Entry options that the driver has learned, to be written to the schema. */
   readonly learned?: Readonly<Record<string, string | readonly string[] | null>>;
 }
@@ -125,6 +130,8 @@ export type Delivery = 'confirmed' | 'sent';
 export interface PortRequest {
   /** Whether it takes the `id` of a device. If not, it takes a `port`. */
   readonly isAboutDevice: boolean;
+  /** It is a way to mend a port that is offline. */
+  readonly worksOffline?: boolean;
   /** Requests in one lane run one at a time. */
   readonly lane: string;
   /** Gives the data of the response. `address` is that of the device, or empty. */
@@ -146,6 +153,8 @@ export interface Port {
    */
   set(address: string, values: Values, ticket: Ticket): Promise<Delivery>;
   refresh(address: string, ticket: Ticket): Promise<Delivery>;
+  /** A `remove` request has taken the device out of the schema. Says whether it has left the network too. */
+  dismiss?(address: string): Promise<boolean>;
   /** Starts a scan and returns. */
   scan(seconds: number | undefined): void;
   /** JSON that is worth keeping for the next run. Losing it must cost no more than a refresh. */

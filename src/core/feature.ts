@@ -1,8 +1,11 @@
 /** What a driver says about a device. The outputs work from this alone, and know no protocol. */
 
 /** `null` is a value that is unknown, or that the device marks as invalid. */
-export type Value = number | string | boolean | null;
-export type Values = Readonly<Record<string, Value>>;
+export type Value = number | string | boolean | null | readonly Value[] | Values;
+
+export interface Values {
+  readonly [name: string]: Value;
+}
 
 /** What a value is about, which decides its icon and the questions that a voice assistant answers. */
 export type Quantity =
@@ -28,13 +31,37 @@ export type Quantity =
   | 'occupancy'
   | 'running'
   | 'heat'
-  | 'problem';
+  | 'problem'
+  | 'frequency'
+  | 'moisture'
+  | 'pm25'
+  | 'door'
+  | 'tamper'
+  | 'smoke'
+  | 'carbon_monoxide'
+  | 'vibration';
 
 export interface Channel {
   readonly name: string;
   readonly label: string;
-  /** A `switch` is `ON` or `OFF`. An `event` happens, and is no part of the state. An `action` takes any value, and has none. */
-  readonly type: 'number' | 'boolean' | 'switch' | 'enum' | 'text' | 'time' | 'event' | 'action';
+  /**
+   * A `switch` is `ON` or `OFF`. An `event` happens, and is no part of the state. An `action` takes any value, and has
+   * none. A `color` is `{x, y}` or `{h, s}`, and also takes `{r, g, b}` and `#rrggbb`.
+   */
+  readonly type:
+    | 'number'
+    | 'boolean'
+    | 'switch'
+    | 'enum'
+    | 'text'
+    | 'time'
+    | 'event'
+    | 'action'
+    | 'color'
+    | 'object'
+    | 'list';
+  /** The keys of an `object`, the details of an `event`, or the one kind of item in a `list`. */
+  readonly fields?: readonly Channel[];
   readonly writable?: boolean;
   readonly unit?: string;
   /** For `text`, these count characters, and the least is 1 unless it says otherwise. */
@@ -45,6 +72,10 @@ export interface Channel {
   /** The words of an `enum`, or the types of an `event`. */
   readonly values?: readonly string[];
   readonly quantity?: Quantity;
+  /** It is `false` when its quantity is present, as a contact is when its door is open. */
+  readonly isInverted?: boolean;
+  /** It is for commands, and never has a value. */
+  readonly isWriteOnly?: boolean;
   /** It counts up. */
   readonly isTotal?: boolean;
   /** The device cannot answer, so the state shows what was last sent. */
@@ -53,18 +84,44 @@ export interface Channel {
 
 export interface Feature {
   /**
-   * - `thermostat`: `temperature`, `setpoint` and `mode`, and perhaps `preset` and `action`.
+   * - `thermostat`: `temperature` and `setpoint`, and perhaps `mode`, `preset` and `action`.
    * - `water_heater`: `temperature`, `setpoint` and `mode`.
-   * - `fan`: `state` and `mode`.
-   * - `light`: `state`, `brightness` and `transition`.
-   * - `cover`: `state` and `moving`, and perhaps `position`.
+   * - `fan`: `state`, and perhaps `mode` and `speed`.
+   * - `light`: `state`, and perhaps `brightness`, `transition`, `color_temp`, `color` and `color_mode`.
+   * - `cover`: `state`, and perhaps `moving`, `position` and `tilt`.
+   * - `lock`: `state`.
+   * - `siren`: `state`, and perhaps `tone` and `duration`.
    * - The others go by their first channel: a `switch`, a value to choose or an action (`setting`), a value to read
    *   (`sensor`), or an event (`button`).
    */
-  readonly kind: 'thermostat' | 'water_heater' | 'fan' | 'light' | 'cover' | 'switch' | 'setting' | 'sensor' | 'button';
+  readonly kind:
+    | 'thermostat'
+    | 'water_heater'
+    | 'fan'
+    | 'light'
+    | 'cover'
+    | 'lock'
+    | 'siren'
+    | 'switch'
+    | 'setting'
+    | 'sensor'
+    | 'button';
   readonly channels: readonly [Channel, ...Channel[]];
   /** Set on what is not part of daily use. */
   readonly category?: 'diagnostic' | 'config';
+  /** Tells it from others of its kind on the device. With `l1`, its channels are `state_l1` and so on. */
+  readonly part?: string;
+  /** How the program that had the device before announced it. Going on under these names keeps its history. */
+  readonly former?: { readonly object: string; readonly uniqueId: string };
+}
+
+/** The name that one of the channels listed above has in a part. */
+export function nameIn(part: string | undefined, role: string): string {
+  return part === undefined ? role : `${role}_${part}`;
+}
+
+export function channelOf({ channels, part }: Feature, role: string): Channel | undefined {
+  return channels.find(({ name }) => name === nameIn(part, role));
 }
 
 export function sensor(channel: Channel): Feature {

@@ -149,9 +149,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
         if (device) this.house.amend(device, values);
         else this.inbox.amend(placeOf(id, address), values);
       },
-      emit: (address, channel, eventType) => {
+      emit: (address, channel, eventType, details) => {
         const device = this.#report(port, address, {});
-        if (device) this.house.emit('event', device, channel, eventType);
+        if (device) this.house.emit('event', device, channel, eventType, details);
+      },
+      lose: (address) => {
+        const device = this.house.deviceAt(placeOf(id, address));
+        if (device) this.house.lose(device);
       },
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),

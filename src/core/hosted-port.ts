@@ -98,6 +98,10 @@ export class HostedPort {
     this.#port.scan(seconds);
   }
 
+  dismiss(address: string): Promise<boolean> | undefined {
+    return this.#port.dismiss?.(address);
+  }
+
   set(address: string, values: Values): Promise<Result> {
     return this.#submit({
       address,
@@ -127,6 +131,8 @@ export class HostedPort {
     address: string,
     onSent?: () => void,
   ): Promise<unknown> {
+    if (request.worksOffline)
+      return request.run(input, address, { signal: new AbortController().signal, markSent() {} });
     if (!this.isOnline) throw new Rejection(this.#whyOffline());
     let data: unknown;
     const run = async (ticket: Ticket): Promise<Delivery> => {

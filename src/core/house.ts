@@ -10,7 +10,7 @@ interface HouseEvents {
   devices: [changed: readonly Device[], removed: readonly Device[]];
   state: [device: Device];
   availability: [device: Device];
-  event: [device: Device, channel: string, eventType: string];
+  event: [device: Device, channel: string, eventType: string, details?: Values];
 }
 
 type Remembered = Memory['devices'][string];
@@ -102,13 +102,19 @@ export class House extends EventEmitter<HouseEvents> {
     if (this.#judge(device)) this.emit('availability', device);
   }
 
+  /** The device has been asked, and is not there. It is offline until it is heard again. */
+  lose(device: Device): void {
+    Object.assign(this.#readingOf(device), { lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY });
+    if (this.#judge(device)) this.emit('availability', device);
+  }
+
   /** Changes the state of a device that has not been heard itself. */
   amend(device: Device, values: Values): void {
     const known = this.#readingOf(device).values;
     let changed = false;
     for (const name in values) {
       const value = values[name] ?? null;
-      changed ||= value !== (known[name] ?? null);
+      changed ||= !isDeepStrictEqual(value, known[name] ?? null);
       known[name] = value;
     }
     if (changed) this.emit('state', device);

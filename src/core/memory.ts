@@ -1,10 +1,13 @@
 /** What the gateway keeps between runs beside the schema. Losing it costs a refresh. */
 import { z } from 'zod';
+import type { Value } from './feature.js';
 
 export const MEMORY_VERSION = 1;
 
+const jsonValue: z.ZodType<Value> = z.json();
+
 const reading = z.object({
-  values: z.record(z.string(), z.union([z.number(), z.string(), z.boolean(), z.null()])),
+  values: z.record(z.string(), jsonValue),
   last_seen: z.number(),
 });
 

@@ -57,8 +57,10 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   ),
 
   remove: request(mapping({ id: text }), async (gateway, { id }) => {
+    const { port, address } = gateway.device(id);
     await gateway.registrar.remove(id);
-    return { id };
+    const left = await gateway.port(port).dismiss(address);
+    return left === undefined ? { id } : { id, left };
   }),
 };
 

@@ -33,8 +33,17 @@ function plainValue(text: string): unknown {
   return (text.startsWith('"') && jsonOf(text)) || text;
 }
 
-export function takeCommands(gateway: Gateway, session: Session, topics: Topics, log: Log): void {
-  const command = async (id: string, read: () => Input, act: (input: Input) => Promise<Result>): Promise<void> => {
+type Read = () => Input;
+
+export function jsonInput(payload: Buffer): Read {
+  return () => inputOf(jsonOf(textOf(payload)));
+}
+
+/** Runs a command for a device, and publishes its result whatever becomes of it. */
+export type Commander = (id: string, read: Read, act: (input: Input) => Promise<Result>) => Promise<void>;
+
+export function commander(session: Session, topics: Topics, log: Log): Commander {
+  return async (id, read, act) => {
     let input: Input | undefined;
     let result: Result;
     try {
@@ -48,7 +57,10 @@ export function takeCommands(gateway: Gateway, session: Session, topics: Topics,
     const payload = { status: result.status, error: result.error ?? null, request_id: input?.requestId ?? null };
     session.reply(topics.device(id, 'result'), JSON.stringify(payload));
   };
+}
 
+export function takeCommands(gateway: Gateway, session: Session, topics: Topics, log: Log): void {
+  const command = commander(session, topics, log);
   const request = async (name: string, payload: Buffer): Promise<void> => {
     let input: Input | undefined;
     let response: Response;
@@ -68,12 +80,7 @@ export function takeCommands(gateway: Gateway, session: Session, topics: Topics,
 
   // An empty `set` is somebody clearing a retained command.
   session.subscribe(topics.device('+', 'set'), (payload, [id = '']) => {
-    if (payload.length > 0)
-      void command(
-        id,
-        () => inputOf(jsonOf(textOf(payload))),
-        ({ fields }) => gateway.set(id, fields),
-      );
+    if (payload.length > 0) void command(id, jsonInput(payload), ({ fields }) => gateway.set(id, fields));
   });
   session.subscribe(topics.device('+', 'set/+'), (payload, [id = '', channel = '']) => {
     const read = (): Input => ({ fields: { [channel]: plainValue(textOf(payload)) }, requestId: null });

@@ -14,7 +14,7 @@ const INBOX_SETTLES = SECOND / 2;
 /** Home Assistant logs an error when a topic is emptied before it has let go of it. */
 const CLEAR_AFTER = SECOND / 2;
 
-function listChannel({ name, type, unit, min, max, step, values, writable, assumed }: Channel): object {
+function listChannel({ name, type, unit, min, max, step, values, fields, writable, assumed }: Channel): object {
   return {
     name,
     type,
@@ -23,6 +23,7 @@ function listChannel({ name, type, unit, min, max, step, values, writable, assum
     max: max ?? null,
     step,
     values,
+    fields: fields?.map(listChannel),
     writable: writable ?? false,
     assumed,
   };
@@ -86,8 +87,8 @@ export function publishHouse(gateway: Gateway, session: Session, topics: Topics,
   };
 
   house.on('devices', devices).on('state', state).on('availability', availability);
-  house.on('event', ({ id }, channel, type) =>
-    session.announce(topics.device(id, `event/${channel}`), JSON.stringify({ event_type: type })),
+  house.on('event', ({ id }, channel, type, details) =>
+    session.announce(topics.device(id, `event/${channel}`), JSON.stringify({ ...details, event_type: type })),
   );
   gateway.on('port', port).on('schema', schema);
   gateway.on('inbox', () => inboxAlarm.isSet || inboxAlarm.set(INBOX_SETTLES, inbox));

@@ -26,6 +26,8 @@ export interface Presence {
 /** `wildcards` holds what stood at each `+` of the filter. */
 export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
 
+type Claim = (wildcards: readonly string[], payload: Buffer) => boolean;
+
 /**
  * The connection to the broker. It holds the newest payload of every retained topic, so an outage of any
  * length costs no memory, and the broker is put right when it returns. It starts to connect at once, so the
@@ -41,7 +43,7 @@ export class Session {
   readonly #handlers = new Set<{ readonly filter: readonly string[]; readonly handler: Handler }>();
   readonly #owned: {
     readonly filter: readonly string[];
-    readonly isOurs: (wildcards: readonly string[]) => boolean;
+    readonly isOurs: Claim;
   }[] = [];
   #maySweep = false;
   #closing = false;
@@ -129,7 +131,7 @@ export class Session {
   }
 
   /** Whatever the broker has retained under this filter, and we do not hold, is a ghost to be cleared. */
-  own(filter: string, isOurs: (wildcards: readonly string[]) => boolean = () => true): void {
+  own(filter: string, isOurs: Claim = () => true): void {
     this.#owned.push({ filter: filter.split('/'), isOurs });
   }
 
@@ -186,7 +188,7 @@ export class Session {
     if (wasRetained) {
       const isOwned = this.#owned.some(({ filter, isOurs }) => {
         const wildcards = matchFilter(filter, levels);
-        return wildcards && isOurs(wildcards);
+        return wildcards && isOurs(wildcards, payload);
       });
       if (!isOwned || this.#retained.has(topic) || payload.length === 0) return;
       this.#unsent.add(topic);

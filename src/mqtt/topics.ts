@@ -29,7 +29,7 @@ export class Topics {
 
   device(
     id: string,
-    leaf: 'state' | 'availability' | 'result' | 'get' | 'set' | `set/${string}` | `event/${string}`,
+    leaf: 'state' | 'availability' | 'result' | 'get' | 'set' | `set/${string}` | `event/${string}` | `light/${string}`,
   ): string {
     return `${this.devices}/${id}/${leaf}`;
   }

@@ -39,7 +39,7 @@ from homeassistant.setup import async_setup_component
 network_util.async_get_source_ip = lambda _target: LOOPBACK
 
 COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
-PLATFORMS = ["binary_sensor", "button", "climate", "cover", "event", "fan", "light", "number", "select", "sensor", "switch", "text", "valve", "water_heater"]
+PLATFORMS = ["binary_sensor", "button", "climate", "cover", "event", "fan", "light", "lock", "number", "select", "sensor", "siren", "switch", "text", "valve", "water_heater"]
 
 
 async def access_token(hass):

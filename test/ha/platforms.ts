@@ -92,7 +92,7 @@ export const PLATFORMS = {
   },
   button: { shows: () => ({}), calls: () => [['press', {}]] },
   select: {
-    shows: (state, { name }) => ({ state: word(state[name]) }),
+    shows: (state, { name }) => ({ state: state[name] === 'none' ? '(none)' : (state[name] ?? 'unknown') }),
     calls: ({ options }) => options.toReversed().map((option) => ['select_option', { option }, { state: option }]),
   },
   sensor: { shows: (state, channel) => reading(state[channel.name], channel), calls: () => [] },

@@ -56,7 +56,7 @@ t.test('every module is found and named, and takes each command that it offers',
 
   const trials = ({ type, values, max }) =>
     type === 'enum'
-      ? values.filter((value) => value !== 'locked').toReversed()
+      ? values.toReversed()
       : { switch: ['ON', 'OFF'], number: [Math.min(max, 40) - 1], text: ['Hello'], action: [true] }[type];
   const faults = [];
   // The last output of a module stands for the others.

@@ -126,7 +126,7 @@ export const wholeModule: Kind = {
     for (const [name, value] of Object.entries(values)) {
       const [verb, number] = name.split('_');
       const { address, channel = 0 } = seatOf(module, Number(number)) ?? {};
-      if (verb === 'program') await talk.change('select_program', { program: value }, { program: value });
+      if (verb === 'program') await talk.change('select_program', { program: String(value) }, { program: value });
       if (verb === 'lock')
         await talk.change(
           value === 'ON' ? 'lock' : 'unlock',

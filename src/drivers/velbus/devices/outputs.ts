@@ -1,8 +1,8 @@
 /** Relays, dimmers and blinds, as far as the messages of their family go. */
 import { SECOND } from '../../../core/clock.js';
 import { Rejection } from '../../../core/errors.js';
-import { type Channel, config, type Feature, type Values } from '../../../core/feature.js';
-import { amount, choice, percent } from '../../../core/vocabulary.js';
+import { type Channel, config, diagnostic, type Feature, type Values } from '../../../core/feature.js';
+import { amount, choice, percent, yesNo } from '../../../core/vocabulary.js';
 import { reports } from '../catalogue/index.js';
 import type { Facts } from '../codec/facts.js';
 import type { Fields } from '../codec/message.js';
@@ -26,7 +26,7 @@ function tellsOverride({ module: { model } }: Subject): boolean {
 }
 
 function overrideFeature(subject: Subject): Feature[] {
-  const words = ['none', ...overridesOf(subject), ...(overridesOf(subject).includes('forced_up') ? ['locked'] : [])];
+  const words = ['none', ...overridesOf(subject)];
   return words.length > 1
     ? [config({ ...choice('override', 'Override', words), assumed: !tellsOverride(subject) })]
     : [];
@@ -40,6 +40,8 @@ function timed({ module }: Subject): Channel[] {
 export function readOutput(facts: Facts): Values {
   const values = pick(facts, 'override', 'moving', 'position');
   if ('inhibited' in facts) values.override = OVERRIDES.find((name) => facts[name]) ?? 'none';
+  if (facts.moving && facts.override) values.locked = facts.override === 'locked';
+  if (values.locked) values.override = 'none';
   if ('on' in facts) values.state = onOff(facts.on || facts.blinking);
   if (typeof facts.level === 'number')
     Object.assign(values, {
@@ -56,7 +58,6 @@ export function readOutput(facts: Facts): Values {
 
 async function setOverride(subject: Subject, { override }: Values, talk: Talk): Promise<Values | undefined> {
   if (override === undefined) return undefined;
-  if (override === 'locked') throw new Rejection('a blind is locked by the bus, not by a command.');
   const { channel } = subject;
   // One override hides another, so all the others are ended.
   const act = async (): Promise<void> => {
@@ -79,7 +80,8 @@ export const relay: Kind = {
     const { channel } = subject;
     refuseTimerWith(values);
     const assumed = await setOverride(subject, values, talk);
-    if ('timer' in values) await talk.change('start_timer', { channel, seconds: values.timer }, { state: 'ON' });
+    if ('timer' in values)
+      await talk.change('start_timer', { channel, seconds: Number(values.timer) }, { state: 'ON' });
     else if (values.state)
       await talk.change(values.state === 'ON' ? 'switch_on' : 'switch_off', { channel }, { state: values.state });
     return assumed;
@@ -117,7 +119,8 @@ export const dimmer: Kind = {
     if ('transition' in values && level === undefined && !values.state)
       throw new Rejection('transition goes with a state or a brightness.');
     const assumed = await setOverride(subject, values, talk);
-    if ('timer' in values) await talk.change('start_timer', { channel, seconds: values.timer }, { state: 'ON' });
+    if ('timer' in values)
+      await talk.change('start_timer', { channel, seconds: Number(values.timer) }, { state: 'ON' });
     if ('timer' in values || (level === undefined && !values.state)) return assumed;
     const seconds = Math.round(Number(values.transition ?? 0));
     const fields = {
@@ -159,6 +162,7 @@ export const blind: Kind = {
       'set_position' in subject.module.model.messages ? [{ ...percent('position', 'Position'), writable: true }] : [];
     return [
       { kind: 'cover', channels: [choice('state', 'State', Object.keys(MOVES)), moving, ...position] },
+      ...(tellsOverride(subject) ? [diagnostic(yesNo('locked', 'Locked'))] : []),
       ...overrideFeature(subject),
     ];
   },
