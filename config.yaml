@@ -2,7 +2,7 @@
 name: Hearthgate
 version: "0.1.0"
 slug: hearthgate
-description: Puts Honeywell evohome and Velbus in Home Assistant, through a USB stick and MQTT
+description: Puts Honeywell evohome, Zigbee and Velbus in Home Assistant, through a USB stick and MQTT
 arch: [amd64, aarch64]
 uart: true
 services:
@@ -28,13 +28,17 @@ options:
 schema:
   ports:
     - id: match(^[A-Za-z0-9][\w-]{0,63}$)
-      driver: list(evohome|velbus)
+      driver: list(evohome|velbus|zigbee)
       # Not `device`: the Supervisor would refuse to start the add-on while the stick is unplugged.
       path: str
       controller: str?
       listen_only: bool?
       eavesdrop: bool?
       key: password?
+      adapter: list(zstack|ember|deconz|zigate|zboss|zoh|ezsp)?
+      channel: int(11,26)?
+      rtscts: bool?
+      transmit_power: int(-22,20)?
       baud_rate: int(300,4000000)?
       watchdog: str?
       packet_log: bool?

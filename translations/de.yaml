@@ -39,6 +39,18 @@ configuration:
       key:
         name: Velbus-Schlüssel
         description: Der Schlüssel eines Signum oder von velbus-tcp, mit dem Pfad tls://host:27015.
+      adapter:
+        name: Zigbee-Adapter
+        description: Die Firmware des Sticks. Ein CC2531 oder CC2652 ist zstack, der Standard.
+      channel:
+        name: Zigbee-Kanal
+        description: Der Funkkanal eines neuen Netzes, standardmäßig 15. Er lässt sich später nicht ändern.
+      rtscts:
+        name: Flusssteuerung
+        description: Ob der Zigbee-Stick RTS/CTS braucht.
+      transmit_power:
+        name: Sendeleistung
+        description: In dBm, für einen Zigbee-Stick, der sie einstellen kann.
   mqtt:
     name: MQTT
     description: Leer lassen, um das Add-on Mosquitto broker zu verwenden.

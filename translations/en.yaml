@@ -39,6 +39,18 @@ configuration:
       key:
         name: Velbus key
         description: The key of a Signum or of velbus-tcp, whose path is tls://host:27015.
+      adapter:
+        name: Zigbee adapter
+        description: The firmware of the stick. A CC2531 or CC2652 is zstack, which is the default.
+      channel:
+        name: Zigbee channel
+        description: The radio channel of a new network, 15 unless you set it. It cannot be changed later.
+      rtscts:
+        name: Flow control
+        description: Whether the Zigbee stick wants RTS/CTS.
+      transmit_power:
+        name: Transmit power
+        description: In dBm, for a Zigbee stick that can set it.
   mqtt:
     name: MQTT
     description: Leave it empty to use the Mosquitto broker add-on.

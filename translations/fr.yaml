@@ -39,6 +39,18 @@ configuration:
       key:
         name: Clé Velbus
         description: La clé d'un Signum ou de velbus-tcp, dont le chemin est tls://hôte:27015.
+      adapter:
+        name: Adaptateur Zigbee
+        description: Le micrologiciel de la clé. Un CC2531 ou un CC2652 est zstack, la valeur par défaut.
+      channel:
+        name: Canal Zigbee
+        description: Le canal radio d’un nouveau réseau, 15 par défaut. Il ne peut plus être changé ensuite.
+      rtscts:
+        name: Contrôle de flux
+        description: Indique si la clé Zigbee a besoin de RTS/CTS.
+      transmit_power:
+        name: Puissance d’émission
+        description: En dBm, pour une clé Zigbee qui peut la régler.
   mqtt:
     name: MQTT
     description: Laissez vide pour utiliser le module Mosquitto broker.

@@ -39,6 +39,18 @@ configuration:
       key:
         name: Velbus-sleutel
         description: De sleutel van een Signum of van velbus-tcp, met als pad tls://host:27015.
+      adapter:
+        name: Zigbee-adapter
+        description: De firmware van de stick. Een CC2531 of CC2652 is zstack, de standaard.
+      channel:
+        name: Zigbee-kanaal
+        description: Het radiokanaal van een nieuw netwerk, standaard 15. Het kan later niet meer veranderen.
+      rtscts:
+        name: Flow control
+        description: Of de Zigbee-stick RTS/CTS nodig heeft.
+      transmit_power:
+        name: Zendvermogen
+        description: In dBm, voor een Zigbee-stick die het kan instellen.
   mqtt:
     name: MQTT
     description: Laat dit leeg om de add-on Mosquitto broker te gebruiken.

@@ -15,7 +15,7 @@ import { openDemoHouse } from './demo-house.js';
 import { LOADERS } from './drivers.js';
 import { makeLog } from './logger.js';
 import { startService } from './service.js';
-import { untilStopped } from './signals.js';
+import { exitSoon, untilStopped } from './signals.js';
 import { readArguments } from './usage.js';
 
 /** Prints what changes in the devices that take commands. The rest would drown them out. */
@@ -93,5 +93,6 @@ export async function main(args: string[]): Promise<number> {
     house.close();
     fs.rmSync(folder, { recursive: true, force: true });
   }
+  exitSoon();
   return 0;
 }

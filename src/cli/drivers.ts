@@ -33,6 +33,18 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
       study_blind: { address: '0x0D/1', area: 'Study' },
     },
   },
+  zigbee: {
+    load: async () => (await import('../drivers/zigbee/index.js')).zigbee,
+    simulate: async (clock) => new (await import('../simulators/zigbee/index.js')).ZigbeeSimulator(clock),
+    demo: { id: 'zigbee' },
+    // A scan would name these after their models.
+    demoDevices: {
+      desk_lamp: { address: '0x00124b0000000001', name: 'Desk lamp', area: 'Study' },
+      fridge: { address: '0x00124b0000000002', name: 'Fridge', area: 'Pantry', as: 'outlet' },
+      porch_motion: { address: '0x00124b0000000004', name: 'Porch sensor', area: 'Porch' },
+      attic_radiator: { address: '0x00124b0000000007', name: 'Attic radiator', area: 'Attic' },
+    },
+  },
 };
 
 export const LOADERS: DriverLoaders = new Map(Object.entries(DRIVERS).map(([name, { load }]) => [name, load]));

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { dump } from 'js-yaml';
 import { writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
@@ -9,9 +9,10 @@ import { readSettings } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
 import { SETTINGS_HEADER, STARTER_SCHEMA } from '../config/starter-files.js';
 import { decodeText, readBytes } from '../config/text-file.js';
-import { Failure, messageOf, Rejection } from '../core/errors.js';
+import { Failure, messageOf } from '../core/errors.js';
 import { type Imported, importEvoGateway } from '../evogateway/import/index.js';
 import { LOADERS } from './drivers.js';
+import { refuseOverlap } from './import-additions.js';
 
 /** Under a name that the rotating backups never take. */
 function setAside(folder: string, name: string): string | undefined {
@@ -41,12 +42,7 @@ async function filesOf({ settings, schema }: Imported): Promise<Record<string, s
 }
 
 export async function adopt(path: string, folder: string): Promise<readonly string[]> {
-  if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Rejection(`${path} is not a folder.`);
-  if (!/^\.\.([\\/]|$)|^[A-Z]:/.test(relative(resolve(path), folder)))
-    throw new Rejection(
-      `${folder} is inside ${path}, which an import leaves as it is. Give --data a folder elsewhere.`,
-    );
-
+  refuseOverlap(path, folder);
   const imported = importEvoGateway((name) => {
     const bytes = readBytes(resolve(path, name));
     return bytes && decodeText(bytes, name);

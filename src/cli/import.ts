@@ -4,6 +4,7 @@ import { DATA_OPTION, dataFolder, readArguments, UsageError } from './usage.js';
 /** Each writes into the data folder, and gives a list of what did not carry over. */
 const KINDS = new Map<string, () => Promise<{ adopt(path: string, folder: string): Promise<readonly string[]> }>>([
   ['evogateway', () => import('./import-evogateway.js')],
+  ['zigbee2mqtt', () => import('./import-zigbee2mqtt.js')],
   ['velbuslink', () => import('./import-velbuslink.js')],
 ]);
 

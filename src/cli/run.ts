@@ -15,7 +15,7 @@ import { makeLog } from './logger.js';
 import { packagePath, VERSION } from './package.js';
 import { serialPortLines } from './ports.js';
 import { startService } from './service.js';
-import { untilStopped } from './signals.js';
+import { exitSoon, untilStopped } from './signals.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 /** The first line of each starter file points an editor at these. */
@@ -56,6 +56,7 @@ export async function runWith(
   await stopped;
   await service.stop();
   log.info('stopped');
+  exitSoon();
   return 0;
 }
 

@@ -39,7 +39,7 @@ function toObject(fields: readonly Channel[], input: unknown): Value | undefined
           fields.map(({ name }) => name),
         ),
       );
-    return [key, checked(field, given)];
+    return [key, checkValue(field, given)];
   });
   return Object.fromEntries(pairs);
 }
@@ -49,7 +49,7 @@ function structure(input: unknown): unknown {
   return (typeof input === 'string' && jsonOf(input)) || input;
 }
 
-function checked(channel: Channel, input: unknown): Value {
+export function checkValue(channel: Channel, input: unknown): Value {
   const value = convert(channel, input);
   if (value === undefined) throw new Rejection(`${channel.name} must be ${expectation(channel)}, not ${quote(input)}.`);
   return value;
@@ -89,7 +89,7 @@ function convert(channel: Channel, input: unknown): Value | undefined {
       return toObject(channel.fields ?? [], structure(input));
     case 'list': {
       const [items, [item] = []] = [structure(input), channel.fields];
-      return Array.isArray(items) && item ? items.map((each) => checked(item, each)) : undefined;
+      return Array.isArray(items) && item ? items.map((each) => checkValue(item, each)) : undefined;
     }
     case 'action':
       return true;
@@ -118,7 +118,7 @@ export function checkValues(device: Device, input: Readonly<Record<string, unkno
     const channel = device.channels.find((candidate) => candidate.name === name);
     if (!channel) throw new Rejection(`${unknownWord('channel', name, [])} ${offer}`);
     if (!channel.writable) throw new Rejection(`${name} cannot be set. ${offer}`);
-    values[name] = checked(channel, given);
+    values[name] = checkValue(channel, given);
   }
   if (Object.keys(values).length === 0) throw new Rejection(`the command sets nothing. ${offer}`);
   return values;

@@ -85,7 +85,7 @@ export interface PortHost {
   /** These follow from what other devices said, so they are no sign of life. */
   infer(address: string, values: Values): void;
   emit(address: string, channel: string, eventType: string, details?: Values): void;
-  /** It was asked, and is not there. It is offline until it is heard again. */
+  /** It was asked, and is not there. It is offline, or out of the inbox, until it is heard again. */
   lose(address: string): void;
   /** Offers a frame of the house's own devices to outputs that want raw traffic. */
   trace(packet: () => Packet): void;

@@ -156,6 +156,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       lose: (address) => {
         const device = this.house.deviceAt(placeOf(id, address));
         if (device) this.house.lose(device);
+        else if (this.inbox.take(placeOf(id, address))) this.emit('inbox');
       },
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),

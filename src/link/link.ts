@@ -1,20 +1,9 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, MINUTE, SECOND } from '../core/clock.js';
+import { Alarm, SECOND } from '../core/clock.js';
 import type { PortHost } from '../core/driver.js';
 import { messageOf, withoutPassword } from '../core/errors.js';
 import { isReplay, type LinkOptions } from './options.js';
-
-/** An Arduino needs a moment between a close and an open. */
-const FIRST_RETRY = 2 * SECOND;
-const SLOWEST_RETRY = 30 * SECOND;
-/** A link that lasted this long starts its back-off afresh. */
-const STABLE_AFTER = MINUTE;
-
-const HINTS: readonly (readonly [RegExp, string])[] = [
-  [/no such file|file not found/i, 'Check the path; "hearthgate ports" lists the sticks that are plugged in.'],
-  [/permission denied/i, 'Add the user to the group that owns it, usually "dialout".'],
-  [/cannot lock|busy|access denied/i, 'Another program is using it.'],
-];
+import { BackOff, whyNotOpen } from './retrying.js';
 
 export interface LinkListener {
   /** Gives the function that takes this connection's bytes. */
@@ -32,8 +21,8 @@ export class Link {
   readonly #host: LinkHost;
   readonly #listener: LinkListener;
   readonly #alarm: Alarm;
+  readonly #backOff: BackOff;
   #pipe: Duplex | undefined;
-  #retryIn = FIRST_RETRY;
   #heardAt = 0;
   #stopped = false;
 
@@ -42,19 +31,14 @@ export class Link {
     this.#host = host;
     this.#listener = listener;
     this.#alarm = new Alarm(host.clock);
+    this.#backOff = new BackOff(host.clock);
   }
 
   start(): void {
     const { path, baud_rate } = this.#options;
     this.#host.dial(path, baud_rate).then(
       (pipe) => this.#use(pipe),
-      (error: unknown) => {
-        const reason = messageOf(error)
-          .replace(/^Error: /, '')
-          .replace(/,? cannot open .*/, '');
-        const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? '';
-        this.#retry(`cannot open ${withoutPassword(path)}: ${reason}. ${hint}`.trim());
-      },
+      (error: unknown) => this.#retry(whyNotOpen(withoutPassword(path), messageOf(error))),
     );
   }
 
@@ -70,10 +54,9 @@ export class Link {
   #use(pipe: Duplex): void {
     const { clock } = this.#host;
     const { path } = this.#options;
-    const openedAt = clock.elapsed();
+    this.#backOff.opened();
     const lose = (why: string): void => {
       if (this.#pipe !== pipe) return;
-      if (clock.elapsed() - openedAt >= STABLE_AFTER) this.#retryIn = FIRST_RETRY;
       this.#host.count('reconnects');
       this.#retry(`lost ${withoutPassword(path)}: ${why}.`);
     };
@@ -90,7 +73,7 @@ export class Link {
       this.#heardAt = clock.elapsed();
       if (this.#pipe === pipe) receive(chunk);
     });
-    this.#heardAt = openedAt;
+    this.#heardAt = clock.elapsed();
     if (this.#options.watchdog > 0 && !isReplay(path)) this.#watch(lose);
   }
 
@@ -109,8 +92,7 @@ export class Link {
   #retry(reason: string): void {
     this.#release();
     if (this.#stopped) return;
-    this.#alarm.set(this.#retryIn, () => this.start());
-    this.#retryIn = Math.min(2 * this.#retryIn, SLOWEST_RETRY);
+    this.#alarm.set(this.#backOff.next(), () => this.start());
     this.#listener.closed(reason);
   }
 

@@ -30,12 +30,12 @@ export const PLATFORMS = {
   climate: {
     shows: (state) => ({
       ...heater(state),
-      preset_mode: state.preset ?? 'none',
+      preset_mode: 'preset' in state ? (state.preset ?? 'none') : undefined,
       hvac_action: state.action ?? undefined,
     }),
     calls: (attributes, _state, { channels }) => [
       setTemperature(attributes),
-      ...attributes.preset_modes
+      ...(attributes.preset_modes ?? [])
         .filter((preset) => channels.some(({ name, values }) => name === 'preset' && values.includes(preset)))
         .toReversed()
         .map((preset_mode) => ['set_preset_mode', { preset_mode }, { preset_mode }]),
@@ -68,7 +68,20 @@ export const PLATFORMS = {
       ...(supported_color_modes.includes('onoff')
         ? []
         : [['turn_on', { brightness_pct: 40, transition: 1 }, { state: 'on', brightness: 102 }]]),
+      ...(supported_color_modes.includes('color_temp')
+        ? [
+            ['turn_on', { xy_color: [0.2, 0.6] }, { color_mode: 'xy', xy_color: [0.2, 0.6] }],
+            ['turn_on', { color_temp_kelvin: 4000 }, { color_mode: 'color_temp', color_temp_kelvin: 4000 }],
+          ]
+        : []),
       ...SWITCHING.toReversed(),
+    ],
+  },
+  siren: {
+    shows: () => ({}),
+    calls: () => [
+      ['turn_on', { duration: 5 }],
+      ['turn_off', {}],
     ],
   },
   cover: {
@@ -93,10 +106,14 @@ export const PLATFORMS = {
   button: { shows: () => ({}), calls: () => [['press', {}]] },
   select: {
     shows: (state, { name }) => ({ state: state[name] === 'none' ? '(none)' : (state[name] ?? 'unknown') }),
-    calls: ({ options }) => options.toReversed().map((option) => ['select_option', { option }, { state: option }]),
+    calls: ({ options }, state) =>
+      options.toReversed().map((option) => ['select_option', { option }, state !== 'unknown' && { state: option }]),
   },
   sensor: { shows: (state, channel) => reading(state[channel.name], channel), calls: () => [] },
-  binary_sensor: { shows: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => [] },
+  binary_sensor: {
+    shows: (state, { name }) => ({ state: onOff(name === 'contact' ? !state[name] : state[name]) }),
+    calls: () => [],
+  },
 };
 
 /** What an entity shows of the things that `wanted` names. */

@@ -14,6 +14,12 @@ const COMMANDS = [
   ['en', 'turn off hot water boost', boost, false],
   ['en', 'turn off the lights in the kitchen', (site) => velbus(site, 0x0c).facts(1).level, 0],
   ['en', 'set study blind to 40 percent', (site) => velbus(site, 0x0d).facts(1).position, 40],
+  [
+    'en',
+    'set desk lamp to red',
+    ({ simulators }) => simulators.zigbee.devices[0].endpoints[0].value(0x300, 3) > 0.69 * 65_535,
+    true,
+  ],
   ['de', 'stelle in der Lounge die Temperatur auf 22 Grad', setpoint, 22],
   ['nl', 'zet hot water boost aan', boost, true],
   ['nl', 'zet hot water boost uit', boost, false],

@@ -8,6 +8,7 @@ export class ManualClock {
   #offset = START;
   #timers = new Set<{ at: number; action: () => void }>();
 
+  settle = () => setImmediate();
   now = () => this.#offset + this.#elapsed;
   elapsed = () => this.#elapsed;
 
@@ -30,7 +31,7 @@ export class ManualClock {
   async advance(ms) {
     const end = this.#elapsed + ms;
     for (;;) {
-      await setImmediate();
+      await this.settle();
       let next;
       for (const timer of this.#timers) if (timer.at <= end && (!next || timer.at < next.at)) next = timer;
       if (!next) break;

@@ -4,6 +4,10 @@ import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
+export function cacheFolder(name) {
+  return join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'hearthgate', name);
+}
+
 /** The Python of a cached virtual environment with these packages. $HEARTHGATE_TEST_PYTHON names the one to make it from. */
 export function pythonWith(...packages) {
   const base = process.env.HEARTHGATE_TEST_PYTHON ?? 'python3';
@@ -11,8 +15,7 @@ export function pythonWith(...packages) {
     .update([base, ...packages].join())
     .digest('hex')
     .slice(0, 8);
-  const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
-  const folder = join(cache, 'hearthgate', `${packages[0].replace('==', '-')}-${digest}`);
+  const folder = cacheFolder(`${packages[0].replace('==', '-')}-${digest}`);
   const [python, marker] = [join(folder, 'bin', 'python'), join(folder, 'complete')];
   if (!fs.existsSync(marker)) {
     execFileSync(base, ['-m', 'venv', '--clear', folder]);

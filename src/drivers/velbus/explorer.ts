@@ -1,12 +1,12 @@
 import { SECOND } from '../../core/clock.js';
 import type { PortHost } from '../../core/driver.js';
 import { messageOf } from '../../core/errors.js';
+import type { Waiting } from '../../core/waiting.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from './address.js';
 import type { Bus } from './bus.js';
 import { probe } from './codec/frame.js';
 import { type Directory, partsOf } from './directory.js';
 import { type Heard, Interview } from './interview.js';
-import type { Waiting } from './waiting.js';
 
 const LAST_REPLY = SECOND / 2;
 

@@ -1,12 +1,12 @@
 import { SECOND } from '../../core/clock.js';
 import { Failure } from '../../core/errors.js';
+import type { Waiting } from '../../core/waiting.js';
 import type { Bus } from './bus.js';
 import { channelsOf, memoryOf } from './catalogue/index.js';
 import { probe } from './codec/frame.js';
 import { ALL, type Decoded, encode, type Fields } from './codec/message.js';
 import type { Directory, Module, ModuleRecord } from './directory.js';
 import { BLOCK, countersIn, nameIn } from './memory.js';
-import type { Waiting } from './waiting.js';
 
 /** Only a missed reply costs this long. The next question follows the reply at once. */
 const PATIENCE = SECOND;

@@ -1,5 +1,6 @@
 import type { PortHost } from '../../core/driver.js';
 import type { Values } from '../../core/feature.js';
+import type { Waiting } from '../../core/waiting.js';
 import { addressOf, LAST_MODULE, type Part } from './address.js';
 import type { Bus } from './bus.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';
@@ -9,7 +10,6 @@ import { type Directory, type Module, partsOf } from './directory.js';
 import type { Heard } from './interview.js';
 import { readingsOf } from './readings.js';
 import type { Reported } from './talk.js';
-import type { Waiting } from './waiting.js';
 
 export interface ListenerParts {
   readonly host: PortHost;

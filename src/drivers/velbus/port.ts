@@ -3,6 +3,7 @@ import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from 
 import { Rejection } from '../../core/errors.js';
 import type { Values } from '../../core/feature.js';
 import type { Entry } from '../../core/schema.js';
+import { Waiting } from '../../core/waiting.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
 import { Bus } from './bus.js';
@@ -17,7 +18,6 @@ import { portOptions } from './options.js';
 import { sensorQuestions, statusQuestions } from './questions.js';
 import { requestsOf } from './requests.js';
 import { type Reported, Talk } from './talk.js';
-import { Waiting } from './waiting.js';
 
 const SENSORS_EVERY = MINUTE;
 /** Modules report every change, so their status is asked for mostly as a sign of life. */

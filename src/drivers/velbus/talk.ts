@@ -2,13 +2,13 @@ import { SECOND } from '../../core/clock.js';
 import type { Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
 import type { Values } from '../../core/feature.js';
+import type { Waiting } from '../../core/waiting.js';
 import { addressOf, partOf } from './address.js';
 import type { Bus } from './bus.js';
 import type { Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
 import type { Module } from './directory.js';
 import { statusQuestions } from './questions.js';
-import type { Waiting } from './waiting.js';
 
 const ATTEMPTS = 3;
 /** A module reports a change at once. One that had nothing to change has to be asked. */

@@ -50,7 +50,7 @@ export class SimulatedModule {
   facts(channel: number): Facts {
     const usual: Facts =
       channel === MODULE
-        ? { mode: 'heat', preset: 'day', setpoint: 20, temperature: 19.25 }
+        ? { mode: 'heat', preset: 'day', setpoint: 20, temperature: 19.125 }
         : { level: 0, position: 100, moving: 'stopped', override: 'none', device_type: null };
     const facts = this.#facts.get(channel) ?? { ...usual, ...this.plan.facts?.[channel] };
     this.#facts.set(channel, facts);

@@ -47,7 +47,7 @@ t.test('a thermostat takes a preset before a setpoint', async (t) => {
   const rig = await VelbusRig.open(t);
   t.strictSame(await rig.set('study', { setpoint: 21.5, preset: 'night' }), CONFIRMED);
   t.strictSame(lastData(rig, 2), ['DD0000', 'E4002B']);
-  t.hasStrict(rig.state('study'), { temperature: 19.25, setpoint: 21.5, preset: 'night', action: 'heating' });
+  t.hasStrict(rig.state('study'), { temperature: 19.125, setpoint: 21.5, preset: 'night', action: 'heating' });
 });
 
 t.test('counters have the units that the module is set up with', async (t) => {

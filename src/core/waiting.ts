@@ -1,6 +1,6 @@
-import { Alarm, type Clock } from '../../core/clock.js';
+import { Alarm, type Clock } from './clock.js';
 
-/** Lets a conversation wait for what is heard. Nothing on the bus is an acknowledgement, so it waits for reports. */
+/** Lets a conversation wait for what is heard. */
 export class Waiting<News> {
   readonly #clock: Clock;
   readonly #waiters = new Set<{ hear(news: News): void; end(): void }>();

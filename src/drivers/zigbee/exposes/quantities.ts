@@ -1,0 +1,67 @@
+/** What a value is about. A name counts only with the right unit, since Home Assistant checks the pair. */
+import type { Quantity } from '../../../core/feature.js';
+
+const SPELLINGS: Readonly<Record<string, string>> = {
+  C: '°C',
+  '℃': '°C',
+  ºC: '°C',
+  lux: 'lx',
+  Lx: 'lx',
+  m3: 'm³',
+  sec: 's',
+  Sec: 's',
+  seconds: 's',
+  minutes: 'min',
+};
+
+const NUMBERS: readonly (readonly [name: RegExp, units: readonly string[], Quantity])[] = [
+  [/temperature|dew_point/, ['°C'], 'temperature'],
+  [/^battery(_percentage)?$/, ['%'], 'battery'],
+  [/humidity/, ['%'], 'humidity'],
+  [/moisture/, ['%'], 'moisture'],
+  [/pressure/, ['hPa', 'kPa', 'bar', 'psi'], 'pressure'],
+  [/^e?co2/, ['ppm'], 'carbon_dioxide'],
+  [/^pm25/, ['µg/m³'], 'pm25'],
+  [/illuminance/, ['lx'], 'illuminance'],
+  [/power/, ['W', 'kW'], 'power'],
+  [/energy|summation|consum|_delivered/, ['kWh', 'Wh'], 'energy'],
+  [/^gas/, ['m³'], 'gas'],
+  [/^water_(consum|total)/, ['m³', 'L'], 'water'],
+  [/volt/, ['V', 'mV'], 'voltage'],
+  [/current/, ['A', 'mA'], 'current'],
+  [/frequency/, ['Hz'], 'frequency'],
+];
+
+const CONDITIONS: Readonly<Record<string, Quantity>> = {
+  occupancy: 'occupancy',
+  presence: 'occupancy',
+  contact: 'door',
+  window_open: 'window',
+  battery_low: 'battery',
+  tamper: 'tamper',
+  water_leak: 'moisture',
+  smoke: 'smoke',
+  gas: 'gas',
+  carbon_monoxide: 'carbon_monoxide',
+  vibration: 'vibration',
+  running: 'running',
+  fault: 'problem',
+};
+
+export function unitOf(unit: string | null | undefined): string | undefined {
+  const trimmed = unit?.trim();
+  return trimmed ? (SPELLINGS[trimmed] ?? trimmed) : undefined;
+}
+
+export function quantityOfNumber(name: string, unit = ''): Quantity | undefined {
+  return NUMBERS.find(([pattern, units]) => units.includes(unit) && pattern.test(name))?.[2];
+}
+
+export function quantityOfCondition(name: string): Quantity | undefined {
+  return Object.hasOwn(CONDITIONS, name) ? CONDITIONS[name] : undefined;
+}
+
+/** It says more of the device than of the house. */
+export function isDiagnostic(name: string, unit: string | undefined): boolean {
+  return /^(battery|tamper|device_temperature|power_outage_count)/.test(name) || (name === 'voltage' && unit === 'mV');
+}

@@ -1,0 +1,59 @@
+/** What Zigbee adds to the two files. */
+import { z } from 'zod';
+import { duration, expecting, flag, listOf, matching, oneOf, text, wholeNumber } from '../../core/scalars.js';
+import { isPath, linkOptions } from '../../link/options.js';
+
+export const ADAPTERS = ['zstack', 'ember', 'deconz', 'zigate', 'zboss', 'zoh', 'ezsp'] as const;
+const GROUP = 'group/';
+
+export const portOptions = z.object({
+  path: text
+    .refine((path) => isPath(path) && !/^(tls|file):/.test(path), 'must be a serial port or tcp://host:port')
+    .describe('A serial port, or tcp://host:port.'),
+  adapter: oneOf(ADAPTERS).default('zstack').describe('The firmware of the stick. A CC2531 or CC2652 is zstack.'),
+  baud_rate: linkOptions.shape.baud_rate.optional(),
+  rtscts: flag.optional().describe('Whether the stick wants hardware flow control.'),
+  watchdog: linkOptions.shape.watchdog.default(60),
+  channel: wholeNumber(11, 26).optional().describe('The radio channel of a new network. By default, 15.'),
+  transmit_power: wholeNumber(-22, 20).optional().describe('In dBm, for a stick that can set it.'),
+});
+
+export type PortOptions = z.infer<typeof portOptions>;
+
+export const entryOptions = z
+  .object({
+    options: z
+      .record(z.string(), z.unknown(), 'must be a mapping of options to values')
+      .describe('The options of the model, such as temperature_calibration.'),
+    poll: duration.describe('How often a mains device is asked for its state. 0 is never.'),
+    members: listOf(matching(/^0x[\da-f]{16}(\/\d{1,3})?$/i, 'a Zigbee address, perhaps with /endpoint')).describe(
+      'The devices of a group.',
+    ),
+    zigbee2mqtt: text.describe('The base topic that Zigbee2MQTT had, which is part of the ids in Home Assistant.'),
+  })
+  .partial();
+
+export type EntryOptions = z.infer<typeof entryOptions>;
+
+/** The number of a group, or nothing for a device. */
+export function groupOf(address: string): number | undefined {
+  return address.startsWith(GROUP) ? Number(address.slice(GROUP.length)) : undefined;
+}
+
+export function groupAddress(number: number): string {
+  return `${GROUP}${number}`;
+}
+
+function canonical(typed: string): string | undefined {
+  const [, digits] = /^(?:0x)?([\da-f]{16})$/.exec(typed.trim().toLowerCase().replaceAll(':', '')) ?? [];
+  const group = Number(/^group\/(\d{1,5})$/i.exec(typed.trim())?.[1]);
+  if (digits) return `0x${digits}`;
+  return group >= 1 && group <= 0xfff7 ? groupAddress(group) : undefined;
+}
+
+const error = expecting('a device (0x00158d0001234567) or a group (group/1)');
+
+export const anyAddress: z.ZodType<string> = z
+  .string(error)
+  .refine((typed) => canonical(typed) !== undefined, { ...error, abort: true })
+  .overwrite((typed) => canonical(typed) ?? typed);

@@ -1,0 +1,165 @@
+import { Alarm, MINUTE } from '../../core/clock.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import { Failure, messageOf, Rejection, withoutPassword } from '../../core/errors.js';
+import type { Values } from '../../core/feature.js';
+import { check, flag, mapping } from '../../core/scalars.js';
+import type { Entry } from '../../core/schema.js';
+import { BackOff, whyNotOpen } from '../../link/retrying.js';
+import type { Network } from './network.js';
+import { type PortOptions, portOptions } from './options.js';
+import { requestsOf } from './requests.js';
+import { Roster } from './roster.js';
+import { Store, setAside } from './store.js';
+
+/** In case the right stick or the right files have come back. */
+const REFUSAL_RETRY = 5 * MINUTE;
+const USUAL_JOINING = 60;
+
+/** The stack keeps its database and its adapter in static fields. */
+let owner: ZigbeePort | undefined;
+
+/** One stick. It describes devices from memory, and loads the stack only to start. */
+export class ZigbeePort implements Port {
+  readonly requests: Readonly<Record<string, PortRequest>>;
+  readonly #host: PortHost;
+  readonly #options: PortOptions;
+  readonly #roster: Roster;
+  readonly #store: Store;
+  readonly #retrying: Alarm;
+  readonly #backOff: BackOff;
+  #network: Network | undefined;
+  /** Opening and closing take turns. */
+  #turn: Promise<unknown> = Promise.resolve();
+  #mayReplace = false;
+
+  constructor(host: PortHost) {
+    this.#host = host;
+    this.#options = portOptions.parse(host.settings);
+    this.#roster = new Roster(host);
+    this.#store = new Store(host);
+    this.#retrying = new Alarm(host.clock);
+    this.#backOff = new BackOff(host.clock);
+    this.requests = {
+      ...requestsOf(this.#roster, () => this.#running),
+      start_afresh: {
+        isAboutDevice: false,
+        worksOffline: true,
+        lane: 'network',
+        run: (input) => this.#startAfresh(input),
+      },
+    };
+  }
+
+  setEntries(entries: readonly Entry[]): void {
+    this.#roster.setEntries(entries);
+    this.#network?.followSchema();
+  }
+
+  describe(address: string): Description {
+    return this.#roster.describe(address);
+  }
+
+  start(): void {
+    if (owner) throw new Rejection('a gateway runs one Zigbee port. Give this stick a gateway of its own.');
+    owner = this;
+    this.#open();
+  }
+
+  async stop(): Promise<void> {
+    if (owner !== this) return;
+    owner = undefined;
+    await this.#close();
+  }
+
+  set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
+    return this.#running.set(address, values, ticket);
+  }
+
+  refresh(address: string, ticket: Ticket): Promise<Delivery> {
+    return this.#running.refresh(address, ticket);
+  }
+
+  scan(seconds = USUAL_JOINING): void {
+    this.#running.scan(seconds);
+  }
+
+  async dismiss(address: string): Promise<boolean> {
+    this.#roster.leaving.add(address);
+    return (await (this.#network?.isUp && this.#network.peers.dismiss(address))) ?? false;
+  }
+
+  memory(): unknown {
+    return this.#roster.memory();
+  }
+
+  get #running(): Network {
+    if (!this.#network) throw new Failure('the stick is not connected.');
+    return this.#network;
+  }
+
+  #open(): void {
+    const path = withoutPassword(this.#options.path);
+    const attempt = async (): Promise<void> => {
+      const { Network } = await import('./network.js');
+      if (owner !== this) return;
+      const network = new Network({
+        host: this.#host,
+        options: this.#options,
+        roster: this.#roster,
+        store: this.#store,
+        mayReplace: this.#mayReplace,
+        lost: (reason) => this.#retry(`lost ${path}: ${reason}.`),
+      });
+      this.#network = network;
+      try {
+        await network.start();
+      } catch (error) {
+        if (this.#network === network) throw error;
+        return;
+      }
+      this.#mayReplace = false;
+      this.#backOff.opened();
+    };
+    this.#turn = this.#turn.then(attempt).catch((error: unknown) => {
+      if (error instanceof Rejection) this.#retry(error.message, true);
+      else this.#retry(whyNotOpen(path, messageOf(error)));
+    });
+  }
+
+  #retry(message: string, isRefusal = false): void {
+    if (this.#network?.isUp) this.#host.count('reconnects');
+    void this.#close();
+    if (owner !== this) return;
+    this.#host.setStatus({
+      status: 'offline',
+      detail: isRefusal ? 'configuration_error' : 'communication_error',
+      message,
+    });
+    this.#retrying.set(isRefusal ? REFUSAL_RETRY : this.#backOff.next(), () => this.#open());
+  }
+
+  #close(): Promise<unknown> {
+    const stopped = this.#network?.stop().catch((error: unknown) => this.#host.log.warn(messageOf(error)));
+    this.#network = undefined;
+    this.#retrying.clear();
+    this.#turn = Promise.all([this.#turn, stopped]);
+    return this.#turn;
+  }
+
+  async #startAfresh(input: unknown): Promise<unknown> {
+    if (!check(mapping({ confirm: flag.optional() }), input).confirm)
+      throw new Rejection(
+        'this erases the network on the stick, and every device must be paired again. Add "confirm": true.',
+      );
+    if (owner !== this) throw new Rejection('this port is not running.');
+    this.#host.setStatus({ status: 'connecting', message: 'forming a new network' });
+    await this.#close();
+    try {
+      const kept = setAside(this.#host.dataFolder, this.#host.clock.now());
+      this.#mayReplace = true;
+      return { old_files: kept ?? null };
+    } finally {
+      this.#open();
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { Zcl } from 'zigbee-herdsman';
+import type { Ticket } from '../../../core/driver.js';
+import { Failure } from '../../../core/errors.js';
+import { peek, wrap } from './hooks.js';
+
+/** What became of the frames of one command. */
+export interface Receipt {
+  readonly ticket: Ticket;
+  sent: number;
+  acknowledged: number;
+  /** The status with which the device refused one. */
+  refusal?: string;
+}
+
+const { write, writeUndiv, writeNoRsp, writeStructured, defaultRsp } = Zcl.Foundation;
+const WRITES = [write, writeUndiv, writeNoRsp, writeStructured].map(({ ID }) => ID);
+
+/** A default response ends in its status, and so does the response of a lock. */
+function refusalIn(reply: unknown): string | undefined {
+  const [header, data] = [peek(reply, 'header'), peek(reply, 'data')];
+  if (!(header instanceof Zcl.Header) || !Buffer.isBuffer(data)) return undefined;
+  const hasStatus = header.isGlobal
+    ? header.commandIdentifier === defaultRsp.ID
+    : peek(reply, 'clusterID') === Zcl.Clusters.closuresDoorLock.ID && header.commandIdentifier <= 1;
+  const status = hasStatus && data.at(-1);
+  return status ? (Zcl.Status[status] ?? `status ${status}`) : undefined;
+}
+
+/** A converter returns the state that it hopes for, answered or not. Only the frames show what the device said. */
+export class Receipts {
+  readonly #open = new Map<unknown, Receipt>();
+  readonly #owners = new WeakMap<Zcl.Frame, Receipt>();
+
+  watch(adapter: unknown): void {
+    wrap(adapter, 'sendZclFrameToEndpoint', async (proceed, [address, , , frame]) => {
+      if (!(frame instanceof Zcl.Frame)) return proceed();
+      const isOrder = frame.header.isSpecific || WRITES.includes(frame.header.commandIdentifier);
+      const receipt = this.#owners.get(frame) ?? (isOrder ? this.#open.get(address) : undefined);
+      if (!receipt) return proceed();
+      // The stack keeps a frame for a sleeping device until it wakes, which may be hours after the command failed.
+      if (receipt.ticket.signal.aborted) throw new Failure('the command was withdrawn.');
+      if (!this.#owners.has(frame)) receipt.sent++;
+      this.#owners.set(frame, receipt);
+      receipt.ticket.markSent();
+      const reply = await proceed();
+      if (reply) receipt.acknowledged++;
+      receipt.refusal ??= refusalIn(reply);
+      return reply;
+    });
+  }
+
+  async during(address: string, ticket: Ticket, act: () => Promise<void>): Promise<Receipt> {
+    const receipt: Receipt = { ticket, sent: 0, acknowledged: 0 };
+    this.#open.set(address, receipt);
+    // Without this, a kept frame would hold up the device's later commands too.
+    const withdrawn = new Promise<never>((_, reject) => {
+      ticket.signal.addEventListener('abort', () => reject(new Failure('the command was withdrawn.')), { once: true });
+    });
+    try {
+      await Promise.race([act(), withdrawn]);
+      return receipt;
+    } finally {
+      this.#open.delete(address);
+    }
+  }
+}
