@@ -2,7 +2,7 @@
 name: Hearthgate
 version: "0.1.0"
 slug: hearthgate
-description: Puts Honeywell evohome, Zigbee and Velbus in Home Assistant, through a USB stick and MQTT
+description: Puts evohome, Zigbee, Velbus, MAX! and Intertechno in Home Assistant, through USB sticks and MQTT
 arch: [amd64, aarch64]
 uart: true
 services:
@@ -28,7 +28,7 @@ options:
 schema:
   ports:
     - id: match(^[A-Za-z0-9][\w-]{0,63}$)
-      driver: list(evohome|velbus|zigbee)
+      driver: list(evohome|velbus|zigbee|mk8900|cul)
       # Not `device`: the Supervisor would refuse to start the add-on while the stick is unplugged.
       path: str
       controller: str?
@@ -39,6 +39,9 @@ schema:
       channel: int(11,26)?
       rtscts: bool?
       transmit_power: int(-22,20)?
+      utc_offset: match(^[+-](0\d|1[0-4]):[0-5]\d$)?
+      max_address: match(^[\dA-Fa-f]{6}$)?
+      sync_clock: bool?
       baud_rate: int(300,4000000)?
       watchdog: str?
       packet_log: bool?
@@ -77,3 +80,5 @@ schema:
     id_prefix: match(^[\w-]{1,64}$)?
   log_level: list(debug|info|warn|error)
   log_format: list(text|json)?
+  time_source: str?
+  time_zone: str?

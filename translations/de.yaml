@@ -51,6 +51,15 @@ configuration:
       transmit_power:
         name: Sendeleistung
         description: In dBm, für einen Zigbee-Stick, der sie einstellen kann.
+      utc_offset:
+        name: Abstand zu UTC
+        description: Der Abstand zu UTC, auf dem eine MK8900 das ganze Jahr steht, etwa +01:00. Standardmäßig wird er ermittelt.
+      max_address:
+        name: MAX!-Adresse
+        description: Die Adresse, an die deine MAX!-Geräte angelernt sind, falls sie es schon sind.
+      sync_clock:
+        name: Uhr des Busses stellen
+        description: Für evohome, Velbus und MAX!. Sobald die Zeit bekannt ist, dann täglich und bei der Zeitumstellung.
   mqtt:
     name: MQTT
     description: Leer lassen, um das Add-on Mosquitto broker zu verwenden.
@@ -153,3 +162,9 @@ configuration:
       id_prefix:
         name: ID-Präfix
         description: Der Anfang ihrer eindeutigen IDs. Standard ist evo_gateway.
+  time_source:
+    name: Zeitquelle
+    description: Die Id eines MK8900-Ports, dessen Uhr dann die des Rechners ersetzt.
+  time_zone:
+    name: Zeitzone
+    description: Etwa Europe/Berlin. Standardmäßig die von Home Assistant.

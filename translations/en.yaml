@@ -51,6 +51,15 @@ configuration:
       transmit_power:
         name: Transmit power
         description: In dBm, for a Zigbee stick that can set it.
+      utc_offset:
+        name: Offset of the clock
+        description: The offset from UTC that an MK8900 is set to all year, such as +01:00. By default it is worked out.
+      max_address:
+        name: MAX! address
+        description: The address that your MAX! devices are paired to, if they already are.
+      sync_clock:
+        name: Set the clock of the bus
+        description: For evohome, Velbus and MAX!. It is set once the time is known, then daily and at summer-time changes.
   mqtt:
     name: MQTT
     description: Leave it empty to use the Mosquitto broker add-on.
@@ -153,3 +162,9 @@ configuration:
       id_prefix:
         name: Id prefix
         description: What their unique ids start with. By default, evo_gateway.
+  time_source:
+    name: Time source
+    description: The id of an MK8900 port, whose clock is then used in place of the host’s.
+  time_zone:
+    name: Time zone
+    description: Such as Europe/Amsterdam. By default, that of Home Assistant.

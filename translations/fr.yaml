@@ -51,6 +51,15 @@ configuration:
       transmit_power:
         name: Puissance d’émission
         description: En dBm, pour une clé Zigbee qui peut la régler.
+      utc_offset:
+        name: Décalage de l’horloge
+        description: Le décalage par rapport à UTC auquel une MK8900 est réglée toute l’année, comme +01:00. Par défaut, il est déduit.
+      max_address:
+        name: Adresse MAX!
+        description: L’adresse à laquelle vos appareils MAX! sont associés, s’ils le sont déjà.
+      sync_clock:
+        name: Régler l’horloge du bus
+        description: Pour evohome, Velbus et MAX!. Dès que l’heure est connue, puis chaque jour et aux changements d’heure.
   mqtt:
     name: MQTT
     description: Laissez vide pour utiliser le module Mosquitto broker.
@@ -153,3 +162,9 @@ configuration:
       id_prefix:
         name: Préfixe des identifiants
         description: Le début de leurs identifiants uniques. Par défaut, evo_gateway.
+  time_source:
+    name: Source de l’heure
+    description: L’identifiant d’un port MK8900, dont l’horloge remplace alors celle de l’hôte.
+  time_zone:
+    name: Fuseau horaire
+    description: Comme Europe/Paris. Par défaut, celui de Home Assistant.

@@ -51,6 +51,15 @@ configuration:
       transmit_power:
         name: Zendvermogen
         description: In dBm, voor een Zigbee-stick die het kan instellen.
+      utc_offset:
+        name: Verschil met UTC
+        description: Het verschil met UTC waarop een MK8900 het hele jaar staat, zoals +01:00. Standaard wordt het afgeleid.
+      max_address:
+        name: MAX!-adres
+        description: Het adres waaraan je MAX!-apparaten gekoppeld zijn, als ze dat al zijn.
+      sync_clock:
+        name: Klok van de bus gelijkzetten
+        description: Voor evohome, Velbus en MAX!. Zodra de tijd bekend is, daarna dagelijks en bij de wisseling van zomertijd.
   mqtt:
     name: MQTT
     description: Laat dit leeg om de add-on Mosquitto broker te gebruiken.
@@ -153,3 +162,9 @@ configuration:
       id_prefix:
         name: Voorvoegsel van id's
         description: Waarmee hun unieke id's beginnen. Standaard evo_gateway.
+  time_source:
+    name: Tijdbron
+    description: Het id van een MK8900-poort, waarvan de klok dan die van de computer vervangt.
+  time_zone:
+    name: Tijdzone
+    description: Zoals Europe/Amsterdam. Standaard die van Home Assistant.

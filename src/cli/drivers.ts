@@ -45,6 +45,17 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
       attic_radiator: { address: '0x00124b0000000007', name: 'Attic radiator', area: 'Attic' },
     },
   },
+  mk8900: {
+    load: async () => (await import('../drivers/mk8900/index.js')).mk8900,
+    simulate: async (clock) => new (await import('../simulators/mk8900/index.js')).ClockSimulator(clock),
+    demo: { id: 'clock' },
+  },
+  cul: {
+    load: async () => (await import('../drivers/cul/index.js')).cul,
+    simulate: async (clock) => new (await import('../simulators/cul/index.js')).CulSimulator(clock),
+    demo: { id: 'radio' },
+    demoDevices: { ac_outlet: { address: 'it/0F00FF0FFF', name: 'Window outlet', as: 'outlet' } },
+  },
 };
 
 export const LOADERS: DriverLoaders = new Map(Object.entries(DRIVERS).map(([name, { load }]) => [name, load]));

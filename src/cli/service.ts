@@ -46,6 +46,8 @@ function ensureSchema(folder: string, memory: Memory): Memory {
 
 /** A gateway on its data folder, not yet started. Stopping it saves what it knows. */
 export function openGateway({ settings, drivers, folder, clock, log, dial }: ServiceParts): Running {
+  // Every local time in the process follows this.
+  if (settings.time_zone) process.env.TZ = settings.time_zone;
   const memoryFile = new MemoryFile(folder, log);
   const memory = ensureSchema(folder, memoryFile.load());
   const schema = new SchemaFile(folder, drivers, clock, log);
@@ -59,6 +61,7 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
     memory,
     dataFolder: folder,
     clock,
+    timeSource: settings.time_source,
     log,
     dial,
     documents: documentsIn(folder),
@@ -80,7 +83,7 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
 
 /** evoGateway's status is a last will of its own, so this output has a connection of its own. */
 async function startCompatibility(
-  { settings, folder, clock, log }: ServiceParts,
+  { settings, folder, log }: ServiceParts,
   gateway: Gateway,
   access: BrokerAccess,
   topics: Topics,
@@ -97,7 +100,7 @@ async function startCompatibility(
     gateway,
     access,
     topics,
-    clock,
+    clock: gateway.clock,
     log: labelled(log, 'evogateway'),
     documents: documentsIn(folder),
   });

@@ -16,6 +16,19 @@ const brokerUrl = z
     'must look like mqtt://host:1883, or start with mqtts, ws or wss',
   );
 
+function zoneNamed(name: string): string | undefined {
+  try {
+    return new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The process takes only the right capitals, and would silently use UTC for any others. */
+const timeZone = text
+  .refine((name) => /^[A-Z]/i.test(name) && zoneNamed(name), 'must be a time zone such as Europe/Amsterdam')
+  .overwrite((name) => zoneNamed(name) ?? name);
+
 const mqtt = mapping({
   url: brokerUrl.optional().describe('The broker. Without it, the gateway runs one of its own.'),
   username: text.optional(),
@@ -86,6 +99,8 @@ export const generalShape = {
   version: wholeNumber(1, 1).default(1).describe('The version of this format.'),
   log_level: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
   log_format: oneOf(['text', 'json']).default('text'),
+  time_source: text.optional().describe('The id of a port whose clock is used in place of the host’s.'),
+  time_zone: timeZone.optional().describe('By default, the host’s.'),
 };
 
 export const portShape = {

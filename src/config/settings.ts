@@ -75,6 +75,14 @@ function mismatches({ evogateway, mqtt }: Omit<Settings, 'ports'>, ports: readon
       ];
 }
 
+function checkTimeSource(id: string | undefined, drivers: PortDrivers): Problem[] {
+  if (id === undefined || drivers.get(id)?.tellsTime) return [];
+  const message = drivers.has(id)
+    ? `port ${id} has no clock to tell the time by. An mk8900 has.`
+    : unknownWord('port', id, [...drivers.keys()]);
+  return [{ path: ['time_source'], message }];
+}
+
 /** Checks settings that are plain data already. `locate` says where a problem stands in their source. */
 export async function checkSettings(
   content: unknown,
@@ -88,7 +96,9 @@ export async function checkSettings(
   const faults = [
     ...(general.error ? problemsOf(general.error) : []),
     ...problems,
-    ...(general.data && problems.length === 0 ? mismatches(general.data, ports) : []),
+    ...(general.data && problems.length === 0
+      ? [...mismatches(general.data, ports), ...checkTimeSource(general.data.time_source, drivers)]
+      : []),
   ].map((problem) => {
     const override = overrides.find(({ path }) => isDeepStrictEqual(path, problem.path));
     return override ? { source: override.variable, message: problem.message } : locate(problem);

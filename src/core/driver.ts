@@ -6,6 +6,7 @@ import type { Feature, Values } from './feature.js';
 import type { Log } from './log.js';
 import type { Entry } from './schema.js';
 import type { Feed, Source } from './sources.js';
+import type { TimeAccess } from './timekeeper.js';
 
 export interface Driver {
   /** The keys that its ports take in `gateway.yaml`, beside `id` and `driver`. */
@@ -16,6 +17,8 @@ export interface Driver {
   readonly address: z.ZodType<string>;
   /** The USB ids of its sticks, as `vendor:product` or `vendor` in lower-case hex. */
   readonly usbIds: readonly string[];
+  /** Its ports can be the `time_source`. */
+  readonly tellsTime?: boolean;
   /**
    * The frame, or frames, in one line of a packet log, for `decode`. Throws a `Rejection` that says why it cannot be
    * read. `notes` lasts from one line to the next, for a protocol in which a frame depends on earlier ones.
@@ -70,6 +73,7 @@ export interface PortHost {
   readonly settings: PortSettings;
   readonly dataFolder: string;
   readonly clock: Clock;
+  readonly time: TimeAccess;
   readonly log: Log;
   readonly dial: Dial;
   readonly documents: Documents;
@@ -140,6 +144,8 @@ export interface PortRequest {
 
 export interface Port {
   readonly requests?: Readonly<Record<string, PortRequest>>;
+  /** The milliseconds that a command may take, for a radio that needs more than a minute. */
+  readonly patience?: number;
   /** Called before `start`, and after each change to the schema. */
   setEntries(entries: readonly Entry[]): void;
   /** Answers for every valid address, from what is known so far. */
@@ -157,6 +163,8 @@ export interface Port {
   dismiss?(address: string): Promise<boolean>;
   /** Starts a scan and returns. */
   scan(seconds: number | undefined): void;
+  /** Gives the bus the time, for a port with the option `sync_clock`. */
+  syncClock?(ticket: Ticket): Promise<void>;
   /** JSON that is worth keeping for the next run. Losing it must cost no more than a refresh. */
   memory?(): unknown;
   /** Readings that are published beside the counters. */

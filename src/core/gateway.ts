@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { Alarm, type Cancel, type Clock, every, SECOND } from './clock.js';
+import { keepInSync } from './clock-sync.js';
 import type { Result } from './command-queue.js';
 import { checkValues } from './command-values.js';
 import { type Device, makeDevice } from './device.js';
@@ -15,6 +16,7 @@ import { Registrar } from './registrar.js';
 import { placeOf, type Schema, type SchemaStore } from './schema.js';
 import { Sources } from './sources.js';
 import { unknownWord } from './spelling.js';
+import { Timekeeper } from './timekeeper.js';
 
 const AVAILABILITY_CHECK = 5 * SECOND;
 /** A driver learns in bursts, and each burst should be one change to the file. */
@@ -26,6 +28,8 @@ export interface GatewayParts {
   readonly memory: Memory;
   readonly dataFolder: string;
   readonly clock: Clock;
+  /** The id of the port that tells the time. */
+  readonly timeSource: string | undefined;
   readonly log: Log;
   readonly dial: Dial;
   readonly documents: Documents;
@@ -42,6 +46,7 @@ interface GatewayEvents {
 
 /** Joins the schema, the ports and the house. The outputs listen to it, and give it their commands. */
 export class Gateway extends EventEmitter<GatewayEvents> {
+  readonly clock: Timekeeper;
   readonly house: House;
   readonly inbox: Inbox;
   readonly sources: Sources;
@@ -54,11 +59,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly #unsaved: Outage;
   #ignored = new Set<string>();
   #applied: Schema | undefined;
-  #stopChecking: Cancel | undefined;
+  #timers: Cancel[] = [];
 
   constructor(parts: GatewayParts) {
     super();
-    const { clock, memory, schema } = parts;
+    const { memory, schema } = parts;
+    const clock = new Timekeeper(parts.clock, parts.timeSource);
+    this.clock = clock;
     this.#parts = parts;
     this.#redescribing = new Alarm(clock);
     this.#learning = new Alarm(clock);
@@ -75,13 +82,18 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   start(): void {
-    this.#stopChecking = every(this.#parts.clock, AVAILABILITY_CHECK, () => this.house.checkAvailability());
+    const { ports, log } = this.#parts;
+    const synced = ports.filter(({ settings }) => settings.sync_clock).map(({ settings }) => this.port(settings.id));
+    this.#timers = [
+      every(this.clock, AVAILABILITY_CHECK, () => this.house.checkAvailability()),
+      ...synced.map((port) => keepInSync(port, this.clock, labelled(log, port.id))),
+    ];
     for (const port of this.ports.values()) port.start();
   }
 
   async stop(): Promise<void> {
     await Promise.all([...this.ports.values()].map((port) => port.stop()));
-    this.#stopChecking?.();
+    for (const cancel of this.#timers) cancel();
     this.#redescribing.clear();
     this.#learning.clear();
   }
@@ -133,12 +145,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #host(settings: PortSettings, driver: Driver): HostedPort {
     const { id } = settings;
-    const { clock, dataFolder, dial, documents, memory } = this.#parts;
+    const { dataFolder, dial, documents, memory } = this.#parts;
     const log = labelled(this.#parts.log, id);
     const surroundings: Surroundings = {
       settings,
       dataFolder,
-      clock,
+      clock: this.clock,
+      time: this.clock.accessFor(id),
       log,
       dial,
       documents,
@@ -180,7 +193,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const device = this.house.deviceAt(place);
     if (device) this.house.report(device, values);
     else if (!this.#ignored.has(place)) {
-      this.inbox.hear(port.id, address, values, this.#parts.clock.now(), () => port.describe(address).model);
+      this.inbox.hear(port.id, address, values, this.clock.now(), () => port.describe(address).model);
       this.emit('inbox');
     }
     return device;

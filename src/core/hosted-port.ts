@@ -40,7 +40,6 @@ export class HostedPort {
     this.driverName = host.settings.driver;
     this.#host = host;
     this.#clock = host.clock;
-    this.#queue = new CommandQueue(host.clock, COMMAND_PATIENCE);
     this.#requestQueue = new CommandQueue(host.clock, REQUEST_PATIENCE);
     this.#outage = new Outage(host.log);
     this.#onStatus = onStatus;
@@ -51,6 +50,7 @@ export class HostedPort {
         this.#counters[counter] = (this.#counters[counter] ?? 0) + 1;
       },
     });
+    this.#queue = new CommandQueue(host.clock, this.#port.patience ?? COMMAND_PATIENCE);
   }
 
   get status(): PortStatus {
@@ -96,6 +96,11 @@ export class HostedPort {
   scan(seconds: number | undefined): void {
     if (!this.isOnline) throw new Rejection(this.#whyOffline());
     this.#port.scan(seconds);
+  }
+
+  async syncClock(): Promise<void> {
+    const run: PortRequest['run'] = async (_input, _address, ticket) => this.#port.syncClock?.(ticket);
+    await this.request({ isAboutDevice: false, lane: 'clock', run }, {}, '');
   }
 
   dismiss(address: string): Promise<boolean> | undefined {

@@ -8,6 +8,8 @@ import { withoutStamp } from './log-file.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { type PacketLog, packetLogOf } from './packet-log.js';
 
+const [CR, LF] = [0x0d, 0x0a];
+
 export interface StickListener {
   /** The stick has spoken, or has had its time to boot. */
   ready(): void;
@@ -17,16 +19,24 @@ export interface StickListener {
   finished(): void;
 }
 
+export interface Dialect {
+  /** Opening the port resets many sticks, and they lose what is written for this many milliseconds. */
+  readonly bootTime: number;
+  /** What ends a line to the stick. One that wants a bare CR may answer with one. */
+  readonly lineEnd: '\r\n' | '\n' | '\r';
+}
+
 /** The link to a stick that talks in lines of text. */
 export class LineLink {
   readonly #link: Link;
+  readonly #lineEnd: string;
   readonly #booting: Alarm;
   readonly #packetLog: PacketLog | undefined;
 
-  /** Opening the port resets many sticks, and they lose what is written in the next `bootTime` milliseconds. */
-  constructor(options: LinkOptions, bootTime: number, host: PortHost, listener: StickListener) {
+  constructor(options: LinkOptions, { bootTime, lineEnd }: Dialect, host: PortHost, listener: StickListener) {
     const replay = isReplay(options.path);
     const bugs = new Outage(host.log);
+    this.#lineEnd = lineEnd;
     this.#booting = new Alarm(host.clock);
     this.#packetLog = packetLogOf(options, host);
 
@@ -47,7 +57,8 @@ export class LineLink {
     this.#link = new Link(options, host, {
       opened: () => {
         this.#booting.set(replay ? 0 : bootTime, () => listener.ready());
-        return splitLines({ line, overlong: () => host.count('overlong') });
+        const take = splitLines({ line, overlong: () => host.count('overlong') });
+        return lineEnd === '\r' ? (chunk) => take(Buffer.from(chunk.map((byte) => (byte === CR ? LF : byte)))) : take;
       },
       closed: (reason) => {
         this.#booting.clear();
@@ -62,7 +73,7 @@ export class LineLink {
   }
 
   write(line: string): void {
-    this.#link.write(`${line}\r\n`);
+    this.#link.write(line + this.#lineEnd);
   }
 
   stop(): void {

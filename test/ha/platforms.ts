@@ -97,7 +97,11 @@ export const PLATFORMS = {
   number: {
     shows: (state, channel) => reading(state[channel.name], channel),
     calls: ({ min, max }, state) =>
-      [middle(min, max), Number(state)].map((value) => ['set_value', { value }, { state: String(value) }]),
+      [middle(min, Math.min(max, min + 200)), Number(state)].map((value) => [
+        'set_value',
+        { value },
+        { state: String(value) },
+      ]),
   },
   text: {
     shows: (state, channel) => reading(state[channel.name], channel),

@@ -6,6 +6,8 @@ const lounge = ({ simulators }) => simulators.evohome.houses[0].rooms[0];
 const setpoint = (site) => lounge(site).programme.value;
 const boost = ({ simulators }) => simulators.evohome.houses[0].cylinder.programme.mode.mode === 'temporary_override';
 const velbus = ({ simulators }, address) => simulators.velbus.modules.find(({ plan }) => plan.address === address);
+const isRed = ({ simulators }) =>
+  String([8, 0, 1].map((id) => simulators.zigbee.devices[0].endpoints[0].value(0x300, id))) === '0,0,254';
 
 /** The language, the sentence, and what it must do to the hardware. */
 const COMMANDS = [
@@ -14,12 +16,7 @@ const COMMANDS = [
   ['en', 'turn off hot water boost', boost, false],
   ['en', 'turn off the lights in the kitchen', (site) => velbus(site, 0x0c).facts(1).level, 0],
   ['en', 'set study blind to 40 percent', (site) => velbus(site, 0x0d).facts(1).position, 40],
-  [
-    'en',
-    'set desk lamp to red',
-    ({ simulators }) => simulators.zigbee.devices[0].endpoints[0].value(0x300, 3) > 0.69 * 65_535,
-    true,
-  ],
+  ['en', 'set desk lamp to red', isRed, true],
   ['de', 'stelle in der Lounge die Temperatur auf 22 Grad', setpoint, 22],
   ['nl', 'zet hot water boost aan', boost, true],
   ['nl', 'zet hot water boost uit', boost, false],

@@ -1,5 +1,6 @@
 /** What evohome adds to the two files. */
 import { z } from 'zod';
+import { syncClock } from '../../core/clock-sync.js';
 import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.js';
 import { isPath, linkOptions } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';
@@ -24,6 +25,7 @@ export const portOptions = linkOptions.extend({
   watchdog: linkOptions.shape.watchdog.default(600),
   controller: controllerId.optional().describe('Your controller. Without it, the only one in range is taken.'),
   listen_only: flag.default(false).describe('Whether to send nothing at all.'),
+  sync_clock: syncClock,
   eavesdrop: flag
     .optional()
     .describe('Whether to guess who belongs where from the traffic. By default, where nothing can be asked.'),

@@ -4,6 +4,7 @@ import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from 
 import { Rejection } from '../../core/errors.js';
 import type { Values } from '../../core/feature.js';
 import type { Entry } from '../../core/schema.js';
+import { refuseUntrusted } from '../../core/timekeeper.js';
 import { idOf } from './address.js';
 import { Calls, rememberedCalls } from './calls.js';
 import { typeOf } from './codec/device-id.js';
@@ -132,6 +133,7 @@ export class EvohomePort implements Port {
     const subject = this.#subject(address);
     const { set } = kindOf(subject);
     if (!set) throw new Rejection(`${address} takes no commands.`);
+    if (values.sync_clock) refuseUntrusted(this.#host.time);
     return (await set(subject, values, this.#dialogue(address, ticket, 'command'))) ?? 'confirmed';
   }
 
@@ -151,6 +153,12 @@ export class EvohomePort implements Port {
   scan(seconds: number | undefined): void {
     this.#finder.scan(seconds);
     if (this.#stick.hasFinished) this.#finder.conclude();
+  }
+
+  async syncClock(ticket: Ticket): Promise<void> {
+    const { controllers } = this.#finder;
+    if (controllers.length === 0) throw new Rejection('its controller is not known.');
+    for (const controller of controllers) await this.set(controller, { sync_clock: true }, ticket);
   }
 
   memory(): z.infer<typeof memoryFormat> {

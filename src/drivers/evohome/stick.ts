@@ -33,7 +33,7 @@ export class Stick {
       isEsp(path) ? (await import('./esp.js')).dialEsp(path) : host.dial(path, baudRate);
     this.#link = new LineLink(
       options,
-      isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME,
+      { bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME, lineEnd: '\r\n' },
       { ...host, dial },
       {
         ...listener,

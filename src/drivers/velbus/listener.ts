@@ -21,6 +21,7 @@ export interface ListenerParts {
   found(address: number): void;
   /** A module of the schema has just been powered up. */
   woke(address: number): void;
+  askedTheTime(): void;
 }
 
 /** Takes every frame on the bus to where it belongs. */
@@ -39,6 +40,7 @@ export class Listener {
     const family = address === BROADCAST ? INTERFACE : (directory.ownerOf(address)?.module.model ?? FAMILIES.plain);
     const decoded = decode(family, frame);
     if (address === BROADCAST) bus.hear(frame);
+    if (decoded?.name === 'request_clock') this.#parts.askedTheTime();
     // A command carries the address of its target, and proves nothing about it.
     if (decoded?.message.direction !== 'report') return;
     if (decoded.name === 'power_up' && directory.wanted.includes(Number(decoded.fields.module)))

@@ -1,5 +1,6 @@
 /** What Velbus adds to the two files. */
 import { z } from 'zod';
+import { syncClock } from '../../core/clock-sync.js';
 import { matching, secret, text } from '../../core/scalars.js';
 import { linkOptions } from '../../link/options.js';
 
@@ -7,6 +8,7 @@ export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(38_400),
   // A bus may be quiet, but its modules are asked for a sign of life every five minutes.
   watchdog: linkOptions.shape.watchdog.default(900),
+  sync_clock: syncClock,
   key: secret.optional().describe('The key of a Signum or of velbus-tcp.'),
 });
 

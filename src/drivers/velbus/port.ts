@@ -7,6 +7,7 @@ import { Waiting } from '../../core/waiting.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
 import { Bus } from './bus.js';
+import { broadcastAtTheMinute, broadcastClock } from './bus-clock.js';
 import type { Frame } from './codec/frame.js';
 import { Connection } from './connection.js';
 import { describe, kindOf, subjectOf } from './describe.js';
@@ -38,6 +39,7 @@ export class VelbusPort implements Port {
   /** Present while the link is up. */
   #stopPolling: Cancel[] | undefined;
   #isScanWanted: boolean | undefined;
+  #hasSetClock = false;
 
   constructor(host: PortHost) {
     const options = portOptions.parse(host.settings);
@@ -55,6 +57,9 @@ export class VelbusPort implements Port {
       reports: this.#reports,
       found: (address) => this.#explorer.found(address),
       woke: (address) => this.#greet(address),
+      askedTheTime: () => {
+        if (options.sync_clock) broadcastClock(host, (frame) => this.#bus.send(frame, 'background')).catch(() => {});
+      },
     });
     this.#connection = new Connection(options, host, {
       ready: () => this.#resume(),
@@ -65,7 +70,7 @@ export class VelbusPort implements Port {
       },
       finished: () => host.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
-    this.requests = requestsOf(this.#directory, host.clock, (frame, ticket) =>
+    this.requests = requestsOf(this.#directory, host, (frame, ticket) =>
       this.#writable().send(frame, 'command', ticket),
     );
   }
@@ -119,6 +124,14 @@ export class VelbusPort implements Port {
     void this.#explorer.scan().then((hasEnded) => {
       if (hasEnded && this.#stopPolling) this.#isScanWanted = false;
     });
+  }
+
+  /** A bus that has no time at all is not kept waiting for the exact one. */
+  async syncClock(ticket: Ticket): Promise<void> {
+    const send = (frame: Frame): Promise<void> => this.#writable().send(frame, 'command', ticket);
+    if (!this.#hasSetClock) await broadcastClock(this.#host, send);
+    this.#hasSetClock = true;
+    await broadcastAtTheMinute(this.#host, send, ticket);
   }
 
   memory(): unknown {

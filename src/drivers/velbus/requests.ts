@@ -1,9 +1,10 @@
 /** The requests that a Velbus port adds to the common ones. The bus answers none of them. */
-import { type Clock, MINUTE } from '../../core/clock.js';
-import type { PortRequest, Ticket } from '../../core/driver.js';
+
+import type { PortHost, PortRequest, Ticket } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
 import { check, flag, listOf, mapping, matching, oneOf, wholeNumber } from '../../core/scalars.js';
 import { moduleOf } from './address.js';
+import { broadcastAtTheMinute } from './bus-clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
@@ -35,7 +36,7 @@ function alarmFields(input: unknown): Fields {
 
 export function requestsOf(
   directory: Directory,
-  clock: Clock,
+  host: PortHost,
   send: (frame: Frame, ticket: Ticket) => Promise<void>,
 ): Record<string, PortRequest> {
   const toModule = (name: string, fieldsOf: (input: unknown) => Fields): PortRequest => ({
@@ -66,29 +67,7 @@ export function requestsOf(
       lane: 'clock',
       async run(input, _address, ticket) {
         check(mapping({}), input);
-        // The message has no seconds, so it goes as the minute turns.
-        const minute = MINUTE * Math.ceil(clock.now() / MINUTE);
-        await new Promise<void>((resolve) => {
-          const cancel = clock.after(minute - clock.now(), resolve);
-          ticket.signal.addEventListener('abort', () => resolve(cancel()));
-        });
-        const now = new Date(minute);
-        await send(
-          encode(INTERFACE, BROADCAST, 'set_clock', {
-            weekday: (now.getDay() + 6) % 7,
-            hour: now.getHours(),
-            minute: now.getMinutes(),
-          }),
-          ticket,
-        );
-        await send(
-          encode(INTERFACE, BROADCAST, 'set_date', {
-            day: now.getDate(),
-            month: now.getMonth() + 1,
-            year: now.getFullYear(),
-          }),
-          ticket,
-        );
+        await broadcastAtTheMinute(host, (frame) => send(frame, ticket), ticket);
         return SENT;
       },
     },

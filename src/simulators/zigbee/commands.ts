@@ -65,6 +65,7 @@ export const COMMANDS: Readonly<Record<number, Readonly<Record<number, Command>>
     },
   },
   [CLUSTER.color]: {
+    1: nothing,
     6: colour(HUE_AND_SATURATION, ([hue = 0, saturation = 0]) => [
       [0, hue],
       [1, saturation],

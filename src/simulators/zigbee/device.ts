@@ -47,13 +47,13 @@ export class SimulatedDevice {
       [7, TYPE.enum8, plan.isMains ? MAINS : BATTERY],
       [0x4000, TYPE.text, '1.0'],
     ];
-    this.endpoints = plan.endpoints.map(({ serves, sends }, n) => {
+    this.endpoints = plan.endpoints.map(({ serves, ...rest }, n) => {
       const all = { [CLUSTER.basic]: basic, [CLUSTER.identify]: [], ...serves };
       const send = (cluster: number, frame: readonly number[]): void => {
         const origin = [0, 0, ...le(cluster), ...le(address), n + 1, 1, 0, LINK_QUALITY, 0, ...le(0, 5)];
         tell(0x4481, [...origin, frame.length, ...frame, ...le(address), 29]);
       };
-      return new SimulatedEndpoint({ serves: all, sends }, send, () => this.announce(), clock);
+      return new SimulatedEndpoint({ serves: all, ...rest }, send, () => this.announce(), clock);
     });
   }
 

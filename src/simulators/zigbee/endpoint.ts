@@ -114,7 +114,8 @@ export class SimulatedEndpoint {
     for (let at = 0; at + 3 < payload.length; ) {
       const [id, type = TYPE.u8] = [payload.readUInt16LE(at), payload[at + 2]];
       const bytes = [...payload.subarray(at + 3, at + 3 + sizeOf(type, payload[at + 3]))];
-      if (this.#attributes.has(`${cluster} ${id}`)) this.#store(cluster, id, { type, bytes });
+      if (this.#attributes.has(`${cluster} ${id}`))
+        this.#store(cluster, id, { type, bytes: this.plan.keeps?.(id, bytes) ?? bytes });
       else refused.push(STATUS.unknownAttribute, ...le(id));
       at += 3 + bytes.length;
     }

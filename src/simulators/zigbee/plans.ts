@@ -8,6 +8,8 @@ export interface EndpointPlan {
   readonly serves: Readonly<Record<number, readonly AttributePlan[]>>;
   /** The clusters whose commands it sends. */
   readonly sends?: readonly number[];
+  /** What it keeps of a value that is written, where that is not the value itself. */
+  readonly keeps?: (id: number, bytes: readonly number[]) => readonly number[];
 }
 
 export interface DevicePlan {
@@ -98,6 +100,8 @@ export const DEMO_DEVICES = {
   contact: device(5, 'DS01', 'eWeLink', false, { serves: { ...BATTERY, ...zone(0x15) } }),
   button: device(6, 'WB01', 'eWeLink', false, { serves: BATTERY, sends: [CLUSTER.onOff] }),
   valve: device(7, 'SPZB0001', 'Eurotronic', false, {
+    // Of its flags, bit 5 switches it off and bit 4 on again, and it shows that it is off in bit 4.
+    keeps: (id, [low = 0, ...rest]) => [id === 0x4008 ? (low & ~0x30) | ((low & 0x20) >> 1) : low, ...rest],
     serves: {
       ...BATTERY,
       [CLUSTER.thermostat]: [

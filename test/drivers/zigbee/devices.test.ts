@@ -37,7 +37,8 @@ t.test('the demo’s devices report and obey', async (t) => {
     ['bulb', { state: 'OFF', color_temp: 300 }, { state: 'OFF', color_temp: 300 }, '6 0'],
     ['plug', { state: 'ON' }, { state: 'ON', power: 60, energy: 12.34 }, '6 1'],
     ['valve', { setpoint: 22.5 }, { setpoint: 22.5, temperature: 19 }],
-    ['valve', { mode: 'off', child_lock: 'ON' }, { child_lock: 'ON' }],
+    ['valve', { mode: 'off' }, { mode: 'off' }],
+    ['valve', { mode: 'auto' }, { mode: 'auto' }],
   ];
   for (const [id, values, state, frame] of commands) {
     t.strictSame(await rig.set(id, values), CONFIRMED, JSON.stringify(values));

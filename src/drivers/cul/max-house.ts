@@ -1,0 +1,174 @@
+import { randomInt } from 'node:crypto';
+import { z } from 'zod';
+import { Alarm } from '../../core/clock.js';
+import type { Description, PortHost, Ticket } from '../../core/driver.js';
+import { Failure, messageOf, Rejection } from '../../core/errors.js';
+import type { Values } from '../../core/feature.js';
+import type { Entry } from '../../core/schema.js';
+import { refuseUntrusted } from '../../core/timekeeper.js';
+import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from './codec/max.js';
+import { describeMax, isModelOf, payloadFor, valuesOf } from './max-kinds.js';
+import { MaxRadio, type Message } from './max-radio.js';
+import { entryOptions } from './options.js';
+import type { Stick } from './stick.js';
+
+const PREFIX = 'max/';
+
+/** The kind of device that alone sends each type of frame. */
+const SENDERS: Readonly<Record<number, Kind>> = {
+  [TYPE.contact]: 'contact',
+  [TYPE.button]: 'button',
+  [TYPE.thermostat_state]: 'radiator',
+  [TYPE.wall_control]: 'wall',
+  [TYPE.wall_state]: 'wall',
+};
+
+const remembered = z.object({ own: z.string().regex(/^[\dA-F]{6}$/) });
+
+/** The MAX! devices, to which the gateway is what a Cube would be. */
+export class MaxHouse {
+  readonly #host: PortHost;
+  readonly #radio: MaxRadio;
+  readonly #pairing: Alarm;
+  readonly #configured: string | undefined;
+  readonly #pongs = new Set<string>();
+  #entries = new Map<string, Entry>();
+  #own: string;
+
+  constructor(host: PortHost, stick: Stick, configured: string | undefined) {
+    this.#host = host;
+    this.#radio = new MaxRadio(host, stick, () => this.own);
+    this.#pairing = new Alarm(host.clock);
+    this.#configured = configured?.toUpperCase();
+    // A fixed one would be a neighbour's too, and we would acknowledge their devices.
+    this.#own = remembered.safeParse(host.memory).data?.own ?? randomInt(0x100000, 0xffffff).toString(16).toUpperCase();
+  }
+
+  /** Devices are paired to it, so each one's entry holds it too. */
+  get own(): string {
+    return this.#configured ?? this.#own;
+  }
+
+  get hasDevices(): boolean {
+    return this.#entries.size > 0;
+  }
+
+  get isPairing(): boolean {
+    return this.#pairing.isSet;
+  }
+
+  setEntries(entries: readonly Entry[]): void {
+    this.#entries = new Map(
+      entries.filter(({ address }) => address.startsWith(PREFIX)).map((entry) => [entry.address, entry]),
+    );
+    const written = [...this.#entries.values()].map((entry) => entryOptions.parse(entry).paired_to).find(Boolean);
+    this.#own = written?.toUpperCase() ?? this.#own;
+  }
+
+  describe(address: string): Description {
+    return { ...describeMax(address.slice(PREFIX.length), this.#kindOf(address)), learned: { paired_to: this.own } };
+  }
+
+  openPairing(ms: number, onEnd: () => void): void {
+    if (ms > 0) this.#pairing.set(ms, onEnd);
+    else this.#pairing.clear();
+  }
+
+  async set(address: string, values: Values, ticket: Ticket): Promise<void> {
+    const { stateOf, clock } = this.#host;
+    let payload: Buffer = Buffer.alloc(0);
+    const make = (): Buffer => {
+      payload = payloadFor(values, stateOf(address), clock.now());
+      return payload;
+    };
+    const ack = await this.#radio.command(this.#to(address, TYPE.set_temperature, make), ticket);
+    // What the acknowledgement leaves out, it has accepted as it was sent.
+    const asked = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
+    this.#host.report(
+      address,
+      valuesOf({ ...asked, ...fieldsOf(ack, this.#kindOf(address) === 'wall') }, stateOf(address)),
+    );
+  }
+
+  /** Each of the two is told of the other. */
+  async link(verb: 'link' | 'unlink', address: string, partnerId: string, ticket: Ticket): Promise<void> {
+    const other = [...this.#entries.values()].find(({ id }) => id === partnerId)?.address;
+    if (!other || other === address || !this.#entries.has(address))
+      throw new Rejection('id and to must be two MAX! devices of one port.');
+    const messages = (
+      [
+        [address, other],
+        [other, address],
+      ] as const
+    ).map(([told, partner]) => {
+      const kind = this.#kindOf(partner);
+      if (!kind)
+        throw new Rejection(`${this.#entries.get(partner)?.id} has not been heard yet, so its kind is not known.`);
+      const payload = Buffer.from([...Buffer.from(partner.slice(PREFIX.length), 'hex'), KINDS.indexOf(kind)]);
+      return [told, this.#to(told, TYPE[verb], () => payload)] as const;
+    });
+    for (const [told, message] of messages) {
+      await this.#radio.command(message, ticket).catch((error: unknown) => {
+        throw new Failure(`${this.#entries.get(told)?.id} was not told: ${messageOf(error)}`);
+      });
+    }
+  }
+
+  /** One that misses it asks by itself, so it is not tried again at the cost of more credit. */
+  async syncClocks(ticket: Ticket): Promise<void> {
+    for (const [address, { id }] of this.#entries) {
+      if (/contact|button|cube/.test(this.#kindOf(address) ?? '')) continue;
+      if (!(await this.#radio.whenThereIsPlenty(this.#timeFor(address), ticket)))
+        this.#host.log.warn(`${id} did not take the time`);
+    }
+  }
+
+  hear(frame: Frame, signal: number | null): void {
+    const { type, src, dst, payload } = frame;
+    const address = PREFIX + src;
+    if (src === this.own || src === BROADCAST) return;
+    const known = this.#kindOf(address);
+    const fields = fieldsOf(frame, known === 'wall');
+    const sender = known === 'radiator_plus' ? known : SENDERS[type];
+    const kind = (type === TYPE.ping ? fields.kind : sender) ?? known ?? null;
+    // A refusal's other bytes are not a state.
+    const news: Fields = fields.accepted === false ? {} : fields;
+    this.#host.report(address, { ...valuesOf(news, this.#host.stateOf(address)), signal, kind });
+    if (kind !== (known ?? null)) this.#host.redescribe();
+    if (fields.on !== undefined) this.#host.emit(address, 'button', fields.on ? 'on' : 'off');
+
+    const isOurs = dst === this.own && this.#entries.has(address);
+    if (type === TYPE.ping && (isOurs || (this.isPairing && [BROADCAST, this.own].includes(dst))))
+      void this.#pair(address);
+    if (type === TYPE.time && payload.length === 0 && isOurs) this.#radio.send(this.#timeFor(address)).catch(() => {});
+  }
+
+  async #pair(address: string): Promise<void> {
+    if (this.#pongs.has(address)) return;
+    this.#pongs.add(address);
+    try {
+      const answer = await this.#radio.send(this.#to(address, TYPE.pong, () => Buffer.from([0])));
+      if (answer === 'no credit') throw new Failure('the stick has no radio credit. Try again in two minutes.');
+      await this.#host.adopt([address]);
+    } catch (error) {
+      this.#host.log.warn(`${address} is not paired: ${messageOf(error)}`);
+    }
+    this.#pongs.delete(address);
+  }
+
+  #kindOf(address: string): Kind | undefined {
+    const [{ kind }, model] = [this.#host.stateOf(address), this.#entries.get(address)?.model];
+    return KINDS.find((each) => each === kind) ?? KINDS.find((each) => isModelOf(each, model));
+  }
+
+  #to(address: string, type: number, payload: () => Buffer): Message {
+    return { type, dst: address.slice(PREFIX.length), payload };
+  }
+
+  #timeFor(address: string): Message {
+    return this.#to(address, TYPE.time, () => {
+      refuseUntrusted(this.#host.time);
+      return timePayload(new Date(this.#host.clock.now()));
+    });
+  }
+}

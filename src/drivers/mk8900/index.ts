@@ -1,0 +1,16 @@
+import type { Driver } from '../../core/driver.js';
+import { oneOf } from '../../core/scalars.js';
+import { GET_ALL, readReply } from './codec/reply.js';
+import { ADDRESS, portOptions } from './options.js';
+import { ClockPort } from './port.js';
+
+export const mk8900: Driver = {
+  portOptions: portOptions.shape,
+  entryOptions: {},
+  address: oneOf([ADDRESS]),
+  // It has the id of a plain CP210x, which says nothing.
+  usbIds: [],
+  tellsTime: true,
+  decode: (line) => (line === GET_ALL ? { request: 'GetA' } : readReply(line)),
+  createPort: (host) => new ClockPort(host),
+};

@@ -1,0 +1,15 @@
+import type { z } from 'zod';
+import { matching } from '../../core/scalars.js';
+import { linkOptions } from '../../link/options.js';
+
+export const ADDRESS = 'clock';
+
+export const portOptions = linkOptions.extend({
+  baud_rate: linkOptions.shape.baud_rate.default(9600),
+  watchdog: linkOptions.shape.watchdog.default(30),
+  utc_offset: matching(/^[+-](0\d|1[0-4]):[0-5]\d$/, 'an offset such as +01:00')
+    .optional()
+    .describe('The offset from UTC that the clock is set to, all year. By default it is worked out.'),
+});
+
+export type PortOptions = z.infer<typeof portOptions>;
