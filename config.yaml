@@ -24,6 +24,7 @@ options:
     key_values: true
     group_by_zone: true
     dhw_is_zone: true
+  location: {}
   log_level: info
 schema:
   ports:
@@ -78,6 +79,9 @@ schema:
     gateway_name: str?
     discovery: bool?
     id_prefix: match(^[\w-]{1,64}$)?
+  location:
+    latitude: float(-90,90)?
+    longitude: float(-180,180)?
   log_level: list(debug|info|warn|error)
   log_format: list(text|json)?
   time_source: str?

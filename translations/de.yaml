@@ -168,3 +168,13 @@ configuration:
   time_zone:
     name: Zeitzone
     description: Etwa Europe/Berlin. Standardmäßig die von Home Assistant.
+  location:
+    name: Standort
+    description: So weiß ein Bereich ohne Lichtsensor, wann die Sonne untergegangen ist.
+    fields:
+      latitude:
+        name: Breitengrad
+        description: Grad Nord.
+      longitude:
+        name: Längengrad
+        description: Grad Ost.

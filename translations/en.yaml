@@ -168,3 +168,13 @@ configuration:
   time_zone:
     name: Time zone
     description: Such as Europe/Amsterdam. By default, that of Home Assistant.
+  location:
+    name: Location
+    description: Lets an area with no light sensor tell when the sun is down.
+    fields:
+      latitude:
+        name: Latitude
+        description: Degrees north.
+      longitude:
+        name: Longitude
+        description: Degrees east.

@@ -168,3 +168,13 @@ configuration:
   time_zone:
     name: Fuseau horaire
     description: Comme Europe/Paris. Par défaut, celui de Home Assistant.
+  location:
+    name: Emplacement
+    description: Permet à une pièce sans capteur de lumière de savoir quand le soleil est couché.
+    fields:
+      latitude:
+        name: Latitude
+        description: Degrés nord.
+      longitude:
+        name: Longitude
+        description: Degrés est.

@@ -168,3 +168,13 @@ configuration:
   time_zone:
     name: Tijdzone
     description: Zoals Europe/Amsterdam. Standaard die van Home Assistant.
+  location:
+    name: Locatie
+    description: Zo weet een ruimte zonder lichtsensor wanneer de zon onder is.
+    fields:
+      latitude:
+        name: Breedtegraad
+        description: Graden noord.
+      longitude:
+        name: Lengtegraad
+        description: Graden oost.

@@ -1,22 +1,28 @@
 import { join } from 'node:path';
 import { readCertificates } from '../config/certificates.js';
 import { type Fault, InvalidFile } from '../config/fault.js';
+import { MemoryFile } from '../config/memory-file.js';
 import { parseSchema, SCHEMA_FILE, SCHEMA_VERSION } from '../config/schema-format.js';
-import { readSettings } from '../config/settings.js';
+import { portsOf, readSettings } from '../config/settings.js';
 import { masked, SETTINGS_FILE } from '../config/settings-format.js';
 import { decodeText, readBytes } from '../config/text-file.js';
 import { Failure } from '../core/errors.js';
+import { previewChannels } from '../core/preview.js';
 import type { Schema } from '../core/schema.js';
 import { LOADERS } from './drivers.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
-const NO_SCHEMA: Schema = { devices: [], ignored: {} };
+const NO_SCHEMA: Schema = { devices: [], rules: [], ignored: {} };
 
 /** In the shape of the file. */
-function asUnderstood({ devices, ignored }: Schema): object {
+function asUnderstood({ devices, rules, ignored }: Schema): object {
+  const sections: Record<string, object> = {};
+  for (const { section, key, port: _port, address: _address, ...rule } of rules)
+    sections[section] = { ...sections[section], [key]: rule };
   return {
     version: SCHEMA_VERSION,
     devices: Object.fromEntries(devices.map(({ id, ...entry }) => [id, entry])),
+    ...sections,
     ignored,
   };
 }
@@ -47,7 +53,10 @@ export async function main(args: string[]): Promise<number> {
   const schema = noting(() => {
     const content = readBytes(join(folder, SCHEMA_FILE));
     return content
-      ? parseSchema(decodeText(content, SCHEMA_FILE), drivers, settings !== undefined || drivers.size > 0)
+      ? parseSchema(decodeText(content, SCHEMA_FILE), drivers, {
+          knowsPorts: settings !== undefined || drivers.size > 0,
+          preview: settings && ((next) => previewChannels(portsOf(settings, drivers), MemoryFile.peek(folder), next)),
+        })
       : NO_SCHEMA;
   });
   if (!settings || !schema || faults.length > 0) throw new InvalidFile(faults);

@@ -4,6 +4,25 @@ import type { Clock } from '../core/clock.js';
 import { type Served, type Simulator, serve } from '../simulators/simulator.js';
 import { DRIVERS } from './drivers.js';
 
+const RULES = `
+heating_plans:
+  attic:
+    thermostats: [attic_radiator]
+    schedule:
+      mon-fri: { 06:00: 20, 09:00: 19, 18:00: 21, 21:30: 18 }
+      sat-sun: { 08:00: 20, 23:00: 18 }
+boilers:
+  attic_boiler: { relay: pump, valves: [attic_radiator] }
+areas:
+  Porch: { level: ground, lights_off_after: 5m }
+scenes:
+  aircon:
+    name: Living room air conditioner
+    area: Living room
+    turn_on: [{ device: ac_outlet, state: ON }, { device: attic_radiator, setpoint: 16 }]
+    turn_off: [{ device: ac_outlet, state: OFF }]
+`;
+
 export interface DemoHouse {
   /** By driver. */
   readonly simulators: Readonly<Record<string, Simulator>>;
@@ -32,5 +51,5 @@ export async function openDemoHouse(clock: Clock): Promise<DemoHouse> {
   const close = (): void => {
     for (const stick of sticks) stick.close();
   };
-  return { simulators, ports, schema, close };
+  return { simulators, ports, schema: schema + RULES, close };
 }

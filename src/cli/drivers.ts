@@ -29,6 +29,7 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
     // A scan would find these, but not their rooms.
     demoDevices: {
       porch_light: { address: '0x0B/1', area: 'Porch', as: 'light' },
+      pump: { address: '0x0B/3', name: 'Heating pump' },
       kitchen_light: { address: '0x0C/1', area: 'Kitchen' },
       study_blind: { address: '0x0D/1', area: 'Study' },
     },

@@ -75,8 +75,8 @@ export async function planAdditions(folder: string, additions: Additions): Promi
   if (!port) throw new InvalidFile(faults);
 
   const before = oldSchema ? decodeText(oldSchema, SCHEMA_FILE) : STARTER_SCHEMA;
-  const existing = parseSchema(before, drivers).devices;
-  const taken = new Set(existing.map(({ id }) => id));
+  const { devices: existing, rules } = parseSchema(before, drivers);
+  const taken = new Set([...existing, ...rules].map(({ id }) => id));
   const devices: Record<string, Patch> = {};
   for (const { name, entry } of additions.entries) {
     if (existing.some(({ address }) => address === entry.address)) continue;

@@ -1,11 +1,13 @@
 /** Wires the gateway to its files and its outputs. */
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { RulesPort } from '../automation/port.js';
 import { writeAtomically } from '../config/atomic-write.js';
 import { documentsIn } from '../config/documents.js';
 import { MemoryFile } from '../config/memory-file.js';
 import { SchemaFile } from '../config/schema-file.js';
 import { type PortDrivers, SCHEMA_FILE } from '../config/schema-format.js';
+import { portsOf } from '../config/settings.js';
 import type { Settings } from '../config/settings-format.js';
 import { STARTER_SCHEMA } from '../config/starter-files.js';
 import type { Clock } from '../core/clock.js';
@@ -13,6 +15,7 @@ import type { Dial } from '../core/driver.js';
 import { Gateway } from '../core/gateway.js';
 import { type Log, labelled } from '../core/log.js';
 import type { Memory } from '../core/memory.js';
+import { previewChannels } from '../core/preview.js';
 import { Discovery } from '../homeassistant/discovery.js';
 import { commander, takeCommands } from '../mqtt/commands.js';
 import { publishHouse } from '../mqtt/publisher.js';
@@ -50,13 +53,12 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
   if (settings.time_zone) process.env.TZ = settings.time_zone;
   const memoryFile = new MemoryFile(folder, log);
   const memory = ensureSchema(folder, memoryFile.load());
-  const schema = new SchemaFile(folder, drivers, clock, log);
-  const ports = settings.ports.flatMap((port) => {
-    const driver = drivers.get(port.id);
-    return driver ? [{ settings: port, driver }] : [];
-  });
+  const ports = portsOf(settings, drivers);
+  let recall = (): Memory => memory;
+  const schema = new SchemaFile(folder, drivers, clock, log, (next) => previewChannels(ports, recall(), next));
   const gateway = new Gateway({
     ports,
+    rules: (host, own) => new RulesPort(host, own, settings.location),
     schema,
     memory,
     dataFolder: folder,
@@ -66,6 +68,7 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
     dial,
     documents: documentsIn(folder),
   });
+  recall = () => gateway.memory();
   const save = (): void => memoryFile.save(gateway.memory());
   const stopSaving = memoryFile.saveRegularly(clock, () => gateway.memory());
   gateway.on('memorable', save);

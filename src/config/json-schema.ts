@@ -1,6 +1,7 @@
 /** JSON Schemas of the two files, for editors. */
 import { z } from 'zod';
 import type { Driver } from '../core/driver.js';
+import { RULE_FORMATS } from '../core/rules.js';
 import { listOf, mapping, text } from '../core/scalars.js';
 import { entryShape, fileShape } from './schema-format.js';
 import { portShape, settingsFormat } from './settings-format.js';
@@ -28,8 +29,16 @@ export function settingsJsonSchema(drivers: ReadonlyMap<string, Driver>): object
 
 export function schemaJsonSchema(drivers: ReadonlyMap<string, Driver>): object {
   const entry = mapping(Object.assign({}, entryShape, ...[...drivers.values()].map((driver) => driver.entryOptions)));
-  const section = (name: 'devices' | 'ignored', item: z.ZodType): z.ZodType =>
+  const section = (name: Exclude<keyof typeof fileShape, 'version'>, item: z.ZodType): z.ZodType =>
     z.record(z.string(), item).nullish().meta({ description: fileShape[name].description });
-  const file = mapping({ ...fileShape, devices: section('devices', entry), ignored: section('ignored', listOf(text)) });
+  const file = mapping({
+    ...fileShape,
+    devices: section('devices', entry),
+    heating_plans: section('heating_plans', RULE_FORMATS.heating_plans),
+    boilers: section('boilers', RULE_FORMATS.boilers),
+    areas: section('areas', RULE_FORMATS.areas.nullable()),
+    scenes: section('scenes', RULE_FORMATS.scenes),
+    ignored: section('ignored', listOf(text)),
+  });
   return forEditors(file, 'Hearthgate: schema.yaml');
 }

@@ -9,6 +9,10 @@ import { writeAtomically } from './atomic-write.js';
 /** Many gateways run from an SD card, which frequent writes wear out. */
 const SAVE_EVERY = 5 * MINUTE;
 
+function pathIn(folder: string): string {
+  return join(folder, 'state', 'memory.json');
+}
+
 /** `state/memory.json`: last known values, and whatever else was learned. */
 export class MemoryFile {
   readonly #path: string;
@@ -17,9 +21,18 @@ export class MemoryFile {
   #saved = '';
 
   constructor(folder: string, log: Log) {
-    this.#path = join(folder, 'state', 'memory.json');
+    this.#path = pathIn(folder);
     this.#log = log;
     this.#unsaved = new Outage(log);
+  }
+
+  /** For a look that changes nothing. */
+  static peek(folder: string): Memory {
+    try {
+      return memoryFormat.parse(JSON.parse(fs.readFileSync(pathIn(folder), 'utf8')));
+    } catch {
+      return NO_MEMORY;
+    }
   }
 
   load(): Memory {

@@ -5,7 +5,7 @@ import type { SchemaEdit } from '../core/schema.js';
 import { InvalidFile } from './fault.js';
 import { SCHEMA_FILE } from './schema-format.js';
 import { YamlDocument } from './yaml-document.js';
-import { applyPatch, renameKey } from './yaml-edit.js';
+import { applyPatch, renameKey, replaceValues } from './yaml-edit.js';
 
 /** Applies a merge patch to plain data. An empty mapping means the same as none, so it is dropped. */
 function merged(base: unknown, patch: unknown): unknown {
@@ -20,10 +20,25 @@ function merged(base: unknown, patch: unknown): unknown {
   return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
 }
 
+/** The same data, with `change` made at a path. A list of one may have been written without its brackets. */
+function changed(
+  node: unknown,
+  [step, ...rest]: readonly (string | number)[],
+  change: (old: unknown) => unknown,
+): unknown {
+  if (step === undefined) return change(node);
+  if (Array.isArray(node)) return node.map((item, n) => (n === step ? changed(item, rest, change) : item));
+  return isRecord(node) ? { ...node, [step]: changed(node[step], rest, change) } : change(node);
+}
+
 function intended(text: string, { patch, rename }: SchemaEdit): unknown {
-  const content = merged(new YamlDocument(text, SCHEMA_FILE).value, patch);
-  if (!rename || !isRecord(content) || !isRecord(content.devices)) return content;
-  return merged(content, { devices: { [rename.from]: null, [rename.to]: content.devices[rename.from] } });
+  const patched = merged(new YamlDocument(text, SCHEMA_FILE).value, patch);
+  const { path = [], mentions = [], to = '' } = rename ?? {};
+  const content = mentions.reduce((data, mention) => changed(data, mention, () => to), patched);
+  const from = path.at(-1);
+  const move = (section: unknown): unknown =>
+    from && isRecord(section) && merged(section, { [from]: null, [to]: section[from] });
+  return from === undefined ? content : changed(content, path.slice(0, -1), move);
 }
 
 /**
@@ -32,8 +47,9 @@ function intended(text: string, { patch, rename }: SchemaEdit): unknown {
  */
 export function editSchemaText(text: string, edit: SchemaEdit): string {
   try {
+    const { path = [], mentions = [], to = '' } = edit.rename ?? {};
     const patched = applyPatch(text, edit.patch);
-    const edited = edit.rename ? renameKey(patched, ['devices', edit.rename.from], edit.rename.to) : patched;
+    const edited = edit.rename ? renameKey(replaceValues(patched, mentions, to), path, to) : patched;
     const content = merged(new YamlDocument(edited, SCHEMA_FILE).value, undefined);
     if (isDeepStrictEqual(content, intended(text, edit))) return edited;
   } catch (error) {

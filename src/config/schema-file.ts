@@ -6,6 +6,7 @@ import type { Log } from '../core/log.js';
 import type { Schema, SchemaEdit, SchemaStore } from '../core/schema.js';
 import { backUp, writeAtomically } from './atomic-write.js';
 import { InvalidFile } from './fault.js';
+import type { Preview } from './rule-faults.js';
 import { editSchemaText } from './schema-edit.js';
 import { type PortDrivers, parseSchema, SCHEMA_FILE } from './schema-format.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
@@ -23,6 +24,7 @@ export class SchemaFile implements SchemaStore {
   readonly #path: string;
   readonly #lastGoodPath: string;
   readonly #drivers: PortDrivers;
+  readonly #preview: Preview | undefined;
   readonly #clock: Clock;
   readonly #log: Log;
   readonly #listeners: (() => void)[] = [];
@@ -32,7 +34,8 @@ export class SchemaFile implements SchemaStore {
   #loadedStamp = '';
   #lastStamp = '';
 
-  constructor(folder: string, drivers: PortDrivers, clock: Clock, log: Log) {
+  constructor(folder: string, drivers: PortDrivers, clock: Clock, log: Log, preview?: Preview) {
+    this.#preview = preview;
     this.#path = join(folder, SCHEMA_FILE);
     this.#lastGoodPath = join(folder, 'state', 'last-good-schema.yaml');
     this.#drivers = drivers;
@@ -125,7 +128,10 @@ export class SchemaFile implements SchemaStore {
         ]);
       const unchanged = this.#good?.bytes.equals(bytes) ? this.#good : undefined;
       if (unchanged && !this.#error) return;
-      const good = unchanged ?? { bytes, schema: parseSchema(decodeText(bytes, SCHEMA_FILE), this.#drivers) };
+      const good = unchanged ?? {
+        bytes,
+        schema: parseSchema(decodeText(bytes, SCHEMA_FILE), this.#drivers, { preview: this.#preview }),
+      };
       this.#log.info(`${SCHEMA_FILE} has ${good.schema.devices.length} devices`);
       this.#accept(good);
     } catch (error) {

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Driver } from '../core/driver.js';
 import { quote } from '../core/errors.js';
+import { RULE_FORMATS, RULES_PORT, type Rule, type Section } from '../core/rules.js';
 import {
   duration,
   isRecord,
@@ -15,6 +16,7 @@ import {
 } from '../core/scalars.js';
 import { type Entry, ID_PATTERN, ID_RULE, ROLES, type Schema } from '../core/schema.js';
 import { InvalidFile } from './fault.js';
+import { type Preview, ruleFaults } from './rule-faults.js';
 import { YamlDocument } from './yaml-document.js';
 
 export const SCHEMA_FILE = 'schema.yaml';
@@ -44,6 +46,10 @@ export const fileShape = {
     )
     .optional(),
   devices: anyMapping.optional().describe('The devices, by the id that their topics use.'),
+  heating_plans: anyMapping.optional().describe('Weekly schedules for any thermostats, by id.'),
+  boilers: anyMapping.optional().describe('Relays that follow the demand of valves, by id.'),
+  areas: anyMapping.optional().describe('Rooms, by the name that their devices have as area.'),
+  scenes: anyMapping.optional().describe('Switches over any commands, by id.'),
   ignored: anyMapping.optional().describe('By port, the addresses to keep out of the inbox.'),
 };
 
@@ -54,6 +60,8 @@ function noSuchPort(port: string, drivers: PortDrivers): string {
 /** Collects every problem of one file, and the parts that have none. */
 class SchemaReader {
   readonly problems: Problem[] = [];
+  /** Of faulty entries too. */
+  readonly ids = new Set<string>();
   readonly #drivers: PortDrivers;
   readonly #knowsPorts: boolean;
   readonly #entryTypes = new Map<unknown, z.ZodType<Omit<Entry, 'id'> & Pick<Entry, 'port' | 'address'>>>();
@@ -73,22 +81,29 @@ class SchemaReader {
     const section = (name: string): [string, unknown][] =>
       isRecord(content) && isRecord(content[name]) ? Object.entries(content[name]) : [];
     const devices = section('devices');
-    if (devices.length > MOST_DEVICES) {
+    const count = devices.length + Object.keys(RULE_FORMATS).flatMap(section).length;
+    if (count > MOST_DEVICES) {
       this.problems.push({
         path: ['devices'],
-        message: `there are ${devices.length} devices, and the limit is ${MOST_DEVICES}.`,
+        message: `there are ${count} devices, and the limit is ${MOST_DEVICES}.`,
       });
-      return { devices: [], ignored: {} };
+      return { devices: [], rules: [], ignored: {} };
     }
     return {
       devices: devices.flatMap(([id, entry]) => this.#entry(id, entry) ?? []),
+      rules: [
+        ...this.#rules('heating_plans', RULE_FORMATS.heating_plans, section),
+        ...this.#rules('boilers', RULE_FORMATS.boilers, section),
+        ...this.#rules('areas', RULE_FORMATS.areas, section),
+        ...this.#rules('scenes', RULE_FORMATS.scenes, section),
+      ],
       ignored: Object.fromEntries(section('ignored').map(([port, list]) => [port, this.#ignored(port, list)])),
     };
   }
 
   #entry(id: string, content: unknown): Entry | undefined {
     const path = ['devices', id];
-    if (!ID_PATTERN.test(id)) this.problems.push({ path, message: `${quote(id)} cannot be an id. Use ${ID_RULE}.` });
+    this.#takeId(id, path);
     const port = isRecord(content) ? content.port : undefined;
     const type = this.#entryTypes.get(port);
     if (!type) {
@@ -102,6 +117,38 @@ class SchemaReader {
     const entry = this.#check(type, content, path);
     if (entry) this.#claim(id, entry.port, entry.address);
     return entry && { ...entry, id };
+  }
+
+  #rules<Name extends Section, Own>(
+    section: Name,
+    type: z.ZodType<Own>,
+    pairsOf: (section: string) => [string, unknown][],
+  ): (Own & Pick<Rule, 'key' | 'id' | 'port' | 'address'> & { section: Name })[] {
+    return pairsOf(section).flatMap(([key, content]) => {
+      const own =
+        isRecord(content) && typeof content.id === 'string' ? content.id : key.replace(/[^\p{L}\p{M}\p{N}_-]+/gu, '_');
+      const id = section === 'areas' ? own : key;
+      this.#takeId(id, [section, key]);
+      const rule = this.#check(type, content, [section, key]);
+      return rule
+        ? {
+            ...rule,
+            ...(section === 'areas' && { area: key }),
+            section,
+            key,
+            id,
+            port: RULES_PORT,
+            address: `${section}/${key}`,
+          }
+        : [];
+    });
+  }
+
+  #takeId(id: string, path: readonly string[]): void {
+    const mend = path[0] === 'areas' ? 'Give the area an id of its own.' : 'Rename one of the two.';
+    if (!ID_PATTERN.test(id)) this.problems.push({ path, message: `${quote(id)} cannot be an id. Use ${ID_RULE}.` });
+    else if (this.ids.has(id)) this.problems.push({ path, message: `the id ${quote(id)} is taken. ${mend}` });
+    this.ids.add(id);
   }
 
   /** Identity comes from the address, so one address cannot be two devices, even on two ports. */
@@ -129,20 +176,39 @@ class SchemaReader {
   }
 }
 
-/** When `gateway.yaml` cannot be read its ports are not known, and naming one is no fault. */
-export function parseSchema(content: string, drivers: PortDrivers, knowsPorts = true): Schema {
+export interface Strictness {
+  /** When `gateway.yaml` cannot be read its ports are not known, and naming one is no fault. */
+  readonly knowsPorts?: boolean;
+  /** Without it, the channels that rules name are not checked. */
+  readonly preview?: Preview;
+}
+
+export function parseSchema(
+  content: string,
+  drivers: PortDrivers,
+  { knowsPorts = true, preview }: Strictness = {},
+): Schema {
   const document = new YamlDocument(content, SCHEMA_FILE);
   if (document.value === undefined) {
     const message = `the file is empty. A house with no devices is "version: ${SCHEMA_VERSION}".`;
     throw new InvalidFile([{ source: SCHEMA_FILE, line: 1, message }]);
   }
   const reader = new SchemaReader(drivers, knowsPorts);
-  const schema = reader.read(document.value);
-  const problems = [...reader.problems, ...document.emptyKeys('devices').map(emptyEntry)];
+  // An area needs no keys.
+  const bare = Object.fromEntries(document.emptyKeys('areas').map((name) => [name, {}]));
+  const { value } = document;
+  const schema = reader.read(
+    isRecord(value) && isRecord(value.areas) ? { ...value, areas: { ...value.areas, ...bare } } : value,
+  );
+  const empty = ['devices', 'heating_plans', 'boilers', 'scenes'].flatMap((section) =>
+    document.emptyKeys(section).map((id) => emptyEntry(section, id)),
+  );
+  const problems = [...reader.problems, ...empty, ...ruleFaults(schema, reader.ids, preview)];
   if (problems.length > 0) throw new InvalidFile(problems.map((problem) => document.locate(problem)));
   return schema;
 }
 
-function emptyEntry(id: string): Problem {
-  return { path: ['devices', id], message: `${quote(id)} is empty: give it a port and an address, indented below it.` };
+function emptyEntry(section: string, id: string): Problem {
+  const keys = section === 'devices' ? 'a port and an address' : 'its keys';
+  return { path: [section, id], message: `${quote(id)} is empty: give it ${keys}, indented below it.` };
 }

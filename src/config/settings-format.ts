@@ -2,7 +2,18 @@
 import { z } from 'zod';
 import type { PortSettings } from '../core/driver.js';
 import { MASK, withoutPassword } from '../core/errors.js';
-import { flag, mapping, matching, oneOf, secret, text, topic, wholeNumber } from '../core/scalars.js';
+import {
+  flag,
+  isRecord,
+  mapping,
+  matching,
+  numberFrom,
+  oneOf,
+  secret,
+  text,
+  topic,
+  wholeNumber,
+} from '../core/scalars.js';
 
 export const SETTINGS_FILE = 'gateway.yaml';
 
@@ -93,7 +104,9 @@ const evogateway = mapping({
     .describe('What their unique ids start with.'),
 });
 
-export const sections = { mqtt, homeassistant, web, evogateway };
+const location = mapping({ latitude: numberFrom(-90, 90), longitude: numberFrom(-180, 180) });
+
+export const sections = { mqtt, homeassistant, web, evogateway, location };
 
 export const generalShape = {
   version: wholeNumber(1, 1).default(1).describe('The version of this format.'),
@@ -116,6 +129,13 @@ export const settingsFormat = mapping({
   homeassistant: homeassistant.prefault({}),
   web: web.prefault({}),
   evogateway: evogateway.prefault({}),
+  location: z
+    .preprocess(
+      (input) => (isRecord(input) && Object.keys(input).length === 0 ? undefined : input),
+      location.optional(),
+    )
+    .optional()
+    .describe('Where the house is, to tell when the sun is down.'),
   ports: z.array(z.unknown(), 'must be a list: start each port with "- id:"').default([]),
 });
 

@@ -119,3 +119,10 @@ export async function readSettings(
     return { settings: undefined, faults: error.faults, drivers: new Map() };
   }
 }
+
+export function portsOf(settings: Settings, drivers: PortDrivers): { settings: PortSettings; driver: Driver }[] {
+  return settings.ports.flatMap((port) => {
+    const driver = drivers.get(port.id);
+    return driver ? [{ settings: port, driver }] : [];
+  });
+}

@@ -14,6 +14,8 @@ import {
 } from './yaml-layout.js';
 import { type MapNode, type Pair, parseTree, type Span, skip, UP_TO_COLON, type YamlNode } from './yaml-tree.js';
 
+type Path = readonly (string | number)[];
+
 interface Splice extends Span {
   readonly text: string;
 }
@@ -37,6 +39,12 @@ function find(root: YamlNode | undefined, path: readonly string[]): { map: MapNo
   const pair = root?.kind === 'map' ? root.pairs.get(name) : undefined;
   if (!pair || root?.kind !== 'map') return undefined;
   return rest.length === 0 ? { map: root, pair } : find(pair.value, rest);
+}
+
+function scalarAt(node: YamlNode | undefined, [step, ...rest]: Path): Span | undefined {
+  if (node?.kind === 'alias') return scalarAt(node.target, step === undefined ? [] : [step, ...rest]);
+  if (node?.kind === 'map') return scalarAt(node.pairs.get(String(step))?.value, rest);
+  return node?.kind === 'list' ? scalarAt(node.items[Number(step)], rest) : node;
 }
 
 function removals(patch: Patch): string[][] {
@@ -71,6 +79,14 @@ class Editor {
   rename(path: readonly string[], name: string): string {
     const key = find(this.#root, path)?.pair.key;
     return key ? splice(this.#text, [{ start: key.start, end: key.end, text: inline(name) }]) : this.#text;
+  }
+
+  replace(paths: readonly Path[], value: string): string {
+    const nodes = new Set(paths.map((path) => scalarAt(this.#root, path)));
+    return splice(
+      this.#text,
+      [...nodes].flatMap((node) => (node ? { start: node.start, end: node.end, text: inline(value) } : [])),
+    );
   }
 
   remove(path: readonly string[]): string {
@@ -156,4 +172,8 @@ export function applyPatch(text: string, patch: Patch): string {
 
 export function renameKey(text: string, path: readonly string[], name: string): string {
   return new Editor(text).rename(path, name);
+}
+
+export function replaceValues(text: string, paths: readonly Path[], value: string): string {
+  return new Editor(text).replace(paths, value);
 }

@@ -1,13 +1,8 @@
 import { type Cancel, type Clock, SECOND } from './clock.js';
-import type { Delivery, Ticket } from './driver.js';
+import type { Delivery, Result, Ticket } from './driver.js';
 import { messageOf, Rejection } from './errors.js';
 
 const CAPACITY = 256;
-
-export interface Result {
-  readonly status: Delivery | 'superseded' | 'rejected' | 'failed';
-  readonly error?: string;
-}
 
 export interface Command {
   readonly address: string;
@@ -15,7 +10,7 @@ export interface Command {
   readonly channels: readonly string[];
   /** Whether it makes earlier values of those channels pointless. A toggle builds on them instead. */
   readonly replaces: boolean;
-  run(ticket: Ticket): Promise<Delivery>;
+  run(ticket: Ticket): Promise<Delivery | Result>;
 }
 
 interface Waiting {
@@ -85,7 +80,8 @@ export class CommandQueue {
       waiting.sent = true;
     };
     try {
-      return { status: await waiting.command.run({ signal: waiting.abort.signal, markSent }) };
+      const outcome = await waiting.command.run({ signal: waiting.abort.signal, markSent });
+      return typeof outcome === 'string' ? { status: outcome } : outcome;
     } catch (error) {
       return { status: error instanceof Rejection && !waiting.sent ? 'rejected' : 'failed', error: messageOf(error) };
     }

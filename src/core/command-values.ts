@@ -1,4 +1,5 @@
 /** Turns what a person or a program sent into the values that a device's channels take. */
+import { z } from 'zod';
 import type { Device } from './device.js';
 import { quote, Rejection } from './errors.js';
 import type { Channel, Value, Values } from './feature.js';
@@ -7,6 +8,8 @@ import { isRecord, jsonOf, toBoolean, toNumber } from './scalars.js';
 import { unknownWord } from './spelling.js';
 
 export const TOGGLE = 'TOGGLE';
+
+const anyObject = z.record(z.string(), z.json());
 
 const COLOR_FORMS: readonly Readonly<Record<string, number>>[] = [
   { x: 1, y: 1 },
@@ -86,7 +89,7 @@ function convert(channel: Channel, input: unknown): Value | undefined {
     case 'color':
       return toColor(structure(input));
     case 'object':
-      return toObject(channel.fields ?? [], structure(input));
+      return channel.fields ? toObject(channel.fields, structure(input)) : anyObject.safeParse(structure(input)).data;
     case 'list': {
       const [items, [item] = []] = [structure(input), channel.fields];
       return Array.isArray(items) && item ? items.map((each) => checkValue(item, each)) : undefined;
@@ -102,7 +105,8 @@ function expectation({ type, min, max, values, fields }: Channel): string {
   if (type === 'number') return min === undefined || max === undefined ? 'a number' : `a number from ${min} to ${max}`;
   if (type === 'text') return `one line of up to ${max} characters`;
   if (type === 'color') return '#rrggbb, {r, g, b}, {x, y} or {h, s}';
-  if (type === 'object') return `a mapping with any of ${fields?.map(({ name }) => name).join(', ')}`;
+  if (type === 'object')
+    return fields ? `a mapping with any of ${fields.map(({ name }) => name).join(', ')}` : 'a mapping';
   if (type === 'list') return 'a list';
   if (type === 'switch') return 'ON, OFF or TOGGLE';
   if (type === 'time') return 'a time such as 2027-01-15T22:30:00+01:00';
@@ -110,7 +114,7 @@ function expectation({ type, min, max, values, fields }: Channel): string {
 }
 
 /** All of the values or none: one bad value throws a `Rejection`. */
-export function checkValues(device: Device, input: Readonly<Record<string, unknown>>): Values {
+export function checkValues(device: Pick<Device, 'id' | 'channels'>, input: Readonly<Record<string, unknown>>): Values {
   const writable = device.channels.filter((channel) => channel.writable).map(({ name }) => name);
   const offer = writable.length > 0 ? `${device.id} takes: ${writable.join(', ')}.` : `${device.id} takes no commands.`;
   const values: Record<string, Value> = {};

@@ -130,6 +130,11 @@ export interface Ticket {
 
 export type Delivery = 'confirmed' | 'sent';
 
+export interface Result {
+  readonly status: Delivery | 'superseded' | 'rejected' | 'failed';
+  readonly error?: string;
+}
+
 /** A request of a driver's own. */
 export interface PortRequest {
   /** Whether it takes the `id` of a device. If not, it takes a `port`. */
@@ -155,9 +160,9 @@ export interface Port {
   stop(): Promise<void>;
   /**
    * The values have been checked against the device's channels, and no other command for it is running.
-   * Throws a `Rejection` if nothing was sent, or a `Failure`.
+   * Throws a `Rejection` if nothing was sent, or a `Failure`. One that passes commands on gives their `Result`.
    */
-  set(address: string, values: Values, ticket: Ticket): Promise<Delivery>;
+  set(address: string, values: Values, ticket: Ticket): Promise<Delivery | Result>;
   refresh(address: string, ticket: Ticket): Promise<Delivery>;
   /** A `remove` request has taken the device out of the schema. Says whether it has left the network too. */
   dismiss?(address: string): Promise<boolean>;

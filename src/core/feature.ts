@@ -60,7 +60,7 @@ export interface Channel {
     | 'color'
     | 'object'
     | 'list';
-  /** The keys of an `object`, the details of an `event`, or the one kind of item in a `list`. */
+  /** The keys of an `object` (without them it takes any), the details of an `event`, or the one kind of item in a `list`. */
   readonly fields?: readonly Channel[];
   readonly writable?: boolean;
   readonly unit?: string;
@@ -76,6 +76,8 @@ export interface Channel {
   readonly isInverted?: boolean;
   /** It is for commands, and never has a value. */
   readonly isWriteOnly?: boolean;
+  /** What to send with it, on a device whose own schedule would otherwise undo it. */
+  readonly heldBy?: Values;
   /** It counts up. */
   readonly isTotal?: boolean;
   /** The device cannot answer, so the state shows what was last sent. */

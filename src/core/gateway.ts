@@ -1,10 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { Alarm, type Cancel, type Clock, every, SECOND } from './clock.js';
 import { keepInSync } from './clock-sync.js';
-import type { Result } from './command-queue.js';
 import { checkValues } from './command-values.js';
 import { type Device, makeDevice } from './device.js';
-import type { Dial, Documents, Driver, Packet, PortSettings } from './driver.js';
+import type { Dial, Documents, Driver, Packet, Port, PortHost, PortSettings, Result } from './driver.js';
 import { messageOf, Rejection } from './errors.js';
 import type { Values } from './feature.js';
 import { HostedPort, type Surroundings } from './hosted-port.js';
@@ -13,6 +12,8 @@ import { Inbox } from './inbox.js';
 import { type Log, labelled, Outage } from './log.js';
 import { MEMORY_VERSION, type Memory } from './memory.js';
 import { Registrar } from './registrar.js';
+import { RULES_PORT } from './rules.js';
+import { check } from './scalars.js';
 import { placeOf, type Schema, type SchemaStore } from './schema.js';
 import { Sources } from './sources.js';
 import { unknownWord } from './spelling.js';
@@ -24,6 +25,8 @@ const LEARNING_SETTLES = 2 * SECOND;
 
 export interface GatewayParts {
   readonly ports: readonly { readonly settings: PortSettings; readonly driver: Driver }[];
+  /** Makes the port whose devices are the rules. */
+  readonly rules: (host: PortHost, gateway: Gateway) => Port;
   readonly schema: SchemaStore;
   readonly memory: Memory;
   readonly dataFolder: string;
@@ -53,6 +56,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly registrar: Registrar;
   readonly schema: SchemaStore;
   readonly ports: ReadonlyMap<string, HostedPort>;
+  readonly #rules: HostedPort;
   readonly #parts: GatewayParts;
   readonly #redescribing: Alarm;
   readonly #learning: Alarm;
@@ -74,7 +78,10 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.house = new House(clock, (id) => this.port(id).isOnline);
     this.sources = new Sources(this.house, clock);
     this.registrar = new Registrar(schema, (id, address) => this.port(id).describe(address), memory.entries);
-    this.ports = new Map(parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver)]));
+    this.ports = new Map(
+      parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver.createPort)]),
+    );
+    this.#rules = this.#host({ id: RULES_PORT, driver: 'rule' }, (host) => parts.rules(host, this));
     this.inbox = new Inbox(memory.inbox.filter(({ port }) => this.ports.has(port)));
     for (const [place, reading] of Object.entries(memory.devices)) this.house.recall(place, reading);
     schema.onChange(() => this.#applySchema());
@@ -88,10 +95,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       every(this.clock, AVAILABILITY_CHECK, () => this.house.checkAvailability()),
       ...synced.map((port) => keepInSync(port, this.clock, labelled(log, port.id))),
     ];
-    for (const port of this.ports.values()) port.start();
+    for (const port of this.#allPorts) port.start();
   }
 
   async stop(): Promise<void> {
+    // First, while a boiler can still switch its relay off.
+    await this.#rules.stop();
     await Promise.all([...this.ports.values()].map((port) => port.stop()));
     for (const cancel of this.#timers) cancel();
     this.#redescribing.clear();
@@ -99,9 +108,16 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   port(id: string): HostedPort {
-    const port = this.ports.get(id);
+    const port = id === RULES_PORT ? this.#rules : this.ports.get(id);
     if (!port) throw new Rejection(unknownWord('port', id, [...this.ports.keys()]));
     return port;
+  }
+
+  /** Checks an address for a port, and gives it in its canonical spelling. */
+  addressOn(port: string, typed: string): string {
+    const { driver } = this.#parts.ports.find(({ settings }) => settings.id === port) ?? {};
+    if (!driver) throw new Rejection(unknownWord('port', port, [...this.ports.keys()]));
+    return check(driver.address, typed, 'address');
   }
 
   device(id: string): Device {
@@ -131,8 +147,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       devices: this.house.memory(),
       inbox: this.inbox.list(),
       entries: this.registrar.memory(),
-      ports: Object.fromEntries([...this.ports].map(([id, port]) => [id, port.memory()])),
+      ports: Object.fromEntries(this.#allPorts.map((port) => [port.id, port.memory()])),
     };
+  }
+
+  get #allPorts(): HostedPort[] {
+    return [...this.ports.values(), this.#rules];
   }
 
   async #command(id: string, act: (device: Device) => Promise<Result>): Promise<Result> {
@@ -143,10 +163,10 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     }
   }
 
-  #host(settings: PortSettings, driver: Driver): HostedPort {
+  #host(settings: PortSettings, createPort: Driver['createPort']): HostedPort {
     const { id } = settings;
     const { dataFolder, dial, documents, memory } = this.#parts;
-    const log = labelled(this.#parts.log, id);
+    const log = id === RULES_PORT ? this.#parts.log : labelled(this.#parts.log, id);
     const surroundings: Surroundings = {
       settings,
       dataFolder,
@@ -181,8 +201,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
       },
     };
-    const port = new HostedPort(driver, surroundings, () => {
-      this.emit('port', port);
+    const port = new HostedPort(createPort, surroundings, () => {
+      if (id !== RULES_PORT) this.emit('port', port);
       this.house.checkAvailability();
     });
     return port;
@@ -211,7 +231,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
         const stranger = this.inbox.take(placeOf(port, address));
         if (stranger) this.house.recall(placeOf(port, address), stranger);
       }
-      for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
+      for (const port of this.#allPorts)
+        port.setEntries([...schema.devices, ...schema.rules].filter((entry) => entry.port === port.id));
       this.#describeAll();
       this.emit('inbox');
       if (this.registrar.notice(schema)) this.emit('memorable');
@@ -220,7 +241,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   #describeAll(): void {
-    const entries = this.#applied?.devices;
+    const entries = this.#applied && [...this.#applied.devices, ...this.#applied.rules];
     if (!entries) return;
     const ids = new Map(entries.map(({ id, port, address }) => [placeOf(port, address), id]));
     const devices = entries.map((entry) => {

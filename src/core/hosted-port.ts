@@ -1,11 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Clock, MINUTE, SECOND } from './clock.js';
-import { type Command, CommandQueue, type Result } from './command-queue.js';
+import { type Command, CommandQueue } from './command-queue.js';
 import { resolveToggles, TOGGLE } from './command-values.js';
-import type { Delivery, Description, Driver, Port, PortHost, PortRequest, PortStatus, Ticket } from './driver.js';
+import type {
+  Delivery,
+  Description,
+  Driver,
+  Port,
+  PortHost,
+  PortRequest,
+  PortStatus,
+  Result,
+  Ticket,
+} from './driver.js';
 import { Failure, messageOf, Rejection } from './errors.js';
 import type { Values } from './feature.js';
 import { Outage } from './log.js';
+import { RULES_PORT } from './rules.js';
 import type { Entry } from './schema.js';
 
 /** Callers within this time share one request to the hardware. */
@@ -21,7 +32,6 @@ export type Surroundings = Omit<PortHost, 'setStatus' | 'count'>;
 /** The core's side of one port: its status, its counters and its commands. A driver's failure stops here. */
 export class HostedPort {
   readonly id: string;
-  readonly driver: Driver;
   readonly driverName: string;
   readonly #host: Surroundings;
   readonly #clock: Clock;
@@ -34,16 +44,15 @@ export class HostedPort {
   readonly #refreshes = new Map<string, { readonly at: number; readonly result: Promise<Result> }>();
   #status: PortStatus = { status: 'connecting' };
 
-  constructor(driver: Driver, host: Surroundings, onStatus: () => void) {
+  constructor(createPort: Driver['createPort'], host: Surroundings, onStatus: () => void) {
     this.id = host.settings.id;
-    this.driver = driver;
     this.driverName = host.settings.driver;
     this.#host = host;
     this.#clock = host.clock;
     this.#requestQueue = new CommandQueue(host.clock, REQUEST_PATIENCE);
     this.#outage = new Outage(host.log);
     this.#onStatus = onStatus;
-    this.#port = driver.createPort({
+    this.#port = createPort({
       ...host,
       setStatus: (status) => this.#setStatus(status),
       count: (counter) => {
@@ -184,7 +193,7 @@ export class HostedPort {
     if (status.detail) this.#outage.report(status.message ?? status.detail);
     else if (this.isOnline) {
       this.#outage.end('working again');
-      if (wasConnecting || status.message) this.#host.log.info(status.message ?? 'online');
+      if ((wasConnecting && this.id !== RULES_PORT) || status.message) this.#host.log.info(status.message ?? 'online');
     }
     if (!this.isOnline) this.#withdrawAll(this.#whyOffline());
     this.#onStatus();

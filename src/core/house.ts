@@ -28,6 +28,7 @@ export class House extends EventEmitter<HouseEvents> {
   readonly #isPortOnline: (port: string) => boolean;
   readonly #readings = new Map<string, Reading>();
   readonly #available = new Set<string>();
+  #devices: readonly Device[] = [];
   #byId = new Map<string, Device>();
   #byPlace = new Map<string, Device>();
 
@@ -37,8 +38,9 @@ export class House extends EventEmitter<HouseEvents> {
     this.#isPortOnline = isPortOnline;
   }
 
-  get devices(): Device[] {
-    return [...this.#byId.values()];
+  /** The list is replaced, and never changed. */
+  get devices(): readonly Device[] {
+    return this.#devices;
   }
 
   device(id: string): Device | undefined {
@@ -80,6 +82,7 @@ export class House extends EventEmitter<HouseEvents> {
 
   setDevices(devices: readonly Device[]): void {
     const before = this.#byId;
+    this.#devices = devices;
     this.#byId = new Map(devices.map((device) => [device.id, device]));
     this.#byPlace = new Map(devices.map((device) => [device.place, device]));
     for (const place of this.#readings.keys()) {

@@ -3,6 +3,7 @@ import type { Description } from './driver.js';
 import { quote, Rejection } from './errors.js';
 import type { Memory } from './memory.js';
 import { freeId, looksLikeTemplate } from './naming.js';
+import { type Reference, referencesOf } from './rules.js';
 import { type Entry, type Patch, placeOf, type Schema, type SchemaEdit, type SchemaStore } from './schema.js';
 import { unknownWord } from './spelling.js';
 
@@ -22,20 +23,25 @@ function labels({ name, area }: Description): Written {
   return { name: looksLikeTemplate(name) ? null : name, area: area ?? null };
 }
 
-function entryOf(schema: Schema, id: string): Entry {
-  const entry = schema.devices.find((candidate) => candidate.id === id);
-  if (entry) return entry;
-  throw new Rejection(
-    unknownWord(
-      'device',
-      id,
-      schema.devices.map((device) => device.id),
-    ),
-  );
+function idsOf({ devices, rules }: Schema): Set<string> {
+  return new Set([...devices, ...rules].map(({ id }) => id));
+}
+
+/** The section and the key of a device or a rule. */
+function pathOf(schema: Schema, id: string): [section: string, key: string] {
+  if (!idsOf(schema).has(id)) throw new Rejection(unknownWord('device', id, [...idsOf(schema)]));
+  const rule = schema.rules.find((candidate) => candidate.id === id);
+  return rule ? [rule.section, rule.key] : ['devices', id];
+}
+
+/** Rules name devices, and so does an entry that has one for its `source`. */
+function mentionsOf({ devices, rules }: Schema, id: string): Reference['path'][] {
+  const sources = devices.filter(({ source }) => source === id).map((entry) => ['devices', entry.id, 'source']);
+  return [...rules.flatMap(referencesOf).flatMap((each) => (each.id === id ? [each.path] : [])), ...sources];
 }
 
 function refuseTaken(schema: Schema, id: string | undefined): void {
-  if (schema.devices.some((entry) => entry.id === id)) throw new Rejection(`the id ${quote(id)} is taken.`);
+  if (id !== undefined && idsOf(schema).has(id)) throw new Rejection(`the id ${quote(id)} is taken.`);
 }
 
 function withoutUndefined(chosen: Labels): Patch {
@@ -74,7 +80,7 @@ export class Registrar {
   async adopt(port: string, addresses: readonly string[]): Promise<string[]> {
     let ids: string[] = [];
     await this.#edit((schema, written) => {
-      const taken = new Set(schema.devices.map(({ id }) => id));
+      const taken = idsOf(schema);
       const devices: Record<string, Patch> = {};
       for (const address of new Set(addresses)) {
         if (this.#written.has(placeOf(port, address)) || schema.ignored[port]?.includes(address)) continue;
@@ -96,7 +102,7 @@ export class Registrar {
       if (existing) throw new Rejection(`${address} is already in the schema, as ${existing.id}.`);
       refuseTaken(schema, wantedId);
       const description = this.#describe(port, address);
-      id = wantedId ?? freeId(chosen.name ?? description.name, new Set(schema.devices.map((entry) => entry.id)));
+      id = wantedId ?? freeId(chosen.name ?? description.name, idsOf(schema));
       const entry = { ...this.#newEntry(port, address, description, written), ...withoutUndefined(chosen) };
       const ignored = schema.ignored[port] ?? [];
       const unignore = ignored.includes(address) && {
@@ -117,16 +123,24 @@ export class Registrar {
 
   rename(id: string, newId: string | undefined, chosen: Labels): Promise<void> {
     return this.#edit((schema) => {
-      entryOf(schema, id);
-      const patch = { devices: { [id]: withoutUndefined(chosen) } };
-      if (newId === undefined || newId === id) return { patch };
+      const [section, key] = pathOf(schema, id);
+      const patch = (more?: Patch): Patch => ({ [section]: { [key]: { ...withoutUndefined(chosen), ...more } } });
+      if (newId === undefined || newId === id) return { patch: patch() };
       refuseTaken(schema, newId);
-      return { patch, rename: { from: id, to: newId } };
+      const rename = { mentions: mentionsOf(schema, id), to: newId };
+      // An area's key is the name that its devices know it by.
+      if (section === 'areas') return { patch: patch({ id: newId }), rename };
+      return { patch: patch(), rename: { ...rename, path: [section, key] } };
     });
   }
 
   remove(id: string): Promise<void> {
-    return this.#edit((schema) => ({ patch: { devices: { [entryOf(schema, id).id]: null } } }));
+    return this.#edit((schema) => {
+      const [section, key] = pathOf(schema, id);
+      const user = schema.rules.find((rule) => referencesOf(rule).some((each) => each.id === id));
+      if (user) throw new Rejection(`the rule ${user.id} names ${id}. Take it out of that first.`);
+      return { patch: { [section]: { [key]: null } } };
+    });
   }
 
   /** Writes down what the drivers have learned about the entries. */

@@ -33,7 +33,7 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   approve: request(
     mapping({ port: text, address: text, id: newId, name: label, area: label }),
     async (gateway, input) => {
-      const address = check(gateway.port(input.port).driver.address, input.address, 'address');
+      const address = gateway.addressOn(input.port, input.address);
       return {
         id: await gateway.registrar.approve(input.port, address, input.id, { name: input.name, area: input.area }),
       };
@@ -41,7 +41,7 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   ),
 
   ignore: request(mapping({ port: text, address: text }), async (gateway, input) => {
-    const address = check(gateway.port(input.port).driver.address, input.address, 'address');
+    const address = gateway.addressOn(input.port, input.address);
     await gateway.registrar.ignore(input.port, address);
     return { port: input.port, address };
   }),

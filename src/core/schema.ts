@@ -1,4 +1,5 @@
 /** The content of `schema.yaml`, as the core sees it. */
+import type { Reference, Rule } from './rules.js';
 
 export const ROLES = ['switch', 'outlet', 'light', 'fan', 'valve'] as const;
 
@@ -22,6 +23,7 @@ export interface Entry {
 
 export interface Schema {
   readonly devices: readonly Entry[];
+  readonly rules: readonly Rule[];
   /** By port, the addresses that are kept out of the inbox. */
   readonly ignored: Readonly<Record<string, readonly string[]>>;
 }
@@ -33,8 +35,12 @@ export interface Patch {
 
 export interface SchemaEdit {
   readonly patch: Patch;
-  /** Done after the patch. */
-  readonly rename?: { readonly from: string; readonly to: string };
+  /** Done after the patch: the key at `path`, and the values at `mentions`, become `to`. */
+  readonly rename?: {
+    readonly path?: readonly string[];
+    readonly mentions: readonly Reference['path'][];
+    readonly to: string;
+  };
 }
 
 export interface SchemaStore {

@@ -23,7 +23,7 @@ export interface DiscoveryOptions {
 
 /** From the hardware alone, so that a new id, name or port keeps the history. */
 function identityOf({ driver, address }: Device): string {
-  return `hearthgate_${driver}_${address.replace(/[^A-Za-z0-9]/g, '_')}`;
+  return `hearthgate_${driver}_${address.replace(/\W/gu, (char) => (/[:/]/.test(char) ? '_' : `-${char.codePointAt(0)?.toString(16)}-`))}`;
 }
 
 /** Announces every device to Home Assistant, one topic for each entity, and withdraws those that go. */

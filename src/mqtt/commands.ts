@@ -1,5 +1,5 @@
 /** Takes commands and requests from their topics, and answers each of them once. */
-import type { Result } from '../core/command-queue.js';
+import type { Result } from '../core/driver.js';
 import { messageOf, Rejection } from '../core/errors.js';
 import type { Gateway } from '../core/gateway.js';
 import type { Log } from '../core/log.js';

@@ -37,12 +37,12 @@ t.test('the options are the settings, type for type', async (t) => {
       .sort(),
   );
   for (const [key, option] of Object.entries(options).filter(([, node]) => typeof node === 'string')) {
-    const { type, enum: words, minimum, maximum, pattern, writeOnly } = settings[key];
+    const { type, enum: words, minimum, maximum, multipleOf, pattern, writeOnly } = settings[key];
     const listed = key === 'ports.driver' ? [...LOADERS.keys()] : words;
     const text = writeOnly ? 'password' : pattern ? `match(${pattern})` : 'str';
     const wanted = listed
       ? `list(${listed.join('|')})`
-      : ({ boolean: 'bool', number: `int(${minimum},${maximum})` }[type] ?? text);
+      : ({ boolean: 'bool', number: `${multipleOf ? 'int' : 'float'}(${minimum},${maximum})` }[type] ?? text);
     t.equal(option.replace(/\?$/, ''), wanted, key);
   }
 });
@@ -51,7 +51,7 @@ t.test('what has no default is optional, and the defaults are those of gateway.y
   const defaults = flatten(manifest.options, (node) => (typeof node === 'object' ? node : undefined));
   const required = Object.keys(options).filter((key) => !String(options[key]).endsWith('?') && !(key in defaults));
   t.strictSame(required, ['ports.id', 'ports.driver', 'ports.path']);
-  const read = async (content) => (await readSettings(JSON.stringify(content), {}, LOADERS)).settings;
+  const read = async (content) => JSON.stringify((await readSettings(JSON.stringify(content), {}, LOADERS)).settings);
   t.strictSame(await read(manifest.options), await read({}));
 });
 

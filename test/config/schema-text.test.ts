@@ -98,7 +98,7 @@ t.test('an edit touches only what it concerns', async (t) => {
   t.equal(change(SCHEMA, { lounge: { model: 'Zone' } }), SCHEMA.replace('door\n', 'door\n    model: Zone\n'));
   t.equal(change(SCHEMA, { hall: { area: 'Hall' } }), SCHEMA.replace('/01" }', '/01", area: Hall }'));
   t.equal(
-    editSchemaText(SCHEMA, { patch: {}, rename: { from: 'lounge', to: 'den' } }),
+    editSchemaText(SCHEMA, { patch: {}, rename: { path: ['devices', 'lounge'], mentions: [], to: 'den' } }),
     SCHEMA.replace('lounge:', 'den:'),
   );
   t.match(change(SCHEMA, { lounge: null }), /# Downstairs\n *# the big room\n *# as on the door\n\n {2}hall/);

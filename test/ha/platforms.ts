@@ -16,6 +16,7 @@ function setTemperature({ min_temp, max_temp }) {
 
 function reading(value, { type, unit }) {
   if (value === null) return { state: 'unknown' };
+  if (type === 'object') return {};
   if (type === 'time') return { state: new Date(value).toISOString().replace('.000Z', '+00:00') };
   return { state: String(value), unit_of_measurement: unit ?? undefined };
 }
@@ -105,7 +106,12 @@ export const PLATFORMS = {
   },
   text: {
     shows: (state, channel) => reading(state[channel.name], channel),
-    calls: (_attributes, state) => ['Test', state].map((value) => ['set_value', { value }, { state: value }]),
+    calls: (_attributes, state) =>
+      [/^\d\d:/.test(state) ? `${state.slice(0, 4)}1` : 'Test', state].map((value) => [
+        'set_value',
+        { value },
+        { state: value },
+      ]),
   },
   button: { shows: () => ({}), calls: () => [['press', {}]] },
   select: {

@@ -19,13 +19,17 @@ export async function openSite(t) {
   const run = () => hearthgate(t, ['run', '--data', folder]);
   const site = { broker, ha, simulators, folder, run, watcher: await Watcher.connect(t, broker.url), gateway: run() };
   const { watcher } = site;
-  for (const { id } of ports) {
-    const isIdle = () =>
-      isDeepStrictEqual(watcher.last(`hearthgate/ports/${id}`), { status: 'online', detail: null, message: null });
-    await eventually(isIdle);
-    await watcher.ask('hearthgate/request/scan', { port: id }, 'hearthgate/response/scan');
+  const scan = async ({ id }) => {
+    const isIdle = () => {
+      const { status, message } = watcher.last(`hearthgate/ports/${id}`) ?? {};
+      return status === 'online' && (message === null || message.startsWith('remotes'));
+    };
+    await eventually(isIdle, { within: 40_000 });
+    await watcher.publish('hearthgate/request/scan', { port: id, request_id: id });
+    await eventually(() => watcher.all('hearthgate/response/scan').some(({ request_id }) => request_id === id));
     await eventually(isIdle, { within: 90_000 });
-  }
+  };
+  await Promise.all(ports.map(scan));
   return site;
 }
 

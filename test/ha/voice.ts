@@ -17,6 +17,7 @@ const COMMANDS = [
   ['en', 'turn off the lights in the kitchen', (site) => velbus(site, 0x0c).facts(1).level, 0],
   ['en', 'set study blind to 40 percent', (site) => velbus(site, 0x0d).facts(1).position, 40],
   ['en', 'set desk lamp to red', isRed, true],
+  ['en', 'turn on the living room air conditioner', ({ simulators }) => simulators.cul.codes[0], '0F00FF0FFFFF'],
   ['de', 'stelle in der Lounge die Temperatur auf 22 Grad', setpoint, 22],
   ['nl', 'zet hot water boost aan', boost, true],
   ['nl', 'zet hot water boost uit', boost, false],

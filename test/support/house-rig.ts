@@ -24,6 +24,7 @@ export function withMorePorts(Base = Rig) {
       };
       this.running = openGateway({ ...parts, dial, clock: this.options.hostClock?.(this.clock) ?? this.clock });
       this.gateway.start();
+      await this.started?.();
     }
   };
 }

@@ -38,6 +38,13 @@ export class MqttRig extends Rig {
     await eventually(() => this.watcher.all(status).slice(before).includes('online'));
   }
 
+  /** Its goodbye crosses a real socket, so the clock must not run ahead of it. */
+  async stop() {
+    const { running } = this;
+    this.running = undefined;
+    await running?.stop();
+  }
+
   /** Lets both the clock and the sockets run. */
   until = (check) =>
     eventually(check, {

@@ -110,7 +110,7 @@ export class Rig {
   async stop() {
     const { running } = this;
     this.running = undefined;
-    await running?.stop();
+    if (running) await this.clock.wait(running.stop());
   }
 
   async restart(whileDown = () => {}) {

@@ -43,7 +43,7 @@ export class ZigbeeRig extends Rig {
   }
 
   static async open(t, options = {}) {
-    const rig = new ZigbeeRig(t, options);
+    const rig = new this(t, options);
     rig.server = createServer({ noDelay: true }, (socket) => {
       rig.stick = socket.on('error', () => {});
       rig.simulator.attach(socket);
@@ -77,12 +77,12 @@ export class ZigbeeRig extends Rig {
 
   async start() {
     await super.start();
-    await this.until(() => this.port.status.status !== 'connecting');
-    await this.clock.advance(10);
+    await this.started();
   }
 
-  stop() {
-    return this.clock.wait(super.stop());
+  async started() {
+    await this.until(() => this.port.status.status !== 'connecting');
+    await this.clock.advance(10);
   }
 
   until(check) {

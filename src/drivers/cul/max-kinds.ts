@@ -28,7 +28,7 @@ const THERMOSTAT: Feature[] = [
     kind: 'thermostat',
     channels: [
       temperature,
-      { ...setpoint, writable: true, min: OFF, max: 30.5, step: 0.5 },
+      { ...setpoint, writable: true, min: OFF, max: 30.5, step: 0.5, heldBy: { mode: 'heat' } },
       choice('mode', 'Mode', ['auto', 'heat', 'off']),
       choice('preset', 'Preset', ['none', 'boost', 'holiday']),
       until,

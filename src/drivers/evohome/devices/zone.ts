@@ -118,7 +118,10 @@ function featuresOf(subject: Subject): Feature[] {
   const range = { writable: true, min: lowestOf(state), max: numberOf(state.max_setpoint) ?? HIGHEST, step: 0.5 };
   const modes = [choice('mode', 'Mode', ['auto', 'heat', 'off']), choice('preset', 'Preset', Object.keys(OVERRIDES))];
   return [
-    { kind: 'thermostat', channels: [temperature, { ...setpoint, ...range }, ...modes, action] },
+    {
+      kind: 'thermostat',
+      channels: [temperature, { ...setpoint, ...range, heldBy: { preset: 'permanent' } }, ...modes, action],
+    },
     sensor(until),
     sensor(heatDemand),
     sensor(windowOpen),

@@ -1,0 +1,133 @@
+import { z } from 'zod';
+import { Alarm, MINUTE } from '../core/clock.js';
+import type { Device } from '../core/device.js';
+import type { Result } from '../core/driver.js';
+import { Rejection } from '../core/errors.js';
+import type { Values } from '../core/feature.js';
+import { isoTime } from '../core/local-time.js';
+import type { RuleOf } from '../core/rules.js';
+import { around as pointsAround, type SwitchPoint } from '../core/week.js';
+import type { Behaviour, Surroundings } from './behaviour.js';
+import { featuresOf, patchFor, valuesOf } from './plan-channels.js';
+
+/** Each try may cost a radio much of its air time. */
+const SLOWEST_RETRY = 30 * MINUTE;
+
+/** By the place of each thermostat, the switch point that it has taken. */
+const remembered = z.record(z.string(), z.string());
+
+interface Attempt {
+  readonly point: string;
+  readonly count: number;
+  /** Infinite while it is under way. */
+  notBefore: number;
+  wasAvailable: boolean;
+}
+
+/** Gives each thermostat each switch point once, so that a change by hand stands until the next. */
+export class HeatingPlan implements Behaviour<RuleOf<'heating_plans'>> {
+  rule: RuleOf<'heating_plans'>;
+  readonly #around: Surroundings;
+  readonly #alarm: Alarm;
+  readonly #attempts = new Map<string, Attempt>();
+  #taken: Record<string, string>;
+  #known: { readonly rule: unknown; readonly current: SwitchPoint; readonly next: SwitchPoint } | undefined;
+  #hasStopped = false;
+
+  constructor(rule: RuleOf<'heating_plans'>, around: Surroundings) {
+    this.rule = rule;
+    this.#around = around;
+    this.#alarm = new Alarm(around.gateway.clock);
+    this.#taken = remembered.safeParse(around.memory).data ?? {};
+  }
+
+  describe(): ReturnType<Behaviour['describe']> {
+    return {
+      model: 'Heating plan',
+      name: `${this.rule.id.replaceAll('_', ' ')} plan`,
+      features: featuresOf(this.rule),
+    };
+  }
+
+  watches({ id }: Device): boolean {
+    return this.rule.thermostats.includes(id);
+  }
+
+  act(): void {
+    const { clock, house } = this.#around.gateway;
+    const { current, next } = this.#points() ?? {};
+    if (this.#hasStopped || !current || !next) return;
+    const setpoint = this.rule.state ? current.setpoint : this.rule.off_setpoint;
+    for (const thermostat of this.rule.thermostats.flatMap((id) => house.device(id) ?? []))
+      this.#serve(thermostat, `${current.at} ${setpoint}`, setpoint);
+    this.#alarm.set(next.at - clock.now(), () => this.act());
+  }
+
+  async set(values: Values): Promise<Result> {
+    const { section, key } = this.rule;
+    await this.#around.gateway.schema.edit(({ rules }) => {
+      const plan = rules.find((rule) => rule.section === 'heating_plans' && rule.key === key);
+      if (plan?.section !== section) throw new Rejection('the plan has left the schema.');
+      return { patch: { [section]: { [key]: patchFor(plan, values) } } };
+    });
+    this.act();
+    return { status: 'confirmed' };
+  }
+
+  stop(): void {
+    this.#hasStopped = true;
+    this.#alarm.clear();
+  }
+
+  memory(): z.infer<typeof remembered> {
+    return this.#taken;
+  }
+
+  /** Gives nothing while the time is not known. It publishes what changes with them. */
+  #points(): { current: SwitchPoint; next: SwitchPoint } | undefined {
+    const { gateway, publish } = this.#around;
+    const [now, { rule }, known] = [gateway.clock.now(), this, this.#known];
+    if (known?.rule === rule && known.current.at <= now && now < known.next.at) return known;
+    const [current, next] = gateway.clock.isKnown ? pointsAround(rule.schedule, now) : [];
+    const setpoint = rule.state ? (current?.setpoint ?? null) : rule.off_setpoint;
+    publish({ ...valuesOf(rule), setpoint, until: next && rule.state ? isoTime(next.at) : null });
+    this.#known = current && next && { rule, current, next };
+    return this.#known;
+  }
+
+  #serve(device: Device, point: string, wanted: number): void {
+    const { gateway, log } = this.#around;
+    const { id, place, port } = device;
+    const channel = device.channels.find(({ name }) => name === 'setpoint');
+    if (this.#taken[place] === point || !channel || !gateway.port(port).isOnline) return;
+    const [last, isAvailable] = [this.#attempts.get(place), gateway.house.isAvailable(device)];
+    const isBack = isAvailable && last?.wasAvailable === false;
+    if (last?.notBefore === Number.POSITIVE_INFINITY) return;
+    if (last) last.wasAvailable = isAvailable;
+    if (last?.point === point && !isBack && gateway.clock.elapsed() < last.notBefore) return;
+
+    const attempt = {
+      point,
+      count: last?.point === point ? last.count + 1 : 0,
+      notBefore: Number.POSITIVE_INFINITY,
+      wasAvailable: isAvailable,
+    };
+    const setpoint = Math.min(Math.max(wanted, channel.min ?? wanted), channel.max ?? wanted);
+    this.#attempts.set(place, attempt);
+    void gateway.set(id, { setpoint, ...channel.heldBy }).then(({ error }) => {
+      attempt.notBefore = gateway.clock.elapsed() + Math.min(MINUTE * 2 ** attempt.count, SLOWEST_RETRY);
+      if (error && attempt.count === 0)
+        log.warn(`${id} has not taken ${setpoint} °C, and will be tried again: ${error}`);
+      if (!error) {
+        const places = this.rule.thermostats.map((each) => gateway.house.device(each)?.place);
+        this.#taken = {
+          ...Object.fromEntries(Object.entries(this.#taken).filter(([each]) => places.includes(each))),
+          [place]: point,
+        };
+        this.#attempts.delete(place);
+        gateway.emit('memorable');
+      }
+      this.act();
+    });
+  }
+}

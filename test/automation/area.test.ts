@@ -1,0 +1,96 @@
+import t from 'tap';
+import { HOUR, MINUTE } from '#dist/core/clock';
+import { RuleRig } from '../support/rule-rig.js';
+
+const DEVICES = [
+  'light_1, area: Porch',
+  'relay_1, area: porch, as: light',
+  'relay_2, area: Porch',
+  'motion_1, area: Porch',
+  'motion_2, area: Porch',
+  'light_2, area: Hall',
+  'motion_3, area: Hall',
+];
+const [ON, OFF] = ['ON', 'OFF'].map((state) => [`light_1 ${state}`, `relay_1 ${state}`]);
+const open = (t, porch = '', options = {}) =>
+  RuleRig.with(
+    t,
+    DEVICES,
+    `areas:\n  Porch: { level: ground, lights_off_after: 5m, ${porch} }\n  Hall: { lights_off_after: 1m }\n`,
+    options,
+  );
+
+async function move(rig, sensor, lasts = 10) {
+  await rig.report(sensor, { occupancy: true }, lasts);
+  await rig.report(sensor, { occupancy: false });
+}
+
+t.test('motion lights a dark area until five minutes after the last', async (t) => {
+  const rig = await open(t);
+  await rig.report('motion_1', { illuminance: 3 });
+  await rig.report('motion_2', { illuminance: 40 });
+  await move(rig, 'motion_1');
+  t.strictSame(
+    [rig.news(), rig.state('Porch')],
+    [[], { state: null, occupancy: true, illuminance: 40, level: 'ground' }],
+  );
+  await rig.report('motion_2', { illuminance: 9 });
+  await move(rig, 'motion_1', 20 * MINUTE);
+  await rig.clock.advance(4 * MINUTE);
+  await move(rig, 'motion_2');
+  await rig.clock.advance(4.9 * MINUTE);
+  t.strictSame(rig.news(), ON);
+  await rig.clock.advance(0.11 * MINUTE);
+  t.strictSame([rig.news(), rig.state('Porch').occupancy], [OFF, false]);
+});
+
+t.test('its lights switch together, count as occupied, and with no motion are left on', async (t) => {
+  const rig = await open(t);
+  t.strictSame(await rig.set('Porch', { state: 'ON' }), { status: 'confirmed' });
+  await rig.clock.advance(HOUR);
+  t.strictSame([rig.news(), rig.state('Porch').occupancy], [ON, true]);
+});
+
+t.test('neither a restart nor a sensor that dies leaves the lights on', async (t) => {
+  const rig = await open(t);
+  await move(rig, 'motion_1');
+  await rig.restart();
+  await rig.clock.advance(6 * MINUTE);
+  await rig.report('motion_1', { occupancy: true });
+  rig.host.lose('motion_1');
+  await rig.clock.advance(6 * MINUTE);
+  t.strictSame(rig.news(), [...ON, ...OFF, ...ON, ...OFF]);
+});
+
+t.test('with no light sensor, the sun decides', async (t) => {
+  const rig = await open(t, '', { settings: { location: { latitude: 52.4, longitude: 4.9 } } });
+  // In Amsterdam on that day it sets at about five to five.
+  for (const [jump, news] of [
+    [-3.5 * HOUR, []],
+    [0.75 * HOUR, ON],
+  ]) {
+    rig.clock.jump(jump);
+    await move(rig, 'motion_1');
+    t.strictSame(rig.news(), news);
+  }
+});
+
+const RELATIONS = {
+  open: [['light_2 ON'], ON],
+  leads: [[...ON, 'light_2 ON'], ON],
+  follows: [['light_2 ON'], [...ON, 'light_2 ON']],
+};
+
+for (const [relation, [fromHall, fromPorch]] of Object.entries(RELATIONS)) {
+  t.test(`a neighbour that is "${relation}"`, async (t) => {
+    for (const [sensor, other, lit] of [
+      ['motion_3', 'motion_1', fromHall],
+      ['motion_1', 'motion_3', fromPorch],
+    ]) {
+      const rig = await open(t, `neighbors: { Hall: ${relation} }`);
+      await move(rig, sensor);
+      if (relation === 'open') await move(rig, other);
+      t.strictSame(rig.news().sort(), lit.toSorted());
+    }
+  });
+}

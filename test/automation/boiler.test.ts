@@ -1,0 +1,107 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import t from 'tap';
+import { MINUTE, SECOND } from '#dist/core/clock';
+import { holds } from '../support/basics.js';
+import { RuleRig } from '../support/rule-rig.js';
+
+const DEVICES = ['relay_1', 'valve_1', 'valve_2'];
+const open = (t) => RuleRig.with(t, DEVICES, 'boilers:\n  boiler: { relay: relay_1, valves: [valve_1, valve_2] }\n');
+
+/** The seconds at which the relay changed, from its first `ON`. */
+function edges(rig) {
+  const changes = rig.obeyed.filter(({ values }, n) => values.state !== (rig.obeyed[n - 1]?.values.state ?? 'OFF'));
+  return changes.map(({ at }) => Math.round((at - changes[0].at) / SECOND));
+}
+
+/** The gateway is killed: it neither switches off nor saves. */
+async function crash(rig) {
+  const path = join(rig.folder, 'state/memory.json');
+  const [memory, obeyed] = [fs.readFileSync(path), [...rig.obeyed]];
+  await rig.restart(() => {
+    fs.writeFileSync(path, memory);
+    rig.obeyed.splice(0, Number.POSITIVE_INFINITY, ...obeyed);
+  });
+}
+
+t.test('it is off at no demand, runs in bursts in between, and stays on from 200', async (t) => {
+  const rig = await open(t);
+  t.hasStrict(rig.state('boiler'), { mode: 'off', sum: 0, until: null, problem: false });
+  rig.host.report('valve_2', { heat_demand: 40 });
+  await rig.report('valve_1', { heat_demand: 60 });
+  t.hasStrict(rig.state('boiler'), { mode: 'running', sum: 100, until: '2026-01-15T20:01:31+01:00' });
+  await rig.clock.advance(10 * MINUTE);
+  t.strictSame([edges(rig), rig.state('boiler').mode], [[0, 90, 390, 480], 'waiting']);
+  for (const valve of ['valve_1', 'valve_2']) await rig.report(valve, { heat_demand: 100 });
+  await rig.clock.advance(30 * MINUTE);
+  t.strictSame([edges(rig).slice(4), rig.state('boiler').mode], [[600], 'on']);
+  for (const valve of ['valve_1', 'valve_2']) rig.host.lose(valve);
+  await rig.clock.advance(10);
+  t.strictSame([rig.state('relay_1').state, rig.state('boiler').sum], ['OFF', 0], 'offline valves count as closed');
+});
+
+t.test(
+  'a clean stop leaves the relay off, and neither a restart, a crash nor a rename cuts the wait short',
+  async (t) => {
+    for (const event of [
+      (rig) => rig.restart(),
+      crash,
+      (rig) => rig.request('rename', { id: 'boiler', new_id: 'stove' }),
+    ]) {
+      const rig = await open(t);
+      await rig.report('valve_1', { heat_demand: 100 }, 30 * SECOND);
+      await event(rig);
+      await rig.report('valve_1', { heat_demand: 100 }, 6 * MINUTE);
+      t.strictSame(edges(rig), [0, 30, 330]);
+      await rig.stop();
+      t.equal(rig.news().at(-1), 'relay_1 OFF');
+    }
+  },
+);
+
+t.test('a relay that does not confirm is a problem, and one that is switched by hand is switched back', async (t) => {
+  const rig = await open(t);
+  rig.dead.add('relay_1');
+  await rig.report('valve_1', { heat_demand: 100 }, 5 * MINUTE);
+  t.hasStrict(rig.state('boiler'), { mode: 'running', problem: true, until: null });
+  t.equal(rig.log.lines.filter((line) => /did not switch/.test(line)).length, 1);
+  rig.dead.clear();
+  await rig.clock.advance(31 * SECOND);
+  t.strictSame([rig.state('boiler').problem, rig.state('relay_1').state], [false, 'ON']);
+  await rig.report('valve_1', { heat_demand: 0 }, MINUTE);
+  await rig.report('relay_1', { state: 'ON' });
+  t.equal(rig.state('relay_1').state, 'OFF');
+});
+
+const events = fc.record({
+  kind: fc.constantFrom('demand', 'demand', 'demand', 'restart', 'crash', 'jump', 'lose', 'dead'),
+  value: fc.constantFrom(0, 1, 50, 99),
+  wait: fc.oneof(fc.nat(3 * SECOND), fc.nat(400 * SECOND)),
+});
+
+holds(
+  t,
+  'whatever happens below continuous_above, the relay rests for the whole wait between two bursts',
+  fc.asyncProperty(fc.array(events, { minLength: 8, maxLength: 20 }), fc.nat(3 * SECOND), async (story, delay) => {
+    const rig = await open({ teardown() {} });
+    rig.delay = () => delay;
+    const acts = {
+      demand: (value) => rig.host.report(value % 2 ? 'valve_1' : 'valve_2', { heat_demand: value }),
+      restart: () => rig.restart(),
+      crash: () => crash(rig),
+      jump: (value) => rig.clock.jump((value - 50) * MINUTE),
+      lose: () => rig.host.lose('valve_1'),
+      dead: () => rig.dead.delete('relay_1') || rig.dead.add('relay_1'),
+    };
+    acts.demand(51);
+    for (const { kind, value, wait } of story) {
+      await acts[kind](value);
+      await rig.clock.advance(wait);
+    }
+    await rig.stop();
+    const times = edges(rig);
+    return times.every((at, n) => n === 0 || n % 2 === 1 || at - times[n - 1] >= 299);
+  }),
+  40,
+);

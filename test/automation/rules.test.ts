@@ -1,0 +1,94 @@
+import t from 'tap';
+import { makeFolder } from '../support/basics.js';
+import { finished, hearthgate } from '../support/process.js';
+import { RuleRig } from '../support/rule-rig.js';
+
+const DEVICES = ['relay_1', 'valve_1', 'light_1'];
+const RULES = `scenes:
+  aircon:
+    turn_on: [{ device: relay_1, state: ON }, { device: valve_1, setpoint: 16 }, { device: flash, state: ON }]
+    turn_off: [{ device: relay_1, state: OFF }]
+  flash:
+    turn_on:
+      - { device: light_1, state: ON }
+      - device: "light_1" # and off again
+        state: OFF
+`;
+
+t.test('a scene is a switch whose result is the worst of its steps', async (t) => {
+  const rig = await RuleRig.with(t, DEVICES, RULES);
+  t.strictSame(await rig.set('aircon', { state: 'TOGGLE' }), { status: 'confirmed' });
+  t.strictSame(
+    [rig.news(), rig.state('aircon')],
+    [['relay_1 ON', 'valve_1 16', 'light_1 ON', 'light_1 OFF'], { state: 'ON' }],
+  );
+  await rig.set('aircon', { state: 'OFF' });
+  rig.dead.add('light_1');
+  t.match(await rig.set('aircon', { state: 'ON' }), { status: 'failed', error: /^flash: light_1: it did not answer/ });
+  t.strictSame([rig.news(), rig.state('aircon')], [['relay_1 OFF', 'relay_1 ON', 'valve_1 16'], { state: 'OFF' }]);
+});
+
+t.test('a rule that names what is not there is an error with its line, and the last good rules run on', async (t) => {
+  const rig = await RuleRig.with(t, DEVICES, RULES);
+  const good = rig.schema;
+  const line = good.split('\n').length;
+  const faults = [
+    ['  x: { turn_on: [{ device: rely_1, state: ON }] }', 0, /unknown device "rely_1". Did you mean "relay_1"/],
+    ['  x: { turn_on: [{ device: relay_1, setpoint: 20 }] }', 0, /unknown channel "setpoint"/],
+    ['  x: { turn_on: [{ device: relay_1, state: MAYBE }] }', 0, /must be ON, OFF or TOGGLE/],
+    [
+      '  x: { turn_on: [{ device: y, state: ON }] }\n  y: { turn_on: [{ device: x, state: ON }] }',
+      1,
+      /in a circle: x, y, x/,
+    ],
+    ['  valve_1: { turn_on: [] }', 0, /the id "valve_1" is taken/],
+    [
+      'boilers:\n  b:\n    relay: relay_1\n    valves:\n      - valve_1\n      - light_1',
+      5,
+      /light_1 has no heat_demand/,
+    ],
+    ['heating_plans:\n  p: { thermostats: relay_1, schedule: { mon: { 06:00: 20 } } }', 1, /relay_1 has no setpoint/],
+    [
+      'heating_plans:\n  p:\n    thermostats: valve_1\n    schedule:\n      mon-fri: { 06:00: 20 }\n      fri: { 07:00: 20 }',
+      5,
+      /friday for the second time/,
+    ],
+  ];
+  for (const [text, below, error] of faults) {
+    await rig.save(`${good}${text}\n`);
+    t.match(rig.gateway.schema.error, new RegExp(`^schema.yaml:${line + below}: .*${error.source}.*$`));
+  }
+  t.strictSame(await rig.set('flash', { state: 'ON' }), { status: 'confirmed' });
+});
+
+t.test(
+  'a rename reaches every rule and changes nothing else, and a device that a rule names cannot be removed',
+  async (t) => {
+    const more = 'boilers:\n  b: { relay: relay_1, valves: valve_1 }\nareas:\n  Living room:\n';
+    const rig = await RuleRig.with(t, DEVICES, RULES + more);
+    const before = rig.schema.slice(rig.schema.indexOf('scenes:'));
+    const renames = { relay_1: 'pump', valve_1: 'master', light_1: 'lamp', flash: 'blink' };
+    for (const [id, new_id] of Object.entries(renames))
+      t.hasStrict(await rig.request('rename', { id, new_id }), { ok: true });
+    t.equal(
+      rig.schema.slice(rig.schema.indexOf('scenes:')),
+      before.replace(/"?(relay_1|valve_1|light_1|flash)"?/g, (_, id) => renames[id]),
+    );
+    t.match(await rig.request('remove', { id: 'lamp' }), { error: /the rule blink names lamp/ });
+    await rig.request('rename', { id: 'Living_room', new_id: 'living' });
+    await rig.request('remove', { id: 'aircon' });
+    t.strictSame(rig.ids, ['pump', 'master', 'lamp', 'b', 'living', 'blink']);
+  },
+);
+
+t.test('check finds a missing channel with no gateway running', async (t) => {
+  const folder = makeFolder({
+    'gateway.yaml': 'ports: [{ id: radio, driver: cul, path: COM5 }]',
+    'schema.yaml':
+      'devices:\n  lamp: { port: radio, address: it/A1 }\nboilers:\n  b: { relay: lamp, valves: [lamp] }\n',
+  });
+  t.match(await finished(hearthgate(t, ['check', '--data', folder])), {
+    code: 1,
+    stderr: /^schema.yaml:4: lamp has no heat_demand/,
+  });
+});

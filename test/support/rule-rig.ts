@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { Failure } from '#dist/core/errors';
+import { sensor } from '#dist/core/feature';
+import { amount, heatDemand, occupancy, setpoint } from '#dist/core/vocabulary';
+import { Rig, schemaOf } from './rig.js';
+
+const state = { name: 'state', label: 'State', type: 'switch', writable: true };
+
+/** By the start of an address. */
+const KINDS = {
+  valve: [{ kind: 'thermostat', channels: [{ ...setpoint, writable: true, min: 12, max: 30 }] }, sensor(heatDemand)],
+  relay: [{ kind: 'switch', channels: [state] }],
+  light: [{ kind: 'light', channels: [state] }],
+  motion: [sensor(occupancy), sensor(amount('illuminance', 'Illuminance'))],
+};
+
+/** A bus that speaks the vocabulary and nothing else, for tests that need exact control of what a device does. */
+export class RuleRig extends Rig {
+  /** Each command that a device obeyed. */
+  readonly obeyed: { at: number; address: string; values: object }[] = [];
+  readonly dead = new Set();
+  /** How long a device takes to obey. */
+  delay = () => 0;
+  host;
+
+  /** `devices` are named after their kind, as `valve_1`, with any more keys of their entries. */
+  static with(t, devices, rules, options = {}) {
+    const entries = devices.map((device) => [device.split(',')[0], device]);
+    return RuleRig.open(t, { schema: schemaOf(Object.fromEntries(entries), 'bus') + rules, after: 1000, ...options });
+  }
+
+  simulate() {}
+
+  get usualPort() {
+    return { id: 'bus', driver: 'plain' };
+  }
+
+  parts() {
+    const createPort = (host) => ({
+      setEntries() {},
+      describe: (address) => ({ model: 'Plain', name: address, features: KINDS[address.split('_')[0]], silence: 1e12 }),
+      start: () => {
+        this.host = host;
+        host.setStatus({ status: 'online' });
+      },
+      async stop() {},
+      set: async (address, values, ticket) => {
+        ticket.markSent();
+        const delay = this.delay();
+        if (delay) await new Promise((resolve) => this.clock.after(delay, resolve));
+        if (this.dead.has(address)) throw new Failure('it did not answer.');
+        this.obeyed.push({ at: this.clock.elapsed(), address, values });
+        host.report(address, values);
+        return 'confirmed';
+      },
+    });
+    const driver = { portOptions: { path: z.string() }, entryOptions: {}, address: z.string(), createPort };
+    this.options.drivers = [['plain', async () => driver]];
+    return super.parts(this.options.settings);
+  }
+
+  async report(address, values, thenWait = 10) {
+    this.host.report(address, values);
+    await this.clock.advance(thenWait);
+  }
+
+  /** What has been obeyed since this was last asked. */
+  news() {
+    return this.obeyed.splice(0).map(({ address, values }) => `${address} ${Object.values(values)}`);
+  }
+}
