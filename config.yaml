@@ -5,6 +5,10 @@ slug: hearthgate
 description: Puts evohome, Zigbee, Velbus, MAX! and Intertechno in Home Assistant, through USB sticks and MQTT
 arch: [amd64, aarch64]
 uart: true
+ingress: true
+ingress_port: 8099
+panel_icon: mdi:fireplace
+panel_title: Hearthgate
 services:
   - mqtt:want
 map:

@@ -15,6 +15,8 @@ const {
   HEARTHGATE_ADDON_OPTIONS: OPTIONS = '/data/options.json',
   HEARTHGATE_ADDON_FOLDER: FOLDER = '/config',
   HEARTHGATE_ADDON_SUPERVISOR: SUPERVISOR = 'http://supervisor',
+  HEARTHGATE_ADDON_LISTEN: LISTEN = '0.0.0.0',
+  HEARTHGATE_ADDON_INGRESS: INGRESS = '172.30.32.2',
 } = process.env;
 
 function readOptions(): unknown {
@@ -45,7 +47,7 @@ export async function runAddon(token: string): Promise<number> {
     mqtt = mqtt.username === undefined ? { ...mqtt, ...broker } : { ...mqtt, url: broker.url };
   }
   return runWith(
-    { settings: { ...settings, mqtt }, drivers, faults },
+    { settings: { ...settings, mqtt, web: { ...settings.web, host: LISTEN, ingressPeer: INGRESS } }, drivers, faults },
     FOLDER,
     'Add your stick under Ports on the Configuration tab.',
   );

@@ -95,9 +95,9 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
   }
 
   #room(name = this.rule.key): Room {
-    const { house } = this.#around.gateway;
-    if (this.#rooms?.of !== house.devices) this.#rooms = { of: house.devices, byName: new Map() };
-    const room = this.#rooms.byName.get(name) ?? new Room(house, name);
+    const { house, hardware } = this.#around.gateway;
+    if (this.#rooms?.of !== hardware) this.#rooms = { of: hardware, byName: new Map() };
+    const room = this.#rooms.byName.get(name) ?? new Room(house, hardware, name);
     this.#rooms.byName.set(name, room);
     return room;
   }

@@ -84,15 +84,9 @@ export class RulesPort implements Port {
         this.#wake([...this.#behaviours.values()].filter((each) => each.watches?.(device)));
     };
     house.on('state', notice).on('availability', notice);
-    // What an area offers follows from its devices.
-    house.on('devices', (changed, removed) => {
-      const hasAreas = [...this.#behaviours.values()].some((each) => each instanceof Area);
-      if (hasAreas && [...changed, ...removed].some(({ port }) => port !== RULES_PORT)) this.#host.redescribe();
-      this.#wake(this.#behaviours.values());
-    });
+    house.on('devices', () => this.#wake(this.#behaviours.values()));
     this.#stopLooking = every(this.#host.clock, LOOK_EVERY, () => this.#wake(this.#behaviours.values()));
     this.#host.setStatus({ status: 'online' });
-    if (this.#behaviours.size > 0) this.#host.redescribe();
     this.#wake(this.#behaviours.values());
   }
 

@@ -3,7 +3,6 @@ import { getPosition } from 'suncalc';
 import type { Device } from '../core/device.js';
 import { nameIn, type Value } from '../core/feature.js';
 import type { House } from '../core/house.js';
-import { RULES_PORT } from '../core/rules.js';
 import type { Location } from './behaviour.js';
 
 export function isSameArea(one: string | undefined, other: string): boolean {
@@ -20,9 +19,9 @@ export class Room {
   readonly #house: House;
   readonly #devices: readonly Device[];
 
-  constructor(house: House, area: string) {
+  constructor(house: House, hardware: readonly Device[], area: string) {
     this.#house = house;
-    this.#devices = house.devices.filter((device) => device.port !== RULES_PORT && isSameArea(device.area, area));
+    this.#devices = hardware.filter((device) => isSameArea(device.area, area));
     this.lights = this.#devices.flatMap((device) =>
       device.features.flatMap(({ kind, part, channels: [{ name }] }) => {
         if (kind === 'light') return [[device, nameIn(part, 'state')] as const];

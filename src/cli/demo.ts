@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InvalidFile } from '../config/fault.js';
@@ -17,6 +19,8 @@ import { makeLog } from './logger.js';
 import { startService } from './service.js';
 import { exitSoon, untilStopped } from './signals.js';
 import { readArguments } from './usage.js';
+
+const PAGE_PORT = 8099;
 
 /** Prints what changes in the devices that take commands. The rest would drown them out. */
 function narrate(house: House): void {
@@ -45,10 +49,11 @@ function scanOnce(gateway: Gateway): void {
   gateway.on('port', scan).ports.forEach(scan);
 }
 
-function welcome(brokerUrl: string, folder: string): string {
+function welcome(brokerUrl: string, pageUrl: string | undefined, folder: string): string {
   const { port } = new URL(brokerUrl);
   return `A simulated house is running. Ctrl+C ends it, and leaves nothing behind.
 
+  Page     ${pageUrl ?? 'none'}
   Broker   ${brokerUrl}
   Schema   ${join(folder, SCHEMA_FILE)} (edits are live)
 
@@ -57,9 +62,25 @@ function welcome(brokerUrl: string, folder: string): string {
 `;
 }
 
+/** The usual one, or any other if a real gateway has that. */
+async function pagePort(): Promise<number> {
+  const probe = createServer().listen(PAGE_PORT, '127.0.0.1');
+  const isFree = await once(probe, 'listening').then(
+    () => true,
+    () => false,
+  );
+  if (isFree) await once(probe.close(), 'close');
+  return isFree ? PAGE_PORT : 0;
+}
+
 /** It reads no settings and no environment, so it cannot reach a real broker or real data. */
 async function start(ports: readonly object[], folder: string, embedded_port: number): ReturnType<typeof startService> {
-  const content = JSON.stringify({ log_level: 'warn', mqtt: { embedded_port }, ports });
+  const content = JSON.stringify({
+    log_level: 'warn',
+    mqtt: { embedded_port },
+    web: { port: await pagePort() },
+    ports,
+  });
   const { settings, drivers, faults } = await readSettings(content, {}, LOADERS);
   if (!settings) throw new InvalidFile(faults);
   return startService({
@@ -84,7 +105,7 @@ export async function main(args: string[]): Promise<number> {
       if (error instanceof PortInUse) return start(ports, folder, 0);
       throw error;
     });
-    console.log(welcome(service.brokerUrl, folder));
+    console.log(welcome(service.brokerUrl, service.pageUrl, folder));
     narrate(service.gateway.house);
     scanOnce(service.gateway);
     await stopped;

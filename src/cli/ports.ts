@@ -3,12 +3,19 @@ import { listSerialPorts, type SerialPortInfo } from '../link/serial-list.js';
 import { loadAllDrivers } from './drivers.js';
 import { readArguments } from './usage.js';
 
-export function describePort({ path, usbId, maker }: SerialPortInfo, drivers: ReadonlyMap<string, Driver>): string {
-  const suggested = [...drivers]
-    .filter(([, { usbIds }]) => usbIds.some((id) => usbId?.startsWith(id)))
-    .map(([name]) => name);
+function suggestions({ usbId }: SerialPortInfo, drivers: ReadonlyMap<string, Driver>): string[] {
+  return [...drivers].filter(([, { usbIds }]) => usbIds.some((id) => usbId?.startsWith(id))).map(([name]) => name);
+}
+
+export function describePort(port: SerialPortInfo, drivers: ReadonlyMap<string, Driver>): string {
+  const [{ path, usbId, maker }, suggested] = [port, suggestions(port, drivers)];
   const hint = suggested.length > 0 ? `driver: ${suggested.join(' or ')}` : 'no driver is suggested';
   return `${path}  (${[usbId && `USB ${usbId}`, maker, hint].filter(Boolean).join(', ')})`;
+}
+
+export async function serialPorts(): Promise<(SerialPortInfo & { drivers: string[] })[]> {
+  const [ports, drivers] = await Promise.all([listSerialPorts(), loadAllDrivers()]);
+  return ports.map((port) => ({ ...port, drivers: suggestions(port, drivers) }));
 }
 
 export async function serialPortLines(): Promise<string[]> {

@@ -5,8 +5,10 @@ import { RulesPort } from '../automation/port.js';
 import { writeAtomically } from '../config/atomic-write.js';
 import { documentsIn } from '../config/documents.js';
 import { MemoryFile } from '../config/memory-file.js';
+import type { Preview } from '../config/rule-faults.js';
 import { SchemaFile } from '../config/schema-file.js';
 import { type PortDrivers, SCHEMA_FILE } from '../config/schema-format.js';
+import { schemaTextIn } from '../config/schema-text.js';
 import { portsOf } from '../config/settings.js';
 import type { Settings } from '../config/settings-format.js';
 import { STARTER_SCHEMA } from '../config/starter-files.js';
@@ -16,6 +18,7 @@ import { Gateway } from '../core/gateway.js';
 import { type Log, labelled } from '../core/log.js';
 import type { Memory } from '../core/memory.js';
 import { previewChannels } from '../core/preview.js';
+import type { SchemaText } from '../core/schema.js';
 import { Discovery } from '../homeassistant/discovery.js';
 import { commander, takeCommands } from '../mqtt/commands.js';
 import { publishHouse } from '../mqtt/publisher.js';
@@ -24,6 +27,7 @@ import { feedSources } from '../mqtt/sources.js';
 import { Topics } from '../mqtt/topics.js';
 import { findBroker } from './broker.js';
 import { VERSION } from './package.js';
+import { startPage } from './web.js';
 
 export interface ServiceParts {
   readonly settings: Settings;
@@ -36,6 +40,7 @@ export interface ServiceParts {
 
 export interface Running {
   readonly gateway: Gateway;
+  readonly schemaText: SchemaText;
   stop(): Promise<void>;
 }
 
@@ -55,7 +60,8 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
   const memory = ensureSchema(folder, memoryFile.load());
   const ports = portsOf(settings, drivers);
   let recall = (): Memory => memory;
-  const schema = new SchemaFile(folder, drivers, clock, log, (next) => previewChannels(ports, recall(), next));
+  const preview: Preview = (next) => previewChannels(ports, recall(), next);
+  const schema = new SchemaFile(folder, drivers, clock, log, preview);
   const gateway = new Gateway({
     ports,
     rules: (host, own) => new RulesPort(host, own, settings.location),
@@ -75,6 +81,7 @@ export function openGateway({ settings, drivers, folder, clock, log, dial }: Ser
   save();
   return {
     gateway,
+    schemaText: schemaTextIn(folder, drivers, preview),
     async stop() {
       await gateway.stop();
       schema.close();
@@ -109,7 +116,9 @@ async function startCompatibility(
   });
 }
 
-export async function startService(parts: ServiceParts): Promise<Running & { readonly brokerUrl: string }> {
+export async function startService(
+  parts: ServiceParts,
+): Promise<Running & { readonly brokerUrl: string; readonly pageUrl?: string }> {
   const { settings, folder, clock, log } = parts;
   const broker = await findBroker(settings.mqtt, folder, log);
   let running: Running;
@@ -136,11 +145,14 @@ export async function startService(parts: ServiceParts): Promise<Running & { rea
   feedSources(gateway.sources, session);
   const stopCompatibility = await startCompatibility(parts, gateway, access, topics);
   gateway.start();
+  const page = await startPage(settings, gateway, running.schemaText, log);
   return {
-    gateway,
+    ...running,
     brokerUrl: broker.access.url,
+    pageUrl: page?.url,
     async stop() {
       await running.stop();
+      await page?.stop();
       stopPublishing();
       discovery.stop();
       await Promise.all([session.close(), stopCompatibility?.()]);

@@ -5,6 +5,7 @@ import { MASK, withoutPassword } from '../core/errors.js';
 import {
   flag,
   isRecord,
+  listOf,
   mapping,
   matching,
   numberFrom,
@@ -73,8 +74,9 @@ const homeassistant = mapping({
 });
 
 const web = mapping({
-  enabled: flag.default(true),
-  host: text.default('127.0.0.1'),
+  enabled: flag.default(true).describe('Whether to serve the web page and its API.'),
+  host: text.default('127.0.0.1').describe('Any address but loopback needs a password.'),
+  allowed_hosts: listOf(text).default([]).describe('Other names that the page is opened by, such as a proxy’s.'),
   port: wholeNumber(0, 65_535).default(8099),
   password: secret.optional(),
 }).refine(({ enabled, host, password }) => !enabled || password || LOOPBACK.test(host), {
@@ -139,7 +141,9 @@ export const settingsFormat = mapping({
   ports: z.array(z.unknown(), 'must be a list: start each port with "- id:"').default([]),
 });
 
-export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports'> {
+export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports' | 'web'> {
+  /** No file can set `ingressPeer`. Only the add-on does. */
+  readonly web: z.infer<typeof web> & { readonly ingressPeer?: string };
   readonly ports: readonly PortSettings[];
 }
 

@@ -7,6 +7,8 @@ import { isoTime, parseTime } from './local-time.js';
 import { isRecord, jsonOf, toBoolean, toNumber } from './scalars.js';
 import { unknownWord } from './spelling.js';
 
+/** In bytes. */
+export const LARGEST_COMMAND = 64 * 1024;
 export const TOGGLE = 'TOGGLE';
 
 const anyObject = z.record(z.string(), z.json());

@@ -58,7 +58,7 @@ export interface Documents {
   write(name: string, content: string, isSecret?: boolean): void;
 }
 
-/** A frame as `decode` prints it, with the name of its code. */
+/** A frame, decoded. A part that its protocol does not have is empty. */
 export interface Packet {
   readonly verb: string;
   readonly code: string;
@@ -91,7 +91,7 @@ export interface PortHost {
   emit(address: string, channel: string, eventType: string, details?: Values): void;
   /** It was asked, and is not there. It is offline, or out of the inbox, until it is heard again. */
   lose(address: string): void;
-  /** Offers a frame of the house's own devices to outputs that want raw traffic. */
+  /** Offers a frame to outputs that want raw traffic. */
   trace(packet: () => Packet): void;
   /** A number from elsewhere in the gateway, or from the broker. */
   follow(source: Source): Feed;

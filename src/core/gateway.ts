@@ -14,7 +14,7 @@ import { MEMORY_VERSION, type Memory } from './memory.js';
 import { Registrar } from './registrar.js';
 import { RULES_PORT } from './rules.js';
 import { check } from './scalars.js';
-import { placeOf, type Schema, type SchemaStore } from './schema.js';
+import { type Entry, placeOf, type Schema, type SchemaStore } from './schema.js';
 import { Sources } from './sources.js';
 import { unknownWord } from './spelling.js';
 import { Timekeeper } from './timekeeper.js';
@@ -56,6 +56,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly registrar: Registrar;
   readonly schema: SchemaStore;
   readonly ports: ReadonlyMap<string, HostedPort>;
+  /** The devices that are no rules. They are known before the rules are described, which may depend on them. */
+  hardware: readonly Device[] = [];
   readonly #rules: HostedPort;
   readonly #parts: GatewayParts;
   readonly #redescribing: Alarm;
@@ -241,17 +243,18 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   #describeAll(): void {
-    const entries = this.#applied && [...this.#applied.devices, ...this.#applied.rules];
-    if (!entries) return;
-    const ids = new Map(entries.map(({ id, port, address }) => [placeOf(port, address), id]));
-    const devices = entries.map((entry) => {
+    if (!this.#applied) return;
+    const { devices, rules } = this.#applied;
+    const ids = new Map(devices.map(({ id, port, address }) => [placeOf(port, address), id]));
+    const describe = (entry: Entry): Device => {
       const port = this.port(entry.port);
       const description = port.describe(entry.address);
       let parent = description.parent;
       while (parent !== undefined && !ids.has(placeOf(port.id, parent))) parent = port.describe(parent).parent;
       return makeDevice(entry, port.driverName, description, parent && ids.get(placeOf(port.id, parent)));
-    });
-    this.house.setDevices(devices);
+    };
+    this.hardware = devices.map(describe);
+    this.house.setDevices([...this.hardware, ...rules.map(describe)]);
     this.#learning.set(LEARNING_SETTLES, () => this.#recordLearning());
   }
 

@@ -57,3 +57,16 @@ export interface SchemaStore {
 export function placeOf(port: string, address: string): string {
   return `${port}/${address}`;
 }
+
+export interface LineFault {
+  readonly line: number;
+  readonly message: string;
+}
+
+/** The file as an editor sees it. */
+export interface SchemaText {
+  read(): { readonly text: string; readonly version: string };
+  check(text: string): readonly LineFault[];
+  /** Says whether it was written, which it is not if the file is no longer at `version`. */
+  write(text: string, version: string): boolean;
+}

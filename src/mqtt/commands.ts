@@ -1,4 +1,6 @@
 /** Takes commands and requests from their topics, and answers each of them once. */
+
+import { LARGEST_COMMAND } from '../core/command-values.js';
 import type { Result } from '../core/driver.js';
 import { messageOf, Rejection } from '../core/errors.js';
 import type { Gateway } from '../core/gateway.js';
@@ -8,7 +10,6 @@ import { isRecord, jsonOf } from '../core/scalars.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
-const LARGEST_COMMAND = 64 * 1024;
 /** MQTT allows 65,535 bytes, and the topic of an answer may be a little longer than that of its question. */
 const LONGEST_NAME = 1024;
 

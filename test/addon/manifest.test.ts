@@ -7,7 +7,7 @@ import { VERSION } from '#dist/cli/package';
 import { settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';
 
-/** The add-on always has a broker elsewhere, and no web page. */
+/** The add-on always has a broker elsewhere, and its page behind ingress. */
 const NOT_OFFERED = /^(version|web(\.|$)|mqtt\.embedded_)/;
 
 const yaml = (path) => load(fs.readFileSync(path, 'utf8'));

@@ -34,7 +34,9 @@ export class MqttRig extends Rig {
     const { mqtt, ...general } = this.options.settings ?? {};
     const status = `${mqtt?.base_topic ?? 'hearthgate'}/status`;
     const before = this.watcher.all(status).length;
-    this.running = await startService(await this.parts({ mqtt: { url: this.url, ...mqtt }, ...general }));
+    this.running = await startService(
+      await this.parts({ mqtt: { url: this.url, ...mqtt }, web: { port: 0 }, ...general }),
+    );
     await eventually(() => this.watcher.all(status).slice(before).includes('online'));
   }
 

@@ -12,7 +12,7 @@ function environment(extra) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(HEARTHGATE_|NODE_OPTIONS|_?TAP|npm_(package|lifecycle))/.test(name),
   );
-  return { ...Object.fromEntries(inherited), ...extra };
+  return { ...Object.fromEntries(inherited), HEARTHGATE_WEB_PORT: '0', ...extra };
 }
 
 /** Starts a program, and ends it when the test does. */

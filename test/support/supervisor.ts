@@ -29,6 +29,8 @@ export async function mockSupervisor(t, options) {
       makeFolder({ 'options.json': typeof options === 'string' ? options : JSON.stringify(options) }),
       'options.json',
     ),
+    HEARTHGATE_ADDON_LISTEN: '127.0.0.1',
+    HEARTHGATE_ADDON_INGRESS: '127.0.0.2',
     HEARTHGATE_ADDON_FOLDER: supervisor.folder,
     TMPDIR: makeFolder(),
   };

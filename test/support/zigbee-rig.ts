@@ -106,6 +106,9 @@ export class ZigbeeRig extends Rig {
       (stick?.remotePort === near.localPort &&
         near.bytesWritten === stick.bytesRead &&
         stick.bytesWritten === near.bytesRead);
-    for (let calm = 0; calm < 3; calm = isQuiet(this) ? calm + 1 : 0) await setImmediate();
+    const moved = () => this.near?.bytesRead + this.near?.bytesWritten;
+    for (let calm = 0, before = this.moved; calm < (moved() === before ? 1 : 3); calm = isQuiet(this) ? calm + 1 : 0)
+      await setImmediate();
+    this.moved = moved();
   }
 }

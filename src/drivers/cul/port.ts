@@ -6,6 +6,7 @@ import { check, mapping, text } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema.js';
 import { amount } from '../../core/vocabulary.js';
 import type { Line } from './codec/line.js';
+import { packetOf } from './decoding.js';
 import { MaxHouse } from './max-house.js';
 import { CREDIT_WITHIN } from './max-radio.js';
 import { entryOptions, portOptions, STICK } from './options.js';
@@ -132,6 +133,7 @@ export class CulPort implements Port {
   }
 
   #hear(line: Line): void {
+    if (line.kind === 'intertechno' || line.kind === 'max') this.#host.trace(() => packetOf(line));
     if (line.kind === 'intertechno' && !line.isOwn) this.#outlets.hear(line.code);
     if (line.kind === 'max' && !line.isOwn) this.#max.hear(line.frame, line.signal);
     if (line.kind === 'error') this.#host.count(line.error === 'LOVF' ? 'out_of_credit' : 'errors');

@@ -136,6 +136,7 @@ export class ClockPort implements Port {
     host.count(reply ? 'received' : 'damaged');
     if (!reply) return;
     host.setStatus({ status: 'online' });
+    host.trace(() => ({ verb: '', code: '', name: GET_ALL, src: ADDRESS, dst: '', payload: reply }));
     host.report(ADDRESS, { temperature: reply.temperature, setpoint: reply.setpoint, ...this.#reckon(reply.time) });
     if (this.#isWanted) host.adopt([ADDRESS]).catch((error: unknown) => host.log.warn(messageOf(error)));
     this.#isWanted = false;

@@ -4,7 +4,7 @@ import type { Waiting } from '../../core/waiting.js';
 import { addressOf, LAST_MODULE, type Part } from './address.js';
 import type { Bus } from './bus.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';
-import { BROADCAST, type Frame, probe } from './codec/frame.js';
+import { BROADCAST, type Frame, hex, probe } from './codec/frame.js';
 import { type Decoded, decode } from './codec/message.js';
 import { type Directory, type Module, partsOf } from './directory.js';
 import type { Heard } from './interview.js';
@@ -39,10 +39,19 @@ export class Listener {
     if (address > LAST_MODULE || frame.isProbe) return;
     const family = address === BROADCAST ? INTERFACE : (directory.ownerOf(address)?.module.model ?? FAMILIES.plain);
     const decoded = decode(family, frame);
+    const isReport = decoded?.message.direction === 'report';
+    this.#parts.host.trace(() => ({
+      verb: '',
+      code: hex(frame.data.subarray(0, 1)),
+      name: decoded?.name ?? '',
+      src: isReport ? addressOf(address) : '',
+      dst: isReport ? '' : addressOf(address),
+      payload: decoded?.fields ?? hex(frame.data),
+    }));
     if (address === BROADCAST) bus.hear(frame);
     if (decoded?.name === 'request_clock') this.#parts.askedTheTime();
     // A command carries the address of its target, and proves nothing about it.
-    if (decoded?.message.direction !== 'report') return;
+    if (!isReport) return;
     if (decoded.name === 'power_up' && directory.wanted.includes(Number(decoded.fields.module)))
       woke(Number(decoded.fields.module));
     if (address === BROADCAST) return;

@@ -1,14 +1,18 @@
 import type { Controller, Models } from 'zigbee-herdsman';
 import type { PortHost } from '../../core/driver.js';
-import { Failure, messageOf, Rejection } from '../../core/errors.js';
+import { Failure, MASK, messageOf, Rejection } from '../../core/errors.js';
 import { isRecord } from '../../core/scalars.js';
 import { BATTERY_SILENCE } from './describe.js';
+import { plainValue } from './exposes/binding.js';
 import { Node } from './node.js';
 import type { Roster } from './roster.js';
 import { Setup } from './setup.js';
 import { reasonOf } from './stack/library.js';
 import type { Receipts } from './stack/receipts.js';
 import { Talk } from './talk.js';
+
+/** These clusters carry codes and keys. */
+const CONFIDENTIAL = /DoorLock|IasAce|greenPower/;
 
 export interface Peer {
   readonly node: Node;
@@ -100,6 +104,16 @@ export class Peers {
     const { controller, host, roster } = this.#parts;
     controller.on('message', (message) => {
       host.count('received');
+      const { type, cluster, device, endpoint, data } = message;
+      const payload = (): unknown => (CONFIDENTIAL.test(String(cluster)) ? MASK : plainValue(data));
+      host.trace(() => ({
+        verb: type,
+        code: '',
+        name: String(cluster),
+        src: `${roster.nameOf(device.ieeeAddr)}/${endpoint.ID}`,
+        dst: '',
+        payload: payload(),
+      }));
       this.find(message.device.ieeeAddr)?.node.hear(message);
     });
     controller.on('lastSeenChanged', ({ device, reason }) => {

@@ -14,7 +14,13 @@ const FOR_EVER = 0xff_ff_ff;
 const LONGEST_CONFIRMED = 15;
 
 const state: Channel = { name: 'state', label: 'State', type: 'switch', writable: true };
-const timer: Channel = { ...amount('timer', 'Timer', 's'), min: 1, max: FOR_EVER - 1, writable: true };
+const timer: Channel = {
+  ...amount('timer', 'Timer', 's'),
+  min: 1,
+  max: FOR_EVER - 1,
+  writable: true,
+  isWriteOnly: true,
+};
 const OVERRIDES = ['forced_off', 'forced_on', 'forced_up', 'forced_down', 'inhibited'];
 
 function overridesOf({ module }: Subject): string[] {
@@ -105,7 +111,7 @@ export const dimmer: Kind = {
       channels: [
         state,
         { ...percent('brightness', 'Brightness'), writable: true },
-        { ...amount('transition', 'Transition', 's'), min: 0, max: 0xfffe, writable: true },
+        { ...amount('transition', 'Transition', 's'), min: 0, max: 0xfffe, writable: true, isWriteOnly: true },
         ...timed(subject),
       ],
     },

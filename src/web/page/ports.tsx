@@ -1,0 +1,131 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { PortView, SerialPortView, Stranger } from '../views.js';
+import { call, request } from './api.js';
+import { moment, number, word } from './format.js';
+import { MapPicture, type NetworkMap } from './map.js';
+import { ErrorNote } from './note.js';
+import { useSignal } from './signal.js';
+import { inbox, ports } from './store.js';
+import { useTask } from './task.js';
+import { t } from './words.js';
+
+function Port({ port: { id, driver, status, detail, message, counters, requests } }: { port: PortView }): JSX.Element {
+  const [map, setMap] = useState<NetworkMap>();
+  const task = useTask();
+  const percent = /(\d+) %/.exec(message ?? '')?.[1];
+  const button = (label: string, work: () => Promise<unknown>, isEnabled = status === 'online'): JSX.Element => (
+    <button type="button" disabled={!isEnabled || task.isBusy} onClick={() => task.run(work)}>
+      {label}
+    </button>
+  );
+  const startAfresh = async (): Promise<unknown> =>
+    confirm(t('This erases the network on the stick. Every device must be paired again.')) &&
+    request('start_afresh', { port: id, confirm: true });
+  return (
+    <section class={map ? 'card wide' : 'card'} aria-label={id}>
+      <header>
+        <h2>
+          {id} <small>{driver}</small>
+        </h2>
+        <span class={`badge ${status}`}>{t(status)}</span>
+      </header>
+      {message && (
+        <p role="status" class={detail ? 'error' : 'note'}>
+          {message}
+        </p>
+      )}
+      {percent && !detail && <progress max="100" value={percent} />}
+      {Object.entries(counters).map(([name, count]) => (
+        <div key={name} class="row">
+          <span class="label">{word(name)}</span>
+          <output>{number(count)}</output>
+        </div>
+      ))}
+      <div class="fields">
+        {button(t('Scan'), () => request('scan', { port: id }))}
+        {requests.includes('network_map') &&
+          button(t('Network map'), () => request<NetworkMap>('network_map', { port: id }).then(setMap))}
+        {requests.includes('start_afresh') &&
+          detail === 'configuration_error' &&
+          button(t('Form a new network'), startAfresh, true)}
+      </div>
+      <ErrorNote text={task.error} />
+      {map && <MapPicture map={map} />}
+    </section>
+  );
+}
+
+function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: Stranger }): JSX.Element {
+  const task = useTask();
+  const decide = (name: string) => (): void => task.run(() => request(name, { port, address }));
+  return (
+    <li class="fields" aria-label={address}>
+      <p>
+        {model} <code>{address}</code>{' '}
+        <small>
+          {port} · {moment(last_seen)}
+        </small>
+      </p>
+      <button type="button" class="primary" disabled={task.isBusy} onClick={decide('approve')}>
+        {t('Approve')}
+      </button>
+      <button type="button" disabled={task.isBusy} onClick={decide('ignore')}>
+        {t('Ignore')}
+      </button>
+      <ErrorNote text={task.error} />
+    </li>
+  );
+}
+
+function linesFor({ path, maker, drivers }: SerialPortView, n: number): string {
+  const hint = drivers.length === 1 ? '' : ' # or zigbee, velbus, mk8900, cul';
+  return `  - id: stick_${n + 1}${maker ? ` # ${maker}` : ''}\n    driver: ${drivers[0] ?? 'evohome'}${hint}\n    path: ${path}\n`;
+}
+
+function FirstPort(): JSX.Element {
+  const [found, setFound] = useState<readonly SerialPortView[]>();
+  useEffect(() => void call<SerialPortView[]>('GET', 'serial-ports').then(setFound, () => setFound([])), []);
+  const shown = found?.length ? found : [{ path: '/dev/ttyUSB0', drivers: [] }];
+  return (
+    <section class="card wide">
+      <p>
+        {t('There are no ports yet. Add these lines to gateway.yaml, or to the add-on’s configuration, and restart.')}
+      </p>
+      {found && <pre>{`ports:\n${shown.map(linesFor).join('')}`}</pre>}
+      {found?.length === 0 && <p class="note">{t('No serial ports were found. Is the stick plugged in?')}</p>}
+    </section>
+  );
+}
+
+export function Ports(): JSX.Element {
+  const [all, strangers] = [useSignal(ports), useSignal(inbox)];
+  if (all.length === 0) return <FirstPort />;
+  return (
+    <>
+      <div class="panels">
+        {all.map((port) => (
+          <Port key={port.id} port={port} />
+        ))}
+      </div>
+      <section class="card wide">
+        <h2>{t('Inbox')}</h2>
+        <p class="muted">
+          {t(
+            strangers.length > 0
+              ? 'These were heard, and are not in the schema. Some may be a neighbour’s.'
+              : 'Nothing here yet.',
+          )}
+        </p>
+        <ul>
+          {/* By address, so that a row does not move under the pointer when its device speaks. */}
+          {strangers
+            .toSorted((a, b) => a.address.localeCompare(b.address))
+            .map((stranger) => (
+              <Waiting key={stranger.port + stranger.address} stranger={stranger} />
+            ))}
+        </ul>
+      </section>
+    </>
+  );
+}

@@ -1,0 +1,188 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { number, word } from './format.js';
+import { ErrorNote } from './note.js';
+import { useTask } from './task.js';
+import { t } from './words.js';
+
+const DAY = 24 * 60;
+
+export interface Point {
+  readonly time: string;
+  /** A temperature, or whether hot water is on. */
+  readonly value: number | boolean;
+}
+
+export interface Day {
+  readonly label: string;
+  readonly points: readonly Point[];
+}
+
+function minutesOf(time: string): number {
+  const [hour = 0, minute = 0] = time.split(/[:.]/).map(Number);
+  return 60 * hour + minute;
+}
+
+export function timeOf(minutes: number | string): string {
+  const count = typeof minutes === 'string' ? minutesOf(minutes) : minutes;
+  return [Math.floor(count / 60), count % 60].map((part) => String(part).padStart(2, '0')).join(':');
+}
+
+function inOrder(points: readonly Point[]): Point[] {
+  return points.toSorted((a, b) => minutesOf(a.time) - minutesOf(b.time));
+}
+
+/** From blue at 16 °C to orange at 22 °C. */
+function colourOf(value: Point['value']): string {
+  const warmth = typeof value === 'boolean' ? Number(value) : Math.min(1, Math.max(0, (value - 16) / 6));
+  return `color-mix(in oklab, #ff9447 ${100 * warmth}%, #a9d3f5)`;
+}
+
+function Bar({
+  day,
+  before,
+  chosen,
+  choose,
+}: {
+  day: Day;
+  before?: Point;
+  chosen?: Point;
+  choose(point: Point): void;
+}): JSX.Element {
+  const points = inOrder(day.points);
+  const startOf = (n: number): number => minutesOf(points[n]?.time ?? '24:00');
+  return (
+    <div class="day">
+      <span>{day.label}</span>
+      <div class="bar">
+        <span style={{ width: `${(100 * startOf(0)) / DAY}%`, background: before && colourOf(before.value) }} />
+        {points.map((point, n) => {
+          const text = typeof point.value === 'boolean' ? word(point.value ? 'ON' : 'OFF') : `${number(point.value)}°`;
+          const style = { width: `${(100 * (startOf(n + 1) - startOf(n))) / DAY}%`, background: colourOf(point.value) };
+          const label = `${day.label} ${point.time} ${text}`;
+          return (
+            <button
+              key={n}
+              type="button"
+              style={style}
+              aria-label={label}
+              title={label}
+              aria-pressed={point === chosen}
+              onClick={() => choose(point)}
+            >
+              {text}
+            </button>
+          );
+        })}
+      </div>
+    </div>
+  );
+}
+
+/** A week as a picture. Nothing is sent until it is saved. */
+export function WeekEditor({
+  saved,
+  save,
+}: {
+  saved: readonly Day[];
+  save(days: readonly Day[]): Promise<unknown>;
+}): JSX.Element {
+  const [draft, setDraft] = useState<readonly Day[]>();
+  const [choice, choose] = useState<{ day: number; point: number }>();
+  const task = useTask();
+  const days = draft ?? saved;
+  const points = days[choice?.day ?? -1]?.points ?? [];
+  const point = points[choice?.point ?? -1];
+  const setPoints = (next: readonly Point[]): void =>
+    setDraft(days.map((day, n) => (n === choice?.day ? { ...day, points: next } : day)));
+  const change = (news: Partial<Point>): void =>
+    setPoints(points.map((each) => (each === point ? { ...each, ...news } : each)));
+  const split = (from: Point): void => {
+    const end = Math.min(DAY, ...points.map(({ time }) => minutesOf(time)).filter((at) => at > minutesOf(from.time)));
+    setPoints([...points, { ...from, time: timeOf(10 * Math.floor((minutesOf(from.time) + end) / 20)) }]);
+    choose(choice && { ...choice, point: points.length });
+  };
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    task.run(async () => {
+      await save(days.map((day) => ({ ...day, points: inOrder(day.points) })));
+      setDraft(undefined);
+      choose(undefined);
+    });
+  };
+  return (
+    <form onSubmit={submit}>
+      <div class="day hours" aria-hidden="true">
+        <span />
+        <div>
+          {[0, 6, 12, 18, 24].map((hour) => (
+            <span key={hour}>{hour}</span>
+          ))}
+        </div>
+      </div>
+      {days.map((day, n) => (
+        <Bar
+          key={day.label}
+          day={day}
+          before={inOrder(days.at(n - 1)?.points ?? []).at(-1)}
+          chosen={point}
+          choose={(each) => choose({ day: n, point: day.points.indexOf(each) })}
+        />
+      ))}
+      <div class="fields">
+        {point ? (
+          <>
+            <label>
+              {t('Time')}
+              <input
+                type="time"
+                required
+                value={point.time}
+                onInput={({ currentTarget: { value } }) => value && change({ time: value })}
+              />
+            </label>
+            {typeof point.value === 'boolean' ? (
+              <label>
+                {word('ON')}
+                <input
+                  type="checkbox"
+                  checked={point.value}
+                  onInput={({ currentTarget }) => change({ value: currentTarget.checked })}
+                />
+              </label>
+            ) : (
+              <label>
+                °C
+                <input
+                  type="number"
+                  required
+                  step="any"
+                  value={point.value}
+                  onChange={({ currentTarget }) => change({ value: Number(currentTarget.value) })}
+                />
+              </label>
+            )}
+            <button type="button" onClick={() => split(point)}>
+              {t('Add a point')}
+            </button>
+            <button
+              type="button"
+              disabled={points.length < 2}
+              onClick={() => setPoints(points.filter((each) => each !== point))}
+            >
+              {t('Remove')}
+            </button>
+          </>
+        ) : (
+          <p class="muted" role="status">
+            {t(task.isDone ? 'Saved.' : 'Choose a block to change it.')}
+          </p>
+        )}
+        <button type="submit" class="primary" disabled={!(draft || point) || task.isBusy}>
+          {t(task.isBusy ? 'pending' : 'Save')}
+        </button>
+      </div>
+      <ErrorNote text={task.error} />
+    </form>
+  );
+}
