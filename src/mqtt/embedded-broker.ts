@@ -34,6 +34,9 @@ export async function startEmbeddedBroker({
     authenticate: (_client, givenName, givenPassword, done) =>
       done(null, !password || (isSame(givenName, username) && isSame(givenPassword, password))),
   });
+  // Within one turn, aedes lets a plain message overtake a retained one, which it then drops as a duplicate.
+  const authorize = aedes.authorizePublish.bind(aedes);
+  aedes.authorizePublish = (client, packet, done) => void setImmediate(authorize, client, packet, done);
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)));
