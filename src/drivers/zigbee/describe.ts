@@ -54,7 +54,7 @@ export function describe(
   if (group !== undefined) return { ...common, model: 'Group', name: `Group ${group}` };
   return {
     ...common,
-    model: profile?.model ?? 'Not paired yet',
+    model: profile?.model ?? 'Not identified yet',
     manufacturer: profile?.vendor,
     name: profile?.vendor ? `${profile.vendor} ${profile.model}` : `Zigbee ${address.slice(-4)}`,
     silence: profile?.isMains ? MAINS_SILENCE : BATTERY_SILENCE,

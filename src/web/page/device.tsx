@@ -87,7 +87,7 @@ export function DevicePage({ device }: { device: DeviceView }): JSX.Element {
     channelsIn(device, category).map((channel) => (
       <Row key={channel.name} id={device.id} channel={channel} live={live} />
     ));
-  const [daily, settings] = [rows(undefined), rows('config')];
+  const [daily, settings, health] = [rows(undefined), rows('config'), rows('diagnostic')];
   return (
     <>
       <header class="title">
@@ -111,13 +111,13 @@ export function DevicePage({ device }: { device: DeviceView }): JSX.Element {
             {settings}
           </section>
         )}
-        <section class="card">
+        <section class="card" hidden={!live.last_seen && live.available && health.length === 0}>
           <h2>{t('Health')}</h2>
           <div class="row">
             <span class="label">{t('Last heard')}</span>
             <output>{moment(live.last_seen)}</output>
           </div>
-          {rows('diagnostic')}
+          {health}
           <button type="button" onClick={() => void command(device.id, {}, 'get')}>
             {t('Ask the device')}
           </button>

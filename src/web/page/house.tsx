@@ -93,12 +93,14 @@ export function House({ devices }: { devices: readonly DeviceView[] }): JSX.Elem
         value={query.value}
         onInput={search}
       />
-      {areas.map(([area, cards]) => (
-        <section key={area} class="area">
-          <h2>{area || t('Elsewhere')}</h2>
-          <div class="cards">{cards.map(({ card }) => card)}</div>
-        </section>
-      ))}
+      <div class="areas">
+        {areas.map(([area, cards]) => (
+          <section key={area} class="area" style={{ '--cards': cards.length }}>
+            <h2>{area || t('Elsewhere')}</h2>
+            <div class="cards">{cards.map(({ card }) => card)}</div>
+          </section>
+        ))}
+      </div>
       {areas.length === 0 && <p class="muted">{t(devices.length > 0 ? 'Nothing matches.' : 'Nothing here yet.')}</p>}
     </>
   );

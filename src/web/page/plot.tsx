@@ -28,6 +28,7 @@ function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] })
       axes: [
         {
           ...AXIS,
+          size: 28,
           space: 70,
           incrs: [1, 2, 5, 10, 30, 60, 120, 240, 360].map((minutes) => 60 * minutes),
           values: (_plot, ticks) => ticks.map(time),

@@ -35,7 +35,7 @@ function inOrder(points: readonly Point[]): Point[] {
 /** From blue at 16 °C to orange at 22 °C. */
 function colourOf(value: Point['value']): string {
   const warmth = typeof value === 'boolean' ? Number(value) : Math.min(1, Math.max(0, (value - 16) / 6));
-  return `color-mix(in oklab, #ff9447 ${100 * warmth}%, #a9d3f5)`;
+  return `color-mix(in oklab, ${warmth < 0.5 ? '#8fc6f2' : '#ff9447'} ${Math.abs(200 * warmth - 100)}%, #f7ecc9)`;
 }
 
 function Bar({

@@ -24,7 +24,8 @@ function role(
   own: Partial<Binding> = {},
 ): Binding | undefined {
   const plain = expose && bind(expose, name);
-  return plain && { ...plain, ...own, channel: { ...plain.channel, ...shape } };
+  const label = [name.replace(/^./, (letter) => letter.toUpperCase()), expose?.endpoint].filter(Boolean).join(' ');
+  return plain && { ...plain, ...own, channel: { ...plain.channel, label, ...shape } };
 }
 
 /** A value that goes with a command, and is no state. */
@@ -62,7 +63,7 @@ function light(find: Find): Appliance {
     role('state', state),
     role('brightness', find('brightness'), percent('brightness', 'Brightness'), level),
     state && qualifier({ ...amount('transition', 'Transition', 's'), min: 0, max: 6553 }, state),
-    role('color_temp', white),
+    role('color_temp', white, { label: 'Colour temperature' }),
     role(
       'color',
       color,

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { Controller } from 'zigbee-herdsman';
-import { Alarm, type Clock, MINUTE, SECOND } from '../../../core/clock.js';
+import { Alarm, type Cancel, type Clock, every, MINUTE, SECOND } from '../../../core/clock.js';
 import { Failure, Rejection } from '../../../core/errors.js';
 import type { PortOptions } from '../options.js';
 import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from '../store.js';
@@ -9,6 +9,7 @@ import { method, peek, whenSet, wrap } from './hooks.js';
 import { Receipts } from './receipts.js';
 
 const STARTS_WITHIN = 3 * MINUTE;
+const SAVE_EVERY = 30 * MINUTE;
 const STOPS_WITHIN = 3 * SECOND;
 const OCCUPIED = `the stick runs a network that is not the one in zigbee/network.json, so it is left alone. Plug in the right stick, restore that folder, or adopt the network with "hearthgate import zigbee2mqtt". ${AFRESH}`;
 const BLANK = `the stick is blank, and there is no backup that it could take the network from. Plug in the stick that has the network. ${AFRESH}`;
@@ -31,6 +32,7 @@ export class Coordinator {
   readonly #alarm: Alarm;
   readonly #abort = new AbortController();
   #adapter: unknown;
+  #stopSaving: Cancel | undefined;
   #heardAt = 0;
   #isRunning = false;
   #isLost = false;
@@ -70,6 +72,9 @@ export class Coordinator {
     });
     this.#alarm.set(STARTS_WITHIN, () => this.#fail(new Failure('the stick did not finish starting')));
     await Promise.race([this.controller.start(this.#abort.signal), failed]);
+    // It would write its whole database every five minutes, only to note who has been heard.
+    clearInterval(Number(peek(this.controller, 'databaseSaveTimer')));
+    this.#stopSaving = every(this.#parts.clock, SAVE_EVERY, () => this.#save());
     // A router may still be open from before, and a first start leaves the stick itself open.
     await Promise.race([this.controller.permitJoin(0), failed]);
     this.#isRunning = true;
@@ -80,6 +85,7 @@ export class Coordinator {
   async stop(): Promise<void> {
     const wasRunning = this.#isRunning;
     this.#isRunning = false;
+    this.#stopSaving?.();
     this.#abort.abort();
     this.#fail(new Failure('the port is stopping'));
     this.controller.removeAllListeners();
@@ -125,6 +131,14 @@ export class Coordinator {
       znp.on('received', (frame: unknown) => {
         if (this.#isRunning && peek(frame, 'command', 'name') === 'resetInd') this.#lose('it restarted by itself');
       });
+  }
+
+  #save(): void {
+    try {
+      method(this.controller, 'databaseSave')();
+    } catch {
+      // A disk that fails is reported by the gateway's own saves, and nothing is lost but when each was last heard.
+    }
   }
 
   #lose(reason: string): void {
