@@ -1,4 +1,5 @@
 /** Wires the gateway to its files and its outputs. */
+import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { RulesPort } from '../automation/port.js';
@@ -25,6 +26,7 @@ import { publishHouse } from '../mqtt/publisher.js';
 import { type BrokerAccess, Session } from '../mqtt/session.js';
 import { feedSources } from '../mqtt/sources.js';
 import { Topics } from '../mqtt/topics.js';
+import { watchForTwins } from '../mqtt/twins.js';
 import { findBroker } from './broker.js';
 import { VERSION } from './package.js';
 import { startPage } from './web.js';
@@ -130,7 +132,8 @@ export async function startService(
   }
   const { gateway } = running;
   const topics = new Topics(settings.mqtt.base_topic);
-  const access = { ...broker.access, clientId: broker.access.clientId ?? `hearthgate-${topics.slug}` };
+  const instance = randomBytes(4).toString('hex');
+  const access = { ...broker.access, clientId: broker.access.clientId ?? `hearthgate-${topics.slug}-${instance}` };
   const session = new Session(
     access,
     { topic: topics.status, payload: (isOnline) => (isOnline ? 'online' : 'offline') },
@@ -142,6 +145,7 @@ export async function startService(
   const stopPublishing = publishHouse(gateway, session, topics, clock);
   discovery.start(commander(session, topics, log));
   takeCommands(gateway, session, topics, log);
+  const stopWatching = watchForTwins(session, topics, instance, clock, log);
   feedSources(gateway.sources, session);
   const stopCompatibility = await startCompatibility(parts, gateway, access, topics);
   gateway.start();
@@ -154,6 +158,7 @@ export async function startService(
       await running.stop();
       await page?.stop();
       stopPublishing();
+      stopWatching();
       discovery.stop();
       await Promise.all([session.close(), stopCompatibility?.()]);
       await broker.close();

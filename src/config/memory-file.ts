@@ -7,7 +7,7 @@ import { type Memory, memoryFormat, NO_MEMORY } from '../core/memory.js';
 import { writeAtomically } from './atomic-write.js';
 
 /** Many gateways run from an SD card, which frequent writes wear out. */
-const SAVE_EVERY = 5 * MINUTE;
+const SAVE_EVERY = 10 * MINUTE;
 
 function pathIn(folder: string): string {
   return join(folder, 'state', 'memory.json');

@@ -46,7 +46,7 @@ const mqtt = mapping({
   username: text.optional(),
   password: secret.optional(),
   base_topic: topic.default('hearthgate').describe('The first level of every topic.'),
-  client_id: text.optional().describe('By default it is made from base_topic.'),
+  client_id: text.optional().describe('By default it is made from base_topic, and differs with each start.'),
   ca: text.optional().describe('A PEM file with the certificate authority to trust.'),
   cert: text.optional().describe('A PEM file with the client certificate.'),
   key: text.optional().describe('A PEM file with the key of the client certificate.'),

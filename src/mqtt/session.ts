@@ -96,6 +96,10 @@ export class Session {
     this.#client.stream.destroy();
   }
 
+  onConnect(listener: () => void): void {
+    this.#client.on('connect', listener);
+  }
+
   /** An empty payload clears the topic. */
   retain(topic: string, payload: string): void {
     if ((this.#retained.get(topic) ?? '') !== payload) this.restate(topic, payload);

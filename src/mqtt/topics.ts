@@ -2,6 +2,7 @@
 export class Topics {
   readonly base: string;
   readonly status: string;
+  readonly instance: string;
   readonly schema: string;
   readonly devices: string;
   readonly inbox: string;
@@ -9,6 +10,7 @@ export class Topics {
   constructor(base: string) {
     this.base = base;
     this.status = `${base}/status`;
+    this.instance = `${base}/instance`;
     this.schema = `${base}/schema`;
     this.devices = `${base}/devices`;
     this.inbox = `${base}/inbox`;

@@ -1,0 +1,136 @@
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { connectAsync } from 'mqtt';
+import { DAY } from '#dist/core/clock';
+import { evohome } from '#dist/drivers/evohome/index';
+import { modelOf } from '#dist/drivers/velbus/catalogue/index';
+import { bytesOf, Framer, hex } from '#dist/drivers/velbus/codec/frame';
+import { decode } from '#dist/drivers/velbus/codec/message';
+import { VelbusSimulator } from '#dist/simulators/velbus/index';
+import { makeFolder } from '../support/basics.js';
+import { ManualClock } from '../support/clock.js';
+import { startMosquitto } from '../support/mosquitto.js';
+import { hearthgate, launch, ROOT } from '../support/process.js';
+import { pythonWith } from '../support/python.js';
+import { BIG_HOUSE, CONTROLLER, Rig } from '../support/rig.js';
+import { compare, residentMemory } from './figures.js';
+
+const [RAMSES, VELBUS] = ['ramses-rf==0.57.0', 'velbus-aio==2026.11.4'];
+
+async function askPeer(t, peer, job, lines) {
+  const folder = makeFolder({ frames: lines.join('\n') });
+  const program = launch(t, pythonWith(peer), [join(ROOT, 'test/bench/peers.py'), job, join(folder, 'frames')], {
+    cwd: folder,
+  });
+  return { program, rate: Number((await program.prints(/^([\d.]+)\n/, 300_000))[1]) };
+}
+
+function bestRate(items, work) {
+  const rates = Array.from({ length: 10 }, () => {
+    const start = performance.now();
+    if (!items.every(work)) throw new Error('a frame was not read');
+    return (1000 * items.length) / (performance.now() - start);
+  });
+  return Math.max(...rates);
+}
+
+let day;
+
+/** All that a stick hears in a day of the demo house, with the schema that the gateway then has. */
+async function dayOfFrames(t) {
+  if (day) return day;
+  const rig = await Rig.open(t, { houses: [BIG_HOUSE], port: { packet_log: true }, after: DAY });
+  await rig.stop();
+  const lines = fs.readFileSync(join(rig.folder, 'logs/heating.log'), 'utf8').match(/^.* --.*/gm);
+  const stamp = (time) => `${time.slice(0, 19)}.000000 `;
+  day = {
+    stamped: lines.map((line) => line.replace(/^\S+ /, stamp)),
+    bare: lines.map((line) => line.replace(/^\S+ /, '')),
+    schema: rig.schema,
+  };
+  return day;
+}
+
+async function velbusFrames() {
+  const clock = new ManualClock();
+  const bus = new VelbusSimulator(clock);
+  const frames = [];
+  bus.loses = (frame) =>
+    !frames.push([bus.modules.find(({ plan }) => plan.address === frame.address).model.id, bytesOf(frame)]);
+  for (const module of bus.modules)
+    for (const name of ['status', 'thermostat', 'temperature', 'counter']) module.report(name, 1);
+  await clock.advance(1000);
+  return Array.from({ length: 50_000 }, (_, n) => frames[n % frames.length]);
+}
+
+export async function codecs(t) {
+  const { stamped, bare } = await dayOfFrames(t);
+  compare(
+    'evohome frames decoded a second',
+    bestRate(bare, (line) => evohome.decode(line).payload),
+    'ramses_rf',
+    (await askPeer(t, RAMSES, 'evohome', stamped)).rate,
+    15,
+  );
+
+  const frames = await velbusFrames();
+  const [framer, models] = [new Framer(), Object.fromEntries(frames.map(([type]) => [type, modelOf(type)]))];
+  const { rate } = await askPeer(
+    t,
+    VELBUS,
+    'velbus',
+    frames.map(([type, bytes]) => `${type} ${hex(bytes)}`),
+  );
+  compare(
+    'Velbus frames decoded a second',
+    bestRate(frames, ([type, bytes]) => decode(models[type], framer.take(bytes)[0]).fields),
+    'velbus-aio',
+    rate,
+    30,
+  );
+}
+
+/** The day comes down a socket as fast as it is taken, and a last frame with a new temperature marks its end. */
+export async function replay(t) {
+  const { stamped, bare, schema } = await dayOfFrames(t);
+  const { url } = await startMosquitto(t);
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  t.teardown(() => void server.close());
+  const ports = [
+    {
+      id: 'heating',
+      driver: 'evohome',
+      path: `tcp://127.0.0.1:${server.address().port}`,
+      controller: CONTROLLER,
+      listen_only: true,
+      eavesdrop: false,
+    },
+  ];
+  const folder = makeFolder({ 'gateway.yaml': JSON.stringify({ mqtt: { url }, ports }), 'schema.yaml': schema });
+  const program = hearthgate(t, ['run', '--data', folder]);
+  const [[stick]] = await Promise.all([once(server, 'connection'), program.prints(/connected to the broker/)]);
+  const client = await connectAsync(url);
+  t.teardown(() => client.endAsync(true));
+  await client.subscribeAsync('hearthgate/devices/lounge/state');
+
+  const start = performance.now();
+  stick
+    .on('error', () => {})
+    .write([...bare, `045  I --- ${CONTROLLER} --:------ ${CONTROLLER} 30C9 003 000DAC`, ''].join('\r\n'));
+  await new Promise((resolve) => client.on('message', (_, state) => state.includes('"temperature":35,') && resolve()));
+  const rate = (1000 * bare.length) / (performance.now() - start);
+  const peer = await askPeer(t, RAMSES, 'replay', stamped);
+  await setTimeout(30_000);
+  compare(`evohome frames a second through the gateway, of ${bare.length}`, rate, 'ramses_rf', peer.rate, 15);
+  compare(
+    'memory, MB: evohome alone, after that day',
+    residentMemory(program),
+    'ramses_rf',
+    residentMemory(peer.program),
+    1,
+  );
+}

@@ -1,0 +1,72 @@
+"""The Python peers on a file of frames. Usage: peers.py JOB FILE. It prints the frames a second, and waits to be ended."""
+
+import asyncio
+import logging
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+CONTROLLER = "01:145038"
+logging.disable(logging.CRITICAL)
+
+
+def best_rate(count, work):
+    def once():
+        start = time.perf_counter()
+        work()
+        return count / (time.perf_counter() - start)
+
+    return max(once() for _ in range(3))
+
+
+def evohome(path):
+    from ramses_rf.messages.base import Message
+    from ramses_tx.exceptions import PacketPayloadInvalid
+    from ramses_tx.packet import Packet
+
+    lines = [line.split(" ", 1) for line in Path(path).read_text().splitlines()]
+
+    def work():
+        # It refuses a few, such as the settings of a mixing valve. They count as read.
+        for line in lines:
+            with suppress(PacketPayloadInvalid):
+                Message(Packet.from_file(*line).to_dto()).payload
+
+    return best_rate(len(lines), work)
+
+
+def velbus(path):
+    import velbusaio.messages
+    from velbusaio.command_registry import commandRegistry
+    from velbusaio.raw_message import create
+
+    rows = [(int(kind), bytearray.fromhex(digits)) for kind, digits in map(str.split, Path(path).read_text().splitlines())]
+
+    def work():
+        for kind, frame in rows:
+            raw, _rest = create(frame)
+            commandRegistry.get_command(raw.command, kind)().populate(raw.priority, raw.address, raw.rtr, raw.data_only)
+
+    return best_rate(len(rows), work)
+
+
+async def replay(path):
+    from ramses_rf import Gateway
+    from ramses_rf.gateway import GatewayConfig
+    from ramses_tx.config import EngineConfig
+
+    gateway = Gateway(None, config=GatewayConfig(schema={"main_tcs": CONTROLLER, CONTROLLER: {}}, database_path=None, engine=EngineConfig(input_file=path)))
+    start = time.perf_counter()
+    await gateway.start()
+    seconds = time.perf_counter() - start
+    assert gateway.tcs.zones, "it has not read the log"
+    print(len(Path(path).read_text().splitlines()) / seconds, flush=True)
+    await asyncio.sleep(60)
+
+
+job, file = sys.argv[1:]
+if job == "replay":
+    asyncio.run(replay(file))
+else:
+    print({"evohome": evohome, "velbus": velbus}[job](file), flush=True)

@@ -1,0 +1,151 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { connectAsync } from 'mqtt';
+import { openDemoHouse } from '#dist/cli/demo-house';
+import { systemClock } from '#dist/core/clock';
+import { serve } from '#dist/simulators/simulator';
+import { CLUSTER } from '#dist/simulators/zigbee/attributes';
+import { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
+import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
+import { eventually, makeFolder } from '../support/basics.js';
+import { startMosquitto } from '../support/mosquitto.js';
+import { finished, hearthgate } from '../support/process.js';
+import { launchZigbee2Mqtt, zigbee2MqttSettings } from '../support/zigbee2mqtt.js';
+import { compare, median, note, percentile, processorTime, residentMemory } from './figures.js';
+
+const [DEVICES, STARTS, SAMPLES, REPORTS, IN_FLIGHT] = [50, 3, 1000, 20_000, 200];
+const KINDS = Object.values(DEMO_DEVICES);
+const PLANS = Array.from({ length: DEVICES }, (_, n) => ({
+  ...KINDS[n % KINDS.length],
+  ieee: `0x00124b00${String(n).padStart(8, '0')}`,
+}));
+
+/** The milliseconds from `act` until it calls back, with a pause between samples as in a real house. */
+async function latencies(act) {
+  const samples = [];
+  for (let n = 0; n < SAMPLES; n++) {
+    const start = performance.now();
+    samples.push((await new Promise((resolve) => act(n, () => resolve(performance.now())))) - start);
+    await setTimeout(10);
+  }
+  return [percentile(samples, 0.5), percentile(samples, 0.99)];
+}
+
+async function measure(t, { start, ready, stateTopic, commandTopic }, simulator, url) {
+  const starts = [];
+  let program;
+  for (let n = 0; n < STARTS; n++) {
+    await program?.stop('SIGINT');
+    const began = performance.now();
+    program = start();
+    await program.prints(ready);
+    starts.push(performance.now() - began);
+  }
+  await setTimeout(5000);
+
+  const ofKind = ({ model }) => simulator.devices.filter(({ plan }) => plan.model === model);
+  const [sensors, [plug]] = [ofKind(DEMO_DEVICES.climate), ofKind(DEMO_DEVICES.plug)];
+  const client = await connectAsync(url);
+  t.teardown(() => client.endAsync(true));
+  client.stream.setNoDelay(true);
+  await client.subscribeAsync(sensors.map(({ plan }) => stateTopic(plan.ieee)));
+  await setTimeout(200);
+  let [count, onState] = [0, () => {}];
+  client.on('message', () => onState());
+  const report = () =>
+    sensors[++count % sensors.length].endpoints[0].change(CLUSTER.temperature, 0, 1000 + (count % 1999));
+  const reporting = await latencies((_, done) => {
+    onState = done;
+    report();
+  });
+  const commanding = await latencies((n, done) => {
+    Object.defineProperty(plug.endpoints[0], 'lastCommand', { set: done });
+    client.publish(commandTopic(plug.plan.ieee), JSON.stringify({ state: n % 2 ? 'OFF' : 'ON' }));
+  });
+  await setTimeout(5000);
+  const memory = residentMemory(program);
+
+  // A report that is lost is never replaced, so the run would not end.
+  const began = performance.now();
+  let [sent, arrived] = [IN_FLIGHT, 0];
+  onState = () => {
+    arrived++;
+    if (sent++ < REPORTS) report();
+  };
+  for (let n = 0; n < IN_FLIGHT; n++) report();
+  await eventually(() => arrived >= REPORTS, { within: 120_000 });
+  const rate = (1000 * REPORTS) / (performance.now() - began);
+  await client.endAsync();
+  await program.stop('SIGINT');
+  return { start: median(starts) / 1000, memory, reporting, commanding, rate };
+}
+
+/** All five ports, with the demo house on the other four. */
+async function wholeHouse(t, folder, zigbeePath, url) {
+  const house = await openDemoHouse(systemClock);
+  t.teardown(house.close);
+  const ports = house.ports.map((port) => (port.driver === 'zigbee' ? { ...port, path: zigbeePath } : port));
+  fs.writeFileSync(join(folder, 'gateway.yaml'), JSON.stringify({ mqtt: { url }, ports }));
+  const program = hearthgate(t, ['run', '--data', folder]);
+  await program.prints(/added to the schema: drive_sensor/);
+  await setTimeout(45_000);
+  const before = processorTime(program);
+  await setTimeout(30_000);
+  return { memory: residentMemory(program), idle: (100 * (processorTime(program) - before)) / 30 };
+}
+
+export async function zigbee(t) {
+  const { url } = await startMosquitto(t);
+  const simulator = new ZigbeeSimulator(systemClock, PLANS);
+  const stick = await serve(simulator, 0);
+  t.teardown(() => stick.close());
+  const [theirs, ours] = [
+    makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(url, stick.port)) }),
+    makeFolder(),
+  ];
+  const pairing = launchZigbee2Mqtt(t, theirs);
+  await pairing.prints(/Zigbee2MQTT started/, 120_000);
+  const client = await connectAsync(url);
+  await client.publishAsync('zigbee2mqtt/bridge/request/permit_join', '{"time": 60}');
+  await client.endAsync();
+  await eventually(() => pairing.stdout.match(/Successfully configured/g)?.length >= DEVICES, { within: 120_000 });
+  await pairing.stop('SIGINT');
+  await finished(hearthgate(t, ['import', 'zigbee2mqtt', theirs, '--data', ours]));
+
+  const peer = await measure(
+    t,
+    {
+      start: () => launchZigbee2Mqtt(t, theirs),
+      ready: /Zigbee2MQTT started/,
+      stateTopic: (id) => `zigbee2mqtt/${id}`,
+      commandTopic: (id) => `zigbee2mqtt/${id}/set`,
+    },
+    simulator,
+    url,
+  );
+  const own = await measure(
+    t,
+    {
+      start: () => hearthgate(t, ['run', '--data', ours]),
+      ready: /zigbee: online/,
+      stateTopic: (id) => `hearthgate/devices/${id}/state`,
+      commandTopic: (id) => `hearthgate/devices/${id}/set`,
+    },
+    simulator,
+    url,
+  );
+  const whole = await wholeHouse(t, ours, `tcp://127.0.0.1:${stick.port}`, url);
+
+  compare('memory, MB: five ports with 50 Zigbee devices', whole.memory, 'Zigbee2MQTT', peer.memory, 0.75);
+  compare('memory, MB: Zigbee alone, after the same traffic', own.memory, 'Zigbee2MQTT', peer.memory, 0.75);
+  compare('start to ready, s', own.start, 'Zigbee2MQTT', peer.start, 0.6);
+  for (const [key, name] of [
+    ['reporting', 'report to subscriber'],
+    ['commanding', 'command to wire'],
+  ])
+    for (const [n, share] of ['p50', 'p99'].entries())
+      compare(`${name}, ${share}, ms`, own[key][n], 'Zigbee2MQTT', peer[key][n], 0.6);
+  compare('Zigbee reports a second, none lost', own.rate, 'Zigbee2MQTT', peer.rate, 1.5);
+  note('idle processor, %: five ports', whole.idle);
+}
