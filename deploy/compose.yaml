@@ -7,6 +7,8 @@ services:
     environment:
       # The zone that the controller's clock is set to.
       TZ: Europe/London
+    ports:
+      - 8099:8099
     volumes:
       - ../data:/data
       # With `devices`, the container would not start while the stick is unplugged, nor see it come back.
