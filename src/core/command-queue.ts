@@ -1,8 +1,10 @@
 import { type Cancel, type Clock, SECOND } from './clock.js';
 import type { Delivery, Result, Ticket } from './driver.js';
-import { messageOf, Rejection } from './errors.js';
+import { Failure, messageOf, Rejection } from './errors.js';
 
 const CAPACITY = 256;
+/** One for all, since a stack trace for each would cost more than the command. */
+const ENDED = new Failure('the command was withdrawn.');
 
 export interface Command {
   readonly address: string;
@@ -90,7 +92,7 @@ export class CommandQueue {
   #end(waiting: Waiting, result: Result): void {
     if (!this.#waiting.delete(waiting)) return;
     waiting.cancelDeadline();
-    waiting.abort.abort();
+    waiting.abort.abort(ENDED);
     waiting.resolve(result);
   }
 }

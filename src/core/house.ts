@@ -117,7 +117,8 @@ export class House extends EventEmitter<HouseEvents> {
     let changed = false;
     for (const name in values) {
       const value = values[name] ?? null;
-      changed ||= !isDeepStrictEqual(value, known[name] ?? null);
+      const before = known[name] ?? null;
+      changed ||= value !== before && !isDeepStrictEqual(value, before);
       known[name] = value;
     }
     if (changed) this.emit('state', device);

@@ -9,6 +9,8 @@ const RECONNECT_EVERY = 2 * SECOND;
 /** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
 const SWEEP_LASTS = 10 * SECOND;
 const GOODBYE_WITHIN = 2 * SECOND;
+/** Bytes. Up to here a burst loses nothing, and past it only the newest state waits. */
+const LARGEST_BACKLOG = 256 * 1024;
 
 export type BrokerAccess = Pick<
   IClientOptions,
@@ -61,6 +63,8 @@ export class Session {
       clean: true,
       resubscribe: false,
       queueQoSZero: false,
+      // It would make a buffer for each of the 65,536 message ids.
+      writeCache: false,
       keepalive: 30,
       reconnectPeriod: RECONNECT_EVERY,
       reconnectOnConnackError: true,
@@ -160,7 +164,7 @@ export class Session {
   }
 
   get #isWritable(): boolean {
-    return this.#client.connected && !this.#closing && !this.#client.stream.writableNeedDrain;
+    return this.#client.connected && !this.#closing && this.#client.stream.writableLength < LARGEST_BACKLOG;
   }
 
   #greet(): void {

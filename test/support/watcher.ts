@@ -16,7 +16,7 @@ export class Watcher {
 
   static async connect(t, url, options = {}) {
     const watcher = new Watcher();
-    watcher.client = await connectAsync(url, { reconnectPeriod: 100, ...options });
+    watcher.client = await connectAsync(url, { reconnectPeriod: 100, reconnectOnConnackError: true, ...options });
     watcher.client.stream.setNoDelay?.(true);
     watcher.client.on('error', () => {});
     watcher.client.on('message', (topic, payload, { retain }) =>

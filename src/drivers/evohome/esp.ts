@@ -16,7 +16,7 @@ export async function dialEsp(path: string): Promise<Duplex> {
   // The link dials again by itself, and nothing may be queued for later.
   const client = await connectAsync(
     `${protocol}//${host}`,
-    { ...account, reconnectPeriod: 0, queueQoSZero: false, connectTimeout: 10_000 },
+    { ...account, reconnectPeriod: 0, queueQoSZero: false, writeCache: false, connectTimeout: 10_000 },
     false,
   );
   const pipe = new Duplex({

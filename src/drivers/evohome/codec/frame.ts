@@ -44,7 +44,8 @@ export function parseFrame(line: string): Frame | undefined {
     throw new Rejection(`the stick marked it as damaged: ${text.slice(remark.index + 2).trim()}`);
   const [, rssi, word, sequence, first = '', second = '', third = '', code = '', length, data = ''] =
     FRAME.exec(remark ? text.slice(0, remark.index).trimEnd() : text) ?? [];
-  const verb = VERBS.find((known) => known === word?.toUpperCase());
+  const upper = word?.toUpperCase();
+  const verb = VERBS.find((known) => known === upper);
   if (!verb)
     throw new Rejection('not a frame: it needs a verb, a sequence, three addresses, a code, a length and a payload');
   if (data.length !== 2 * Number(length) || Number(length) > LONGEST_PAYLOAD) {

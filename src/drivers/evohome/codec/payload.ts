@@ -1,4 +1,5 @@
 /** One reader and one writer serve every row. */
+import { memoized } from '../../../core/memoized.js';
 import { isController, NOBODY, typeOf } from './device-id.js';
 import { type Frame, hex, hexByte } from './frame.js';
 import { MESSAGES } from './messages/index.js';
@@ -32,6 +33,10 @@ function indexKey(row: Row, frame: Frame, index: number): string | undefined {
   return row.circuit && isUnderfloor(frame.src) && !isController(frame.dst) ? row.circuit : row.index;
 }
 
+const layoutOf = memoized((row: Row) =>
+  Object.entries(row.fields ?? {}).map(([name, [offset, codec]]) => ({ name, offset, codec })),
+);
+
 function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
   const isRequest = frame.verb === 'RQ';
   if (isRequest && (!row.request || (bytes.length === 1 && bytes[0] === 0))) return {};
@@ -40,7 +45,7 @@ function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
   const key = indexKey(row, frame, index);
   if (key) fields[key] = hexByte(index);
   if (isRequest && row.request === 'index') return fields;
-  for (const [name, [offset, codec]] of Object.entries(row.fields ?? {})) {
+  for (const { name, offset, codec } of layoutOf(row)) {
     if (offset + codec.size > bytes.length) continue;
     const fault = codec.fault?.(bytes, offset);
     const value = fault ?? codec.read(bytes, offset);
@@ -50,17 +55,28 @@ function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
 }
 
 function split({ verb, payload }: Frame, size: number | undefined): Buffer[] {
-  if (!size || verb !== 'I' || payload.length % size !== 0) return [payload];
-  return Array.from({ length: payload.length / size }, (_, n) => payload.subarray(n * size, (n + 1) * size));
+  if (!size || verb !== 'I' || payload.length === size || payload.length % size !== 0) return [payload];
+  const parts: Buffer[] = [];
+  for (let at = 0; at < payload.length; at += size) parts.push(payload.subarray(at, at + size));
+  return parts;
+}
+
+/** Spelled out, since a spread with more keys behind it costs more than all the decoding. */
+function asMessage(
+  { signal, verb, sequence, addresses, src, dst, code, payload }: Frame,
+  elements: Fields[],
+  isList: boolean,
+): Message {
+  return { signal, verb, sequence, addresses, src, dst, code, payload, elements, isList };
 }
 
 /** It takes any bytes: an unexpected one costs its field, and an unknown code passes through as hex. */
 export function readMessage(frame: Frame): Message {
   const row = MESSAGES[frame.code];
-  if (!row) return { ...frame, elements: [{ hex: hex(frame.payload) }], isList: false };
+  if (!row) return asMessage(frame, [{ hex: hex(frame.payload) }], false);
   const elements = split(frame, row.repeats).map((bytes) => readElement(row, bytes, frame));
   const isCircuitList = frame.verb === 'I' && frame.src === frame.dst && row.circuit && elements[0]?.[row.circuit];
-  return { ...frame, elements, isList: elements.length > 1 || Boolean(isCircuitList) };
+  return asMessage(frame, elements, elements.length > 1 || Boolean(isCircuitList));
 }
 
 /** The payload as `decode` prints it. */

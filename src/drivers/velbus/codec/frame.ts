@@ -7,6 +7,7 @@ const OVERHEAD = 6;
 const LONGEST_DATA = 8;
 const PRIORITIES = ['high', 'firmware', 'third_party', 'low'] as const;
 const FIRST_PRIORITY = 0xf8;
+const NOTHING: Buffer = Buffer.alloc(0);
 
 export const BROADCAST = 0;
 
@@ -18,12 +19,14 @@ export interface Frame {
   readonly data: Buffer;
 }
 
-function checksum(bytes: Iterable<number>): number {
-  return -[...bytes].reduce((sum, byte) => sum + byte, 0) & 0xff;
+function checksum(bytes: ArrayLike<number>, from = 0, to = bytes.length): number {
+  let sum = 0;
+  for (let n = from; n < to; n++) sum += bytes[n] ?? 0;
+  return -sum & 0xff;
 }
 
 export function probe(address: number): Frame {
-  return { priority: 'low', address, isProbe: true, data: Buffer.alloc(0) };
+  return { priority: 'low', address, isProbe: true, data: NOTHING };
 }
 
 export function bytesOf({ priority, address, isProbe, data }: Frame): Buffer {
@@ -42,32 +45,40 @@ export function hex(bytes: Buffer): string {
 }
 
 /** The frame that starts here, `short` if more bytes could still make one, or nothing. */
-function frameAt(bytes: Buffer): Frame | 'short' | undefined {
-  const [start, level = FIRST_PRIORITY, address = 0, flags = 0] = bytes;
-  const [priority, length] = [PRIORITIES[level - FIRST_PRIORITY], flags & ~RTR];
-  if (start !== START || !priority || length > LONGEST_DATA) return undefined;
-  if (bytes.length < OVERHEAD + length) return 'short';
-  if (bytes[4 + length] !== checksum(bytes.subarray(0, 4 + length)) || bytes[5 + length] !== END) return undefined;
-  return { priority, address, isProbe: (flags & RTR) !== 0, data: Buffer.from(bytes.subarray(4, 4 + length)) };
+function frameAt(bytes: Buffer, at: number): Frame | 'short' | undefined {
+  const priority = PRIORITIES[(bytes[at + 1] ?? FIRST_PRIORITY) - FIRST_PRIORITY];
+  const flags = bytes[at + 3] ?? 0;
+  const length = flags & ~RTR;
+  if (bytes[at] !== START || !priority || length > LONGEST_DATA) return undefined;
+  if (bytes.length - at < OVERHEAD + length) return 'short';
+  const end = at + 4 + length;
+  if (bytes[end] !== checksum(bytes, at, end) || bytes[end + 1] !== END) return undefined;
+  return {
+    priority,
+    address: bytes.readUInt8(at + 2),
+    isProbe: (flags & RTR) !== 0,
+    data: bytes.subarray(at + 4, end),
+  };
 }
 
 /** Finds the frames in a stream, however it is split. After a false start it drops one byte, and looks again. */
 export class Framer {
   /** The bytes that belonged to no frame. */
   dropped = 0;
-  #pending = Buffer.alloc(0);
+  #pending = NOTHING;
 
   take(chunk: Buffer): Frame[] {
     const frames: Frame[] = [];
-    let bytes = Buffer.concat([this.#pending, chunk]);
-    while (bytes.length > 0) {
-      const found = frameAt(bytes);
+    const bytes = this.#pending.length > 0 ? Buffer.concat([this.#pending, chunk]) : chunk;
+    let at = 0;
+    while (at < bytes.length) {
+      const found = frameAt(bytes, at);
       if (found === 'short') break;
       if (found) frames.push(found);
       else this.dropped++;
-      bytes = bytes.subarray(found ? OVERHEAD + found.data.length : 1);
+      at += found ? OVERHEAD + found.data.length : 1;
     }
-    this.#pending = Buffer.from(bytes);
+    this.#pending = at < bytes.length ? bytes.subarray(at) : NOTHING;
     return frames;
   }
 
@@ -77,7 +88,7 @@ export class Framer {
     while (this.#pending.length > 0) {
       this.dropped++;
       this.#pending = this.#pending.subarray(1);
-      frames.push(...this.take(Buffer.alloc(0)));
+      frames.push(...this.take(NOTHING));
     }
     return frames;
   }

@@ -1,4 +1,5 @@
 /** One reader and one writer serve every message of the catalogue. */
+import { memoized } from '../../../core/memoized.js';
 import type { Family, Field, Message, Numbering } from '../catalogue/types.js';
 import type { Frame } from './frame.js';
 
@@ -14,14 +15,17 @@ export interface Decoded {
 export const ALL = 'all';
 const PADDING = 0xff;
 
-function bitsIn(raw: number, count: number): number[] {
-  return Array.from({ length: count }, (_, bit) => bit).filter((bit) => Math.floor(raw / 2 ** bit) % 2 === 1);
+/** The bits that are set, with the lowest counted as `first`. */
+function bitsIn(raw: number, first: number): number[] {
+  const bits: number[] = [];
+  for (let rest = raw, bit = first; rest > 0; rest = Math.floor(rest / 2), bit++) if (rest % 2 === 1) bits.push(bit);
+  return bits;
 }
 
 function readChannel(raw: number, numbering: Numbering): Datum {
   if (raw === 0xff) return ALL;
   if (numbering === 'index') return raw;
-  const channels = [...new Set(bitsIn(raw, 8).map((bit) => (numbering === 'pairs' ? bit >> 1 : bit) + 1))];
+  const channels = numbering === 'pairs' ? [...new Set(bitsIn(raw, 2).map((bit) => bit >> 1))] : bitsIn(raw, 1);
   return channels.length > 1 ? channels : (channels[0] ?? null);
 }
 
@@ -36,7 +40,7 @@ function writeChannel(value: Datum, numbering: Numbering): number {
 }
 
 function scaled(raw: number, { scale = 1, offset = 0, none }: Field): number | null {
-  return raw === none ? null : Number((raw * scale + offset).toFixed(6));
+  return raw === none ? null : Math.round((raw * scale + offset) * 1e6) / 1e6;
 }
 
 function unscaled(value: unknown, { scale = 1, offset = 0, none = 0 }: Field): number {
@@ -57,7 +61,7 @@ function readField(field: Field, data: Buffer, numbering: Numbering): Datum | un
   if (type === 'text') return readText(data.subarray(byte - 1, byte - 1 + size));
   const raw = Math.floor(data.readUIntBE(byte - 1, size) / 2 ** low) % 2 ** count;
   if (type === 'channel') return readChannel(raw, numbering);
-  if (type === 'channels') return bitsIn(raw, count).map((bit) => bit + first);
+  if (type === 'channels') return bitsIn(raw, first);
   if (type === 'flag') return raw !== 0;
   if (type === 'bcd') return /^\d+$/.test(raw.toString(16)) ? Number(raw.toString(16)) : null;
   if (values) return values[raw] ?? null;
@@ -89,8 +93,7 @@ function writeField(value: Datum, field: Field, data: Buffer, numbering: Numberi
   }
 }
 
-function fits({ command, when }: Message, data: Buffer): boolean {
-  if (command !== data[0]) return false;
+function fits({ when }: Message, data: Buffer): boolean {
   return (
     !when ||
     ('length' in when
@@ -99,12 +102,29 @@ function fits({ command, when }: Message, data: Buffer): boolean {
   );
 }
 
+const byCommand = memoized((messages: Family['messages']) => {
+  const rows = Object.entries(messages).map(([name, message]) => ({
+    name,
+    message,
+    layout: Object.entries(message.fields),
+  }));
+  return new Map(
+    rows.map(({ message: { command } }) => [command, rows.filter(({ message }) => message.command === command)]),
+  );
+});
+
 /** Gives nothing for a command that the family does not have. A field that the frame is too short for is left out. */
 export function decode({ messages, numbering }: Family, { data }: Frame): Decoded | undefined {
-  const [name, message] = Object.entries(messages).find(([, each]) => fits(each, data)) ?? [];
-  if (!name || !message) return undefined;
-  const pairs = Object.entries(message.fields).map(([key, field]) => [key, readField(field, data, numbering)]);
-  return { name, message, fields: Object.fromEntries(pairs.filter(([, value]) => value !== undefined)) };
+  const row = byCommand(messages)
+    .get(data[0] ?? -1)
+    ?.find(({ message }) => fits(message, data));
+  if (!row) return undefined;
+  const fields: Record<string, Datum> = {};
+  for (const [key, field] of row.layout) {
+    const value = readField(field, data, numbering);
+    if (value !== undefined) fields[key] = value;
+  }
+  return { name: row.name, message: row.message, fields };
 }
 
 /** A field that is not given is zero. */

@@ -1,6 +1,5 @@
 import { Zcl } from 'zigbee-herdsman';
 import type { Ticket } from '../../../core/driver.js';
-import { Failure } from '../../../core/errors.js';
 import { peek, wrap } from './hooks.js';
 
 /** What became of the frames of one command. */
@@ -38,7 +37,7 @@ export class Receipts {
       const receipt = this.#owners.get(frame) ?? (isOrder ? this.#open.get(address) : undefined);
       if (!receipt) return proceed();
       // The stack keeps a frame for a sleeping device until it wakes, which may be hours after the command failed.
-      if (receipt.ticket.signal.aborted) throw new Failure('the command was withdrawn.');
+      receipt.ticket.signal.throwIfAborted();
       if (!this.#owners.has(frame)) receipt.sent++;
       this.#owners.set(frame, receipt);
       receipt.ticket.markSent();
@@ -54,7 +53,7 @@ export class Receipts {
     this.#open.set(address, receipt);
     // Without this, a kept frame would hold up the device's later commands too.
     const withdrawn = new Promise<never>((_, reject) => {
-      ticket.signal.addEventListener('abort', () => reject(new Failure('the command was withdrawn.')), { once: true });
+      ticket.signal.addEventListener('abort', () => reject(ticket.signal.reason), { once: true });
     });
     try {
       await Promise.race([act(), withdrawn]);
