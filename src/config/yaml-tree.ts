@@ -12,6 +12,8 @@ import {
 import { InvalidFile } from './fault.js';
 
 export const DEEPEST_NESTING = 20;
+/** Fifty for each device. The parser needs memory for every one, so they are counted before it starts. */
+const MOST_PARTS = 250_000;
 
 export interface Span {
   readonly start: number;
@@ -170,8 +172,18 @@ class TreeBuilder {
   }
 }
 
+function refuseCrowded(text: string, source: string): void {
+  let count = 0;
+  for (const { index } of text.matchAll(/[,[{]|[-?:](?=\s)/g)) {
+    if (++count <= MOST_PARTS) continue;
+    const message = `the file has more than the limit of ${MOST_PARTS} keys and list items.`;
+    throw new InvalidFile([{ source, line: lineAt(text, index), message }]);
+  }
+}
+
 /** Gives nothing for a file with no content. */
 export function parseTree(text: string, source: string): YamlNode | undefined {
+  refuseCrowded(text, source);
   try {
     return new TreeBuilder(text, source, parseEvents(text, { maxDepth: DEEPEST_NESTING })).root();
   } catch (error) {

@@ -16,16 +16,23 @@ import { startMosquitto } from '../support/mosquitto.js';
 import { hearthgate, launch, ROOT } from '../support/process.js';
 import { pythonWith } from '../support/python.js';
 import { BIG_HOUSE, CONTROLLER, Rig } from '../support/rig.js';
+import { simulatedStick } from '../support/stick.js';
 import { compare, residentMemory } from './figures.js';
 
 const [RAMSES, VELBUS] = ['ramses-rf==0.57.0', 'velbus-aio==2026.11.4'];
 
-async function askPeer(t, peer, job, lines) {
+async function askPeer(t, peer, job, lines, ...more) {
   const folder = makeFolder({ frames: lines.join('\n') });
-  const program = launch(t, pythonWith(peer), [join(ROOT, 'test/bench/peers.py'), job, join(folder, 'frames')], {
-    cwd: folder,
-  });
-  return { program, rate: Number((await program.prints(/^([\d.]+)\n/, 300_000))[1]) };
+  const program = launch(
+    t,
+    pythonWith(peer),
+    [join(ROOT, 'test/bench/peers.py'), job, join(folder, 'frames'), ...more],
+    {
+      cwd: folder,
+    },
+  );
+  const [rate, wholeRate] = (await program.prints(/^([\d. ]+)\n/, 300_000))[1].split(' ').map(Number);
+  return { program, rate, wholeRate };
 }
 
 function bestRate(items, work) {
@@ -78,19 +85,11 @@ export async function codecs(t) {
 
   const frames = await velbusFrames();
   const [framer, models] = [new Framer(), Object.fromEntries(frames.map(([type]) => [type, modelOf(type)]))];
-  const { rate } = await askPeer(
-    t,
-    VELBUS,
-    'velbus',
-    frames.map(([type, bytes]) => `${type} ${hex(bytes)}`),
-  );
-  compare(
-    'Velbus frames decoded a second',
-    bestRate(frames, ([type, bytes]) => decode(models[type], framer.take(bytes)[0]).fields),
-    'velbus-aio',
-    rate,
-    30,
-  );
+  const lines = frames.map(([type, bytes]) => `${type} ${hex(bytes)}`);
+  const peer = await askPeer(t, VELBUS, 'velbus', lines, await simulatedStick(t, 'velbus'));
+  const rate = bestRate(frames, ([type, bytes]) => decode(models[type], framer.take(bytes)[0]).fields);
+  compare('Velbus frames decoded a second', rate, 'velbus-aio from its socket to its modules', peer.wholeRate, 30);
+  compare('the same', rate, 'velbus-aio’s parser alone', peer.rate, 30);
 }
 
 /** The day comes down a socket as fast as it is taken, and a last frame with a new temperature marks its end. */

@@ -1,4 +1,4 @@
-"""The Python peers on a file of frames. Usage: peers.py JOB FILE. It prints the frames a second, and waits to be ended."""
+"""The Python peers on a file of frames. Usage: peers.py JOB FILE [URL]. It prints the frames a second."""
 
 import asyncio
 import logging
@@ -36,11 +36,15 @@ def evohome(path):
     return best_rate(len(lines), work)
 
 
-def velbus(path):
-    import velbusaio.messages
+async def velbus(path, url):
+    """It knows a module's messages only once it has scanned it. Gives the rate of its parser, and of its whole way in."""
     from velbusaio.command_registry import commandRegistry
+    from velbusaio.controller import Velbus
     from velbusaio.raw_message import create
 
+    bus = Velbus(url, cache_dir="cache")
+    await bus.connect()
+    await bus.start()
     rows = [(int(kind), bytearray.fromhex(digits)) for kind, digits in map(str.split, Path(path).read_text().splitlines())]
 
     def work():
@@ -48,7 +52,14 @@ def velbus(path):
             raw, _rest = create(frame)
             commandRegistry.get_command(raw.command, kind)().populate(raw.priority, raw.address, raw.rtr, raw.data_only)
 
-    return best_rate(len(rows), work)
+    tasks, start = len(asyncio.all_tasks()), time.perf_counter()
+    for _kind, frame in rows:
+        bus._protocol.data_received(bytes(frame))
+        await asyncio.sleep(0)
+    while len(asyncio.all_tasks()) > tasks:
+        await asyncio.sleep(0)
+    whole = len(rows) / (time.perf_counter() - start)
+    print(best_rate(len(rows), work), whole, flush=True)
 
 
 async def replay(path):
@@ -56,7 +67,7 @@ async def replay(path):
     from ramses_rf.gateway import GatewayConfig
     from ramses_tx.config import EngineConfig
 
-    gateway = Gateway(None, config=GatewayConfig(schema={"main_tcs": CONTROLLER, CONTROLLER: {}}, database_path=None, engine=EngineConfig(input_file=path)))
+    gateway = Gateway(None, config=GatewayConfig(schema={"main_tcs": CONTROLLER, CONTROLLER: {}}, engine=EngineConfig(input_file=path)))
     start = time.perf_counter()
     await gateway.start()
     seconds = time.perf_counter() - start
@@ -65,8 +76,8 @@ async def replay(path):
     await asyncio.sleep(60)
 
 
-job, file = sys.argv[1:]
-if job == "replay":
-    asyncio.run(replay(file))
+job, *arguments = sys.argv[1:]
+if job == "evohome":
+    print(evohome(*arguments), flush=True)
 else:
-    print({"evohome": evohome, "velbus": velbus}[job](file), flush=True)
+    asyncio.run({"replay": replay, "velbus": velbus}[job](*arguments))

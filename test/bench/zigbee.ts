@@ -10,7 +10,7 @@ import { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { eventually, makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
-import { finished, hearthgate } from '../support/process.js';
+import { finished, hearthgate, launch, ROOT } from '../support/process.js';
 import { launchZigbee2Mqtt, zigbee2MqttSettings } from '../support/zigbee2mqtt.js';
 import { compare, median, note, percentile, processorTime, residentMemory } from './figures.js';
 
@@ -89,10 +89,11 @@ async function wholeHouse(t, folder, zigbeePath, url) {
   fs.writeFileSync(join(folder, 'gateway.yaml'), JSON.stringify({ mqtt: { url }, ports }));
   const program = hearthgate(t, ['run', '--data', folder]);
   await program.prints(/added to the schema: drive_sensor/);
-  await setTimeout(45_000);
+  // The scans and the first polls are over by then.
+  await setTimeout(180_000);
   const before = processorTime(program);
-  await setTimeout(30_000);
-  return { memory: residentMemory(program), idle: (100 * (processorTime(program) - before)) / 30 };
+  await setTimeout(60_000);
+  return { memory: residentMemory(program), idle: (100 * (processorTime(program) - before)) / 60 };
 }
 
 export async function zigbee(t) {
@@ -100,6 +101,7 @@ export async function zigbee(t) {
   const simulator = new ZigbeeSimulator(systemClock, PLANS);
   const stick = await serve(simulator, 0);
   t.teardown(() => stick.close());
+  const stickPath = `tcp://127.0.0.1:${stick.port}`;
   const [theirs, ours] = [
     makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(url, stick.port)) }),
     makeFolder(),
@@ -135,7 +137,19 @@ export async function zigbee(t) {
     simulator,
     url,
   );
-  const whole = await wholeHouse(t, ours, `tcp://127.0.0.1:${stick.port}`, url);
+  const bare = await measure(
+    t,
+    {
+      start: () =>
+        launch(t, process.execPath, [join(ROOT, 'test/bench/bare.js'), join(ours, 'zigbee'), stickPath, url]),
+      ready: /ready/,
+      stateTopic: (id) => `bare/${id}`,
+      commandTopic: (id) => `bare/${id}/set`,
+    },
+    simulator,
+    url,
+  );
+  const whole = await wholeHouse(t, ours, stickPath, url);
 
   compare('memory, MB: five ports with 50 Zigbee devices', whole.memory, 'Zigbee2MQTT', peer.memory, 0.75);
   compare('memory, MB: Zigbee alone, after the same traffic', own.memory, 'Zigbee2MQTT', peer.memory, 0.75);
@@ -147,5 +161,8 @@ export async function zigbee(t) {
     for (const [n, share] of ['p50', 'p99'].entries())
       compare(`${name}, ${share}, ms`, own[key][n], 'Zigbee2MQTT', peer[key][n], 0.6);
   compare('Zigbee reports a second, none lost', own.rate, 'Zigbee2MQTT', peer.rate, 1.5);
+  note('the bare libraries: report, p50 / p99, ms', ...bare.reporting);
+  note('the bare libraries: command, p50 / p99, ms', ...bare.commanding);
+  note('the bare libraries: start, s / memory, MB', bare.start, bare.memory);
   note('idle processor, %: five ports', whole.idle);
 }

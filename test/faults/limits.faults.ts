@@ -74,8 +74,9 @@ t.test('each limit of a file refuses under a cap on memory', async (t) => {
       /limit is 5000/,
     ],
     [`a0: &a0 x\n${laughs}`, /aliases expand too far/],
-    ['['.repeat(2 ** 21), /schema.yaml:1: /],
-    [`devices: [${'a,'.repeat(2 ** 20)}]`, /schema.yaml:1: /],
+    ['['.repeat(200_000), /schema.yaml:1: .*(depth|nest)/i],
+    [`devices: [${'a,'.repeat(2 ** 20)}]`, /limit of 250000 keys/],
+    [`devices: [${'a,'.repeat(249_000)}]`, /schema.yaml:1: /],
   ];
   for (const [schema, stderr] of cases) {
     const folder = makeFolder({ 'gateway.yaml': 'ports: []', 'schema.yaml': schema });

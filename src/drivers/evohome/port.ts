@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY, MINUTE } from '../../core/clock.js';
+import { Alarm, DAY, MINUTE } from '../../core/clock.js';
 import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
 import type { Values } from '../../core/feature.js';
@@ -49,6 +49,7 @@ export class EvohomePort implements Port {
   readonly #readings: Readings;
   readonly #finder: Finder;
   readonly #poller: Poller;
+  readonly #planning: Alarm;
   readonly #fakes: Fakes;
   readonly #eavesdropper: Eavesdropper | undefined;
   #addresses: readonly string[] = [];
@@ -58,9 +59,10 @@ export class EvohomePort implements Port {
     const memory = memoryFormat.safeParse(host.memory).data ?? memoryFormat.parse({});
     const reshaped = (): void => {
       host.redescribe();
-      this.#planPolls();
+      this.#planning.set(0, () => this.#planPolls());
     };
     this.#host = host;
+    this.#planning = new Alarm(host.clock);
     this.#stick = new Stick(options, host, {
       ready: () => this.#resume(),
       heard: (message) => this.#hear(message),
@@ -126,6 +128,7 @@ export class EvohomePort implements Port {
 
   async stop(): Promise<void> {
     this.#stick.stop();
+    this.#planning.clear();
     this.#pause('the gateway is stopping.');
   }
 

@@ -55,11 +55,16 @@ export class Readings {
     const known = mayVentilate(src) ? classOf(sender.state.class, statements.length > 0 ? code : '') : undefined;
     // Other gateways are no devices of the house, but some fans have their prefix.
     if (typeOf(src) === '18' && !known && !topology.isInSchema(src)) return;
-    const own: Record<string, Value> = { ...(signal !== undefined && { signal }), ...(known && { class: known }) };
+    const own: Record<string, Value> = {};
+    if (signal !== undefined) own.signal = signal;
+    if (known) own.class = known;
+    // A copy of the state is dear, and only a class, or an earlier element, changes how one is read.
+    const current = (): Subject =>
+      known || statements.length > 1 ? { ...sender, state: { ...sender.state, ...own } } : sender;
     for (const fields of statements) {
       const address = addressOf(src, fields);
       if (address !== src && !topology.has(address)) continue;
-      const subject = address === src ? { ...sender, state: { ...sender.state, ...own } } : subjectAt(address);
+      const subject = address === src ? current() : subjectAt(address);
       const values = kindOf(subject).reads[code]?.(fields, subject, message) ?? {};
       if (code === '0008' && isZone(address)) calls.note(address, 'heat_demand', src, percentOf(fields.relay_demand));
       if (address === src) Object.assign(own, values);
@@ -72,9 +77,15 @@ export class Readings {
   #report(address: string, values: Values): void {
     const { host, topology, reshaped } = this.#parts;
     const before = host.stateOf(address);
-    const kept = Object.entries(values).filter(([key, value]) => value !== null || key in before);
-    const reshapes = kept.some(([key, value]) => !(key in before) || (value !== before[key] && SHAPING.test(key)));
-    host.report(address, Object.fromEntries(kept));
+    const kept: Record<string, Value> = {};
+    let reshapes = false;
+    for (const key in values) {
+      const [value = null, old] = [values[key], before[key]];
+      if (value === null && old === undefined) continue;
+      kept[key] = value;
+      reshapes ||= old === undefined || (value !== old && SHAPING.test(key));
+    }
+    host.report(address, kept);
     if (reshapes && topology.isInSchema(address)) reshaped();
   }
 
@@ -109,6 +120,12 @@ export class Readings {
     const level = calls.highest(zone, 'heat_demand');
     // An electric zone heats without asking the boiler for anything.
     const heat_demand = topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : level;
-    return { ...values, heat_demand, ...consequences({ ...host.stateOf(zone), ...values }, level) };
+    const { setpoint = null, preset = null, min_setpoint = null } = host.stateOf(zone);
+    return Object.assign(
+      {},
+      values,
+      { heat_demand },
+      consequences({ setpoint, preset, min_setpoint, ...values }, level),
+    );
   }
 }

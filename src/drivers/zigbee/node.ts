@@ -141,9 +141,16 @@ export class Node {
     }
     const publish = (late: unknown): void => this.#convert(definition, isRecord(late) ? late : {});
     for (const { cluster, type, convert } of definition.fromZigbee) {
-      if (cluster !== message.cluster || ![type].flat().includes(message.type)) continue;
+      if (cluster !== message.cluster || !(Array.isArray(type) ? type.includes(message.type) : type === message.type))
+        continue;
       try {
-        const result = convert(definition, { ...message, data }, publish, context.options, context);
+        const result = convert(
+          definition,
+          data === message.data ? message : { ...message, data },
+          publish,
+          context.options,
+          context,
+        );
         if (result instanceof Promise) result.then(publish, (error: unknown) => this.#note(error));
         else Object.assign(payload, result);
       } catch (error) {

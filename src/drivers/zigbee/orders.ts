@@ -42,6 +42,7 @@ export function converterFor(
 
 function ordersOfFeature({ feature, bindings }: Mapped, values: Values, converters: readonly Tz.Converter[]): Order[] {
   const given = bindings.filter(({ channel }) => channel.name in values);
+  if (given.length === 0) return [];
   const qualifiers = Object.fromEntries(
     given.filter(({ write }) => !write).map(({ channel, expose }) => [expose.name, values[channel.name] ?? null]),
   );
@@ -54,8 +55,7 @@ function ordersOfFeature({ feature, bindings }: Mapped, values: Values, converte
       const value = binding.write?.(values[binding.channel.name] ?? null, qualifiers);
       return { binding, ...found, message: { ...(feature.kind === 'light' && qualifiers), [found.key]: value } };
     });
-  if (orders.length === 0 && given.length > 0)
-    throw new Rejection(`${given[0]?.channel.name} goes with another value, such as a state.`);
+  if (orders.length === 0) throw new Rejection(`${given[0]?.channel.name} goes with another value, such as a state.`);
   if (feature.kind === 'thermostat') return orders.toReversed();
   if (feature.kind !== 'light') return orders;
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Description, PortHost } from '../../core/driver.js';
+import { memoized } from '../../core/memoized.js';
 import type { Entry } from '../../core/schema.js';
 import { describe } from './describe.js';
 import type { Binding } from './exposes/binding.js';
@@ -25,6 +26,8 @@ export interface Member {
 /** What can be said to a whole group, the richest first. */
 const GROUP_TYPES = ['light', 'cover', 'switch'];
 const GROUP_FEATURES = /^(state|brightness|color_temp|color_xy|color_hs|position)$/;
+
+const bindingsOf = memoized((mapped: readonly Mapped[]) => mapped.flatMap(({ bindings }) => bindings));
 
 /** Who is on the network, and what each can do. It outlives the connection to the stick, and needs none. */
 export class Roster {
@@ -112,8 +115,8 @@ export class Roster {
     return mapped;
   }
 
-  bindings(address: string): Binding[] {
-    return this.mapped(address).flatMap(({ bindings }) => bindings);
+  bindings(address: string): readonly Binding[] {
+    return bindingsOf(this.mapped(address));
   }
 
   /** Less its settings and diagnostics. */

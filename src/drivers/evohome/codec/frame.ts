@@ -53,7 +53,8 @@ export function parseFrame(line: string): Frame | undefined {
       `the length says ${Number(length)} bytes (1 to ${LONGEST_PAYLOAD} can be sent), and the payload has ${data.length / 2}`,
     );
   }
-  const present = [first, second, third].filter((id) => id !== NOBODY);
+  const addresses = [first, second, third] as const;
+  const present = addresses.filter((id) => id !== NOBODY);
   const [src, dst = src] = present;
   if (!src || !dst || !present.every(isDeviceId))
     throw new Rejection('it has no sender, or an address that cannot exist');
@@ -61,7 +62,7 @@ export function parseFrame(line: string): Frame | undefined {
     signal: Number(rssi) > 0 ? -Number(rssi) : undefined,
     verb,
     sequence: Number.isNaN(Number(sequence)) ? undefined : sequence,
-    addresses: [first, second, third],
+    addresses,
     src,
     dst,
     code: code.toUpperCase(),

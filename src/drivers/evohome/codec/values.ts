@@ -149,7 +149,9 @@ export const airTemperature: Codec = withFaults(temperature, 0x80, 0x94);
 
 /** Low bit first. */
 export function bitsOf(bytes: Buffer): number[] {
-  return [...bytes].flatMap((byte) => Array.from({ length: 8 }, (_, n) => (byte >> n) & 1));
+  const bits: number[] = [];
+  for (const byte of bytes) for (let n = 0; n < 8; n++) bits.push((byte >> n) & 1);
+  return bits;
 }
 
 export const flag: Codec = oneOf({ 0: false, 200: true });
