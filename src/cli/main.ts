@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { unknownWord } from '../core/spelling.js';
 import { execute } from './execute.js';
 import { VERSION } from './package.js';
@@ -30,6 +29,4 @@ async function dispatch([name, ...args]: string[]): Promise<number> {
   return (await load()).main(args);
 }
 
-// On a small computer memory counts for more than speed. By default, one burst of frames costs 40 MB for good.
-setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1');
 await execute(() => dispatch(process.argv.slice(2)));

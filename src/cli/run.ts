@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
 import { readSettings, type SettingsReading } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
 import { STARTER_SETTINGS } from '../config/starter-files.js';
 import { decodeText, readBytes } from '../config/text-file.js';
-import { systemClock } from '../core/clock.js';
+import { SECOND, systemClock } from '../core/clock.js';
 import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { dialler } from '../link/dial.js';
@@ -30,6 +31,11 @@ function offerJsonSchemas(folder: string, log: Log): void {
   }
 }
 
+/** By default, one burst of frames costs 40 MB for good. A small heap slows the loading of drivers, so it comes after. */
+function keepHeapSmall(): void {
+  setTimeout(() => setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1'), 2 * SECOND).unref();
+}
+
 /** Runs until a signal comes. `whereToAddPorts` is for a person who has none yet. */
 export async function runWith(
   { settings, drivers, faults }: SettingsReading,
@@ -48,6 +54,7 @@ export async function runWith(
     log,
     dial: dialler(folder, systemClock),
   });
+  keepHeapSmall();
   offerJsonSchemas(folder, log);
   if (settings.ports.length === 0) {
     log.warn(`there are no ports yet. ${whereToAddPorts}`);

@@ -117,16 +117,20 @@ function expectation({ type, min, max, values, fields }: Channel): string {
 
 /** All of the values or none: one bad value throws a `Rejection`. */
 export function checkValues(device: Pick<Device, 'id' | 'channels'>, input: Readonly<Record<string, unknown>>): Values {
-  const writable = device.channels.filter((channel) => channel.writable).map(({ name }) => name);
-  const offer = writable.length > 0 ? `${device.id} takes: ${writable.join(', ')}.` : `${device.id} takes no commands.`;
+  const refusal = (cause: string): Rejection => {
+    const writable = device.channels.filter((channel) => channel.writable).map(({ name }) => name);
+    return new Rejection(
+      `${cause} ${device.id} takes${writable.length > 0 ? `: ${writable.join(', ')}` : ' no commands'}.`,
+    );
+  };
   const values: Record<string, Value> = {};
   for (const [name, given] of Object.entries(input)) {
     const channel = device.channels.find((candidate) => candidate.name === name);
-    if (!channel) throw new Rejection(`${unknownWord('channel', name, [])} ${offer}`);
-    if (!channel.writable) throw new Rejection(`${name} cannot be set. ${offer}`);
+    if (!channel) throw refusal(unknownWord('channel', name, []));
+    if (!channel.writable) throw refusal(`${name} cannot be set.`);
     values[name] = checkValue(channel, given);
   }
-  if (Object.keys(values).length === 0) throw new Rejection(`the command sets nothing. ${offer}`);
+  if (Object.keys(values).length === 0) throw refusal('the command sets nothing.');
   return values;
 }
 

@@ -54,7 +54,7 @@ async def velbus(path, url):
 
     tasks, start = len(asyncio.all_tasks()), time.perf_counter()
     for _kind, frame in rows:
-        bus._protocol.data_received(bytes(frame))
+        bus.raw_backend._protocol.data_received(bytes(frame))
         await asyncio.sleep(0)
     while len(asyncio.all_tasks()) > tasks:
         await asyncio.sleep(0)

@@ -4,6 +4,8 @@ import { setTimeout } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { openDemoHouse } from '#dist/cli/demo-house';
 import { systemClock } from '#dist/core/clock';
+import { EvohomeSimulator } from '#dist/simulators/evohome/index';
+import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { serve } from '#dist/simulators/simulator';
 import { CLUSTER } from '#dist/simulators/zigbee/attributes';
 import { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
@@ -14,7 +16,7 @@ import { finished, hearthgate, launch, ROOT } from '../support/process.js';
 import { launchZigbee2Mqtt, zigbee2MqttSettings } from '../support/zigbee2mqtt.js';
 import { compare, median, note, percentile, processorTime, residentMemory } from './figures.js';
 
-const [DEVICES, STARTS, SAMPLES, REPORTS, IN_FLIGHT] = [50, 3, 1000, 20_000, 200];
+const [DEVICES, STARTS, SAMPLES, REPORTS, IN_FLIGHT] = [50, 7, 1000, 20_000, 200];
 const KINDS = Object.values(DEMO_DEVICES);
 const PLANS = Array.from({ length: DEVICES }, (_, n) => ({
   ...KINDS[n % KINDS.length],
@@ -85,15 +87,19 @@ async function measure(t, { start, ready, stateTopic, commandTopic }, simulator,
 async function wholeHouse(t, folder, zigbeePath, url) {
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);
-  const ports = house.ports.map((port) => (port.driver === 'zigbee' ? { ...port, path: zigbeePath } : port));
+  // The demo's controller is in a hurry, and a real one reports every three minutes.
+  const heating = await serve(new EvohomeSimulator(systemClock, [{ ...DEMO_HOUSE, cycle: 185_000 }]), 0);
+  t.teardown(() => heating.close());
+  const paths = { zigbee: zigbeePath, evohome: `tcp://127.0.0.1:${heating.port}` };
+  const ports = house.ports.map((port) => ({ ...port, path: paths[port.driver] ?? port.path }));
   fs.writeFileSync(join(folder, 'gateway.yaml'), JSON.stringify({ mqtt: { url }, ports }));
   const program = hearthgate(t, ['run', '--data', folder]);
   await program.prints(/added to the schema: drive_sensor/);
   // The scans and the first polls are over by then.
-  await setTimeout(180_000);
+  await setTimeout(120_000);
   const before = processorTime(program);
-  await setTimeout(60_000);
-  return { memory: residentMemory(program), idle: (100 * (processorTime(program) - before)) / 60 };
+  await setTimeout(185_000);
+  return { memory: residentMemory(program), idle: (100 * (processorTime(program) - before)) / 185 };
 }
 
 export async function zigbee(t) {

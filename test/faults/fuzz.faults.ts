@@ -1,0 +1,136 @@
+/** Nonsense at every way in. Each codec has a property test of its own beside its other tests. */
+import fs from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import t from 'tap';
+import { MINUTE } from '#dist/core/clock';
+import { withoutStamp } from '#dist/link/log-file';
+import { CulSimulator } from '#dist/simulators/cul/index';
+import { EvohomeSimulator } from '#dist/simulators/evohome/index';
+import { VelbusSimulator } from '#dist/simulators/velbus/index';
+import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
+import { Door } from '#dist/web/door';
+import { Refusal } from '#dist/web/http';
+import { holds } from '../support/basics.js';
+import { ManualClock } from '../support/clock.js';
+import { withMorePorts } from '../support/house-rig.js';
+import { wholeFile } from '../support/process.js';
+import { BIG_HOUSE, CONTROLLER } from '../support/rig.js';
+import { ZigbeeRig } from '../support/zigbee-rig.js';
+
+t.setTimeout(900_000);
+
+/** What JavaScript says when we have not checked. */
+const UNCHECKED =
+  /Cannot (read|convert|destructure)|is not (a function|iterable)|Invalid (time|array)|\. Received |\[object /;
+const FIELDS =
+  'id port address name area seconds schedule frame command code verb payload zone_idx setpoint to line'.split(' ');
+
+const rig = await withMorePorts(ZigbeeRig).open(wholeFile, {
+  devices: DEMO_DEVICES,
+  port: { watchdog: 0 },
+  schema: `devices: { outlet: { port: radio, address: it/A1 }, valve: { port: radio, address: max/0A1B2C } }
+heating_plans: { plan: { thermostats: [valve], schedule: { mon-sun: { 06:00: 20 } } } }
+areas: { Porch: { lights_off_after: 5m } }
+`,
+  more: (clock) => ({
+    heating: ['evohome', new EvohomeSimulator(clock, [BIG_HOUSE]), { controller: CONTROLLER }],
+    cabinet: ['velbus', new VelbusSimulator(clock)],
+    radio: ['cul', new CulSimulator(clock), { max_address: '123456' }],
+  }),
+});
+await rig.request('scan', { port: 'zigbee' });
+await rig.clock.advance(2 * MINUTE);
+
+const { house, ports } = rig.gateway;
+const value = fc.oneof(
+  fc.jsonValue({ maxDepth: 2 }),
+  fc.integer({ min: -1, max: 300 }),
+  fc.constantFrom('ON', '06:30', '2026-13-45', '{}', '[1]', { toString: 1 }, 1e308, '__proto__'),
+);
+const channels = house.devices.flatMap(({ id, channels }) =>
+  channels.flatMap(({ name, writable }) => (writable ? [[id, name]] : [])),
+);
+// Those left out would end the run, or ask a server for firmware.
+const requests = [
+  'scan',
+  'approve',
+  'ignore',
+  'rename',
+  ...[...ports.values()].flatMap((port) => Object.keys(port.requests)),
+].filter((name) => !/afresh|firmware/.test(name));
+
+holds(
+  t,
+  `any value for any of ${channels.length} channels is obeyed, or refused in words`,
+  fc.asyncProperty(
+    fc.constantFrom(...channels),
+    value,
+    async ([id, name], given) => !UNCHECKED.test((await rig.set(id, { [name]: given })).error),
+  ),
+  1500,
+);
+
+holds(
+  t,
+  'and so is any request',
+  fc.asyncProperty(
+    fc.constantFrom(...requests),
+    fc.oneof(fc.record({ id: fc.constantFrom(...rig.ids) }), fc.record({ port: fc.constantFrom(...ports.keys()) })),
+    fc.dictionary(fc.constantFrom(...FIELDS), value, { maxKeys: 2 }),
+    async (name, target, fields) => !UNCHECKED.test((await rig.request(name, { ...target, ...fields })).error),
+  ),
+  1500,
+);
+
+function pathsIn(content) {
+  return content && typeof content === 'object'
+    ? Object.entries(content).flatMap(([key, child]) => [[key], ...pathsIn(child).map((path) => [key, ...path])])
+    : [];
+}
+
+const memory = JSON.stringify(rig.gateway.memory());
+holds(
+  t,
+  'any damage to the memory leaves every device in the house',
+  fc.asyncProperty(fc.constantFrom(...pathsIn(JSON.parse(memory))), value, async (path, given) => {
+    const [damaged, { ids }] = [JSON.parse(memory), rig];
+    path.slice(0, -1).reduce((part, key) => part[key], damaged)[path.at(-1)] = given;
+    await rig.restart(() => fs.writeFileSync(join(rig.folder, 'state/memory.json'), JSON.stringify(damaged)));
+    await rig.clock.advance(5000);
+    return ids.every((id) => rig.ids.includes(id)) && !UNCHECKED.test(rig.log.lines.join());
+  }),
+  100,
+);
+
+const header = fc.option(
+  fc.oneof(fc.string(), fc.webUrl(), fc.constantFrom('localhost', '[::1', 'null', 'Basic =', 'Bearer ')),
+  { nil: undefined },
+);
+holds(
+  t,
+  'no headers open the door without the password',
+  fc.asyncProperty(
+    fc.record({ host: fc.oneof(header, fc.constant('localhost')), origin: header, authorization: header }),
+    (headers) =>
+      new Door({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
+        .admit({ headers, socket: {} }, true)
+        .then(
+          () => false,
+          (error) => error instanceof Refusal,
+        ),
+  ),
+  2000,
+);
+
+holds(
+  t,
+  'a log’s time stamp is taken off, and nothing else',
+  fc.property(
+    fc.date({ min: new Date(0), max: new Date(4e12), noInvalidDate: true }),
+    fc.string(),
+    (date, line) => withoutStamp(`${date.toISOString()} ${line}`) === line,
+  ),
+);
+
+t.teardown(wholeFile.end);
