@@ -172,34 +172,28 @@ class TreeBuilder {
   }
 }
 
-function refuseCrowded(text: string, source: string): void {
-  let count = 0;
-  for (const { index } of text.matchAll(/[,[{]|[-?:](?=\s)/g)) {
-    if (++count <= MOST_PARTS) continue;
-    const message = `the file has more than the limit of ${MOST_PARTS} keys and list items.`;
-    throw new InvalidFile([{ source, line: lineAt(text, index), message }]);
-  }
-}
+const NO_BREAK_SPACE = 'this line has a no-break space, as text from a web page may. Type a plain space.';
 
 /** Gives nothing for a file with no content. */
 export function parseTree(text: string, source: string): YamlNode | undefined {
-  refuseCrowded(text, source);
+  const fault = (line: number, message: string): InvalidFile => new InvalidFile([{ source, line, message }]);
+  let parts = 0;
+  for (const { index } of text.matchAll(/[,[{]|[-?:](?=\s)/g))
+    if (++parts > MOST_PARTS)
+      throw fault(lineAt(text, index), `the file has more than the limit of ${MOST_PARTS} keys and list items.`);
+  // The parser may take such a key and its value for one piece of text.
+  const joined = text.search(/^[ -]*\w+:\u00a0/m);
+  if (joined >= 0) throw fault(lineAt(text, joined), NO_BREAK_SPACE);
   try {
     return new TreeBuilder(text, source, parseEvents(text, { maxDepth: DEEPEST_NESTING })).root();
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    // The exception's own message quotes the lines around the fault, which may hold a password.
     const noBreakSpace = text.search(/(^ *|[:-])\u00a0/m);
-    const [line, message] =
-      noBreakSpace >= 0
-        ? [
-            lineAt(text, noBreakSpace),
-            'this line has a no-break space, as text from a web page may. Type a plain space.',
-          ]
-        : [
-            (error.mark?.line ?? 0) + 1,
-            `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`,
-          ];
-    throw new InvalidFile([{ source, line, message }]);
+    if (noBreakSpace >= 0) throw fault(lineAt(text, noBreakSpace), NO_BREAK_SPACE);
+    // The exception's own message quotes the lines around the fault, which may hold a password.
+    throw fault(
+      (error.mark?.line ?? 0) + 1,
+      `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`,
+    );
   }
 }

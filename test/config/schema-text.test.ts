@@ -78,6 +78,7 @@ t.test('each fault has its line and its mend', async (t) => {
     [SCHEMA.replace('version: 1', 'version: 2'), /^schema.yaml:2: .*newer Hearthgate/],
     [`${SCHEMA}  attic:\n`, /^schema.yaml:13: "attic" is empty/],
     [SCHEMA.replace('port: ', 'port:\u00a0'), /^schema.yaml:8: .*no-break space/],
+    ['devices:\n  lamp:\u00a0{}', /^schema.yaml:2: .*no-break space/],
     ['# nothing\n', /^schema.yaml:1: the file is empty/],
   ];
   for (const [text, message] of cases) t.throws(() => parse(text), { message });
