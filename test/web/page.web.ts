@@ -70,6 +70,8 @@ for (const way of ['directly', 'behind a prefix']) {
     await tab('Attic plan').click();
     await button('mon-fri 09:00 19°').click();
     await page.getByLabel('°C').fill('17.5');
+    // News from the house must not wipe what is being typed.
+    await page.waitForTimeout(3500);
     await button('Save').click();
     t.ok(await eventually(() => /09:00: "?17.5/.test(schema())), 'a plan is edited as a picture');
     await look(page, 'plan');

@@ -157,8 +157,9 @@ export function WeekEditor({
                   type="number"
                   required
                   step="any"
-                  value={point.value}
-                  onChange={({ currentTarget }) => change({ value: Number(currentTarget.value) })}
+                  key={`${choice?.day} ${choice?.point} ${points.length}`}
+                  defaultValue={point.value}
+                  onInput={({ currentTarget: { value } }) => value && change({ value: Number(value) })}
                 />
               </label>
             )}
