@@ -32,16 +32,25 @@ t.test('memory stays flat through a million frames, most of them with the broker
       await setImmediate();
     }
     await rig.clock.advance(MINUTE);
-    rig.watcher.messages.length = 0;
+  };
+  const inUse = () => {
     collect();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return (heapUsed + arrayBuffers) / 1e6;
   };
   rig.count = 10;
   await rig.watcher.client.endAsync();
-  const [warm, connected] = [await hear(100), await hear(200)];
+  // The broker is in this process too, so what it has yet to read must not count.
+  const drained = async () => {
+    rig.watcher = await Watcher.connect(t, rig.url);
+    await rig.settle();
+    await rig.watcher.client.endAsync();
+    rig.watcher.messages.length = 0;
+  };
+  const warm = await hear(100).then(drained).then(inUse);
+  const connected = await hear(200).then(drained).then(inUse);
   await rig.broker.close();
-  const away = await hear(700);
+  const away = await hear(700).then(inUse);
   t.ok(Math.max(connected, away) - warm < 5, `MB in use: ${[warm, connected, away].map(Math.round)}`);
   t.equal(rig.inbox.length, 500);
 
