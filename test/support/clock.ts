@@ -12,8 +12,9 @@ export class ManualClock {
   now = () => this.#offset + this.#elapsed;
   elapsed = () => this.#elapsed;
 
+  /** In whole milliseconds, like the real clock. What is left of a fraction can be too small to move time on. */
   after(ms, action) {
-    const timer = { at: this.#elapsed + Math.max(0, ms), action };
+    const timer = { at: this.#elapsed + Math.max(0, Math.ceil(ms)), action };
     this.#timers.add(timer);
     return () => void this.#timers.delete(timer);
   }

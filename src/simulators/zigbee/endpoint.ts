@@ -6,6 +6,7 @@ import { FirmwareClient } from './firmware.js';
 import type { EndpointPlan } from './plans.js';
 
 const FLASH_WRITE = 50;
+const REBOOT = 1000;
 const FLAG = { specific: 0x01, maker: 0x04, fromServer: 0x08, noDefaultResponse: 0x10 };
 const GLOBAL = { read: 0, write: 2, configure: 6, report: 0x0a, defaultResponse: 0x0b };
 const STATUS = { ok: 0, unknownCommand: 0x81, unknownAttribute: 0x86 };
@@ -36,7 +37,7 @@ export class SimulatedEndpoint {
     this.#send = send;
     this.firmware = new FirmwareClient(
       (id, payload) => clock.after(FLASH_WRITE, () => this.say(CLUSTER.firmware, id, payload)),
-      restart,
+      () => clock.after(REBOOT, restart),
     );
     for (const [cluster, attributes] of Object.entries(plan.serves))
       for (const [id, type, value] of attributes) this.#attributes.set(`${cluster} ${id}`, attribute(type, value));
