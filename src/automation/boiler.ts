@@ -11,6 +11,8 @@ import type { Behaviour, Surroundings } from './behaviour.js';
 
 const MODES = ['off', 'on', 'running', 'waiting'] as const;
 const RETRY_AFTER = 30 * SECOND;
+/** On a first start, a driver has to ask the hardware what the relay is before it can switch it. */
+const KNOWN_WITHIN = 30 * SECOND;
 /** Whoever stops the gateway will not wait long. */
 const OFF_WITHIN = 5 * SECOND;
 
@@ -23,6 +25,7 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
   readonly #around: Surroundings;
   readonly #alarm: Alarm;
   readonly #trouble: Outage;
+  readonly #began: number;
   #mode: (typeof MODES)[number] = 'off';
   /** The burst counts from when the relay is on, and the wait from when it is off. Until then they have no end. */
   #runEnds: number | undefined;
@@ -39,6 +42,7 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
     this.#around = around;
     this.#alarm = new Alarm(clock);
     this.#trouble = new Outage(around.log);
+    this.#began = clock.elapsed();
     this.#waitEnds = left === undefined ? undefined : clock.elapsed() + left;
   }
 
@@ -67,8 +71,8 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
     const told = this.#told?.state === wanted && this.#told.place === relay.place ? this.#told : undefined;
     const { status } = gateway.port(relay.port).status;
     const isRight = told?.isDone && shown === wanted;
-    const mayTell =
-      !this.#telling && status === 'online' && (!told || now - told.at >= (told.isDone ? SECOND : RETRY_AFTER));
+    const isReady = status === 'online' && (relay.channels.length > 0 || now - this.#began >= KNOWN_WITHIN);
+    const mayTell = !this.#telling && isReady && (!told || now - told.at >= (told.isDone ? SECOND : RETRY_AFTER));
     if (!isRight && mayTell) this.#tell(relay, wanted);
     if (isRight && wanted === 'OFF') this.#waitEnds ??= now + this.rule.wait * SECOND;
     if (isRight && this.#mode === 'running')

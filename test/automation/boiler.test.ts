@@ -7,7 +7,9 @@ import { holds } from '../support/basics.js';
 import { RuleRig } from '../support/rule-rig.js';
 
 const DEVICES = ['relay_1', 'valve_1', 'valve_2'];
-const open = (t) => RuleRig.with(t, DEVICES, 'boilers:\n  boiler: { relay: relay_1, valves: [valve_1, valve_2] }\n');
+const RULES = 'boilers:\n  boiler: { relay: relay_1, valves: [valve_1, valve_2] }\n';
+const open = (t, options) => RuleRig.with(t, DEVICES, RULES, options);
+const complaints = (rig) => rig.log.lines.filter((line) => /did not switch/.test(line)).length;
 
 /** The seconds at which the relay changed, from its first `ON`. */
 function edges(rig) {
@@ -65,13 +67,27 @@ t.test('a relay that does not confirm is a problem, and one that is switched by 
   rig.dead.add('relay_1');
   await rig.report('valve_1', { heat_demand: 100 }, 5 * MINUTE);
   t.hasStrict(rig.state('boiler'), { mode: 'running', problem: true, until: null });
-  t.equal(rig.log.lines.filter((line) => /did not switch/.test(line)).length, 1);
+  t.equal(complaints(rig), 1);
   rig.dead.clear();
   await rig.clock.advance(31 * SECOND);
   t.strictSame([rig.state('boiler').problem, rig.state('relay_1').state], [false, 'ON']);
   await rig.report('valve_1', { heat_demand: 0 }, MINUTE);
   await rig.report('relay_1', { state: 'ON' });
   t.equal(rig.state('relay_1').state, 'OFF');
+});
+
+t.test('on a first start it waits for the driver to learn what the relay is, but not for ever', async (t) => {
+  const unknown = new Set(['relay_1']);
+  const rig = await open(t, { unknown });
+  await rig.report('valve_1', { heat_demand: 100 }, 5 * SECOND);
+  unknown.clear();
+  rig.host.redescribe();
+  await rig.clock.advance(2 * SECOND);
+  t.strictSame([rig.news(), complaints(rig), rig.state('boiler').problem], [['relay_1 ON'], 0, false]);
+
+  const lonely = await open(t, { unknown: new Set(['relay_1']) });
+  await lonely.clock.advance(31 * SECOND);
+  t.strictSame([complaints(lonely), lonely.state('boiler').problem], [1, true]);
 });
 
 const events = fc.record({

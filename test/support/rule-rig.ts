@@ -23,7 +23,10 @@ export class RuleRig extends Rig {
   delay = () => 0;
   host;
 
-  /** `devices` are named after their kind, as `valve_1`, with any more keys of their entries. */
+  /**
+   * `devices` are named after their kind, as `valve_1`, with any more keys of their entries.
+   * Those in the set `options.unknown` have no features yet.
+   */
   static with(t, devices, rules, options = {}) {
     const entries = devices.map((device) => [device.split(',')[0], device]);
     return RuleRig.open(t, { schema: schemaOf(Object.fromEntries(entries), 'bus') + rules, after: 1000, ...options });
@@ -38,7 +41,10 @@ export class RuleRig extends Rig {
   parts() {
     const createPort = (host) => ({
       setEntries() {},
-      describe: (address) => ({ model: 'Plain', name: address, features: KINDS[address.split('_')[0]], silence: 1e12 }),
+      describe: (address) => {
+        const features = this.options.unknown?.has(address) ? [] : KINDS[address.split('_')[0]];
+        return { model: 'Plain', name: address, features, silence: 1e12 };
+      },
       start: () => {
         this.host = host;
         host.setStatus({ status: 'online' });
