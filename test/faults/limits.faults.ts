@@ -34,6 +34,8 @@ t.test('memory stays flat through a million frames, most of them with the broker
     await rig.clock.advance(MINUTE);
   };
   const inUse = () => {
+    // Another thread frees the dead buffers, and the second collection waits for it.
+    collect();
     collect();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return (heapUsed + arrayBuffers) / 1e6;
