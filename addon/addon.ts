@@ -1,13 +1,13 @@
 import fs from 'node:fs';
-import { LOADERS } from '#dist/cli/drivers';
-import { makeLog } from '#dist/cli/logger';
+import { LOADERS } from '#dist/app/drivers';
+import { makeLog } from '#dist/app/logger';
+import { untilStopped } from '#dist/app/signals';
 import { runWith } from '#dist/cli/run';
-import { untilStopped } from '#dist/cli/signals';
 import { type Fault, InvalidFile } from '#dist/config/fault';
 import { checkSettings } from '#dist/config/settings';
-import { systemClock } from '#dist/core/clock';
 import { Failure } from '#dist/core/errors';
 import type { Problem } from '#dist/core/scalars';
+import { systemClock } from '#dist/core/time/clock';
 import { waitForBroker } from './supervisor.js';
 
 /** Where the Supervisor puts things. The variables are for running without one. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { Alarm, type Clock, SECOND } from '#dist/core/clock';
 import { messageOf } from '#dist/core/errors';
 import { type Log, Outage } from '#dist/core/log';
+import { Alarm, type Clock, SECOND } from '#dist/core/time/clock';
 
 const ASK_EVERY = 3 * SECOND;
 const ANSWER_WITHIN = 5 * SECOND;

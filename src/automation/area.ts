@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { Alarm, MINUTE, SECOND } from '../core/clock.js';
-import type { Device } from '../core/device.js';
-import type { Result } from '../core/driver.js';
-import { diagnostic, type Feature, sensor, type Values } from '../core/feature.js';
-import type { RuleOf } from '../core/rules.js';
-import { amount, occupancy } from '../core/vocabulary.js';
-import { type Behaviour, commandAll, type Surroundings } from './behaviour.js';
+import type { Device } from '../core/devices/device.js';
+import { diagnostic, type Feature, sensor, type Values } from '../core/devices/feature.js';
+import { amount, occupancy } from '../core/devices/vocabulary.js';
+import type { Result } from '../core/ports/driver.js';
+import { Alarm, MINUTE, SECOND } from '../core/time/clock.js';
+import type { RuleOf } from './formats/rules.js';
 import { isSameArea, isSunDown, Room } from './room.js';
+import { type Behaviour, commandAll, type Surroundings } from './rule-runner.js';
 
 /** For an area whose lights are not switched by motion. */
 const OCCUPIED_FOR = 5 * MINUTE;

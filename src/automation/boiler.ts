@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { Alarm, SECOND } from '../core/clock.js';
-import type { Device } from '../core/device.js';
-import type { Result } from '../core/driver.js';
-import { sensor } from '../core/feature.js';
-import { isoTime } from '../core/local-time.js';
+import type { Device } from '../core/devices/device.js';
+import { sensor } from '../core/devices/feature.js';
+import { amount, until, yesNo } from '../core/devices/vocabulary.js';
 import { Outage } from '../core/log.js';
-import type { RuleOf } from '../core/rules.js';
-import { amount, until, yesNo } from '../core/vocabulary.js';
-import type { Behaviour, Surroundings } from './behaviour.js';
+import type { Result } from '../core/ports/driver.js';
+import { Alarm, SECOND } from '../core/time/clock.js';
+import { isoTime } from '../core/time/local-time.js';
+import type { RuleOf } from './formats/rules.js';
+import type { Behaviour, Surroundings } from './rule-runner.js';
 
 const MODES = ['off', 'on', 'running', 'waiting'] as const;
 const RETRY_AFTER = 30 * SECOND;

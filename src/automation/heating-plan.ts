@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { Alarm, MINUTE } from '../core/clock.js';
-import type { Device } from '../core/device.js';
-import type { Result } from '../core/driver.js';
+import type { Device } from '../core/devices/device.js';
+import type { Values } from '../core/devices/feature.js';
 import { Rejection } from '../core/errors.js';
-import type { Values } from '../core/feature.js';
-import { isoTime } from '../core/local-time.js';
-import type { RuleOf } from '../core/rules.js';
-import { around as pointsAround, type SwitchPoint } from '../core/week.js';
-import type { Behaviour, Surroundings } from './behaviour.js';
+import type { Result } from '../core/ports/driver.js';
+import { Alarm, MINUTE } from '../core/time/clock.js';
+import { isoTime } from '../core/time/local-time.js';
+import type { RuleOf } from './formats/rules.js';
+import { around as pointsAround, type SwitchPoint } from './formats/week.js';
 import { featuresOf, patchFor, valuesOf } from './plan-channels.js';
+import type { Behaviour, Surroundings } from './rule-runner.js';
 
 /** Each try may cost a radio much of its air time. */
 const SLOWEST_RETRY = 30 * MINUTE;

@@ -1,11 +1,12 @@
 /** A heating plan's schedule as channels, and a command for them as an edit of the schema. */
+
+import { config, type Feature, sensor, type Values } from '../core/devices/feature.js';
+import { celsius, setpoint, until } from '../core/devices/vocabulary.js';
 import { Rejection } from '../core/errors.js';
-import { config, type Feature, sensor, type Values } from '../core/feature.js';
-import type { RuleOf } from '../core/rules.js';
 import { check } from '../core/scalars.js';
-import type { Patch } from '../core/schema.js';
-import { celsius, setpoint, until } from '../core/vocabulary.js';
-import { pointsOf, timeOfDay, type Week, week } from '../core/week.js';
+import type { Patch } from '../core/schema/schema.js';
+import type { RuleOf } from './formats/rules.js';
+import { pointsOf, timeOfDay, type Week, week } from './formats/week.js';
 
 type Plan = RuleOf<'heating_plans'>;
 

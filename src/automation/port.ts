@@ -1,16 +1,16 @@
-import { type Cancel, every, MINUTE, SECOND } from '../core/clock.js';
-import type { Device } from '../core/device.js';
-import type { Delivery, Description, Port, PortHost, Result, Ticket } from '../core/driver.js';
+import type { Device } from '../core/devices/device.js';
+import type { Values } from '../core/devices/feature.js';
 import { messageOf, Rejection } from '../core/errors.js';
-import type { Values } from '../core/feature.js';
 import type { Gateway } from '../core/gateway.js';
 import { labelled, Outage } from '../core/log.js';
-import { RULES_PORT, type Rule } from '../core/rules.js';
+import type { Delivery, Description, Port, PortHost, Result, Ticket } from '../core/ports/driver.js';
 import { isRecord } from '../core/scalars.js';
+import { type Cancel, every, MINUTE, SECOND } from '../core/time/clock.js';
 import { Area } from './area.js';
-import type { Behaviour, Location, Surroundings } from './behaviour.js';
 import { Boiler } from './boiler.js';
+import { RULES_PORT, type Rule } from './formats/rules.js';
 import { HeatingPlan } from './heating-plan.js';
+import type { Behaviour, Location, Surroundings } from './rule-runner.js';
 import { Scene } from './scene.js';
 
 /** For retries, and for a clock that has jumped. */

@@ -1,9 +1,9 @@
 /** What the devices of an area say together. */
 import { getPosition } from 'suncalc';
-import type { Device } from '../core/device.js';
-import { nameIn, type Value } from '../core/feature.js';
-import type { House } from '../core/house.js';
-import type { Location } from './behaviour.js';
+import type { Device } from '../core/devices/device.js';
+import type { House } from '../core/devices/device-registry.js';
+import { nameIn, type Value } from '../core/devices/feature.js';
+import type { Location } from './rule-runner.js';
 
 export function isSameArea(one: string | undefined, other: string): boolean {
   return one?.toLowerCase() === other.toLowerCase();

@@ -1,7 +1,7 @@
-import type { Result } from '../core/driver.js';
-import type { Values } from '../core/feature.js';
-import type { RuleOf } from '../core/rules.js';
-import { type Behaviour, commandAll, type Surroundings } from './behaviour.js';
+import type { Values } from '../core/devices/feature.js';
+import type { Result } from '../core/ports/driver.js';
+import type { RuleOf } from './formats/rules.js';
+import { type Behaviour, commandAll, type Surroundings } from './rule-runner.js';
 
 /** A plain switch over any commands. Its state is what it was last told. */
 export class Scene implements Behaviour<RuleOf<'scenes'>> {

@@ -1,4 +1,4 @@
-import { listingOf } from './drivers.js';
+import { listingOf } from '../app/drivers.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {

@@ -1,15 +1,15 @@
 import { join } from 'node:path';
+import { LOADERS } from '../app/drivers.js';
 import { readCertificates } from '../config/certificates.js';
 import { type Fault, InvalidFile } from '../config/fault.js';
-import { MemoryFile } from '../config/memory-file.js';
 import { parseSchema, SCHEMA_FILE, SCHEMA_VERSION } from '../config/schema-format.js';
 import { portsOf, readSettings } from '../config/settings.js';
 import { masked, SETTINGS_FILE } from '../config/settings-format.js';
+import { MemoryFile } from '../config/state-cache-file.js';
 import { decodeText, readBytes } from '../config/text-file.js';
 import { Failure } from '../core/errors.js';
-import { previewChannels } from '../core/preview.js';
-import type { Schema } from '../core/schema.js';
-import { LOADERS } from './drivers.js';
+import { previewChannels } from '../core/ports/preview.js';
+import type { Schema } from '../core/schema/schema.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 const NO_SCHEMA: Schema = { devices: [], rules: [], ignored: {} };

@@ -1,9 +1,9 @@
 import { pipeline } from 'node:stream/promises';
-import type { Driver } from '../core/driver.js';
+import { listingOf } from '../app/drivers.js';
 import { codeOf, Failure, messageOf } from '../core/errors.js';
+import type { Driver } from '../core/ports/driver.js';
 import { LONGEST_LINE, splitLines } from '../link/lines.js';
 import { asPlainText, openLog, withoutStamp } from '../link/log-file.js';
-import { listingOf } from './drivers.js';
 import { readArguments } from './usage.js';
 
 function decodeLine(driver: Driver, line: string, notes: Map<number, number>): object[] {

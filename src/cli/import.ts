@@ -3,9 +3,9 @@ import { DATA_OPTION, dataFolder, readArguments, UsageError } from './usage.js';
 
 /** Each writes into the data folder, and gives a list of what did not carry over. */
 const KINDS = new Map<string, () => Promise<{ adopt(path: string, folder: string): Promise<readonly string[]> }>>([
-  ['evogateway', () => import('./import-evogateway.js')],
-  ['zigbee2mqtt', () => import('./import-zigbee2mqtt.js')],
-  ['velbuslink', () => import('./import-velbuslink.js')],
+  ['evogateway', () => import('../importers/evogateway/index.js')],
+  ['zigbee2mqtt', () => import('../importers/zigbee2mqtt/index.js')],
+  ['velbuslink', () => import('../importers/velbuslink/index.js')],
 ]);
 
 export async function main(args: string[]): Promise<number> {

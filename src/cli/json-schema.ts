@@ -1,5 +1,5 @@
+import { loadAllDrivers } from '../app/drivers.js';
 import { schemaJsonSchema, settingsJsonSchema } from '../config/json-schema.js';
-import { loadAllDrivers } from './drivers.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {

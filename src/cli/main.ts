@@ -1,7 +1,7 @@
 #!/usr/bin/env node
+import { VERSION } from '../app/package.js';
 import { unknownWord } from '../core/spelling.js';
 import { execute } from './execute.js';
-import { VERSION } from './package.js';
 import { USAGE, UsageError } from './usage.js';
 
 /** Each gives its exit code. They are loaded on demand, so that none pays for another's libraries. */

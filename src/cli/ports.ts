@@ -1,6 +1,6 @@
-import type { Driver } from '../core/driver.js';
+import { loadAllDrivers } from '../app/drivers.js';
+import type { Driver } from '../core/ports/driver.js';
 import { listSerialPorts, type SerialPortInfo } from '../link/serial-list.js';
-import { loadAllDrivers } from './drivers.js';
 import { readArguments } from './usage.js';
 
 function suggestions({ usbId }: SerialPortInfo, drivers: ReadonlyMap<string, Driver>): string[] {

@@ -1,22 +1,22 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { LOADERS } from '../app/drivers.js';
+import { makeLog } from '../app/logger.js';
+import { packagePath, VERSION } from '../app/package.js';
+import { startService } from '../app/service.js';
+import { exitSoon, untilStopped } from '../app/signals.js';
 import { writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
 import { readSettings, type SettingsReading } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
 import { STARTER_SETTINGS } from '../config/starter-files.js';
 import { decodeText, readBytes } from '../config/text-file.js';
-import { SECOND, systemClock } from '../core/clock.js';
 import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
+import { SECOND, systemClock } from '../core/time/clock.js';
 import { dialler } from '../link/dial.js';
-import { LOADERS } from './drivers.js';
-import { makeLog } from './logger.js';
-import { packagePath, VERSION } from './package.js';
 import { serialPortLines } from './ports.js';
-import { startService } from './service.js';
-import { exitSoon, untilStopped } from './signals.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 /** The first line of each starter file points an editor at these. */

@@ -1,8 +1,8 @@
-import { systemClock } from '../core/clock.js';
+import { listingOf } from '../app/drivers.js';
+import { untilStopped } from '../app/signals.js';
 import { wholeNumber } from '../core/scalars.js';
+import { systemClock } from '../core/time/clock.js';
 import { serve } from '../simulators/simulator.js';
-import { listingOf } from './drivers.js';
-import { untilStopped } from './signals.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {

@@ -1,7 +1,7 @@
 /** JSON Schemas of the two files, for editors. */
 import { z } from 'zod';
-import type { Driver } from '../core/driver.js';
-import { RULE_FORMATS } from '../core/rules.js';
+import { RULE_FORMATS } from '../automation/formats/rules.js';
+import type { Driver } from '../core/ports/driver.js';
 import { listOf, mapping, text } from '../core/scalars.js';
 import { entryShape, fileShape } from './schema-format.js';
 import { portShape, settingsFormat } from './settings-format.js';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../core/errors.js';
 import { isRecord } from '../core/scalars.js';
-import type { SchemaEdit } from '../core/schema.js';
+import type { SchemaEdit } from '../core/schema/schema.js';
 import { InvalidFile } from './fault.js';
 import { SCHEMA_FILE } from './schema-format.js';
 import { YamlDocument } from './yaml-document.js';

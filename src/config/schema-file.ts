@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { type Cancel, type Clock, every } from '../core/clock.js';
+import type { Preview } from '../automation/formats/rule-faults.js';
 import { Failure, messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
-import type { Schema, SchemaEdit, SchemaStore } from '../core/schema.js';
+import type { Schema, SchemaEdit, SchemaStore } from '../core/schema/schema.js';
+import { type Cancel, type Clock, every } from '../core/time/clock.js';
 import { backUp, writeAtomically } from './atomic-write.js';
 import { InvalidFile } from './fault.js';
-import type { Preview } from './rule-faults.js';
 import { editSchemaText } from './schema-edit.js';
 import { type PortDrivers, parseSchema, SCHEMA_FILE } from './schema-format.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';

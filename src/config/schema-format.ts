@@ -1,8 +1,9 @@
 /** What `schema.yaml` may hold, and the faults of one that holds something else. */
 import { z } from 'zod';
-import type { Driver } from '../core/driver.js';
+import { type Preview, ruleFaults } from '../automation/formats/rule-faults.js';
+import { RULE_FORMATS, RULES_PORT, type Rule, type Section } from '../automation/formats/rules.js';
 import { quote } from '../core/errors.js';
-import { RULE_FORMATS, RULES_PORT, type Rule, type Section } from '../core/rules.js';
+import type { Driver } from '../core/ports/driver.js';
 import {
   duration,
   isRecord,
@@ -14,9 +15,8 @@ import {
   text,
   toNumber,
 } from '../core/scalars.js';
-import { type Entry, ID_PATTERN, ID_RULE, ROLES, type Schema } from '../core/schema.js';
+import { type Entry, ID_PATTERN, ID_RULE, ROLES, type Schema } from '../core/schema/schema.js';
 import { InvalidFile } from './fault.js';
-import { type Preview, ruleFaults } from './rule-faults.js';
 import { YamlDocument } from './yaml-document.js';
 
 export const SCHEMA_FILE = 'schema.yaml';

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { SchemaText } from '../core/schema.js';
+import type { Preview } from '../automation/formats/rule-faults.js';
+import type { SchemaText } from '../core/schema/schema.js';
 import { backUp, writeAtomically } from './atomic-write.js';
 import { InvalidFile } from './fault.js';
-import type { Preview } from './rule-faults.js';
 import { type PortDrivers, parseSchema, SCHEMA_FILE } from './schema-format.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
 

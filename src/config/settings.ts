@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Driver, PortSettings } from '../core/driver.js';
 import { quote } from '../core/errors.js';
+import type { Driver, PortSettings } from '../core/ports/driver.js';
 import { isRecord, mapping, type Problem, problemsOf } from '../core/scalars.js';
 import { unknownWord } from '../core/spelling.js';
 import { applyEnvironment, type Environment } from './environment.js';

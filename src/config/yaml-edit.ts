@@ -1,5 +1,5 @@
 /** Changes a YAML text in place. Every byte that a change does not concern stays as it is. */
-import type { Patch } from '../core/schema.js';
+import type { Patch } from '../core/schema/schema.js';
 import {
   additions,
   blockLines,

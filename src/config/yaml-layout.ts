@@ -1,5 +1,5 @@
 /** How new YAML is spelt, and what has to stay when old YAML goes. */
-import type { Patch } from '../core/schema.js';
+import type { Patch } from '../core/schema/schema.js';
 import type { Span, YamlNode } from './yaml-tree.js';
 
 export type NewValue = NonNullable<Patch[string]>;

@@ -1,23 +1,23 @@
 import { EventEmitter } from 'node:events';
-import { Alarm, type Cancel, type Clock, every, SECOND } from './clock.js';
-import { keepInSync } from './clock-sync.js';
-import { checkValues } from './command-values.js';
-import { type Device, makeDevice } from './device.js';
-import type { Dial, Documents, Driver, Packet, Port, PortHost, PortSettings, Result } from './driver.js';
+import { RULES_PORT } from '../automation/formats/rules.js';
+import { checkValues } from './commands/command-values.js';
+import { type Device, makeDevice } from './devices/device.js';
+import { House } from './devices/device-registry.js';
+import type { Values } from './devices/feature.js';
+import { Inbox } from './devices/inbox.js';
+import { Sources } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
-import type { Values } from './feature.js';
-import { HostedPort, type Surroundings } from './hosted-port.js';
-import { House } from './house.js';
-import { Inbox } from './inbox.js';
 import { type Log, labelled, Outage } from './log.js';
-import { MEMORY_VERSION, type Memory } from './memory.js';
-import { Registrar } from './registrar.js';
-import { RULES_PORT } from './rules.js';
+import { keepInSync } from './ports/clock-sync.js';
+import type { Dial, Documents, Driver, Packet, Port, PortHost, PortSettings, Result } from './ports/driver.js';
+import { HostedPort, type Surroundings } from './ports/port-runner.js';
 import { check } from './scalars.js';
-import { type Entry, placeOf, type Schema, type SchemaStore } from './schema.js';
-import { Sources } from './sources.js';
+import { type Entry, placeOf, type Schema, type SchemaStore } from './schema/schema.js';
+import { Registrar } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { Timekeeper } from './timekeeper.js';
+import { MEMORY_VERSION, type Memory } from './state-cache.js';
+import { Alarm, type Cancel, type Clock, every, SECOND } from './time/clock.js';
+import { Timekeeper } from './time/gateway-clock.js';
 
 const AVAILABILITY_CHECK = 5 * SECOND;
 /** A driver learns in bursts, and each burst should be one change to the file. */

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { messageOf, Rejection } from './errors.js';
 import type { Gateway } from './gateway.js';
 import { check, isRecord, mapping, matching, text, wholeNumber } from './scalars.js';
-import { ID_PATTERN, ID_RULE } from './schema.js';
+import { ID_PATTERN, ID_RULE } from './schema/schema.js';
 import { unknownWord } from './spelling.js';
 
 export type Response = { readonly ok: true; readonly data: unknown } | { readonly ok: false; readonly error: string };

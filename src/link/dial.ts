@@ -3,8 +3,8 @@ import { connect } from 'node:net';
 import { resolve } from 'node:path';
 import { Duplex, Writable } from 'node:stream';
 import { connect as connectTls } from 'node:tls';
-import { type Clock, SECOND } from '../core/clock.js';
-import type { Dial } from '../core/driver.js';
+import type { Dial } from '../core/ports/driver.js';
+import { type Clock, SECOND } from '../core/time/clock.js';
 import { openLog } from './log-file.js';
 import { isNetwork, isReplay } from './options.js';
 

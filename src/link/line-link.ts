@@ -1,7 +1,7 @@
-import { Alarm } from '../core/clock.js';
-import type { PortHost } from '../core/driver.js';
 import { messageOf } from '../core/errors.js';
 import { Outage } from '../core/log.js';
+import type { PortHost } from '../core/ports/driver.js';
+import { Alarm } from '../core/time/clock.js';
 import { splitLines } from './lines.js';
 import { Link } from './link.js';
 import { withoutStamp } from './log-file.js';

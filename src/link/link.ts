@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, SECOND } from '../core/clock.js';
-import type { PortHost } from '../core/driver.js';
 import { messageOf, withoutPassword } from '../core/errors.js';
+import type { PortHost } from '../core/ports/driver.js';
+import { Alarm, SECOND } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { BackOff, whyNotOpen } from './retrying.js';
 

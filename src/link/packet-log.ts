@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Alarm, type Clock, SECOND } from '../core/clock.js';
-import type { PortHost } from '../core/driver.js';
 import { codeOf, messageOf } from '../core/errors.js';
-import { isoTime } from '../core/local-time.js';
 import { type Log, Outage } from '../core/log.js';
+import type { PortHost } from '../core/ports/driver.js';
+import { Alarm, type Clock, SECOND } from '../core/time/clock.js';
+import { isoTime } from '../core/time/local-time.js';
 import { isReplay, type LinkOptions } from './options.js';
 
 const FLUSH_AFTER = SECOND;

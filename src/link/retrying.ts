@@ -1,5 +1,5 @@
 /** When to try a stick again, and what to say meanwhile. */
-import { type Clock, MINUTE, SECOND } from '../core/clock.js';
+import { type Clock, MINUTE, SECOND } from '../core/time/clock.js';
 
 /** An Arduino needs a moment between a close and an open. */
 const FIRST_RETRY = 2 * SECOND;

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { SerialPort } from 'serialport';
-import { type Clock, every, SECOND } from '../core/clock.js';
-import type { ControlLines } from '../core/driver.js';
+import type { ControlLines } from '../core/ports/driver.js';
+import { type Clock, every, SECOND } from '../core/time/clock.js';
 
 const PROBE_EVERY = SECOND;
 

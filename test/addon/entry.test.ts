@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { startEmbeddedBroker } from '#dist/mqtt/embedded-broker';
+import { startEmbeddedBroker } from '#dist/outputs/mqtt/embedded-broker';
 import { eventually } from '../support/basics.js';
 import { finished, launch, ROOT } from '../support/process.js';
 import { mockSupervisor } from '../support/supervisor.js';

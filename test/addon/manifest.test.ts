@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { basename } from 'node:path';
 import { load } from 'js-yaml';
 import t from 'tap';
-import { LOADERS, loadAllDrivers } from '#dist/cli/drivers';
-import { VERSION } from '#dist/cli/package';
+import { LOADERS, loadAllDrivers } from '#dist/app/drivers';
+import { VERSION } from '#dist/app/package';
 import { settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';
 

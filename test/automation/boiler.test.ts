@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
-import { MINUTE, SECOND } from '#dist/core/clock';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { holds } from '../support/basics.js';
 import { RuleRig } from '../support/rule-rig.js';
 

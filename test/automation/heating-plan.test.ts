@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { DAY, HOUR, MINUTE } from '#dist/core/clock';
-import { isoTime } from '#dist/core/local-time';
-import { around, daysOf, week } from '#dist/core/week';
+import { around, daysOf, week } from '#dist/automation/formats/week';
+import { DAY, HOUR, MINUTE } from '#dist/core/time/clock';
+import { isoTime } from '#dist/core/time/local-time';
 import { holds } from '../support/basics.js';
 import { RuleRig } from '../support/rule-rig.js';
 

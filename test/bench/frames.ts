@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
-import { DAY } from '#dist/core/clock';
+import { DAY } from '#dist/core/time/clock';
 import { evohome } from '#dist/drivers/evohome/index';
 import { modelOf } from '#dist/drivers/velbus/catalogue/index';
 import { bytesOf, Framer, hex } from '#dist/drivers/velbus/codec/frame';

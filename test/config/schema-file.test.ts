@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { MINUTE } from '#dist/core/clock';
+import { MINUTE } from '#dist/core/time/clock';
 import { CONTROLLER, Rig } from '../support/rig.js';
 
 const SCHEMA = `version: 1

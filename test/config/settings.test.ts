@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
-import { LOADERS, loadAllDrivers } from '#dist/cli/drivers';
+import { LOADERS, loadAllDrivers } from '#dist/app/drivers';
 import { formatFault } from '#dist/config/fault';
 import { schemaJsonSchema, settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { MINUTE } from '#dist/core/clock';
-import { isoTime, parseTime } from '#dist/core/local-time';
 import { toNumber } from '#dist/core/scalars';
+import { MINUTE } from '#dist/core/time/clock';
+import { isoTime, parseTime } from '#dist/core/time/local-time';
 import { holds } from '../support/basics.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../support/rig.js';
 import { toyDriver } from '../support/toy-driver.js';

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { DAY } from '#dist/core/clock';
+import { DAY } from '#dist/core/time/clock';
 import { eventually } from '../support/basics.js';
 
 function stickFaults(port) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { openDemoHouse } from '#dist/cli/demo-house';
-import { systemClock } from '#dist/core/clock';
+import { openDemoHouse } from '#dist/app/demo-house';
+import { systemClock } from '#dist/core/time/clock';
 import { serve } from '#dist/simulators/simulator';
 import { eventually, makeFolder, pipePair } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';

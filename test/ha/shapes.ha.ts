@@ -1,9 +1,9 @@
 import t from 'tap';
-import { fullState } from '#dist/core/device';
-import { nameIn } from '#dist/core/feature';
-import { entitiesOf, TRIGGER } from '#dist/homeassistant/entities';
-import { viewOf } from '#dist/homeassistant/light-views';
-import { Topics } from '#dist/mqtt/topics';
+import { fullState } from '#dist/core/devices/device';
+import { nameIn } from '#dist/core/devices/feature';
+import { entitiesOf, TRIGGER } from '#dist/outputs/homeassistant/entities';
+import { viewOf } from '#dist/outputs/homeassistant/light-views';
+import { Topics } from '#dist/outputs/mqtt/topics';
 import { eventually } from '../support/basics.js';
 import { everyModel } from '../support/definitions.js';
 import { startMosquitto } from '../support/mosquitto.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { openDemoHouse } from '#dist/cli/demo-house';
-import { systemClock } from '#dist/core/clock';
+import { openDemoHouse } from '#dist/app/demo-house';
+import { systemClock } from '#dist/core/time/clock';
 import { eventually, makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { hearthgate } from '../support/process.js';

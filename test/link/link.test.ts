@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import t from 'tap';
 import { describePort } from '#dist/cli/ports';
-import { MINUTE } from '#dist/core/clock';
+import { MINUTE } from '#dist/core/time/clock';
 import { evohome } from '#dist/drivers/evohome/index';
 import { splitLines } from '#dist/link/lines';
 import { withoutStamp } from '#dist/link/log-file';

@@ -3,7 +3,7 @@ import t from 'tap';
 import { MODELS } from '#dist/drivers/velbus/catalogue/index';
 import { Framer } from '#dist/drivers/velbus/codec/frame';
 import { decodeLine } from '#dist/drivers/velbus/decoding';
-import { readProject } from '#dist/drivers/velbus/project';
+import { readProject } from '#dist/importers/velbuslink/project';
 import { reference } from './data.js';
 
 const read = (name) => fs.readFileSync(reference(`velbus/${name}`), 'utf8');

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { prepareDefinition } from 'zigbee-herdsman-converters';
-import { makeDevice } from '#dist/core/device';
+import { makeDevice } from '#dist/core/devices/device';
 import { describe } from '#dist/drivers/zigbee/describe';
 import { expose } from '#dist/drivers/zigbee/exposes/format';
 import { mapExposes } from '#dist/drivers/zigbee/exposes/mapping';

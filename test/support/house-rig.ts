@@ -1,4 +1,4 @@
-import { openGateway } from '#dist/cli/service';
+import { openGateway } from '#dist/app/service';
 import { pipePair } from './basics.js';
 import { Rig } from './rig.js';
 

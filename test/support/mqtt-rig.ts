@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { startService } from '#dist/cli/service';
-import { startEmbeddedBroker } from '#dist/mqtt/embedded-broker';
+import { startService } from '#dist/app/service';
+import { startEmbeddedBroker } from '#dist/outputs/mqtt/embedded-broker';
 import { eventually } from './basics.js';
 import { Rig } from './rig.js';
 import { Watcher } from './watcher.js';

@@ -1,12 +1,12 @@
 /** The real gateway on real files, with the simulator at the far end of its cable. */
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { LOADERS } from '#dist/cli/drivers';
-import { openGateway } from '#dist/cli/service';
+import { LOADERS } from '#dist/app/drivers';
+import { openGateway } from '#dist/app/service';
 import { InvalidFile } from '#dist/config/fault';
 import { readSettings } from '#dist/config/settings';
-import { MINUTE } from '#dist/core/clock';
 import { answer } from '#dist/core/requests';
+import { MINUTE } from '#dist/core/time/clock';
 import { dialler } from '#dist/link/dial';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { sensor } from '#dist/core/devices/feature';
+import { amount, heatDemand, occupancy, setpoint } from '#dist/core/devices/vocabulary';
 import { Failure } from '#dist/core/errors';
-import { sensor } from '#dist/core/feature';
-import { amount, heatDemand, occupancy, setpoint } from '#dist/core/vocabulary';
 import { Rig, schemaOf } from './rig.js';
 
 const state = { name: 'state', label: 'State', type: 'switch', writable: true };

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { DAY, HOUR, MINUTE } from '#dist/core/clock';
+import { DAY, HOUR, MINUTE } from '#dist/core/time/clock';
 import { BUILDS, CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { VelbusSimulator } from '#dist/simulators/velbus/index';

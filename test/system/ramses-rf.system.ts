@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import t from 'tap';
-import { systemClock } from '#dist/core/clock';
+import { systemClock } from '#dist/core/time/clock';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { serve } from '#dist/simulators/simulator';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
 import t from 'tap';
-import { systemClock } from '#dist/core/clock';
+import { systemClock } from '#dist/core/time/clock';
 import { serve } from '#dist/simulators/simulator';
 import { DEMO_BUS, VelbusSimulator } from '#dist/simulators/velbus/index';
 import { makeFolder } from '../support/basics.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { systemClock } from '#dist/core/clock';
+import { systemClock } from '#dist/core/time/clock';
 import { serve } from '#dist/simulators/simulator';
 import { CLUSTER } from '#dist/simulators/zigbee/attributes';
 import { ZigbeeSimulator } from '#dist/simulators/zigbee/index';

@@ -1,4 +1,4 @@
-import type { Driver } from '../../core/driver.js';
+import type { Driver } from '../../core/ports/driver.js';
 import { decodeLine } from './decoding.js';
 import { anyAddress, entryOptions, portOptions } from './options.js';
 import { CulPort } from './port.js';

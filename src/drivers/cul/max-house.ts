@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { Alarm } from '../../core/clock.js';
-import type { Description, PortHost, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
-import type { Entry } from '../../core/schema.js';
-import { refuseUntrusted } from '../../core/timekeeper.js';
+import type { Description, PortHost, Ticket } from '../../core/ports/driver.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { Alarm } from '../../core/time/clock.js';
+import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from './codec/max.js';
 import { describeMax, isModelOf, payloadFor, valuesOf } from './max-kinds.js';
 import { MaxRadio, type Message } from './max-radio.js';

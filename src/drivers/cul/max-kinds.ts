@@ -1,9 +1,6 @@
 /** What each kind of MAX! device is to a person, and how a command for a thermostat becomes its payload. */
-import { DAY, HOUR } from '../../core/clock.js';
-import type { Description } from '../../core/driver.js';
-import { Rejection } from '../../core/errors.js';
-import { diagnostic, type Feature, sensor, type Value, type Values } from '../../core/feature.js';
-import { isoTime, parseTime } from '../../core/local-time.js';
+
+import { diagnostic, type Feature, sensor, type Value, type Values } from '../../core/devices/feature.js';
 import {
   batteryLow,
   choice,
@@ -14,7 +11,11 @@ import {
   until,
   windowOpen,
   yesNo,
-} from '../../core/vocabulary.js';
+} from '../../core/devices/vocabulary.js';
+import { Rejection } from '../../core/errors.js';
+import type { Description } from '../../core/ports/driver.js';
+import { DAY, HOUR } from '../../core/time/clock.js';
+import { isoTime, parseTime } from '../../core/time/local-time.js';
 import { type Fields, type Kind, temperaturePayload } from './codec/max.js';
 
 /** The lowest setpoint, which closes the valve. */

@@ -1,6 +1,6 @@
-import { MINUTE, SECOND } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Line } from './codec/line.js';
 import { costOf, type Frame, fieldsOf, hexOf, TYPE } from './codec/max.js';
 import type { Stick } from './stick.js';

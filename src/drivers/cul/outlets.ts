@@ -1,7 +1,7 @@
-import type { Description, PortHost, Ticket } from '../../core/driver.js';
+import type { Channel, Feature, Values } from '../../core/devices/feature.js';
+import { percent } from '../../core/devices/vocabulary.js';
 import { Failure } from '../../core/errors.js';
-import type { Channel, Feature, Values } from '../../core/feature.js';
-import { percent } from '../../core/vocabulary.js';
+import type { Description, PortHost, Ticket } from '../../core/ports/driver.js';
 import { type Code, LEVELS, writeV3 } from './codec/intertechno.js';
 import { type EntryOptions, v3Address } from './options.js';
 import type { Stick } from './stick.js';

@@ -1,10 +1,10 @@
-import { MINUTE, SECOND } from '../../core/clock.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import { diagnostic, type Values } from '../../core/devices/feature.js';
+import { amount } from '../../core/devices/vocabulary.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import { diagnostic, type Values } from '../../core/feature.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, mapping, text } from '../../core/scalars.js';
-import type { Entry } from '../../core/schema.js';
-import { amount } from '../../core/vocabulary.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Line } from './codec/line.js';
 import { packetOf } from './decoding.js';
 import { MaxHouse } from './max-house.js';

@@ -1,7 +1,7 @@
-import { type Cancel, every, SECOND } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import { Waiting } from '../../core/waiting.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { type Cancel, every, SECOND } from '../../core/time/clock.js';
+import { Waiting } from '../../core/time/response-waiter.js';
 import { LineLink } from '../../link/line-link.js';
 import { isNetwork, isReplay } from '../../link/options.js';
 import { type Line, readLine } from './codec/line.js';

@@ -1,4 +1,4 @@
-import { type Clock, SECOND } from '../../core/clock.js';
+import { type Clock, SECOND } from '../../core/time/clock.js';
 import type { Frame } from './codec/frame.js';
 import type { Message } from './codec/payload.js';
 

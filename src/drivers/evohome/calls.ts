@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Clock, MINUTE } from '../../core/clock.js';
+import { type Clock, MINUTE } from '../../core/time/clock.js';
 
 /** A valve repeats itself about every twenty minutes. */
 const FRESH_FOR = 90 * MINUTE;

@@ -1,4 +1,4 @@
-import { Alarm, type Clock, SECOND } from '../../core/clock.js';
+import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
 import { isController } from './codec/device-id.js';
 import type { Message } from './codec/payload.js';
 

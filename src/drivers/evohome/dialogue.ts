@@ -1,5 +1,5 @@
-import type { Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
+import type { Ticket } from '../../core/ports/driver.js';
 import { idOf, indexOf } from './address.js';
 import { OWN_STICK } from './codec/device-id.js';
 import { type Frame, makeFrame } from './codec/frame.js';

@@ -1,9 +1,9 @@
-import { type Cancel, every, HOUR, MINUTE, SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
+import type { Feed } from '../../core/devices/source-feeds.js';
 import { messageOf } from '../../core/errors.js';
 import { labelled, Outage } from '../../core/log.js';
-import type { Entry } from '../../core/schema.js';
-import type { Feed } from '../../core/sources.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { type Cancel, every, HOUR, MINUTE, SECOND } from '../../core/time/clock.js';
 import { typeOf } from './codec/device-id.js';
 import { makeFrame } from './codec/frame.js';
 import { writePayload } from './codec/payload.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { PortHost } from '../../core/driver.js';
+import type { PortHost } from '../../core/ports/driver.js';
 import { type Frame, hexByte } from './codec/frame.js';
 import { type LogEntry, logEntryIn } from './codec/messages/records.js';
 import type { Message } from './codec/payload.js';

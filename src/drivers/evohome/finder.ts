@@ -1,6 +1,6 @@
-import { Alarm, MINUTE, SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
 import { messageOf } from '../../core/errors.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import { Alarm, MINUTE, SECOND } from '../../core/time/clock.js';
 import { idOf } from './address.js';
 import { Census } from './census.js';
 import { isController } from './codec/device-id.js';

@@ -1,4 +1,4 @@
-import type { Driver } from '../../core/driver.js';
+import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress } from './address.js';
 import { parseFrame } from './codec/frame.js';
 import { payloadOf, readMessage } from './codec/payload.js';

@@ -1,6 +1,6 @@
 /** What evohome adds to the two files. */
 import { z } from 'zod';
-import { syncClock } from '../../core/clock-sync.js';
+import { syncClock } from '../../core/ports/clock-sync.js';
 import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.js';
 import { isPath, linkOptions } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';

@@ -1,4 +1,4 @@
-import { Alarm, type Clock, MINUTE } from '../../core/clock.js';
+import { Alarm, type Clock, MINUTE } from '../../core/time/clock.js';
 import type { Frame } from './codec/frame.js';
 import { answersIn, keyOf, type Poll } from './question.js';
 import type { Transmitter } from './transmitter.js';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { Alarm, DAY, MINUTE } from '../../core/clock.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
-import type { Entry } from '../../core/schema.js';
-import { refuseUntrusted } from '../../core/timekeeper.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { Alarm, DAY, MINUTE } from '../../core/time/clock.js';
+import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { idOf } from './address.js';
 import { Calls, rememberedCalls } from './calls.js';
 import { typeOf } from './codec/device-id.js';

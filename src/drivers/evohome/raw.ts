@@ -1,7 +1,7 @@
 /** Frames that a person spells out, or names as a command. */
 import { z } from 'zod';
-import type { Ticket } from '../../core/driver.js';
 import { Failure, Rejection } from '../../core/errors.js';
+import type { Ticket } from '../../core/ports/driver.js';
 import { check } from '../../core/scalars.js';
 import { number } from './codec/commands/arguments.js';
 import { frameOfCommand } from './codec/commands/index.js';

@@ -1,5 +1,5 @@
-import type { PortHost } from '../../core/driver.js';
-import type { Value, Values } from '../../core/feature.js';
+import type { Value, Values } from '../../core/devices/feature.js';
+import type { PortHost } from '../../core/ports/driver.js';
 import { HOT_WATER, isZone } from './address.js';
 import type { Calls } from './calls.js';
 import { isController, typeOf } from './codec/device-id.js';

@@ -1,9 +1,9 @@
 /** The requests that an evohome port adds to the common ones. */
 import { z } from 'zod';
-import type { PortHost, PortRequest, Ticket } from '../../core/driver.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import { isoTime } from '../../core/local-time.js';
+import type { PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, flag, jsonOf, mapping, text } from '../../core/scalars.js';
+import { isoTime } from '../../core/time/local-time.js';
 import { anyAddress, idOf } from './address.js';
 import { bindRemote, bindSensor } from './binding.js';
 import { isController } from './codec/device-id.js';

@@ -1,5 +1,5 @@
-import { Alarm, type Clock, MINUTE, SECOND } from '../../core/clock.js';
 import { messageOf } from '../../core/errors.js';
+import { Alarm, type Clock, MINUTE, SECOND } from '../../core/time/clock.js';
 import { isZone } from './address.js';
 import type { Frame } from './codec/frame.js';
 import { keyOf, question } from './question.js';

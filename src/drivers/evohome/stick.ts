@@ -1,6 +1,6 @@
-import { SECOND } from '../../core/clock.js';
-import type { Dial, PortHost } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
+import type { Dial, PortHost } from '../../core/ports/driver.js';
+import { SECOND } from '../../core/time/clock.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { type Frame, parseFrame } from './codec/frame.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Entry } from '../../core/schema.js';
+import type { Entry } from '../../core/schema/schema.js';
 import { idOf } from './address.js';
 import { type EntryOptions, entryOptions } from './options.js';
 

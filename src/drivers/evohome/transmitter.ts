@@ -1,6 +1,6 @@
-import { Alarm, type Clock } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { Alarm, type Clock } from '../../core/time/clock.js';
 import { Airtime } from './airtime.js';
 import { type Frame, formatFrame, type Verb } from './codec/frame.js';
 import { isAbout, type Message } from './codec/payload.js';

@@ -1,4 +1,4 @@
-import type { Driver } from '../../core/driver.js';
+import type { Driver } from '../../core/ports/driver.js';
 import { oneOf } from '../../core/scalars.js';
 import { GET_ALL, readReply } from './codec/reply.js';
 import { ADDRESS, portOptions } from './options.js';

@@ -1,4 +1,4 @@
-import { HOUR, MINUTE, SECOND } from '../../core/clock.js';
+import { HOUR, MINUTE, SECOND } from '../../core/time/clock.js';
 
 /** Two crystals may drift apart, and a reply may be late, by this much without anything having jumped. */
 const SLACK = 5 * SECOND;

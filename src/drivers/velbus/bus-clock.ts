@@ -1,6 +1,6 @@
-import { MINUTE } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
-import { refuseUntrusted } from '../../core/timekeeper.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { MINUTE } from '../../core/time/clock.js';
+import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame } from './codec/frame.js';
 import { encode } from './codec/message.js';

@@ -1,6 +1,6 @@
-import { Alarm, SECOND } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
 import { Failure } from '../../core/errors.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { Alarm, SECOND } from '../../core/time/clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, bytesOf, type Frame } from './codec/frame.js';
 import { decode, encode } from './codec/message.js';

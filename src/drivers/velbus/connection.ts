@@ -1,7 +1,7 @@
-import { Alarm, SECOND } from '../../core/clock.js';
-import type { Dial, PortHost, PortStatus } from '../../core/driver.js';
 import { messageOf } from '../../core/errors.js';
 import { Outage } from '../../core/log.js';
+import type { Dial, PortHost, PortStatus } from '../../core/ports/driver.js';
+import { Alarm, SECOND } from '../../core/time/clock.js';
 import { splitLines } from '../../link/lines.js';
 import { Link } from '../../link/link.js';
 import { withoutStamp } from '../../link/log-file.js';

@@ -1,6 +1,6 @@
-import { MINUTE } from '../../core/clock.js';
-import type { Description } from '../../core/driver.js';
-import type { Values } from '../../core/feature.js';
+import type { Values } from '../../core/devices/feature.js';
+import type { Description } from '../../core/ports/driver.js';
+import { MINUTE } from '../../core/time/clock.js';
 import { addressOf, moduleOf, type Part, partOf, THERMOSTAT } from './address.js';
 import { channelsOf, kindOfOutput } from './catalogue/index.js';
 import type { Kind, Subject } from './devices/kind.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Entry } from '../../core/schema.js';
+import type { Entry } from '../../core/schema/schema.js';
 import { addressOf, moduleOf, type Part, partOf, THERMOSTAT } from './address.js';
 import { channelsOf, type Model, modelNamed, modelOf } from './catalogue/index.js';
 import { entryOptions } from './options.js';

@@ -1,7 +1,7 @@
-import { SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
 import { messageOf } from '../../core/errors.js';
-import type { Waiting } from '../../core/waiting.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import { SECOND } from '../../core/time/clock.js';
+import type { Waiting } from '../../core/time/response-waiter.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from './address.js';
 import type { Bus } from './bus.js';
 import { probe } from './codec/frame.js';

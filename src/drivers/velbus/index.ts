@@ -1,4 +1,4 @@
-import type { Driver } from '../../core/driver.js';
+import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress } from './address.js';
 import { expandedCatalogue } from './catalogue/index.js';
 import { decodeLine } from './decoding.js';

@@ -1,6 +1,6 @@
-import { SECOND } from '../../core/clock.js';
 import { Failure } from '../../core/errors.js';
-import type { Waiting } from '../../core/waiting.js';
+import { SECOND } from '../../core/time/clock.js';
+import type { Waiting } from '../../core/time/response-waiter.js';
 import type { Bus } from './bus.js';
 import { channelsOf, memoryOf } from './catalogue/index.js';
 import { probe } from './codec/frame.js';

@@ -1,6 +1,6 @@
-import type { PortHost } from '../../core/driver.js';
-import type { Values } from '../../core/feature.js';
-import type { Waiting } from '../../core/waiting.js';
+import type { Values } from '../../core/devices/feature.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import type { Waiting } from '../../core/time/response-waiter.js';
 import { addressOf, LAST_MODULE, type Part } from './address.js';
 import type { Bus } from './bus.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';

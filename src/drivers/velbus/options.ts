@@ -1,6 +1,6 @@
 /** What Velbus adds to the two files. */
 import { z } from 'zod';
-import { syncClock } from '../../core/clock-sync.js';
+import { syncClock } from '../../core/ports/clock-sync.js';
 import { matching, secret, text } from '../../core/scalars.js';
 import { linkOptions } from '../../link/options.js';
 

@@ -1,9 +1,9 @@
-import { type Cancel, every, MINUTE } from '../../core/clock.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
-import type { Entry } from '../../core/schema.js';
-import { Waiting } from '../../core/waiting.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
+import { Waiting } from '../../core/time/response-waiter.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
 import { Bus } from './bus.js';

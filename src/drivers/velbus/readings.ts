@@ -1,5 +1,5 @@
 /** Turns a module's report into the values and events of its devices. */
-import type { Values } from '../../core/feature.js';
+import type { Values } from '../../core/devices/feature.js';
 import { addressOf, type Part, THERMOSTAT } from './address.js';
 import { kindOfOutput } from './catalogue/index.js';
 import { type Facts, factsOf, MODULE } from './codec/facts.js';

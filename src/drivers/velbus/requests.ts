@@ -1,7 +1,7 @@
 /** The requests that a Velbus port adds to the common ones. The bus answers none of them. */
 
-import type { PortHost, PortRequest, Ticket } from '../../core/driver.js';
 import { Rejection } from '../../core/errors.js';
+import type { PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, flag, listOf, mapping, matching, oneOf, wholeNumber } from '../../core/scalars.js';
 import { moduleOf } from './address.js';
 import { broadcastAtTheMinute } from './bus-clock.js';

@@ -1,8 +1,8 @@
-import { SECOND } from '../../core/clock.js';
-import type { Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
-import type { Waiting } from '../../core/waiting.js';
+import type { Ticket } from '../../core/ports/driver.js';
+import { SECOND } from '../../core/time/clock.js';
+import type { Waiting } from '../../core/time/response-waiter.js';
 import { addressOf, partOf } from './address.js';
 import type { Bus } from './bus.js';
 import type { Frame } from './codec/frame.js';

@@ -1,5 +1,5 @@
 /** The options of an entry, which the schema holds as text, in the types that the model's converters want. */
-import { checkValue } from '../../core/command-values.js';
+import { checkValue } from '../../core/commands/command-values.js';
 import { messageOf, Rejection } from '../../core/errors.js';
 import { unknownWord } from '../../core/spelling.js';
 import { bind } from './exposes/binding.js';

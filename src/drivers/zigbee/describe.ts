@@ -1,7 +1,7 @@
-import { HOUR, MINUTE } from '../../core/clock.js';
-import type { Description } from '../../core/driver.js';
-import { diagnostic, type Feature } from '../../core/feature.js';
-import { amount } from '../../core/vocabulary.js';
+import { diagnostic, type Feature } from '../../core/devices/feature.js';
+import { amount } from '../../core/devices/vocabulary.js';
+import type { Description } from '../../core/ports/driver.js';
+import { HOUR, MINUTE } from '../../core/time/clock.js';
 import type { Profile } from './exposes/format.js';
 import type { Mapped } from './exposes/mapping.js';
 import { groupOf } from './options.js';

@@ -1,10 +1,10 @@
 import type { Controller, Models } from 'zigbee-herdsman';
 import { toZigbee } from 'zigbee-herdsman-converters';
-import { SECOND } from '../../core/clock.js';
-import type { PortHost, Ticket } from '../../core/driver.js';
+import { nameIn, type Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import { nameIn, type Values } from '../../core/feature.js';
 import { Outage } from '../../core/log.js';
+import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { SECOND } from '../../core/time/clock.js';
 import type { Mapped } from './exposes/mapping.js';
 import { groupAddress, groupOf } from './options.js';
 import { ordersOf } from './orders.js';

@@ -1,5 +1,5 @@
 import type { Controller } from 'zigbee-herdsman';
-import { Alarm, type Clock, SECOND } from '../../core/clock.js';
+import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
 import { reasonOf } from './stack/library.js';
 
 /** The protocol allows 254 s, so a longer time is made of several. */

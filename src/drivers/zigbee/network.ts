@@ -1,9 +1,9 @@
 import type { Models } from 'zigbee-herdsman';
-import { type Cancel, every, MINUTE } from '../../core/clock.js';
-import type { Delivery, PortHost, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
 import { Outage } from '../../core/log.js';
+import type { Delivery, PortHost, Ticket } from '../../core/ports/driver.js';
+import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
 import { Firmware } from './firmware.js';
 import { Groups } from './groups.js';
 import { Joining } from './joining.js';

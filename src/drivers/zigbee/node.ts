@@ -8,10 +8,10 @@ import {
   postProcessConvertedFromZigbeeMessage,
   type Tz,
 } from 'zigbee-herdsman-converters';
-import type { PortHost } from '../../core/driver.js';
-import type { Value, Values } from '../../core/feature.js';
+import type { Value, Values } from '../../core/devices/feature.js';
+import type { PortHost } from '../../core/ports/driver.js';
 import { isRecord } from '../../core/scalars.js';
-import { Waiting } from '../../core/waiting.js';
+import { Waiting } from '../../core/time/response-waiter.js';
 import { typedOptions } from './converter-options.js';
 import { plainValue } from './exposes/binding.js';
 import { type Expose, expose } from './exposes/format.js';

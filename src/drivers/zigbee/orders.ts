@@ -1,7 +1,7 @@
 /** From a command in our terms to the calls of converters. */
 import { type Tz, toZigbee } from 'zigbee-herdsman-converters';
+import { channelOf, type Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import { channelOf, type Values } from '../../core/feature.js';
 import type { Binding } from './exposes/binding.js';
 import type { Mapped } from './exposes/mapping.js';
 

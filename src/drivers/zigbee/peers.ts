@@ -1,6 +1,6 @@
 import type { Controller, Models } from 'zigbee-herdsman';
-import type { PortHost } from '../../core/driver.js';
 import { Failure, MASK, messageOf, Rejection } from '../../core/errors.js';
+import type { PortHost } from '../../core/ports/driver.js';
 import { isRecord } from '../../core/scalars.js';
 import { BATTERY_SILENCE } from './describe.js';
 import { plainValue } from './exposes/binding.js';

@@ -1,9 +1,9 @@
-import { Alarm, MINUTE } from '../../core/clock.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection, withoutPassword } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
+import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, flag, mapping } from '../../core/scalars.js';
-import type { Entry } from '../../core/schema.js';
+import type { Entry } from '../../core/schema/schema.js';
+import { Alarm, MINUTE } from '../../core/time/clock.js';
 import { BackOff, whyNotOpen } from '../../link/retrying.js';
 import type { Network } from './network.js';
 import { type PortOptions, portOptions } from './options.js';

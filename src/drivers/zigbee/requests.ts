@@ -1,7 +1,7 @@
 /** The requests that a Zigbee port adds to the common ones. */
 import type { z } from 'zod';
-import type { PortRequest, Ticket } from '../../core/driver.js';
 import { Failure, Rejection } from '../../core/errors.js';
+import type { PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, listOf, mapping, matching, secret, text, wholeNumber } from '../../core/scalars.js';
 import { unknownWord } from '../../core/spelling.js';
 import type { Network } from './network.js';

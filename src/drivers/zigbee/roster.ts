@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Description, PortHost } from '../../core/driver.js';
 import { memoized } from '../../core/memoized.js';
-import type { Entry } from '../../core/schema.js';
+import type { Description, PortHost } from '../../core/ports/driver.js';
+import type { Entry } from '../../core/schema/schema.js';
 import { describe } from './describe.js';
 import type { Binding } from './exposes/binding.js';
 import { type Expose, type Profile, profile } from './exposes/format.js';

@@ -1,5 +1,5 @@
-import { type Cancel, every, MINUTE, SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import { type Cancel, every, MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Peer } from './peers.js';
 import type { Roster } from './roster.js';
 

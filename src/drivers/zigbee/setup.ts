@@ -1,6 +1,6 @@
 import type { Models } from 'zigbee-herdsman';
-import { SECOND } from '../../core/clock.js';
-import type { PortHost } from '../../core/driver.js';
+import type { PortHost } from '../../core/ports/driver.js';
+import { SECOND } from '../../core/time/clock.js';
 import type { SETUP_STAGES } from './describe.js';
 import type { Node } from './node.js';
 import type { Roster } from './roster.js';

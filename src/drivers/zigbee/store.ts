@@ -3,8 +3,8 @@ import { randomBytes, randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import type { PortHost } from '../../core/driver.js';
 import { codeOf, Rejection } from '../../core/errors.js';
+import type { PortHost } from '../../core/ports/driver.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 
 export const FOLDER = 'zigbee';

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Tz } from 'zigbee-herdsman-converters';
-import { Alarm, SECOND } from '../../core/clock.js';
-import type { Delivery, PortHost, Ticket } from '../../core/driver.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { Values } from '../../core/feature.js';
+import type { Delivery, PortHost, Ticket } from '../../core/ports/driver.js';
+import { Alarm, SECOND } from '../../core/time/clock.js';
 import type { Binding } from './exposes/binding.js';
 import { PUBLISHED, READABLE } from './exposes/format.js';
 import type { Node } from './node.js';

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { type Cancel, type Clock, every, SECOND } from '../../core/clock.js';
+import { type Cancel, type Clock, every, SECOND } from '../../core/time/clock.js';
 import { costOf, hexOf, readFrame } from '../../drivers/cul/codec/max.js';
 import type { Simulator } from '../simulator.js';
 import { type MaxPlan, SimulatedMax } from './max-device.js';

@@ -1,4 +1,4 @@
-import { Alarm, type Cancel, type Clock } from '../../core/clock.js';
+import { Alarm, type Cancel, type Clock } from '../../core/time/clock.js';
 import { type Frame, makeFrame, type Verb } from '../../drivers/evohome/codec/frame.js';
 import { type Message, readMessage, writePayload } from '../../drivers/evohome/codec/payload.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';

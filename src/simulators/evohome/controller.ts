@@ -1,5 +1,5 @@
-import { type Clock, SECOND } from '../../core/clock.js';
-import { parseTime, wallTime } from '../../core/local-time.js';
+import { type Clock, SECOND } from '../../core/time/clock.js';
+import { parseTime, wallTime } from '../../core/time/local-time.js';
 import { idBytes } from '../../drivers/evohome/codec/device-id.js';
 import { hex, makeFrame } from '../../drivers/evohome/codec/frame.js';
 import { type Message, writePayload } from '../../drivers/evohome/codec/payload.js';

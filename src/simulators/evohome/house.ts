@@ -1,4 +1,4 @@
-import type { Clock } from '../../core/clock.js';
+import type { Clock } from '../../core/time/clock.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
 import type { HousePlan, ZonePlan } from './plan.js';
 import { everyDay, hasPassed, Programme } from './programme.js';

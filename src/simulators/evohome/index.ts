@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Clock } from '../../core/clock.js';
+import { Alarm, type Clock } from '../../core/time/clock.js';
 import { typeOf } from '../../drivers/evohome/codec/device-id.js';
 import type { Simulator } from '../simulator.js';
 import { Air } from './air.js';

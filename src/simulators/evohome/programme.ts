@@ -1,5 +1,5 @@
-import { type Clock, MINUTE } from '../../core/clock.js';
-import { parseTime } from '../../core/local-time.js';
+import { type Clock, MINUTE } from '../../core/time/clock.js';
+import { parseTime } from '../../core/time/local-time.js';
 import type { Fields, Json } from '../../drivers/evohome/codec/values.js';
 
 export interface SwitchPoint {

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
-import type { Clock } from '../../core/clock.js';
-import { wallTime } from '../../core/local-time.js';
+import type { Clock } from '../../core/time/clock.js';
+import { wallTime } from '../../core/time/local-time.js';
 import { GET_ALL, writeReply } from '../../drivers/mk8900/codec/reply.js';
 import type { Simulator } from '../simulator.js';
 

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Clock } from '../../core/clock.js';
+import { Alarm, type Clock } from '../../core/time/clock.js';
 import { bytesOf, type Frame, Framer } from '../../drivers/velbus/codec/frame.js';
 import type { Simulator } from '../simulator.js';
 import { type ModulePlan, SimulatedModule } from './module.js';

@@ -1,4 +1,4 @@
-import { Alarm, type Clock, SECOND } from '../../core/clock.js';
+import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
 import { channelsOf, kindOfOutput, type Model, memoryOf, modelNamed } from '../../drivers/velbus/catalogue/index.js';
 import type { Message } from '../../drivers/velbus/catalogue/types.js';
 import { type Facts, MODULE } from '../../drivers/velbus/codec/facts.js';

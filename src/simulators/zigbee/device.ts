@@ -1,4 +1,4 @@
-import type { Clock } from '../../core/clock.js';
+import type { Clock } from '../../core/time/clock.js';
 import { CLUSTER, TYPE } from './attributes.js';
 import { addressBytes, counted, le } from './bytes.js';
 import { SimulatedEndpoint } from './endpoint.js';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../core/clock.js';
+import type { Clock } from '../../core/time/clock.js';
 import { type Attribute, attribute, CLUSTER, isQuantity, sizeOf, TYPE } from './attributes.js';
 import { le } from './bytes.js';
 import { COMMANDS } from './commands.js';

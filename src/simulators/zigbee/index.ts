@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Cancel, type Clock, every, SECOND } from '../../core/clock.js';
+import { Alarm, type Cancel, type Clock, every, SECOND } from '../../core/time/clock.js';
 import { bytesOf, type Frame, REQUEST, RESPONSE, split } from '../../drivers/zigbee/codec/frame.js';
 import type { Simulator } from '../simulator.js';
 import { CLUSTER } from './attributes.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { wallTime } from '#dist/core/local-time';
+import { wallTime } from '#dist/core/time/local-time';
 import { readSymbols, writeV3 } from '#dist/drivers/cul/codec/intertechno';
 import { readLine } from '#dist/drivers/cul/codec/line';
 import { costOf, fieldsOf, hexOf, TYPE, temperaturePayload, timePayload } from '#dist/drivers/cul/codec/max';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { MINUTE, SECOND } from '#dist/core/clock';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { TYPE } from '#dist/drivers/cul/codec/max';
 import { BUILDS, CulSimulator, DEMO_MAX } from '#dist/simulators/cul/index';
 import { Rig, schemaOf } from '../../support/rig.js';

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE } from '#dist/core/clock';
+import { HOUR, MINUTE } from '#dist/core/time/clock';
 import { CONTROLLER, Rig } from '../../support/rig.js';
 
 const TONIGHT = '2026-01-15T22:30:00+01:00';

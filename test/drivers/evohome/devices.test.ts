@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE } from '#dist/core/clock';
+import { HOUR, MINUTE } from '#dist/core/time/clock';
 import { evohome } from '#dist/drivers/evohome/index';
 import { BIG_HOUSE, CONTROLLER, Rig, schemaOf } from '../../support/rig.js';
 

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { MINUTE } from '#dist/core/clock';
+import { MINUTE } from '#dist/core/time/clock';
 import { BIG_HOUSE, CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../../support/rig.js';
 
 const entry = (rig, address) => rig.gateway.schema.current.devices.find((device) => device.address === address);

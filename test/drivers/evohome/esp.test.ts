@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
-import { startEmbeddedBroker } from '#dist/mqtt/embedded-broker';
+import { startEmbeddedBroker } from '#dist/outputs/mqtt/embedded-broker';
 import { eventually, pipePair } from '../../support/basics.js';
 import { CONTROLLER, Rig, schemaOf } from '../../support/rig.js';
 import { Watcher } from '../../support/watcher.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { HOUR, MINUTE } from '#dist/core/clock';
 import { Rejection } from '#dist/core/errors';
+import { HOUR, MINUTE } from '#dist/core/time/clock';
 import { frameOfCommand } from '#dist/drivers/evohome/codec/commands/index';
 import { formatFrame, parseFrame } from '#dist/drivers/evohome/codec/frame';
 import { holds } from '../../support/basics.js';

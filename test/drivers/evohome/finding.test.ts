@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE } from '#dist/core/clock';
+import { HOUR, MINUTE } from '#dist/core/time/clock';
 import { eventually } from '../../support/basics.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../../support/rig.js';
 

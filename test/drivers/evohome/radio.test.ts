@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE, SECOND } from '#dist/core/clock';
+import { HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
 import { CONTROLLER, HOUSE, Rig, schemaOf } from '../../support/rig.js';
 
 const gaps = (sent) => sent.slice(1).map(({ at }, n) => at - sent[n].at);

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE } from '#dist/core/clock';
+import { HOUR, MINUTE } from '#dist/core/time/clock';
 import { CONTROLLER, Rig, schemaOf } from '../../support/rig.js';
 
 const SCHEMA = schemaOf({

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { DAY, HOUR, MINUTE, SECOND } from '#dist/core/clock';
 import { Rejection } from '#dist/core/errors';
-import { wallTime } from '#dist/core/local-time';
+import { DAY, HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
+import { wallTime } from '#dist/core/time/local-time';
 import { readReply, writeReply } from '#dist/drivers/mk8900/codec/reply';
 import { Reckoner } from '#dist/drivers/mk8900/reckoner';
 import { INTERFACE } from '#dist/drivers/velbus/catalogue/index';

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { SECOND } from '#dist/core/clock';
+import { SECOND } from '#dist/core/time/clock';
 import { hex } from '#dist/drivers/velbus/codec/frame';
 import { VelbusRig } from '../../support/velbus-rig.js';
 

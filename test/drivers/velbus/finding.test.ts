@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { MINUTE, SECOND } from '#dist/core/clock';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { schemaOf } from '../../support/rig.js';
 import { VelbusRig } from '../../support/velbus-rig.js';
 

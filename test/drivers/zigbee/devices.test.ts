@@ -1,5 +1,5 @@
 import t from 'tap';
-import { HOUR, MINUTE, SECOND } from '#dist/core/clock';
+import { HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
 import { CLUSTER, TYPE } from '#dist/simulators/zigbee/attributes';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { ZigbeeRig, zigbeeSchema } from '../../support/zigbee-rig.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { MINUTE, SECOND } from '#dist/core/clock';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { CLUSTER } from '#dist/simulators/zigbee/attributes';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { ZigbeeRig, zigbeeSchema } from '../../support/zigbee-rig.js';

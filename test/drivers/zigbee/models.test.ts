@@ -4,8 +4,8 @@ import { Rejection } from '#dist/core/errors';
 import { bytesOf, split } from '#dist/drivers/zigbee/codec/frame';
 import { decodeLine } from '#dist/drivers/zigbee/decoding';
 import { converterFor } from '#dist/drivers/zigbee/orders';
-import { entitiesOf } from '#dist/homeassistant/entities';
-import { Topics } from '#dist/mqtt/topics';
+import { entitiesOf } from '#dist/outputs/homeassistant/entities';
+import { Topics } from '#dist/outputs/mqtt/topics';
 import { holds } from '../../support/basics.js';
 import { everyModel } from '../../support/definitions.js';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
-import { MINUTE, SECOND } from '#dist/core/clock';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { ADAPTERS } from '#dist/drivers/zigbee/options';
 import { guard } from '#dist/drivers/zigbee/stack/guard';
 import { Flash } from '#dist/simulators/zigbee/flash';

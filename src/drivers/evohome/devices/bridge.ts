@@ -1,6 +1,6 @@
 /** An OpenTherm bridge. Boilers differ, so it offers only what its boiler has answered. */
-import { DAY, HOUR, MINUTE } from '../../../core/clock.js';
-import { type Channel, diagnostic, type Feature, sensor, type Values } from '../../../core/feature.js';
+
+import { type Channel, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import {
   amount,
   celsius,
@@ -10,7 +10,8 @@ import {
   percent,
   setpoint,
   yesNo,
-} from '../../../core/vocabulary.js';
+} from '../../../core/devices/vocabulary.js';
+import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
 import { hex } from '../codec/frame.js';
 import { openThermPayload } from '../codec/messages/boiler.js';
 import type { Fields } from '../codec/values.js';

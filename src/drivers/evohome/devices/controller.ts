@@ -1,8 +1,8 @@
-import { HOUR, MINUTE } from '../../../core/clock.js';
+import { config, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
+import { amount, choice, fault, heatDemand, percent, signal, until } from '../../../core/devices/vocabulary.js';
 import { Failure, Rejection } from '../../../core/errors.js';
-import { config, diagnostic, type Feature, sensor, type Values } from '../../../core/feature.js';
-import { isSummerTime, parseTime, wallTime } from '../../../core/local-time.js';
-import { amount, choice, fault, heatDemand, percent, signal, until } from '../../../core/vocabulary.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
+import { isSummerTime, parseTime, wallTime } from '../../../core/time/local-time.js';
 import { ENDLESS_MODES, SYSTEM_MODES } from '../codec/messages/heating.js';
 import { writePayload } from '../codec/payload.js';
 import type { Fields } from '../codec/values.js';

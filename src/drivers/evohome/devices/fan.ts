@@ -1,6 +1,5 @@
 /** A ventilation unit. It obeys only the remotes that are bound to it, so commands go out in a remote's name. */
-import { DAY, HOUR, MINUTE } from '../../../core/clock.js';
-import { Failure, Rejection } from '../../../core/errors.js';
+
 import {
   type Channel,
   config,
@@ -9,7 +8,7 @@ import {
   sensor,
   type Value,
   type Values,
-} from '../../../core/feature.js';
+} from '../../../core/devices/feature.js';
 import {
   amount,
   celsius,
@@ -21,7 +20,9 @@ import {
   percent,
   temperature,
   yesNo,
-} from '../../../core/vocabulary.js';
+} from '../../../core/devices/vocabulary.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
 import { NOBODY } from '../codec/device-id.js';
 import { type Frame, makeFrame } from '../codec/frame.js';
 import { FAN_MODES, type Make, numberOfMode } from '../codec/messages/fan-modes.js';

@@ -1,7 +1,7 @@
-import { HOUR, MINUTE } from '../../../core/clock.js';
+import { type Channel, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
+import { amount, choice, heatDemand, setpoint, temperature, until } from '../../../core/devices/vocabulary.js';
 import { Rejection } from '../../../core/errors.js';
-import { type Channel, type Feature, sensor, type Values } from '../../../core/feature.js';
-import { amount, choice, heatDemand, setpoint, temperature, until } from '../../../core/vocabulary.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { polling } from '../question.js';

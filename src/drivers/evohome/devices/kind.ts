@@ -1,8 +1,8 @@
-import { DAY, MINUTE } from '../../../core/clock.js';
-import type { Description } from '../../../core/driver.js';
+import type { Feature, Value, Values } from '../../../core/devices/feature.js';
 import { Rejection } from '../../../core/errors.js';
-import type { Feature, Value, Values } from '../../../core/feature.js';
-import { isoTime, parseTime, wallTime } from '../../../core/local-time.js';
+import type { Description } from '../../../core/ports/driver.js';
+import { DAY, MINUTE } from '../../../core/time/clock.js';
+import { isoTime, parseTime, wallTime } from '../../../core/time/local-time.js';
 import type { Frame } from '../codec/frame.js';
 import type { Fields, Json } from '../codec/values.js';
 import type { Dialogue } from '../dialogue.js';

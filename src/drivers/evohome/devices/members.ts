@@ -1,6 +1,6 @@
 /** The devices that serve a zone, hot water or the boiler. They obey the controller, and are only read. */
-import { HOUR, MINUTE } from '../../../core/clock.js';
-import { diagnostic, type Feature, sensor, type Values } from '../../../core/feature.js';
+
+import { diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import {
   battery,
   batteryLow,
@@ -12,7 +12,8 @@ import {
   signal,
   temperature,
   windowOpen,
-} from '../../../core/vocabulary.js';
+} from '../../../core/devices/vocabulary.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { isZone, partOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { polling } from '../question.js';

@@ -1,4 +1,4 @@
-import { type Channel, config, type Feature, type Values } from '../../../core/feature.js';
+import { type Channel, config, type Feature, type Values } from '../../../core/devices/feature.js';
 import type { Fields } from '../codec/values.js';
 import type { Dialogue } from '../dialogue.js';
 import { numberOf, plain } from './kind.js';

@@ -1,6 +1,6 @@
 /** Ventilation devices have no reliable prefix, so they are told apart by the codes that they send. */
-import { diagnostic, type Feature, sensor } from '../../../core/feature.js';
-import { celsius, co2, humidity, occupancy, percent, temperature } from '../../../core/vocabulary.js';
+import { diagnostic, type Feature, sensor } from '../../../core/devices/feature.js';
+import { celsius, co2, humidity, occupancy, percent, temperature } from '../../../core/devices/vocabulary.js';
 import type { EntryOptions } from '../options.js';
 import { type Kind, numberOf, percentOf, plain } from './kind.js';
 import { BATTERY, BATTERY_SILENCE, member, readBattery } from './members.js';

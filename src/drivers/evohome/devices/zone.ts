@@ -1,7 +1,4 @@
-import { HOUR, MINUTE } from '../../../core/clock.js';
-import { Rejection } from '../../../core/errors.js';
-import { config, type Feature, sensor, type Values } from '../../../core/feature.js';
-import { check } from '../../../core/scalars.js';
+import { config, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import {
   action,
   amount,
@@ -13,7 +10,10 @@ import {
   until,
   windowOpen,
   yesNo,
-} from '../../../core/vocabulary.js';
+} from '../../../core/devices/vocabulary.js';
+import { Rejection } from '../../../core/errors.js';
+import { check } from '../../../core/scalars.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf, partOf } from '../address.js';
 import { zoneName } from '../codec/commands/arguments.js';
 import type { Fields } from '../codec/values.js';

@@ -1,6 +1,6 @@
 /** The one documented exchange: `!GetA`, and `!14:5608.10.15+2718`. */
 import { Rejection } from '../../../core/errors.js';
-import { parseTime } from '../../../core/local-time.js';
+import { parseTime } from '../../../core/time/local-time.js';
 
 export const GET_ALL = '!GetA';
 const REPLY = /^!(\d\d:\d\d)(\d\d)\.(\d\d)\.(\d\d)([+-]\d\d)(\d\d)$/;

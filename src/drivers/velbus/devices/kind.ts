@@ -1,4 +1,4 @@
-import type { Feature, Value, Values } from '../../../core/feature.js';
+import type { Feature, Value, Values } from '../../../core/devices/feature.js';
 import type { Facts } from '../codec/facts.js';
 import type { Module } from '../directory.js';
 import type { Talk } from '../talk.js';

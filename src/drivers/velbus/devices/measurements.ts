@@ -1,6 +1,6 @@
 /** What a module measures and counts. */
-import { type Channel, type Feature, sensor, type Value, type Values } from '../../../core/feature.js';
-import { amount, percent, temperature } from '../../../core/vocabulary.js';
+import { type Channel, type Feature, sensor, type Value, type Values } from '../../../core/devices/feature.js';
+import { amount, percent, temperature } from '../../../core/devices/vocabulary.js';
 import { reports } from '../catalogue/index.js';
 import { type Facts, MODULE } from '../codec/facts.js';
 import type { Module } from '../directory.js';

@@ -1,5 +1,5 @@
 /** The module itself: its buttons, inputs, detectors, measurements, program and display. */
-import { Rejection } from '../../../core/errors.js';
+
 import {
   type Channel,
   config,
@@ -8,8 +8,9 @@ import {
   sensor,
   type Value,
   type Values,
-} from '../../../core/feature.js';
-import { choice, yesNo } from '../../../core/vocabulary.js';
+} from '../../../core/devices/feature.js';
+import { choice, yesNo } from '../../../core/devices/vocabulary.js';
+import { Rejection } from '../../../core/errors.js';
 import { channelsOf, reports } from '../catalogue/index.js';
 import { PROGRAMS } from '../catalogue/rows.js';
 import { type Facts, MODULE } from '../codec/facts.js';

@@ -1,8 +1,9 @@
 /** Relays, dimmers and blinds, as far as the messages of their family go. */
-import { SECOND } from '../../../core/clock.js';
+
+import { type Channel, config, diagnostic, type Feature, type Values } from '../../../core/devices/feature.js';
+import { amount, choice, percent, yesNo } from '../../../core/devices/vocabulary.js';
 import { Rejection } from '../../../core/errors.js';
-import { type Channel, config, diagnostic, type Feature, type Values } from '../../../core/feature.js';
-import { amount, choice, percent, yesNo } from '../../../core/vocabulary.js';
+import { SECOND } from '../../../core/time/clock.js';
 import { reports } from '../catalogue/index.js';
 import type { Facts } from '../codec/facts.js';
 import type { Fields } from '../codec/message.js';

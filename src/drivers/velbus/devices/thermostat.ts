@@ -1,5 +1,5 @@
-import { diagnostic, sensor, type Values } from '../../../core/feature.js';
-import { action, choice, setpoint, temperature, yesNo } from '../../../core/vocabulary.js';
+import { diagnostic, sensor, type Values } from '../../../core/devices/feature.js';
+import { action, choice, setpoint, temperature, yesNo } from '../../../core/devices/vocabulary.js';
 import type { Model } from '../catalogue/index.js';
 import type { Facts } from '../codec/facts.js';
 import { type Kind, pick } from './kind.js';

@@ -1,7 +1,7 @@
 /** The exposes that are more than one channel, each as the channels of a feature, by their names in the vocabulary. */
-import type { Channel, Feature, Value, Values } from '../../../core/feature.js';
+import type { Channel, Feature, Value, Values } from '../../../core/devices/feature.js';
+import { action, amount, choice, percent } from '../../../core/devices/vocabulary.js';
 import { isRecord } from '../../../core/scalars.js';
-import { action, amount, choice, percent } from '../../../core/vocabulary.js';
 import { type Binding, bind, plainValue } from './binding.js';
 import { type Expose, SETTABLE } from './format.js';
 

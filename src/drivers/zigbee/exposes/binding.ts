@@ -1,5 +1,5 @@
 /** One expose as one channel, with the way from the converters' values to ours and back. */
-import type { Channel, Value, Values } from '../../../core/feature.js';
+import type { Channel, Value, Values } from '../../../core/devices/feature.js';
 import { isRecord, toNumber } from '../../../core/scalars.js';
 import { type Expose, PUBLISHED, SETTABLE } from './format.js';
 import { quantityOfCondition, quantityOfNumber, unitOf } from './quantities.js';

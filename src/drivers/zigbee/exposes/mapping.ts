@@ -1,5 +1,5 @@
 /** From all that a device exposes to its features. */
-import { type Channel, type Feature, nameIn } from '../../../core/feature.js';
+import { type Channel, type Feature, nameIn } from '../../../core/devices/feature.js';
 import { type Appliance, applianceOf, siren } from './appliances.js';
 import { type Binding, bind } from './binding.js';
 import { type Expose, SETTABLE } from './format.js';

@@ -1,5 +1,5 @@
 /** What a value is about. A name counts only with the right unit, since Home Assistant checks the pair. */
-import type { Quantity } from '../../../core/feature.js';
+import type { Quantity } from '../../../core/devices/feature.js';
 
 const SPELLINGS: Readonly<Record<string, string>> = {
   C: '°C',

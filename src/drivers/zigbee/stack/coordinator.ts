@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { Controller } from 'zigbee-herdsman';
-import { Alarm, type Cancel, type Clock, every, MINUTE, SECOND } from '../../../core/clock.js';
 import { Failure, Rejection } from '../../../core/errors.js';
+import { Alarm, type Cancel, type Clock, every, MINUTE, SECOND } from '../../../core/time/clock.js';
 import type { PortOptions } from '../options.js';
 import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from '../store.js';
 import { type Ask, guard } from './guard.js';

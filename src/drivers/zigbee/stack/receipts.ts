@@ -1,5 +1,5 @@
 import { Zcl } from 'zigbee-herdsman';
-import type { Ticket } from '../../../core/driver.js';
+import type { Ticket } from '../../../core/ports/driver.js';
 import { peek, wrap } from './hooks.js';
 
 /** What became of the frames of one command. */

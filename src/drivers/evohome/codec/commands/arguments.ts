@@ -1,7 +1,7 @@
 /** The types of the named commands' arguments. They come from JSON, so a number in quotes is no number. */
 import { z } from 'zod';
-import { parseTime, wallTime } from '../../../../core/local-time.js';
 import { expecting, matching } from '../../../../core/scalars.js';
+import { parseTime, wallTime } from '../../../../core/time/local-time.js';
 import { isDeviceId } from '../device-id.js';
 
 export const flag = z.boolean(expecting('true or false'));

@@ -1,0 +1,66 @@
+/** What is wrong between the rules of a schema and its devices. */
+import { checkValues } from '../../core/commands/command-values.js';
+import type { Channel } from '../../core/devices/feature.js';
+import { messageOf, quote } from '../../core/errors.js';
+import type { Problem } from '../../core/scalars.js';
+import type { Schema } from '../../core/schema/schema.js';
+import { unknownWord } from '../../core/spelling.js';
+import { type Reference, type Rule, referencesOf } from './rules.js';
+
+/** By id, the channels of the devices and rules, as far as they are known. */
+export type Preview = (schema: Schema) => (id: string) => readonly Channel[];
+
+/** A device that has not said what it is has no channels yet, and gets the benefit of the doubt. */
+function misuse({ id, reads, sets, values }: Reference, channels: readonly Channel[]): string | undefined {
+  if (channels.length === 0) return undefined;
+  if (reads && !channels.some(({ name }) => name === reads)) return `${id} has no ${reads}.`;
+  if (sets && !channels.some(({ name, writable }) => name === sets && writable))
+    return `${id} has no ${sets} that can be set.`;
+  try {
+    // A range may be changed on the device, and that must not break the schema.
+    const lenient = channels.map((channel) =>
+      channel.unit === '°C' ? { ...channel, min: undefined, max: undefined } : channel,
+    );
+    if (values) checkValues({ id, channels: lenient }, values);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+function circles(rules: readonly Rule[]): Problem[] {
+  const scenes = new Map(rules.flatMap((rule) => (rule.section === 'scenes' ? [[rule.id, referencesOf(rule)]] : [])));
+  const [problems, cleared]: [Problem[], Set<string>] = [[], new Set()];
+  const visit = (id: string, trail: readonly string[]): void => {
+    for (const { id: next, path } of cleared.has(id) ? [] : (scenes.get(id) ?? [])) {
+      const circle = trail.includes(next) && [...trail.slice(trail.indexOf(next)), next];
+      if (circle) problems.push({ path, message: `these scenes call each other in a circle: ${circle.join(', ')}.` });
+      else visit(next, [...trail, next]);
+    }
+    cleared.add(id);
+  };
+  for (const id of scenes.keys()) visit(id, [id]);
+  return problems;
+}
+
+function sharedRelays(rules: readonly Rule[]): Problem[] {
+  const boilers = rules.filter((rule) => rule.section === 'boilers');
+  return boilers
+    .filter((boiler) => boilers.find(({ relay }) => relay === boiler.relay) !== boiler)
+    .map(({ key, relay }) => ({
+      path: ['boilers', key, 'relay'],
+      message: `${quote(relay)} is already the relay of another boiler.`,
+    }));
+}
+
+/** `ids` are all that the file has, those of faulty entries too. */
+export function ruleFaults(schema: Schema, ids: ReadonlySet<string>, preview: Preview | undefined): Problem[] {
+  const references = schema.rules.flatMap(referencesOf);
+  const channelsOf = references.length > 0 ? preview?.(schema) : undefined;
+  const wrong = references.flatMap((reference) => {
+    const { id, path } = reference;
+    const message = ids.has(id) ? misuse(reference, channelsOf?.(id) ?? []) : unknownWord('device', id, [...ids]);
+    return message ? { path, message } : [];
+  });
+  return [...wrong, ...circles(schema.rules), ...sharedRelays(schema.rules)];
+}

@@ -1,0 +1,104 @@
+/** For an import that adds a port and its devices to a house. What the two files already hold stays as it is. */
+import fs from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { dump } from 'js-yaml';
+import { LOADERS } from '../app/drivers.js';
+import { backUp, writeAtomically } from '../config/atomic-write.js';
+import { InvalidFile } from '../config/fault.js';
+import { editSchemaText } from '../config/schema-edit.js';
+import { parseSchema, SCHEMA_FILE } from '../config/schema-format.js';
+import { readSettings } from '../config/settings.js';
+import { SETTINGS_FILE } from '../config/settings-format.js';
+import { SETTINGS_HEADER, STARTER_SCHEMA, STARTER_SETTINGS } from '../config/starter-files.js';
+import { decodeText, encodeLike, readBytes } from '../config/text-file.js';
+import { Rejection } from '../core/errors.js';
+import { freeId } from '../core/schema/naming.js';
+import type { Patch } from '../core/schema/schema.js';
+
+export interface Additions {
+  readonly driver: string;
+  /** Its options, for a house that has no port with that driver yet. */
+  readonly port: object;
+  /** The other settings, for a house that has none yet. */
+  readonly general?: object;
+  readonly entries: readonly { readonly name: string; readonly entry: Patch & { readonly address: string } }[];
+}
+
+export function refuseOverlap(source: string, folder: string): void {
+  if (!fs.statSync(source, { throwIfNoEntry: false })?.isDirectory()) throw new Rejection(`${source} is not a folder.`);
+  if (!/^\.\.([\\/]|$)|^[A-Z]:/.test(relative(resolve(source), folder)))
+    throw new Rejection(
+      `${folder} is inside ${source}, which an import leaves as it is. Give --data a folder elsewhere.`,
+    );
+}
+
+function yamlOf(content: object): string {
+  return dump(JSON.parse(JSON.stringify(content)));
+}
+
+/** The port becomes the first of the list, so that no other line has to be understood. */
+function withPort(text: string, port: object): string {
+  const end = /\r\n?/.exec(text)?.[0] ?? '\n';
+  const item = (indent: string): string => yamlOf([port]).replace(/(.+)\n/g, (_, line) => `${end}${indent}${line}`);
+  const list = /^ports:(?: *\[ *\])?( *#.*| *)$(?=(?:\s*#.*)*\s*?^( *)-|)/m;
+  if (!/^ports:/m.test(text)) return `${text.trimEnd()}${end}ports:${item('  ')}${end}`;
+  return text.replace(list, (_, comment, indent = '  ') => `ports:${comment}${item(indent)}`);
+}
+
+async function settingsWith(
+  old: string | undefined,
+  { driver, port, general }: Additions,
+  path: string,
+): Promise<string> {
+  if (old === undefined || old === STARTER_SETTINGS)
+    return SETTINGS_HEADER + yamlOf({ version: 1, ...general, ports: [{ id: driver, driver, ...port }] });
+  const { settings, faults } = await readSettings(old, process.env, LOADERS);
+  if (!settings) throw new InvalidFile(faults);
+  if (settings.ports.some((each) => each.driver === driver)) return old;
+  const text = withPort(old, { id: freeId(driver, new Set(settings.ports.map(({ id }) => id))), driver, ...port });
+  if ((await readSettings(text, process.env, LOADERS)).settings?.ports.length === settings.ports.length + 1)
+    return text;
+  throw new Rejection(`Add a port with "driver: ${driver}" to ${path}, and import again.`);
+}
+
+/** Checks everything, and gives the function that writes it. */
+export async function planAdditions(folder: string, additions: Additions): Promise<() => void> {
+  const [settingsPath, schemaPath] = [join(folder, SETTINGS_FILE), join(folder, SCHEMA_FILE)];
+  const [oldSettings, oldSchema] = [readBytes(settingsPath), readBytes(schemaPath)];
+  const settingsText = await settingsWith(
+    oldSettings && decodeText(oldSettings, SETTINGS_FILE),
+    additions,
+    settingsPath,
+  );
+  const { settings, drivers, faults } = await readSettings(settingsText, process.env, LOADERS);
+  const port = settings?.ports.find(({ driver }) => driver === additions.driver)?.id;
+  if (!port) throw new InvalidFile(faults);
+
+  const before = oldSchema ? decodeText(oldSchema, SCHEMA_FILE) : STARTER_SCHEMA;
+  const { devices: existing, rules } = parseSchema(before, drivers);
+  const taken = new Set([...existing, ...rules].map(({ id }) => id));
+  const devices: Record<string, Patch> = {};
+  for (const { name, entry } of additions.entries) {
+    if (existing.some(({ address }) => address === entry.address)) continue;
+    const id = freeId(name, taken);
+    taken.add(id);
+    devices[id] = { port, ...entry };
+  }
+  const schemaText = editSchemaText(before, { patch: { devices } });
+  parseSchema(schemaText, drivers);
+
+  const save = (path: string, old: Buffer | undefined, text: string, mode?: number): void => {
+    const bytes = old ? encodeLike(old, text) : Buffer.from(text);
+    if (old?.equals(bytes)) return;
+    if (old) backUp(path, old);
+    writeAtomically(path, bytes, { mode });
+    console.log(`Wrote ${path}`);
+  };
+  return () => {
+    save(settingsPath, oldSettings, settingsText, 0o600);
+    save(schemaPath, oldSchema, schemaText);
+    console.log(
+      `Added ${Object.keys(devices).length} devices on the port ${port}. Check its path, and the broker, in ${SETTINGS_FILE}.`,
+    );
+  };
+}

@@ -1,0 +1,58 @@
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { dump } from 'js-yaml';
+import { LOADERS } from '../../app/drivers.js';
+import { writeAtomically } from '../../config/atomic-write.js';
+import { InvalidFile } from '../../config/fault.js';
+import { editSchemaText } from '../../config/schema-edit.js';
+import { parseSchema, SCHEMA_FILE } from '../../config/schema-format.js';
+import { readSettings } from '../../config/settings.js';
+import { SETTINGS_FILE } from '../../config/settings-format.js';
+import { SETTINGS_HEADER, STARTER_SCHEMA } from '../../config/starter-files.js';
+import { decodeText, readBytes } from '../../config/text-file.js';
+import { Failure, messageOf } from '../../core/errors.js';
+import { refuseOverlap } from '../additions.js';
+import { type Imported, importEvoGateway } from './folder.js';
+
+/** Under a name that the rotating backups never take. */
+function setAside(folder: string, name: string): string | undefined {
+  const bytes = readBytes(join(folder, name));
+  if (!bytes) return undefined;
+  const copy = (number: number): string => join(folder, 'backups', `${name}.before-import-${number}`);
+  let number = 1;
+  while (fs.existsSync(copy(number))) number++;
+  writeAtomically(copy(number), bytes, { mode: 0o600 });
+  return copy(number);
+}
+
+/** Both files as text, which `run` is known to accept. */
+async function filesOf({ settings, schema }: Imported): Promise<Record<string, string>> {
+  const files = {
+    [SETTINGS_FILE]: SETTINGS_HEADER + dump(JSON.parse(JSON.stringify(settings))),
+    [SCHEMA_FILE]: editSchemaText(STARTER_SCHEMA, { patch: schema }),
+  };
+  try {
+    const { faults, drivers } = await readSettings(files[SETTINGS_FILE], {}, LOADERS);
+    if (faults.length > 0) throw new InvalidFile(faults);
+    parseSchema(files[SCHEMA_FILE], drivers);
+    return files;
+  } catch (error) {
+    throw new Failure(`Nothing was written, because this would have come of it:\n${messageOf(error)}`);
+  }
+}
+
+export async function adopt(path: string, folder: string): Promise<readonly string[]> {
+  refuseOverlap(path, folder);
+  const imported = importEvoGateway((name) => {
+    const bytes = readBytes(resolve(path, name));
+    return bytes && decodeText(bytes, name);
+  });
+  const files = await filesOf(imported);
+  for (const copy of Object.keys(files).map((name) => setAside(folder, name)))
+    if (copy) console.log(`Kept the old file as ${copy}`);
+  for (const [name, text] of Object.entries(files)) {
+    writeAtomically(join(folder, name), text, { mode: name === SETTINGS_FILE ? 0o600 : undefined });
+    console.log(`Wrote ${join(folder, name)}`);
+  }
+  return imported.notes;
+}

@@ -1,0 +1,93 @@
+import { Rejection } from '../../core/errors.js';
+import { slug } from '../../outputs/evogateway/spelling.js';
+import { CFG, type Cfg } from './cfg.js';
+
+export const PORT = 'heating';
+
+function topicIn(cfg: Cfg, key: string): string | undefined {
+  return cfg.text(key)?.replace(/^\/+|\/+$/g, '') || undefined;
+}
+
+function v3Topics(cfg: Cfg): object {
+  return {
+    layout: 'v3',
+    root_topic: topicIn(cfg, 'MQTT_PUB_TOPIC'),
+    command_topic: topicIn(cfg, 'MQTT_SUB_TOPIC'),
+    system_topic: topicIn(cfg, 'MQTT_ZONE_INDEP_TOPIC'),
+    unknown_topic: topicIn(cfg, 'MQTT_ZONE_UNKNOWN'),
+    dhw_topic: topicIn(cfg, 'DHW_ZONE_PREFIX'),
+    gateway_name: cfg.text('THIS_GATEWAY_NAME') || 'EvoGateway',
+  };
+}
+
+function v4Topics(cfg: Cfg): object {
+  const root = topicIn(cfg, 'MQTT_ROOT_TOPIC') ?? 'evogateway';
+  const isLegacy = cfg.flag('MQTT_LEGACY_TOPIC_STRUCTURE', false);
+  const legacy = {
+    system_topic:
+      topicIn(cfg, 'MQTT_SYSTEM_SUBTOPIC') ?? (cfg.has('MQTT_SYSTEM_SUBTOPIC') ? '_zone_independent' : undefined),
+    unknown_topic: topicIn(cfg, 'MQTT_ZONE_UNKNOWN_SUBTOPIC'),
+    zones_topic: topicIn(cfg, 'MQTT_ZONES_SUBTOPIC'),
+    relays_topic: topicIn(cfg, 'MQTT_RELAYS_SUBTOPIC'),
+  };
+  const [prefix, client] = [cfg.text('HA_DISCOVERY_ID_PREFIX'), cfg.text('MQTT_CLIENTID')];
+  const discovery = cfg.flag('HA_DISCOVERY_ENABLED', false);
+  return {
+    layout: isLegacy ? 'v4_legacy' : 'v4',
+    root_topic: root,
+    command_topic: `${root}/${topicIn(cfg, 'MQTT_CMD_TOPIC') ?? 'system/_command'}`,
+    ...(isLegacy && legacy),
+    dhw_is_zone: cfg.flag('MQTT_DHW_IS_ZONE', true),
+    dhw_topic: topicIn(cfg, 'MQTT_DHW_ZONE_SUBTOPIC'),
+    gateway_name: cfg.text('THIS_GATEWAY_NAME') || undefined,
+    ...(discovery && { discovery, id_prefix: slug(prefix || client || 'evoGateway').replace(/^_+|_+$/g, '') }),
+  };
+}
+
+function pathOf(cfg: Cfg): string {
+  const path = (cfg.text('COM_PORT') || '/dev/ttyUSB0').replace(/^socket:/, 'tcp:');
+  if (!path.startsWith('rfc2217:')) return path;
+  throw new Rejection(
+    `${CFG}: rfc2217 is not supported. Put ser2net in raw mode, and import a copy that has COM_PORT = socket://host:port.`,
+  );
+}
+
+/** The content of `gateway.yaml`. A key that is undefined keeps its default. */
+export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefined): object {
+  const [server, username] = [cfg.text('MQTT_SERVER'), cfg.text('MQTT_USER') || undefined];
+  const [both, onlyJson] = [cfg.flag('MQTT_PUB_KV_WITH_JSON', !isV3), cfg.flag('MQTT_PUB_AS_JSON', false)];
+  const level = cfg.text('LOG_LEVEL')?.toLowerCase();
+  const [size, files, silence] = ['LOG_FILE_ROTATE_BYTES', 'LOG_FILE_ROTATE_COUNT', 'RF_RESTART_TIMEOUT'].map((key) =>
+    Number(cfg.text(key)),
+  );
+  const port = {
+    id: PORT,
+    driver: 'evohome',
+    path: pathOf(cfg),
+    controller,
+    listen_only: cfg.flag('DISABLE_SENDING', false) || undefined,
+    eavesdrop: cfg.flag('ENABLE_EAVESDROP', false) || undefined,
+    watchdog: Number.isInteger(silence) && cfg.text('RF_RESTART_TIMEOUT') ? silence : undefined,
+    packet_log: cfg.text('PACKET_LOG_FILE') !== '',
+    packet_log_size: size && size >= 1024 ? size : undefined,
+    packet_log_files: files ? Math.min(files, 99) : undefined,
+  };
+  return {
+    version: 1,
+    mqtt: {
+      url: server ? `mqtt://${server}:1883` : undefined,
+      username,
+      password: (username && cfg.text('MQTT_PW')) || undefined,
+    },
+    homeassistant: { enabled: true, discovery_prefix: topicIn(cfg, 'HA_DISCOVERY_PREFIX') },
+    log_level: ['debug', 'warn', 'error'].find((word) => level?.startsWith(word)) ?? 'info',
+    ports: [port],
+    evogateway: {
+      enabled: true,
+      ...(isV3 ? v3Topics(cfg) : v4Topics(cfg)),
+      json: both || onlyJson,
+      key_values: both || !onlyJson,
+      group_by_zone: cfg.flag('MQTT_GROUP_BY_ZONE', true),
+    },
+  };
+}

@@ -1,0 +1,111 @@
+import { messageOf, Rejection } from '../../core/errors.js';
+import type { Gateway } from '../../core/gateway.js';
+import type { Log } from '../../core/log.js';
+import { answer } from '../../core/requests.js';
+import { isRecord, jsonOf } from '../../core/scalars.js';
+import { unknownWord } from '../../core/spelling.js';
+import type { Clock } from '../../core/time/clock.js';
+import { wallTime } from '../../core/time/local-time.js';
+import { textOf } from '../mqtt/commands.js';
+import type { Session } from '../mqtt/session.js';
+import type { Layout } from './layout.js';
+import type { Messages } from './messages.js';
+import type { Registry } from './registry.js';
+
+type Input = Readonly<Record<string, unknown>>;
+type Status = 'Transmitted' | 'Successful' | 'Failed';
+
+export interface CommandParts {
+  readonly gateway: Gateway;
+  readonly registry: Registry;
+  readonly layout: Layout;
+  readonly messages: Messages;
+  readonly session: Session;
+  readonly clock: Clock;
+  readonly log: Log;
+  /** By the word in `sys_config`. */
+  readonly chores: Readonly<Record<string, () => void>>;
+}
+
+async function request(gateway: Gateway, name: string, input: Input, onSent: () => void): Promise<unknown> {
+  const response = await answer(gateway, name, input, onSent);
+  if (!response.ok) throw new Error(response.error);
+  return response.data;
+}
+
+async function transferSchedule(
+  { gateway, registry, messages }: CommandParts,
+  input: Input,
+  onSent: () => void,
+): Promise<void> {
+  const { command, zone_idx: given, ctl_id: controller = registry.controller, ...rest } = input;
+  const index = (typeof given === 'number' ? given.toString(16) : String(given))
+    .toUpperCase()
+    .padStart(2, '0')
+    .replace('FA', 'HW');
+  const device = registry.device(`${controller}/${index}`);
+  if (!device) throw new Rejection(`the schema has no zone ${index}.`);
+  const data = await request(gateway, String(command), { ...rest, id: device.id }, onSent);
+  const payload = { schedule: isRecord(data) ? data.schedule : null, zone_idx: index };
+  messages.publish({
+    verb: 'RP',
+    code: '0404',
+    name: 'zone_schedule',
+    src: String(controller),
+    dst: String(controller),
+    payload,
+  });
+}
+
+async function perform(parts: CommandParts, input: Input, onSent: () => void): Promise<void> {
+  const { gateway, registry, chores } = parts;
+  if (input.sys_config !== undefined) {
+    const word = String(input.sys_config).toUpperCase();
+    if (!Object.hasOwn(chores, word))
+      throw new Rejection(`${unknownWord('sys_config', word, [])} There are: ${Object.keys(chores).join(', ')}.`);
+    chores[word]?.();
+  } else if (input.command === 'get_schedule' || input.command === 'set_schedule')
+    await transferSchedule(parts, input, onSent);
+  else await request(gateway, 'send_command', { ...input, port: registry.port }, onSent);
+}
+
+function report(
+  { layout, session, clock }: CommandParts,
+  input: Input,
+  text: string,
+  status: Status,
+  error?: string,
+): void {
+  const [base, ts] = [`${layout.commands}/_last_command`, wallTime(clock.now())];
+  const command = String(input.sys_config ?? input.command ?? `code_${input.code}`);
+  const leaves = layout.isV3
+    ? { command: text, command_ts: ts, status, status_ts: ts }
+    : { command, status, error: error ?? '', timestamp: ts };
+  if (!layout.isV3) session.restate(base, JSON.stringify({ status, ts, command, error }));
+  for (const [leaf, payload] of Object.entries(leaves)) session.restate(`${base}/${leaf}`, payload);
+}
+
+/** `Transmitted` comes only once a command has passed its checks, and `Successful` only with the reply. */
+export function takeCommands(parts: CommandParts): void {
+  const take = async (payload: Buffer): Promise<void> => {
+    let [text, input, isSent]: [string, Input, boolean] = ['', { command: 'unknown' }, false];
+    const onSent = (): void => {
+      if (!isSent) report(parts, input, text, 'Transmitted');
+      isSent = true;
+    };
+    try {
+      text = textOf(payload);
+      const content = jsonOf(text);
+      if (!isRecord(content)) throw new Rejection('the payload must be a JSON object.');
+      if ([content.sys_config, content.command, content.code].some((name) => typeof name === 'object'))
+        throw new Rejection('a command is named by a word.');
+      input = content;
+      await perform(parts, input, onSent);
+      report(parts, input, text, 'Successful');
+    } catch (error) {
+      parts.log.warn(`command failed: ${messageOf(error)}`);
+      report(parts, input, text, 'Failed', messageOf(error));
+    }
+  };
+  parts.session.subscribe(parts.layout.commands, (payload) => payload.length > 0 && void take(payload));
+}

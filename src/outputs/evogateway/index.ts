@@ -1,0 +1,104 @@
+/** The topics of evoGateway, beside our own, so that what was built on them keeps working. */
+
+import type { Gateway } from '../../core/gateway.js';
+import type { Log } from '../../core/log.js';
+import type { Documents } from '../../core/ports/driver.js';
+import { Alarm, type Clock, every, MINUTE, SECOND } from '../../core/time/clock.js';
+import { wallTime } from '../../core/time/local-time.js';
+import { type BrokerAccess, Session } from '../mqtt/session.js';
+import type { Topics } from '../mqtt/topics.js';
+import { takeCommands } from './commands.js';
+import { Discovery } from './discovery.js';
+import { inventory, ramsesSchema } from './inventory.js';
+import { Layout } from './layout.js';
+import { Messages } from './messages.js';
+import type { Options } from './options.js';
+import { Registry } from './registry.js';
+
+const HEARTBEAT = 5 * MINUTE;
+const CHANGES_SETTLE = SECOND;
+
+export interface EvoGatewayParts {
+  readonly options: Options;
+  readonly gateway: Gateway;
+  readonly access: BrokerAccess;
+  readonly topics: Topics;
+  readonly documents: Documents;
+  readonly clock: Clock;
+  readonly log: Log;
+}
+
+/** Gives the function that stops it. */
+export function startEvoGateway({
+  options,
+  gateway,
+  access,
+  topics,
+  documents,
+  clock,
+  log,
+}: EvoGatewayParts): () => Promise<void> {
+  const port = gateway.port(
+    options.port ?? [...gateway.ports.values()].find(({ driverName }) => driverName === 'evohome')?.id ?? '',
+  );
+  const registry = new Registry(gateway, port.id);
+  const layout = new Layout(options, registry);
+  const status = (isOnline: boolean): string => {
+    const word = !layout.isV3 && port.status.detail ? 'RF Timeout' : 'Online';
+    return JSON.stringify({
+      status: isOnline ? word : 'Offline',
+      status_ts: wallTime(clock.now()),
+      version: layout.isV3 ? undefined : options.version,
+    });
+  };
+  const session = new Session(
+    { ...access, clientId: `${access.clientId}-evogateway` },
+    { topic: layout.status, payload: status },
+    clock,
+    log,
+  );
+  const messages = new Messages(options, layout, session, clock);
+  let discovery = options.discovery ? new Discovery(options, registry, session, topics) : undefined;
+
+  const post = (): void => {
+    const own = layout.isV3
+      ? { gwy_mode: 'monitor', _gateway_config_ts: wallTime(clock.now()) }
+      : { [`_${layout.gatewayWord}_mode`]: 'monitor', [`_${layout.gatewayWord}_ts`]: wallTime(clock.now()) };
+    for (const [leaf, content] of Object.entries({ ...inventory(registry, gateway.house, layout.isV3), ...own })) {
+      session.restate(`${layout.config}/${leaf}`, typeof content === 'string' ? content : JSON.stringify(content));
+    }
+  };
+  const chores = {
+    POST_SCHEMA: post,
+    SAVE_SCHEMA(): void {
+      documents.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(registry), null, 2)}\n`);
+      post();
+    },
+    REMOVE_HA_DISCOVERY(): void {
+      discovery?.withdraw();
+      discovery = undefined;
+    },
+  };
+  takeCommands({ gateway, registry, layout, messages, session, clock, log, chores });
+
+  const settling = new Alarm(clock);
+  const update = (): void => {
+    discovery?.update();
+    if (gateway.schema.current) session.allowSweeping();
+  };
+  const beat = (): void => session.retain(layout.status, status(true));
+  gateway.on('packet', (from, packet) => from === port.id && messages.publish(packet)).on('port', beat);
+  gateway.house.on('devices', (_changed, removed) => {
+    for (const { address } of removed) if (!registry.entry(address)) messages.forget(address);
+    if (!settling.isSet) settling.set(CHANGES_SETTLE, post);
+    update();
+  });
+  update();
+  post();
+  const stopBeating = every(clock, HEARTBEAT, beat);
+  return () => {
+    stopBeating();
+    settling.clear();
+    return session.close();
+  };
+}

@@ -1,0 +1,64 @@
+/** From features to Home Assistant's platforms. */
+import type { Device } from '../../core/devices/device.js';
+import { type Feature, nameIn } from '../../core/devices/feature.js';
+import type { Topics } from '../mqtt/topics.js';
+import { cover, fan, light, lock, onOff, siren } from './appliances.js';
+import { thermostat, waterHeater } from './heating.js';
+import { event, sensor, setting } from './values.js';
+import type { Entity, Wiring } from './wiring.js';
+
+export const TRIGGER = 'device_automation';
+
+const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, wiring: Wiring) => Entity | undefined>> = {
+  thermostat,
+  water_heater: waterHeater,
+  fan,
+  light,
+  cover,
+  lock,
+  siren,
+  switch: onOff,
+  setting,
+  sensor,
+  button: event,
+};
+
+/** The automations of an adopted button may hang on device triggers, so those go on. */
+function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature, wiring: Wiring): Entity[] {
+  if (kind !== 'button' || !former) return [];
+  return values
+    .filter((value) => /^[\w-]+$/.test(value))
+    .map((value) => ({
+      platform: TRIGGER,
+      key: `${name}_${value}`,
+      former: { ...former, object: `${former.object}_${value}` },
+      config: {
+        automation_type: 'trigger',
+        type: former.object,
+        subtype: value,
+        topic: wiring.event(name),
+        payload: value,
+        value_template: '{{ value_json.event_type }}',
+      },
+    }));
+}
+
+export function entitiesOf(device: Device, topics: Topics): Entity[] {
+  return device.features.flatMap((feature) => {
+    const { kind, part, category, former } = feature;
+    const wiring: Wiring = {
+      device,
+      state: topics.device(device.id, 'state'),
+      command: topics.device(device.id, 'set'),
+      set: (role) => topics.device(device.id, `set/${nameIn(part, role)}`),
+      read: (role) => `{{ value_json.${nameIn(part, role)} }}`,
+      event: (channel) => topics.device(device.id, `event/${channel}`),
+      light: (key) => topics.device(device.id, `light/${key}`),
+    };
+    const entity = PLATFORMS[kind](feature, wiring);
+    if (!entity) return [];
+    // Home Assistant refuses a sensor that is called a setting.
+    const entity_category = category && entity.platform.endsWith('sensor') ? 'diagnostic' : category;
+    return [{ ...entity, former, config: { ...entity.config, entity_category } }, ...triggersOf(feature, wiring)];
+  });
+}

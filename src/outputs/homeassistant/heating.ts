@@ -1,0 +1,49 @@
+import { channelOf, type Feature } from '../../core/devices/feature.js';
+import { type Entity, type Wiring, whole } from './wiring.js';
+
+/** Home Assistant refuses a thermostat that lists any other. */
+const HVAC_MODES = ['auto', 'heat', 'cool', 'off', 'dry', 'fan_only'];
+
+/** What a thermostat and a water heater have in common. */
+function heater(feature: Feature, { state, set, read }: Wiring): Entity['config'] {
+  const setpoint = channelOf(feature, 'setpoint');
+  return {
+    current_temperature_topic: state,
+    current_temperature_template: read('temperature'),
+    temperature_state_topic: state,
+    temperature_state_template: read('setpoint'),
+    temperature_command_topic: set('setpoint'),
+    min_temp: setpoint?.min,
+    max_temp: setpoint?.max,
+    temperature_unit: 'C',
+    precision: 0.1,
+    modes: channelOf(feature, 'mode')?.values,
+    mode_state_topic: state,
+    mode_state_template: read('mode'),
+    mode_command_topic: set('mode'),
+  };
+}
+
+export function waterHeater(feature: Feature, wiring: Wiring): Entity {
+  return whole(feature, 'water_heater', heater(feature, wiring));
+}
+
+export function thermostat(feature: Feature, wiring: Wiring): Entity {
+  const { state, set, read } = wiring;
+  const [mode, preset] = [channelOf(feature, 'mode'), channelOf(feature, 'preset')];
+  return whole(feature, 'climate', {
+    ...heater(feature, wiring),
+    temp_step: channelOf(feature, 'setpoint')?.step,
+    modes: mode?.values?.filter((value) => HVAC_MODES.includes(value)) ?? ['heat'],
+    ...(!mode && { mode_state_template: 'heat' }),
+    ...(!mode?.writable && { mode_command_topic: undefined }),
+    ...(preset && {
+      // Home Assistant adds `none` itself, and refuses an entity that lists it.
+      preset_modes: preset.values?.filter((value) => value !== 'none'),
+      preset_mode_state_topic: state,
+      preset_mode_value_template: read('preset'),
+      preset_mode_command_topic: set('preset'),
+    }),
+    ...(channelOf(feature, 'action') && { action_topic: state, action_template: read('action') }),
+  });
+}

@@ -1,0 +1,98 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import UPlot from 'uplot';
+import type { Channel } from '../../../core/devices/feature.js';
+import type { Plot } from '../history.js';
+import type { DeviceView } from '../views.js';
+import { call } from './api.js';
+import { moment, number } from './format.js';
+import { t, translate } from './words.js';
+
+const REFRESH_EVERY = 30_000;
+const MOST_CHARTS = 4;
+/** These stand out on light and on dark. */
+const COLOURS = ['#e0651f', '#3b8fd9', '#2fa36b', '#a56de2', '#c9a227'];
+const AXIS = { stroke: '#85817b', grid: { stroke: '#85817b26', width: 1 }, ticks: { show: false } };
+
+function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] }): JSX.Element {
+  const frame = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    const element = frame.current;
+    if (!element) return undefined;
+    const [unit = '', isOnOff] = [channels[0]?.unit, channels[0]?.type !== 'number'];
+    const size = (): { width: number; height: number } => ({ width: element.clientWidth, height: isOnOff ? 110 : 180 });
+    const time = (seconds: number): string => moment(new Date(1000 * seconds).toISOString()).slice(-5);
+    const options: UPlot.Options = {
+      ...size(),
+      scales: { y: isOnOff ? { range: [-0.1, 1.1] } : {} },
+      axes: [
+        {
+          ...AXIS,
+          size: 28,
+          space: 70,
+          incrs: [1, 2, 5, 10, 30, 60, 120, 240, 360].map((minutes) => 60 * minutes),
+          values: (_plot, ticks) => ticks.map(time),
+        },
+        {
+          ...AXIS,
+          size: 68,
+          splits: isOnOff ? [0, 1] : undefined,
+          values: (_plot, ticks) => ticks.map((tick) => (isOnOff ? t(tick ? 'yes' : 'no') : `${number(tick)} ${unit}`)),
+        },
+      ],
+      series: [
+        { label: t('Time'), value: (_plot, seconds) => (seconds ? time(seconds) : '–') },
+        ...channels.map(({ label, writable }, n) => ({
+          label: translate(label),
+          stroke: COLOURS[n % COLOURS.length],
+          width: 2,
+          points: { show: false },
+          paths: writable || isOnOff ? UPlot.paths.stepped?.({ align: 1 }) : undefined,
+          value: (_plot: UPlot, value: number | null) => (value === null ? '–' : `${number(value)} ${unit}`),
+        })),
+      ],
+    };
+    const chart = new UPlot(
+      options,
+      [[...plot.times], ...channels.map(({ name }) => [...(plot.series[name] ?? [])])],
+      element,
+    );
+    const watcher = new ResizeObserver(() => chart.setSize(size()));
+    watcher.observe(element);
+    return () => {
+      watcher.disconnect();
+      chart.destroy();
+    };
+  }, [plot]);
+  return <div ref={frame} class="chart" />;
+}
+
+/** A chart for each unit. */
+export function LastDay({ device }: { device: DeviceView }): JSX.Element | null {
+  const [plot, setPlot] = useState<Plot>();
+  useEffect(() => {
+    // The banner says when the gateway is gone.
+    const load = (): void =>
+      void call<Plot>('GET', `devices/${encodeURIComponent(device.id)}/history`).then(setPlot, () => {});
+    const timer = setInterval(load, REFRESH_EVERY);
+    load();
+    return () => clearInterval(timer);
+  }, [device.id]);
+  const known = device.channels.filter(({ name }) => plot?.series[name]?.some((value) => value !== null));
+  const scaleOf = ({ type, unit, name }: Channel): string => (type === 'number' ? (unit ?? name) : '');
+  if (!plot || known.length === 0) return null;
+  const scales = [...new Set(known.map(scaleOf))].slice(0, MOST_CHARTS);
+  const hasLine = known.some(({ name }) => plot.series[name]?.slice(0, -1).some((value) => value !== null));
+  return (
+    <section class="card wide">
+      <h2>{t('The last day')}</h2>
+      {hasLine ? (
+        scales.map((scale) => (
+          <Chart key={scale} plot={plot} channels={known.filter((each) => scaleOf(each) === scale)} />
+        ))
+      ) : (
+        <p class="muted">{t('The first points come within two minutes.')}</p>
+      )}
+    </section>
+  );
+}

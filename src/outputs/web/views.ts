@@ -1,0 +1,106 @@
+/** The house as the API gives it. The page imports only these types. */
+import type { Device } from '../../core/devices/device.js';
+import type { Values } from '../../core/devices/feature.js';
+import type { Gateway } from '../../core/gateway.js';
+import type { Packet, PortStatus } from '../../core/ports/driver.js';
+import { isoTime } from '../../core/time/local-time.js';
+
+export interface Reading {
+  readonly state: Values;
+  readonly available: boolean;
+  readonly last_seen: string | null;
+}
+
+export type DeviceView = Reading &
+  Pick<Device, 'id' | 'port' | 'address' | 'model' | 'name' | 'features' | 'channels'> & {
+    readonly area: string | null;
+    readonly parent: string | null;
+    readonly manufacturer: string | null;
+  };
+
+export interface PortView extends PortStatus {
+  readonly id: string;
+  readonly driver: string;
+  readonly counters: Readonly<Record<string, number>>;
+  readonly requests: readonly string[];
+}
+
+export interface Stranger {
+  readonly port: string;
+  readonly address: string;
+  readonly model: string;
+  readonly last_seen: string;
+}
+
+/** One message of the live stream. The first has all but `readings`, and later ones have what has changed. */
+export interface News {
+  readonly devices?: readonly DeviceView[];
+  readonly readings?: Readonly<Record<string, Reading>>;
+  readonly ports?: readonly PortView[];
+  readonly inbox?: readonly Stranger[];
+  readonly schema?: { readonly error: string | null };
+}
+
+export type Traffic = Packet & { readonly port: string; readonly time: string };
+
+export interface SerialPortView {
+  readonly path: string;
+  readonly maker?: string;
+  /** Those that its USB id suggests. */
+  readonly drivers: readonly string[];
+}
+
+export function readingOf({ house, clock }: Gateway, device: Device): Reading {
+  const silence = house.silenceOf(device);
+  return {
+    state: house.stateOf(device),
+    available: house.isAvailable(device),
+    last_seen: Number.isFinite(silence) ? isoTime(clock.now() - silence) : null,
+  };
+}
+
+export function devicesOf(gateway: Gateway): DeviceView[] {
+  return gateway.house.devices.map((device) => {
+    const {
+      id,
+      port,
+      address,
+      model,
+      name,
+      area = null,
+      parent = null,
+      manufacturer = null,
+      features,
+      channels,
+    } = device;
+    return {
+      id,
+      port,
+      address,
+      model,
+      name,
+      area,
+      parent,
+      manufacturer,
+      features,
+      channels,
+      ...readingOf(gateway, device),
+    };
+  });
+}
+
+export function portsOf({ ports }: Gateway): PortView[] {
+  return [...ports.values()].map((port) => ({
+    id: port.id,
+    driver: port.driverName,
+    ...port.status,
+    counters: port.counters(),
+    requests: Object.keys(port.requests),
+  }));
+}
+
+export function inboxOf({ inbox }: Gateway): Stranger[] {
+  return inbox
+    .list()
+    .map(({ port, address, model, last_seen }) => ({ port, address, model, last_seen: isoTime(last_seen) }));
+}

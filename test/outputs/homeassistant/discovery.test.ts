@@ -1,0 +1,94 @@
+import t from 'tap';
+import { MqttRig } from '../../support/mqtt-rig.js';
+import { schemaOf } from '../../support/rig.js';
+import { toyDriver } from '../../support/toy-driver.js';
+
+const LOUNGE = 'homeassistant/climate/hearthgate/hearthgate_evohome_01_145038_00_thermostat/config';
+const configs = async (t, rig) =>
+  Object.entries(await rig.retained(t)).filter(([topic]) => topic.startsWith('homeassistant/'));
+
+t.test('a zone is a thermostat in its room', async (t) => {
+  const rig = await MqttRig.open(t);
+  t.hasStrict(rig.watcher.last(LOUNGE), {
+    name: null,
+    unique_id: 'hearthgate_evohome_01_145038_00_thermostat',
+    modes: ['auto', 'heat', 'off'],
+    temperature_command_topic: 'hearthgate/devices/lounge/set/setpoint',
+    availability_mode: 'all',
+    device: { name: 'Lounge', suggested_area: 'Lounge', via_device: 'hearthgate_evohome_01_145038' },
+  });
+});
+
+t.test('every template reads a key that its topic has, and every id is legal and unique', async (t) => {
+  const rig = await MqttRig.open(t);
+  const all = await configs(t, rig);
+  const unread = all.flatMap(([topic, config]) => {
+    const state = rig.watcher.last(config.state_topic ?? config.mode_state_topic);
+    return [...JSON.stringify(config).matchAll(/value_json\.(\w+)/g)]
+      .filter(([, key]) => !(key in state))
+      .map(([, key]) => `${topic} ${key}`);
+  });
+  t.strictSame(unread, []);
+  t.ok(all.every(([topic]) => /^homeassistant\/\w+\/[\w-]+\/[\w-]+\/config$/.test(topic)));
+  t.equal(new Set(all.map(([, { unique_id }]) => unique_id)).size, all.length);
+});
+
+t.test('an entity that comes late finds its key in the state already', async (t) => {
+  const rig = await MqttRig.open(t, { schema: schemaOf({ boiler: '10:100006' }), houses: [] });
+  await rig.hear('045 RP --- 10:100006 01:145038 --:------ 1300 003 000096');
+  await rig.settle();
+  const at = (test) => rig.watcher.messages.findIndex(test);
+  const [state, config] = [
+    at(({ payload }) => payload.pressure === 1.5),
+    at(({ topic }) => topic.endsWith('_pressure/config')),
+  ];
+  t.ok(state >= 0 && state < config);
+});
+
+t.test('a new id and name keep the identity, and the name stays text', async (t) => {
+  const rig = await MqttRig.open(t);
+  await rig.ask('rename', { id: 'lounge', new_id: 'den', name: '{{ states }} "#' });
+  await rig.settle();
+  t.hasStrict(rig.watcher.last(LOUNGE), {
+    mode_state_topic: 'hearthgate/devices/den/state',
+    device: { name: '{{ states }} "#' },
+  });
+  t.notOk(rig.watcher.all(LOUNGE).includes(''));
+});
+
+t.test('everything is sent again on Home Assistant’s birth message', async (t) => {
+  const rig = await MqttRig.open(t);
+  const topics = Object.keys(await rig.retained(t));
+  rig.watcher.messages.length = 0;
+  await rig.watcher.publish('homeassistant/status', 'online');
+  await rig.until(() => rig.watcher.last('hearthgate/status'));
+  t.strictSame(
+    topics.filter((topic) => rig.watcher.last(topic) === undefined),
+    [],
+  );
+});
+
+t.test('a relay is announced as what it is used for, and as nothing else', async (t) => {
+  const rig = await MqttRig.open(t, { ...toyDriver(), schema: schemaOf({ lamp: 'a' }, 'toys'), after: 0 });
+  for (const [role, platform] of [
+    ['light', 'light'],
+    ['outlet', 'switch'],
+    ['fan', 'fan'],
+    ['valve', 'valve'],
+  ]) {
+    await rig.save(schemaOf({ lamp: `a, as: ${role}` }, 'toys'));
+    const found = (await configs(t, rig)).filter(([topic]) => topic.includes('toy_a_state'));
+    t.strictSame(
+      found.map(([topic, { optimistic }]) => [topic.split('/')[1], optimistic]),
+      [[platform, true]],
+    );
+  }
+});
+
+t.test('turning discovery off withdraws it', async (t) => {
+  const rig = await MqttRig.open(t);
+  rig.options.settings = { homeassistant: { enabled: false } };
+  await rig.restart();
+  await rig.settle();
+  t.strictSame(await configs(t, rig), []);
+});

@@ -1,0 +1,163 @@
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createServer, request } from 'node:http';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import t from 'tap';
+import { startPage } from '#dist/app/web';
+import { HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
+import { eventually } from '../../support/basics.js';
+import { Rig } from '../../support/rig.js';
+
+async function open(t, web = {}, { ingressPeer, ...options } = {}) {
+  const rig = await Rig.open(t, options);
+  const { settings } = await rig.parts({ web: { port: 0, ...web }, mqtt: { url: 'mqtt://me:hunter2@127.0.0.1' } });
+  const page = await startPage(
+    { ...settings, web: { ...settings.web, ingressPeer } },
+    rig.gateway,
+    rig.running.schemaText,
+    rig.log,
+  );
+  t.teardown(() => page?.stop());
+  /** Node's own client, since `fetch` lets nobody choose `Host`. */
+  const call = async (line, body = undefined, more = {}) => {
+    const [method, path] = line.split(' ');
+    const [response] = await once(
+      request(page.url + path, { method, agent: false, ...more }).end(body && JSON.stringify(body)),
+      'response',
+    );
+    const text = Buffer.concat(await response.toArray()).toString();
+    return {
+      status: response.statusCode,
+      text,
+      json: /json/.test(response.headers['content-type']) && JSON.parse(text),
+    };
+  };
+  /** For a call that needs time to pass. */
+  const slowly = (...args) => rig.clock.wait(call(...args));
+  return { rig, page, call, slowly };
+}
+
+t.test('it lists the devices, takes commands and requests, and is healthy with the stick gone', async (t) => {
+  const { rig, call, slowly } = await open(t);
+  const lounge = (await call('GET api/devices')).json.find(({ id }) => id === 'lounge');
+  t.hasStrict(lounge, { name: 'Lounge', available: true, state: rig.state('lounge') });
+  t.strictSame((await slowly('POST api/devices/lounge/set', { setpoint: 23 })).json, { status: 'confirmed' });
+  t.match((await call('POST api/devices/nobody/set', { setpoint: 23 })).json, { status: 'rejected' });
+  t.strictSame((await call('POST api/request/rename', { id: 'lounge', new_id: 'den' })).json, {
+    ok: true,
+    data: { id: 'den' },
+  });
+  const refused = [
+    ['POST api/devices/den/set', { a: 'x'.repeat(70_000) }, 413],
+    ['POST api/request/scan', [], 400],
+    ['GET api/devices/%/history', undefined, 400],
+    ['GET api/nothing', undefined, 404],
+    ['GET app.js/../../x', undefined, 404],
+  ];
+  for (const [line, body, status] of refused) t.equal((await call(line, body)).status, status, line);
+  rig.isPlugged = false;
+  rig.stick.destroy();
+  await rig.clock.advance(SECOND);
+  t.equal((await call('GET health')).status, 200);
+});
+
+t.test('with a password, the API wants it, and guesses are slowed even side by side', async (t) => {
+  const { rig, call, slowly } = await open(t, { password: 'sésame' });
+  const basic = (password) => ({ auth: `:${password}` });
+  t.strictSame(
+    await Promise.all(
+      ['api/devices', 'api/events', 'api/schema', '', 'health'].map(async (path) => (await call(`GET ${path}`)).status),
+    ),
+    [401, 401, 401, 200, 200],
+  );
+  t.equal((await call('GET api/devices', undefined, basic('sésame'))).status, 200);
+  const statuses = [];
+  const guesses = Array.from({ length: 20 }, (_, n) =>
+    call('GET api/devices', undefined, basic(n)).then(({ status }) => statuses.push(status)),
+  );
+  await eventually(() => statuses.length === 4);
+  await rig.clock.advance(7 * SECOND);
+  await eventually(() => statuses.length === 8);
+  t.strictSame(statuses, [401, 429, 429, 429, 401, 401, 401, 401], 'five guesses in seven seconds');
+  await rig.clock.wait(Promise.all(guesses), SECOND);
+  t.equal((await slowly('GET api/devices', undefined, basic('sésame'))).status, 200);
+  await t.rejects(rig.parts({ web: { host: '0.0.0.0' } }), /set web.password/);
+});
+
+t.test('a foreign Host or Origin is refused, and no header makes a caller ingress', async (t) => {
+  const { page, call } = await open(t, { allowed_hosts: ['home.example'] });
+  const { host, origin } = new URL(page.url);
+  const cases = [
+    [{ host: 'evil.example' }, 403],
+    [{ host: `evil.example@${host}` }, 403],
+    [{ host: '203.0.113.7' }, 403],
+    [{ origin: 'http://evil.example' }, 403],
+    [{ origin: 'http://127.0.0.1:1' }, 403],
+    [{ origin: 'null' }, 403],
+    [{ origin }, 200],
+    [{ origin: 'https://home.example' }, 200],
+    [{ host: 'home.example' }, 200],
+  ];
+  for (const [headers, status] of cases)
+    t.equal((await call('GET api/devices', undefined, { headers })).status, status, JSON.stringify(headers));
+
+  const headers = { 'x-forwarded-for': '172.30.32.2', 'x-ingress-path': '/x', 'x-remote-user-id': '1' };
+  for (const [web, ingressPeer, status] of [
+    [{ password: 'x' }, undefined, 401],
+    [{}, '172.30.32.2', 401],
+    [{ password: 'x' }, '127.0.0.1', 200],
+  ])
+    t.equal(
+      (await (await open(t, web, { ingressPeer })).call('GET api/devices', undefined, { headers })).status,
+      status,
+    );
+});
+
+t.test('the schema is checked before it is saved, keeps its line ends, and never overwrites a newer one', async (t) => {
+  const { rig, call } = await open(
+    t,
+    {},
+    { schema: 'devices:\r\n  lounge: { port: heating, address: 01:145038/00, model: Zone }\r\n' },
+  );
+  const { text, version } = (await call('GET api/schema')).json;
+  const typed = text.replaceAll('\r', '');
+  t.match(await call('PUT api/schema', { text: `${typed}devics: {}\n`, version }), {
+    status: 422,
+    json: { error: /^schema.yaml:\d+: unknown key/ },
+  });
+  t.equal((await call('PUT api/schema', { text: typed.replace('lounge', 'den'), version })).status, 200);
+  t.equal((await call('PUT api/schema', { text: typed, version })).status, 409);
+  await rig.clock.advance(2 * SECOND);
+  t.strictSame([rig.ids, rig.schema], [['den'], text.replace('lounge', 'den')]);
+  t.equal(fs.readFileSync(join(rig.folder, 'backups/schema.yaml.1'), 'utf8'), text);
+});
+
+t.test('a device’s history is its last day, and no more', async (t) => {
+  const { rig, call } = await open(t, {}, { after: MINUTE });
+  await rig.clock.advance(25 * HOUR);
+  const { times, series } = (await call('GET api/devices/lounge/history')).json;
+  t.strictSame([times.length, times.at(-1) - times[0], series.temperature.length], [1441, 1439 * 60, 1441]);
+  t.ok(new Set(series.setpoint).size > 1);
+});
+
+t.test('the diagnostics hold no secret', async (t) => {
+  const { text, json } = await (await open(t, { password: 'sesame' })).call('GET api/diagnostics', undefined, {
+    headers: { authorization: 'Bearer sesame' },
+  });
+  t.notMatch(text, /sesame|hunter2/);
+  t.hasStrict(json, { ports: [{ id: 'heating', status: 'online' }] });
+});
+
+t.test('a port that is in use costs only the page', async (t) => {
+  const other = createServer().listen(0, '127.0.0.1');
+  await once(other, 'listening');
+  t.teardown(() => void other.close());
+  const { rig, page } = await open(t, { port: other.address().port });
+  t.match([page, rig.log.lines.at(-1)], [undefined, /is in use. Set web.port/]);
+});
+
+t.test('the page is under 100 kB gzipped', async (t) => {
+  const files = ['index.html', 'app.js', 'app.css'].map((name) => fs.readFileSync(`dist/outputs/web/page/${name}`));
+  t.ok(files.reduce((sum, file) => sum + gzipSync(file).length, 0) < 100_000);
+});
