@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { messageOf } from '#dist/core/errors';
-import { type Log, Outage } from '#dist/core/log';
-import { Alarm, type Clock, SECOND } from '#dist/core/time/clock';
+import { type Log, LogOnce } from '#dist/core/log';
+import { type Clock, SECOND, Timer } from '#dist/core/time/clock';
 
 const ASK_EVERY = 3 * SECOND;
 const ANSWER_WITHIN = 5 * SECOND;
@@ -48,7 +48,7 @@ export async function waitForBroker(
   log: Log,
   signal: AbortSignal,
 ): Promise<BrokerService | undefined> {
-  const [outage, alarm] = [new Outage(log), new Alarm(clock)];
+  const [outage, timer] = [new LogOnce(log), new Timer(clock)];
   const aborted = new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
   while (!signal.aborted) {
     try {
@@ -60,8 +60,8 @@ export async function waitForBroker(
         `waiting for an MQTT broker (the Supervisor says: ${messageOf(error)}). Start the Mosquitto broker add-on, or give your own under MQTT on the Configuration tab.`,
       );
     }
-    await Promise.race([aborted, new Promise<void>((resolve) => alarm.set(ASK_EVERY, resolve))]);
+    await Promise.race([aborted, new Promise<void>((resolve) => timer.set(ASK_EVERY, resolve))]);
   }
-  alarm.clear();
+  timer.clear();
   return undefined;
 }

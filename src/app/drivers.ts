@@ -1,13 +1,11 @@
 /** The list of drivers. Each is loaded only when something uses it. */
 
-import { UsageError } from '../cli/usage.js';
 import type { DriverLoaders } from '../config/settings.js';
 import type { Driver } from '../core/ports/driver.js';
-import { unknownWord } from '../core/spelling.js';
 import type { Clock } from '../core/time/clock.js';
 import type { Simulator } from '../simulators/simulator.js';
 
-interface Listing {
+export interface Listing {
   load(): Promise<Driver>;
   simulate(clock: Clock): Promise<Simulator>;
   /** Its port in the demo house, less the driver and the path. */
@@ -61,13 +59,6 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
 };
 
 export const LOADERS: DriverLoaders = new Map(Object.entries(DRIVERS).map(([name, { load }]) => [name, load]));
-
-export function listingOf(name: string | undefined): Listing {
-  const known = Object.keys(DRIVERS);
-  const listing = name !== undefined && known.includes(name) ? DRIVERS[name] : undefined;
-  if (listing) return listing;
-  throw new UsageError(name === undefined ? `name a driver: ${known.join(', ')}.` : unknownWord('driver', name, known));
-}
 
 export async function loadAllDrivers(): Promise<Map<string, Driver>> {
   return new Map(await Promise.all([...LOADERS].map(async ([name, load]) => [name, await load()] as const)));

@@ -5,25 +5,25 @@ import { join } from 'node:path';
 import type { Preview } from '../automation/formats/rule-faults.js';
 import { RulesPort } from '../automation/port.js';
 import { writeAtomically } from '../config/atomic-write.js';
-import { documentsIn } from '../config/data-files.js';
+import { dataFilesIn } from '../config/data-files.js';
 import { SchemaFile } from '../config/schema-file.js';
 import { type PortDrivers, SCHEMA_FILE } from '../config/schema-format.js';
 import { schemaTextIn } from '../config/schema-text.js';
 import { portsOf } from '../config/settings.js';
 import type { Settings } from '../config/settings-format.js';
 import { STARTER_SCHEMA } from '../config/starter-files.js';
-import { MemoryFile } from '../config/state-cache-file.js';
+import { StateCacheFile } from '../config/state-cache-file.js';
 import { Gateway } from '../core/gateway.js';
 import { type Log, labelled } from '../core/log.js';
-import type { Dial } from '../core/ports/driver.js';
-import { previewChannels } from '../core/ports/preview.js';
+import type { Dial } from '../core/ports/port-context.js';
+import { previewChannels } from '../core/preview.js';
 import type { SchemaText } from '../core/schema/schema.js';
-import type { Memory } from '../core/state-cache.js';
+import type { StateCache } from '../core/state-cache.js';
 import type { Clock } from '../core/time/clock.js';
 import { Discovery } from '../outputs/homeassistant/discovery.js';
 import { commander, takeCommands } from '../outputs/mqtt/commands.js';
-import { watchForTwins } from '../outputs/mqtt/duplicate-instance.js';
-import { publishHouse } from '../outputs/mqtt/publisher.js';
+import { watchForDuplicateInstance } from '../outputs/mqtt/duplicate-instance.js';
+import { publishDevices } from '../outputs/mqtt/publisher.js';
 import { type BrokerAccess, Session } from '../outputs/mqtt/session.js';
 import { feedSources } from '../outputs/mqtt/sources.js';
 import { Topics } from '../outputs/mqtt/topics.js';
@@ -47,7 +47,7 @@ export interface Running {
 }
 
 /** A person who deletes the whole schema wants to start afresh, so no entry counts as deleted then. */
-function ensureSchema(folder: string, memory: Memory): Memory {
+function ensureSchema(folder: string, memory: StateCache): StateCache {
   const path = join(folder, SCHEMA_FILE);
   if (fs.lstatSync(path, { throwIfNoEntry: false })) return memory;
   writeAtomically(path, STARTER_SCHEMA);
@@ -58,28 +58,28 @@ function ensureSchema(folder: string, memory: Memory): Memory {
 export function openGateway({ settings, drivers, folder, clock, log, dial }: ServiceParts): Running {
   // Every local time in the process follows this.
   if (settings.time_zone) process.env.TZ = settings.time_zone;
-  const memoryFile = new MemoryFile(folder, log);
-  const memory = ensureSchema(folder, memoryFile.load());
+  const cacheFile = new StateCacheFile(folder, log);
+  const memory = ensureSchema(folder, cacheFile.load());
   const ports = portsOf(settings, drivers);
-  let recall = (): Memory => memory;
-  const preview: Preview = (next) => previewChannels(ports, recall(), next);
+  let recall = (): StateCache => memory;
+  const preview: Preview = (next) => previewChannels(drivers, recall(), next);
   const schema = new SchemaFile(folder, drivers, clock, log, preview);
   const gateway = new Gateway({
     ports,
     rules: (host, own) => new RulesPort(host, own, settings.location),
     schema,
-    memory,
+    cache: memory,
     dataFolder: folder,
     clock,
     timeSource: settings.time_source,
     log,
     dial,
-    documents: documentsIn(folder),
+    files: dataFilesIn(folder),
   });
-  recall = () => gateway.memory();
-  const save = (): void => memoryFile.save(gateway.memory());
-  const stopSaving = memoryFile.saveRegularly(clock, () => gateway.memory());
-  gateway.on('memorable', save);
+  recall = () => gateway.cachedState();
+  const save = (): void => cacheFile.save(gateway.cachedState());
+  const stopSaving = cacheFile.saveRegularly(clock, () => gateway.cachedState());
+  gateway.on('saveNeeded', save);
   save();
   return {
     gateway,
@@ -114,7 +114,7 @@ async function startCompatibility(
     topics,
     clock: gateway.clock,
     log: labelled(log, 'evogateway'),
-    documents: documentsIn(folder),
+    files: dataFilesIn(folder),
   });
 }
 
@@ -142,10 +142,10 @@ export async function startService(
   );
   const { enabled, discovery_prefix: prefix } = settings.homeassistant;
   const discovery = new Discovery(gateway, session, topics, clock, { enabled, prefix, version: VERSION });
-  const stopPublishing = publishHouse(gateway, session, topics, clock);
+  const stopPublishing = publishDevices(gateway, session, topics, clock);
   discovery.start(commander(session, topics, log));
   takeCommands(gateway, session, topics, log);
-  const stopWatching = watchForTwins(session, topics, instance, clock, log);
+  const stopWatching = watchForDuplicateInstance(session, topics, instance, clock, log);
   feedSources(gateway.sources, session);
   const stopCompatibility = await startCompatibility(parts, gateway, access, topics);
   gateway.start();

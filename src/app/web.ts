@@ -1,4 +1,3 @@
-import { serialPorts } from '../cli/ports.js';
 import { masked, type Settings } from '../config/settings-format.js';
 import { codeOf, messageOf } from '../core/errors.js';
 import type { Gateway } from '../core/gateway.js';
@@ -6,6 +5,7 @@ import type { Log } from '../core/log.js';
 import type { SchemaText } from '../core/schema/schema.js';
 import { startWebServer } from '../outputs/web/server.js';
 import { VERSION } from './package.js';
+import { serialPorts } from './serial-ports.js';
 
 export interface Page {
   readonly url: string;

@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { Result } from '../core/commands/command.js';
 import type { Device } from '../core/devices/device.js';
 import { diagnostic, type Feature, sensor, type Values } from '../core/devices/feature.js';
 import { amount, occupancy } from '../core/devices/vocabulary.js';
-import type { Result } from '../core/ports/driver.js';
-import { Alarm, MINUTE, SECOND } from '../core/time/clock.js';
+import { MINUTE, SECOND, Timer } from '../core/time/clock.js';
 import type { RuleOf } from './formats/rules.js';
 import { isSameArea, isSunDown, Room } from './room.js';
-import { type Behaviour, commandAll, type Surroundings } from './rule-runner.js';
+import { commandAll, type RuleContext, type RuleRunner } from './rule-runner.js';
 
 /** For an area whose lights are not switched by motion. */
 const OCCUPIED_FOR = 5 * MINUTE;
@@ -16,10 +16,10 @@ const SEEN_FROM_THERE = { open: 'open', leads: 'follows', follows: 'leads' } as 
 const remembered = z.object({ isDueOff: z.boolean() });
 
 /** Sums up the devices of a room, and lights it while something moves. */
-export class Area implements Behaviour<RuleOf<'areas'>> {
+export class Area implements RuleRunner<RuleOf<'areas'>> {
   rule: RuleOf<'areas'>;
-  readonly #around: Surroundings;
-  readonly #alarm: Alarm;
+  readonly #context: RuleContext;
+  readonly #timer: Timer;
   /** Made afresh when the house's devices change. */
   #rooms: { readonly of: unknown; readonly byName: Map<string, Room> } | undefined;
   /** Unknown until the first look, since what a sensor said before the start is no new motion. */
@@ -32,15 +32,15 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
   /** A command of its own is under way. */
   #switching: 'ON' | 'OFF' | undefined;
 
-  constructor(rule: RuleOf<'areas'>, around: Surroundings) {
+  constructor(rule: RuleOf<'areas'>, context: RuleContext) {
     this.rule = rule;
-    this.#around = around;
-    this.#alarm = new Alarm(around.gateway.clock);
-    if (remembered.safeParse(around.memory).data?.isDueOff)
-      [this.#triesLeft, this.#movedAt] = [MOST_TRIES, around.gateway.clock.elapsed()];
+    this.#context = context;
+    this.#timer = new Timer(context.gateway.clock);
+    if (remembered.safeParse(context.cachedState).data?.isDueOff)
+      [this.#triesLeft, this.#movedAt] = [MOST_TRIES, context.gateway.clock.elapsed()];
   }
 
-  describe(): ReturnType<Behaviour['describe']> {
+  describe(): ReturnType<RuleRunner['describe']> {
     const lights: Feature = {
       kind: 'light',
       channels: [{ name: 'state', label: 'Lights', type: 'switch', writable: true }],
@@ -59,7 +59,7 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
   }
 
   act(): void {
-    const { gateway, publish } = this.#around;
+    const { gateway, publish } = this.#context;
     const [now, room, { lights_off_after: after, level = null }] = [gateway.clock.elapsed(), this.#room(), this.rule];
     const isMoving = room.hasMotion || this.#neighbours('leads').some((name) => this.#room(name).hasMotion);
     const hasStarted = isMoving && this.#wasMoving === false;
@@ -78,32 +78,32 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
     const next = Math.min(
       ...[this.#movedAt, this.#ownMovedAt].map((at) => at + lasts - now).filter((left) => left > 0),
     );
-    if (Number.isFinite(next)) this.#alarm.set(next, () => this.act());
+    if (Number.isFinite(next)) this.#timer.set(next, () => this.act());
   }
 
   set({ state = null }: Values): Promise<Result> {
     const commands = this.#room().lights.map(([{ id }, channel]) => [id, { [channel]: state }] as const);
-    return commandAll(this.#around.gateway, commands);
+    return commandAll(this.#context.gateway, commands);
   }
 
   stop(): void {
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
-  memory(): z.infer<typeof remembered> {
+  cachedState(): z.infer<typeof remembered> {
     return { isDueOff: this.#triesLeft > 0 };
   }
 
   #room(name = this.rule.key): Room {
-    const { house, hardware } = this.#around.gateway;
+    const { devices, hardware } = this.#context.gateway;
     if (this.#rooms?.of !== hardware) this.#rooms = { of: hardware, byName: new Map() };
-    const room = this.#rooms.byName.get(name) ?? new Room(house, hardware, name);
+    const room = this.#rooms.byName.get(name) ?? new Room(devices, hardware, name);
     this.#rooms.byName.set(name, room);
     return room;
   }
 
   get #areas(): Area[] {
-    return [...this.#around.others()].filter((other) => other instanceof Area);
+    return [...this.#context.others()].filter((other) => other instanceof Area);
   }
 
   /** Either of the two may say so. */
@@ -117,7 +117,7 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
   }
 
   #wantsLight(): boolean {
-    const { gateway, location } = this.#around;
+    const { gateway, location } = this.#context;
     const isLit = (name: string): boolean =>
       this.#room(name).isLit || this.#areas.some((area) => isSameArea(area.rule.key, name) && area.#switching === 'ON');
     const isDarkOutside = (): boolean =>
@@ -133,7 +133,7 @@ export class Area implements Behaviour<RuleOf<'areas'>> {
     this.#switching = state;
     const { error } = await this.set({ state });
     if (this.#switching === state) this.#switching = undefined;
-    if (error) this.#around.log.warn(`its lights did not all go ${state.toLowerCase()}: ${error}`);
+    if (error) this.#context.log.warn(`its lights did not all go ${state.toLowerCase()}: ${error}`);
     else if (state === 'OFF' && !this.#wasMoving) this.#triesLeft = 0;
   }
 }

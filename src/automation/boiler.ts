@@ -1,13 +1,13 @@
 import { z } from 'zod';
+import type { Result } from '../core/commands/command.js';
 import type { Device } from '../core/devices/device.js';
 import { sensor } from '../core/devices/feature.js';
 import { amount, until, yesNo } from '../core/devices/vocabulary.js';
-import { Outage } from '../core/log.js';
-import type { Result } from '../core/ports/driver.js';
-import { Alarm, SECOND } from '../core/time/clock.js';
+import { LogOnce } from '../core/log.js';
+import { SECOND, Timer } from '../core/time/clock.js';
 import { isoTime } from '../core/time/local-time.js';
 import type { RuleOf } from './formats/rules.js';
-import type { Behaviour, Surroundings } from './rule-runner.js';
+import type { RuleContext, RuleRunner } from './rule-runner.js';
 
 const MODES = ['off', 'on', 'running', 'waiting'] as const;
 const RETRY_AFTER = 30 * SECOND;
@@ -20,11 +20,11 @@ const OFF_WITHIN = 5 * SECOND;
 const remembered = z.object({ left: z.number().optional() });
 
 /** Runs a relay from the demand of some valves, in bursts with a wait between them. Its times are on the steady clock. */
-export class Boiler implements Behaviour<RuleOf<'boilers'>> {
+export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
   rule: RuleOf<'boilers'>;
-  readonly #around: Surroundings;
-  readonly #alarm: Alarm;
-  readonly #trouble: Outage;
+  readonly #context: RuleContext;
+  readonly #timer: Timer;
+  readonly #trouble: LogOnce;
   readonly #began: number;
   #mode: (typeof MODES)[number] = 'off';
   /** The burst counts from when the relay is on, and the wait from when it is off. Until then they have no end. */
@@ -35,18 +35,18 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
   #telling: Promise<unknown> | undefined;
   #hasStopped = false;
 
-  constructor(rule: RuleOf<'boilers'>, around: Surroundings) {
-    const { clock } = around.gateway;
-    const { left } = remembered.safeParse(around.memory).data ?? { left: 0 };
+  constructor(rule: RuleOf<'boilers'>, context: RuleContext) {
+    const { clock } = context.gateway;
+    const { left } = remembered.safeParse(context.cachedState).data ?? { left: 0 };
     this.rule = rule;
-    this.#around = around;
-    this.#alarm = new Alarm(clock);
-    this.#trouble = new Outage(around.log);
+    this.#context = context;
+    this.#timer = new Timer(clock);
+    this.#trouble = new LogOnce(context.log);
     this.#began = clock.elapsed();
     this.#waitEnds = left === undefined ? undefined : clock.elapsed() + left;
   }
 
-  describe(): ReturnType<Behaviour['describe']> {
+  describe(): ReturnType<RuleRunner['describe']> {
     const channels = [
       { name: 'mode', label: 'Mode', type: 'enum', values: MODES } as const,
       amount('sum', 'Sum of demands', '%'),
@@ -61,14 +61,14 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
   }
 
   act(): void {
-    const { gateway, publish } = this.#around;
-    const { clock, house } = gateway;
-    const relay = house.device(this.rule.relay);
+    const { gateway, publish } = this.#context;
+    const { clock, devices } = gateway;
+    const relay = devices.get(this.rule.relay);
     if (this.#hasStopped || !relay) return;
-    const [now, sum, shown] = [clock.elapsed(), this.#sum(), house.stateOf(relay).state];
+    const [now, sum, shown] = [clock.elapsed(), this.#sum(), devices.stateOf(relay).state];
     this.#advance(now, sum, shown === 'ON');
     const wanted = this.#mode === 'on' || this.#mode === 'running' ? 'ON' : 'OFF';
-    const told = this.#told?.state === wanted && this.#told.place === relay.place ? this.#told : undefined;
+    const told = this.#told?.state === wanted && this.#told.place === relay.key ? this.#told : undefined;
     const { status } = gateway.port(relay.port).status;
     const isRight = told?.isDone && shown === wanted;
     const isReady = status === 'online' && (relay.channels.length > 0 || now - this.#began >= KNOWN_WITHIN);
@@ -82,8 +82,8 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
     const problem = status === 'offline' || this.#told?.isDone === false;
     const end = ends === undefined ? null : isoTime(SECOND * Math.round((clock.now() + ends - now) / SECOND));
     publish({ mode: this.#mode, sum, until: end, problem });
-    if (!isRight) this.#alarm.set(SECOND, () => this.act());
-    else if (ends !== undefined) this.#alarm.set(ends - now, () => this.act());
+    if (!isRight) this.#timer.set(SECOND, () => this.act());
+    else if (ends !== undefined) this.#timer.set(ends - now, () => this.act());
   }
 
   async set(): Promise<Result> {
@@ -91,26 +91,28 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
   }
 
   async stop(): Promise<void> {
-    const { clock } = this.#around.gateway;
+    const { clock } = this.#context.gateway;
     this.#hasStopped = true;
-    const late = new Promise<undefined>((resolve) => this.#alarm.set(OFF_WITHIN, () => resolve(undefined)));
+    const late = new Promise<undefined>((resolve) => this.#timer.set(OFF_WITHIN, () => resolve(undefined)));
     const isOff = this.#told?.state === 'OFF' && this.#told.isDone && !this.#telling;
     const result = isOff ? {} : await Promise.race([this.#release(), late]);
-    this.#alarm.clear();
-    if (!result || 'error' in result) this.#around.log.warn('its relay may still be on');
+    this.#timer.clear();
+    if (!result || 'error' in result) this.#context.log.warn('its relay may still be on');
     else this.#waitEnds ??= clock.elapsed() + this.rule.wait * SECOND;
   }
 
-  memory(): z.infer<typeof remembered> {
+  cachedState(): z.infer<typeof remembered> {
     const isKnown = this.#hasStopped && this.#waitEnds !== undefined;
-    return isKnown ? { left: Math.max(0, Number(this.#waitEnds) - this.#around.gateway.clock.elapsed()) } : {};
+    return isKnown ? { left: Math.max(0, Number(this.#waitEnds) - this.#context.gateway.clock.elapsed()) } : {};
   }
 
   /** A valve that is offline counts as closed. */
   #sum(): number {
-    const { house } = this.#around.gateway;
-    const valves = this.rule.valves.flatMap((id) => house.device(id) ?? []).filter((valve) => house.isAvailable(valve));
-    return Number(valves.reduce((sum, valve) => sum + Number(house.stateOf(valve).heat_demand ?? 0), 0).toFixed(1));
+    const { devices } = this.#context.gateway;
+    const valves = this.rule.valves
+      .flatMap((id) => devices.get(id) ?? [])
+      .filter((valve) => devices.isAvailable(valve));
+    return Number(valves.reduce((sum, valve) => sum + Number(devices.stateOf(valve).heat_demand ?? 0), 0).toFixed(1));
   }
 
   #advance(now: number, sum: number, isOn: boolean): void {
@@ -125,17 +127,17 @@ export class Boiler implements Behaviour<RuleOf<'boilers'>> {
 
   /** Switches off the relay that was last in use, whatever it is now called. */
   #release(): Promise<Result> {
-    const { gateway } = this.#around;
-    const id = gateway.house.deviceAt(this.#told?.place ?? '')?.id ?? this.rule.relay;
+    const { gateway } = this.#context;
+    const id = gateway.devices.deviceAt(this.#told?.place ?? '')?.id ?? this.rule.relay;
     return gateway.set(id, { state: 'OFF' });
   }
 
-  #tell({ id, place }: Device, state: string): void {
-    const { gateway } = this.#around;
+  #tell({ id, key: place }: Device, state: string): void {
+    const { gateway } = this.#context;
     if (this.#told && this.#told.place !== place) void this.#release();
     if (state === 'ON') this.#waitEnds = undefined;
     this.#telling = gateway.set(id, { state }).then(({ status, error }) => {
-      const isDone = !error && gateway.house.valuesAt(place)?.state === state;
+      const isDone = !error && gateway.devices.valuesAt(place)?.state === state;
       if (isDone) this.#trouble.end('its relay obeys again');
       else this.#trouble.report(`its relay did not switch: ${error ?? `the command was only ${status}`}`);
       [this.#told, this.#telling] = [{ state, place, at: gateway.clock.elapsed(), isDone }, undefined];

@@ -1,7 +1,7 @@
 /** What the devices of an area say together. */
 import { getPosition } from 'suncalc';
 import type { Device } from '../core/devices/device.js';
-import type { House } from '../core/devices/device-registry.js';
+import type { DeviceRegistry } from '../core/devices/device-registry.js';
 import { nameIn, type Value } from '../core/devices/feature.js';
 import type { Location } from './rule-runner.js';
 
@@ -16,13 +16,13 @@ export function isSunDown(now: number, { latitude, longitude }: Location): boole
 export class Room {
   /** Each with its channel that switches it. */
   readonly lights: readonly (readonly [Device, string])[];
-  readonly #house: House;
-  readonly #devices: readonly Device[];
+  readonly #devices: DeviceRegistry;
+  readonly #members: readonly Device[];
 
-  constructor(house: House, hardware: readonly Device[], area: string) {
-    this.#house = house;
-    this.#devices = hardware.filter((device) => isSameArea(device.area, area));
-    this.lights = this.#devices.flatMap((device) =>
+  constructor(devices: DeviceRegistry, hardware: readonly Device[], area: string) {
+    this.#devices = devices;
+    this.#members = hardware.filter((device) => isSameArea(device.area, area));
+    this.lights = this.#members.flatMap((device) =>
       device.features.flatMap(({ kind, part, channels: [{ name }] }) => {
         if (kind === 'light') return [[device, nameIn(part, 'state')] as const];
         return kind === 'switch' && device.role === 'light' ? [[device, name] as const] : [];
@@ -37,7 +37,7 @@ export class Room {
   /** On if any light is, and unknown if none has said. */
   get state(): Value {
     const states = this.lights.map(
-      ([light, channel]) => this.#house.isAvailable(light) && this.#house.stateOf(light)[channel],
+      ([light, channel]) => this.#devices.isAvailable(light) && this.#devices.stateOf(light)[channel],
     );
     return ['ON', 'OFF'].find((state) => states.includes(state)) ?? null;
   }
@@ -61,9 +61,9 @@ export class Room {
 
   /** The last word of a sensor that is offline does not count. */
   #readings(channel: string): Value[] {
-    const present = this.#devices.filter((device) => this.#house.isAvailable(device));
+    const present = this.#members.filter((device) => this.#devices.isAvailable(device));
     return present
-      .map((device) => this.#house.valuesAt(device.place)?.[channel] ?? null)
+      .map((device) => this.#devices.valuesAt(device.key)?.[channel] ?? null)
       .filter((value) => value !== null);
   }
 }

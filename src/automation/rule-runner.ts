@@ -1,8 +1,9 @@
+import type { Result } from '../core/commands/command.js';
+import type { Description } from '../core/devices/description.js';
 import type { Device } from '../core/devices/device.js';
 import type { Values } from '../core/devices/feature.js';
 import type { Gateway } from '../core/gateway.js';
 import type { Log } from '../core/log.js';
-import type { Description, Result } from '../core/ports/driver.js';
 import type { Rule } from './formats/rules.js';
 
 export interface Location {
@@ -11,19 +12,19 @@ export interface Location {
 }
 
 /** What a rule is given to work with. */
-export interface Surroundings {
+export interface RuleContext {
   readonly gateway: Gateway;
   readonly log: Log;
   readonly location: Location | undefined;
   /** What `memory` gave in an earlier run. It comes from a file, so check it. */
-  readonly memory: unknown;
+  readonly cachedState: unknown;
   publish(values: Values): void;
   /** The behaviour of every rule that runs. */
-  others(): Iterable<Behaviour>;
+  others(): Iterable<RuleRunner>;
 }
 
 /** One rule at work. It outlives edits to the rule. */
-export interface Behaviour<Own extends Rule = Rule> {
+export interface RuleRunner<Own extends Rule = Rule> {
   rule: Own;
   describe(): Pick<Description, 'model' | 'name' | 'features'>;
   /** Called at the start, after every edit, now and then, and when a device that it `watches` has news. */
@@ -31,7 +32,7 @@ export interface Behaviour<Own extends Rule = Rule> {
   watches?(device: Device): boolean;
   set(values: Values): Promise<Result>;
   stop?(): Promise<void> | void;
-  memory?(): unknown;
+  cachedState?(): unknown;
 }
 
 const WORST_FIRST: readonly Result['status'][] = ['failed', 'rejected', 'superseded', 'sent', 'confirmed'];

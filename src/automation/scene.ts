@@ -1,19 +1,19 @@
+import type { Result } from '../core/commands/command.js';
 import type { Values } from '../core/devices/feature.js';
-import type { Result } from '../core/ports/driver.js';
 import type { RuleOf } from './formats/rules.js';
-import { type Behaviour, commandAll, type Surroundings } from './rule-runner.js';
+import { commandAll, type RuleContext, type RuleRunner } from './rule-runner.js';
 
 /** A plain switch over any commands. Its state is what it was last told. */
-export class Scene implements Behaviour<RuleOf<'scenes'>> {
+export class Scene implements RuleRunner<RuleOf<'scenes'>> {
   rule: RuleOf<'scenes'>;
-  readonly #around: Surroundings;
+  readonly #context: RuleContext;
 
-  constructor(rule: RuleOf<'scenes'>, around: Surroundings) {
+  constructor(rule: RuleOf<'scenes'>, context: RuleContext) {
     this.rule = rule;
-    this.#around = around;
+    this.#context = context;
   }
 
-  describe(): ReturnType<Behaviour['describe']> {
+  describe(): ReturnType<RuleRunner['describe']> {
     const state = { name: 'state', label: 'State', type: 'switch', writable: true, assumed: true } as const;
     return {
       model: 'Scene',
@@ -23,17 +23,17 @@ export class Scene implements Behaviour<RuleOf<'scenes'>> {
   }
 
   act(): void {
-    const { gateway, publish } = this.#around;
-    if (!gateway.house.stateOf(gateway.device(this.rule.id)).state) publish({ state: 'OFF' });
+    const { gateway, publish } = this.#context;
+    if (!gateway.devices.stateOf(gateway.device(this.rule.id)).state) publish({ state: 'OFF' });
   }
 
   async set({ state = null }: Values): Promise<Result> {
     const steps = state === 'ON' ? this.rule.turn_on : this.rule.turn_off;
     const result = await commandAll(
-      this.#around.gateway,
+      this.#context.gateway,
       steps.map(({ device, ...values }) => [device, values]),
     );
-    if (!result.error) this.#around.publish({ state });
+    if (!result.error) this.#context.publish({ state });
     return result;
   }
 }

@@ -1,4 +1,4 @@
-import { listingOf } from '../app/drivers.js';
+import { listingOf } from './driver-argument.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {

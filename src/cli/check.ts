@@ -3,16 +3,14 @@ import { LOADERS } from '../app/drivers.js';
 import { readCertificates } from '../config/certificates.js';
 import { type Fault, InvalidFile } from '../config/fault.js';
 import { parseSchema, SCHEMA_FILE, SCHEMA_VERSION } from '../config/schema-format.js';
-import { portsOf, readSettings } from '../config/settings.js';
+import { readSettings } from '../config/settings.js';
 import { masked, SETTINGS_FILE } from '../config/settings-format.js';
-import { MemoryFile } from '../config/state-cache-file.js';
+import { StateCacheFile } from '../config/state-cache-file.js';
 import { decodeText, readBytes } from '../config/text-file.js';
 import { Failure } from '../core/errors.js';
-import { previewChannels } from '../core/ports/preview.js';
-import type { Schema } from '../core/schema/schema.js';
+import { previewChannels } from '../core/preview.js';
+import { EMPTY_SCHEMA, type Schema } from '../core/schema/schema.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
-
-const NO_SCHEMA: Schema = { devices: [], rules: [], ignored: {} };
 
 /** In the shape of the file. */
 function asUnderstood({ devices, rules, ignored }: Schema): object {
@@ -55,9 +53,9 @@ export async function main(args: string[]): Promise<number> {
     return content
       ? parseSchema(decodeText(content, SCHEMA_FILE), drivers, {
           knowsPorts: settings !== undefined || drivers.size > 0,
-          preview: settings && ((next) => previewChannels(portsOf(settings, drivers), MemoryFile.peek(folder), next)),
+          preview: settings && ((next) => previewChannels(drivers, StateCacheFile.peek(folder), next)),
         })
-      : NO_SCHEMA;
+      : EMPTY_SCHEMA;
   });
   if (!settings || !schema || faults.length > 0) throw new InvalidFile(faults);
 

@@ -1,14 +1,14 @@
 import { pipeline } from 'node:stream/promises';
-import { listingOf } from '../app/drivers.js';
 import { codeOf, Failure, messageOf } from '../core/errors.js';
 import type { Driver } from '../core/ports/driver.js';
 import { LONGEST_LINE, splitLines } from '../link/lines.js';
 import { asPlainText, openLog, withoutStamp } from '../link/log-file.js';
-import { readArguments } from './usage.js';
+import { listingOf } from './driver-argument.js';
+import { readArguments, UsageError } from './usage.js';
 
 function decodeLine(driver: Driver, line: string, notes: Map<number, number>): object[] {
   try {
-    return [driver.decode(line, notes) ?? []].flat().map((decoded) => ({ line, ...decoded }));
+    return [driver.decode?.(line, notes) ?? []].flat().map((decoded) => ({ line, ...decoded }));
   } catch (error) {
     return [{ line, error: messageOf(error) }];
   }
@@ -35,6 +35,7 @@ async function* asJsonLines(driver: Driver, log: AsyncIterable<Buffer>): AsyncGe
 export async function main(args: string[]): Promise<number> {
   const [name, file = '-'] = readArguments(args, {}, 2).positionals;
   const driver = await listingOf(name).load();
+  if (!driver.decode) throw new UsageError(`${name} has no packet log to decode.`);
   try {
     const log = file === '-' ? asPlainText(process.stdin) : await openLog(file);
     await pipeline(asJsonLines(driver, log), process.stdout, { end: false });

@@ -12,22 +12,22 @@ import { exitSoon, untilStopped } from '../app/signals.js';
 import { InvalidFile } from '../config/fault.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
 import { readSettings } from '../config/settings.js';
-import type { House } from '../core/devices/device-registry.js';
+import type { DeviceRegistry } from '../core/devices/device-registry.js';
 import type { Values } from '../core/devices/feature.js';
 import type { Gateway } from '../core/gateway.js';
-import type { HostedPort } from '../core/ports/port-runner.js';
+import type { PortRunner } from '../core/ports/port-runner.js';
 import { systemClock } from '../core/time/clock.js';
-import { dialler } from '../link/dial.js';
+import { createDial } from '../link/dial.js';
 import { readArguments } from './usage.js';
 
 const PAGE_PORT = 8099;
 
 /** Prints what changes in the devices that take commands. The rest would drown them out. */
-function narrate(house: House): void {
+function narrate(devices: DeviceRegistry): void {
   const shown = new Map<string, Values>();
-  house.on('state', (device) => {
+  devices.on('state', (device) => {
     if (!device.channels.some(({ writable }) => writable)) return;
-    const [before, state] = [shown.get(device.id), house.stateOf(device)];
+    const [before, state] = [shown.get(device.id), devices.stateOf(device)];
     const daily = device.features
       .filter(({ category }) => !category)
       .flatMap(({ channels }) => channels.map(({ name }) => name));
@@ -43,7 +43,7 @@ function narrate(house: House): void {
 /** A port scans by itself only while it has no devices, and the demo's may start with some. */
 function scanOnce(gateway: Gateway): void {
   const waiting = new Set(gateway.ports.values());
-  const scan = (port: HostedPort): void => {
+  const scan = (port: PortRunner): void => {
     if (port.isOnline && waiting.delete(port)) queueMicrotask(() => port.scan(undefined));
   };
   gateway.on('port', scan).ports.forEach(scan);
@@ -89,7 +89,7 @@ async function start(ports: readonly object[], folder: string, embedded_port: nu
     folder,
     clock: systemClock,
     log: makeLog(settings),
-    dial: dialler(folder, systemClock),
+    dial: createDial(folder, systemClock),
   });
 }
 
@@ -106,7 +106,7 @@ export async function main(args: string[]): Promise<number> {
       throw error;
     });
     console.log(welcome(service.brokerUrl, service.pageUrl, folder));
-    narrate(service.gateway.house);
+    narrate(service.gateway.devices);
     scanOnce(service.gateway);
     await stopped;
     await service.stop();

@@ -4,6 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 import { LOADERS } from '../app/drivers.js';
 import { makeLog } from '../app/logger.js';
 import { packagePath, VERSION } from '../app/package.js';
+import { serialPortLines } from '../app/serial-ports.js';
 import { startService } from '../app/service.js';
 import { exitSoon, untilStopped } from '../app/signals.js';
 import { writeAtomically } from '../config/atomic-write.js';
@@ -15,8 +16,7 @@ import { decodeText, readBytes } from '../config/text-file.js';
 import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { SECOND, systemClock } from '../core/time/clock.js';
-import { dialler } from '../link/dial.js';
-import { serialPortLines } from './ports.js';
+import { createDial } from '../link/dial.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 /** The first line of each starter file points an editor at these. */
@@ -52,7 +52,7 @@ export async function runWith(
     folder,
     clock: systemClock,
     log,
-    dial: dialler(folder, systemClock),
+    dial: createDial(folder, systemClock),
   });
   keepHeapSmall();
   offerJsonSchemas(folder, log);

@@ -1,8 +1,8 @@
-import { listingOf } from '../app/drivers.js';
 import { untilStopped } from '../app/signals.js';
 import { wholeNumber } from '../core/scalars.js';
 import { systemClock } from '../core/time/clock.js';
 import { serve } from '../simulators/simulator.js';
+import { listingOf } from './driver-argument.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {

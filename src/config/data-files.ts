@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { Failure, messageOf } from '../core/errors.js';
-import type { Documents } from '../core/ports/driver.js';
+import type { DataFiles } from '../core/ports/port-context.js';
 import { backUp, writeAtomically } from './atomic-write.js';
 import { decodeText, readBytes } from './text-file.js';
 
-export function documentsIn(folder: string): Documents {
+export function dataFilesIn(folder: string): DataFiles {
   return {
     read(name) {
       const bytes = readBytes(join(folder, name));

@@ -1,7 +1,7 @@
 /** What `schema.yaml` may hold, and the faults of one that holds something else. */
 import { z } from 'zod';
 import { type Preview, ruleFaults } from '../automation/formats/rule-faults.js';
-import { RULE_FORMATS, RULES_PORT, type Rule, type Section } from '../automation/formats/rules.js';
+import { mentionsIn, RULE_FORMATS, type Rule, type Section } from '../automation/formats/rules.js';
 import { quote } from '../core/errors.js';
 import type { Driver } from '../core/ports/driver.js';
 import {
@@ -15,7 +15,15 @@ import {
   text,
   toNumber,
 } from '../core/scalars.js';
-import { type Entry, ID_PATTERN, ID_RULE, ROLES, type Schema } from '../core/schema/schema.js';
+import {
+  EMPTY_SCHEMA,
+  type Entry,
+  ID_PATTERN,
+  ID_RULE,
+  ROLES,
+  RULES_PORT,
+  type Schema,
+} from '../core/schema/schema.js';
 import { InvalidFile } from './fault.js';
 import { YamlDocument } from './yaml-document.js';
 
@@ -87,16 +95,19 @@ class SchemaReader {
         path: ['devices'],
         message: `there are ${count} devices, and the limit is ${MOST_DEVICES}.`,
       });
-      return { devices: [], rules: [], ignored: {} };
+      return EMPTY_SCHEMA;
     }
+    const entries = devices.flatMap(([id, entry]) => this.#entry(id, entry) ?? []);
+    const rules = [
+      ...this.#rules('heating_plans', RULE_FORMATS.heating_plans, section),
+      ...this.#rules('boilers', RULE_FORMATS.boilers, section),
+      ...this.#rules('areas', RULE_FORMATS.areas, section),
+      ...this.#rules('scenes', RULE_FORMATS.scenes, section),
+    ];
     return {
-      devices: devices.flatMap(([id, entry]) => this.#entry(id, entry) ?? []),
-      rules: [
-        ...this.#rules('heating_plans', RULE_FORMATS.heating_plans, section),
-        ...this.#rules('boilers', RULE_FORMATS.boilers, section),
-        ...this.#rules('areas', RULE_FORMATS.areas, section),
-        ...this.#rules('scenes', RULE_FORMATS.scenes, section),
-      ],
+      devices: entries,
+      rules,
+      mentions: mentionsIn(rules),
       ignored: Object.fromEntries(section('ignored').map(([port, list]) => [port, this.#ignored(port, list)])),
     };
   }

@@ -1,7 +1,7 @@
 /** What `gateway.yaml` may hold. One definition gives the types, the errors and the JSON Schema. */
 import { z } from 'zod';
 import { MASK, withoutPassword } from '../core/errors.js';
-import type { PortSettings } from '../core/ports/driver.js';
+import type { PortSettings } from '../core/ports/port-context.js';
 import {
   flag,
   isRecord,

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../core/errors.js';
-import type { Driver, PortSettings } from '../core/ports/driver.js';
+import type { Driver } from '../core/ports/driver.js';
+import type { PortSettings } from '../core/ports/port-context.js';
 import { isRecord, mapping, type Problem, problemsOf } from '../core/scalars.js';
 import { unknownWord } from '../core/spelling.js';
 import { applyEnvironment, type Environment } from './environment.js';
@@ -76,7 +77,7 @@ function mismatches({ evogateway, mqtt }: Omit<Settings, 'ports'>, ports: readon
 }
 
 function checkTimeSource(id: string | undefined, drivers: PortDrivers): Problem[] {
-  if (id === undefined || drivers.get(id)?.tellsTime) return [];
+  if (id === undefined || drivers.get(id)?.isTimeSource) return [];
   const message = drivers.has(id)
     ? `port ${id} has no clock to tell the time by. An mk8900 has.`
     : unknownWord('port', id, [...drivers.keys()]);

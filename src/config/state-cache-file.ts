@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../core/errors.js';
-import { type Log, Outage } from '../core/log.js';
-import { type Memory, memoryFormat, NO_MEMORY } from '../core/state-cache.js';
+import { type Log, LogOnce } from '../core/log.js';
+import { EMPTY_STATE_CACHE, type StateCache, stateCacheFormat } from '../core/state-cache.js';
 import { type Cancel, type Clock, every, MINUTE } from '../core/time/clock.js';
 import { writeAtomically } from './atomic-write.js';
 
@@ -14,38 +14,38 @@ function pathIn(folder: string): string {
 }
 
 /** `state/memory.json`: last known values, and whatever else was learned. */
-export class MemoryFile {
+export class StateCacheFile {
   readonly #path: string;
   readonly #log: Log;
-  readonly #unsaved: Outage;
+  readonly #unsaved: LogOnce;
   #saved = '';
 
   constructor(folder: string, log: Log) {
     this.#path = pathIn(folder);
     this.#log = log;
-    this.#unsaved = new Outage(log);
+    this.#unsaved = new LogOnce(log);
   }
 
   /** For a look that changes nothing. */
-  static peek(folder: string): Memory {
+  static peek(folder: string): StateCache {
     try {
-      return memoryFormat.parse(JSON.parse(fs.readFileSync(pathIn(folder), 'utf8')));
+      return stateCacheFormat.parse(JSON.parse(fs.readFileSync(pathIn(folder), 'utf8')));
     } catch {
-      return NO_MEMORY;
+      return EMPTY_STATE_CACHE;
     }
   }
 
-  load(): Memory {
+  load(): StateCache {
     try {
       this.#saved = fs.readFileSync(this.#path, 'utf8');
-      return memoryFormat.parse(JSON.parse(this.#saved));
+      return stateCacheFormat.parse(JSON.parse(this.#saved));
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') this.#setAside();
-      return NO_MEMORY;
+      return EMPTY_STATE_CACHE;
     }
   }
 
-  save(memory: Memory): void {
+  save(memory: StateCache): void {
     const content = JSON.stringify(memory);
     if (content === this.#saved) return;
     try {
@@ -57,7 +57,7 @@ export class MemoryFile {
     }
   }
 
-  saveRegularly(clock: Clock, memory: () => Memory): Cancel {
+  saveRegularly(clock: Clock, memory: () => StateCache): Cancel {
     return every(clock, SAVE_EVERY, () => this.save(memory()));
   }
 

@@ -1,23 +1,25 @@
 import { EventEmitter } from 'node:events';
-import { RULES_PORT } from '../automation/formats/rules.js';
+import type { Result } from './commands/command.js';
 import { checkValues } from './commands/command-values.js';
 import { type Device, makeDevice } from './devices/device.js';
-import { House } from './devices/device-registry.js';
+import { DeviceRegistry } from './devices/device-registry.js';
 import type { Values } from './devices/feature.js';
 import { Inbox } from './devices/inbox.js';
-import { Sources } from './devices/source-feeds.js';
+import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
-import { type Log, labelled, Outage } from './log.js';
+import { type Log, LogOnce, labelled } from './log.js';
 import { keepInSync } from './ports/clock-sync.js';
-import type { Dial, Documents, Driver, Packet, Port, PortHost, PortSettings, Result } from './ports/driver.js';
-import { HostedPort, type Surroundings } from './ports/port-runner.js';
+import type { Driver } from './ports/driver.js';
+import type { Port } from './ports/port.js';
+import type { DataFiles, Dial, Packet, PortContext, PortSettings } from './ports/port-context.js';
+import { PortRunner, type Surroundings } from './ports/port-runner.js';
 import { check } from './scalars.js';
-import { type Entry, placeOf, type Schema, type SchemaStore } from './schema/schema.js';
-import { Registrar } from './schema/schema-editor.js';
+import { deviceKey, type Entry, RULES_PORT, type Schema, type SchemaStore } from './schema/schema.js';
+import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { MEMORY_VERSION, type Memory } from './state-cache.js';
-import { Alarm, type Cancel, type Clock, every, SECOND } from './time/clock.js';
-import { Timekeeper } from './time/gateway-clock.js';
+import { STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
+import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
+import { GatewayClock } from './time/gateway-clock.js';
 
 const AVAILABILITY_CHECK = 5 * SECOND;
 /** A driver learns in bursts, and each burst should be one change to the file. */
@@ -26,66 +28,70 @@ const LEARNING_SETTLES = 2 * SECOND;
 export interface GatewayParts {
   readonly ports: readonly { readonly settings: PortSettings; readonly driver: Driver }[];
   /** Makes the port whose devices are the rules. */
-  readonly rules: (host: PortHost, gateway: Gateway) => Port;
+  readonly rules: (host: PortContext, gateway: Gateway) => Port;
   readonly schema: SchemaStore;
-  readonly memory: Memory;
+  readonly cache: StateCache;
   readonly dataFolder: string;
   readonly clock: Clock;
   /** The id of the port that tells the time. */
   readonly timeSource: string | undefined;
   readonly log: Log;
   readonly dial: Dial;
-  readonly documents: Documents;
+  readonly files: DataFiles;
 }
 
 interface GatewayEvents {
-  port: [port: HostedPort];
+  port: [port: PortRunner];
   schema: [];
   inbox: [];
   packet: [port: string, packet: Packet];
   /** The memory holds something that should not wait for the next regular save. */
-  memorable: [];
+  saveNeeded: [];
 }
 
 /** Joins the schema, the ports and the house. The outputs listen to it, and give it their commands. */
 export class Gateway extends EventEmitter<GatewayEvents> {
-  readonly clock: Timekeeper;
-  readonly house: House;
+  readonly clock: GatewayClock;
+  readonly devices: DeviceRegistry;
   readonly inbox: Inbox;
-  readonly sources: Sources;
-  readonly registrar: Registrar;
+  readonly sources: SourceFeeds;
+  readonly schemaEditor: SchemaEditor;
   readonly schema: SchemaStore;
-  readonly ports: ReadonlyMap<string, HostedPort>;
+  readonly ports: ReadonlyMap<string, PortRunner>;
   /** The devices that are no rules. They are known before the rules are described, which may depend on them. */
   hardware: readonly Device[] = [];
-  readonly #rules: HostedPort;
+  readonly #rules: PortRunner;
   readonly #parts: GatewayParts;
-  readonly #redescribing: Alarm;
-  readonly #learning: Alarm;
-  readonly #unsaved: Outage;
+  readonly #redescribing: Timer;
+  readonly #learning: Timer;
+  readonly #unsaved: LogOnce;
   #ignored = new Set<string>();
   #applied: Schema | undefined;
   #timers: Cancel[] = [];
 
   constructor(parts: GatewayParts) {
     super();
-    const { memory, schema } = parts;
-    const clock = new Timekeeper(parts.clock, parts.timeSource);
+    const { cache: memory, schema } = parts;
+    const clock = new GatewayClock(parts.clock, parts.timeSource);
     this.clock = clock;
     this.#parts = parts;
-    this.#redescribing = new Alarm(clock);
-    this.#learning = new Alarm(clock);
-    this.#unsaved = new Outage(parts.log);
+    this.#redescribing = new Timer(clock);
+    this.#learning = new Timer(clock);
+    this.#unsaved = new LogOnce(parts.log);
     this.schema = schema;
-    this.house = new House(clock, (id) => this.port(id).isOnline);
-    this.sources = new Sources(this.house, clock);
-    this.registrar = new Registrar(schema, (id, address) => this.port(id).describe(address), memory.entries);
-    this.ports = new Map(
-      parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver.createPort)]),
+    this.devices = new DeviceRegistry(clock, (id) => this.port(id).isOnline);
+    this.sources = new SourceFeeds(this.devices, clock);
+    this.schemaEditor = new SchemaEditor(schema, (id, address) => this.port(id).describe(address), memory.entries);
+    this.ports = new Map(parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver)]));
+    this.#rules = this.#host(
+      { id: RULES_PORT, driver: 'rule' },
+      {
+        createPort: (context) => parts.rules(context, this),
+        describe: () => (address) => ({ model: 'Rule', name: address, features: [] }),
+      },
     );
-    this.#rules = this.#host({ id: RULES_PORT, driver: 'rule' }, (host) => parts.rules(host, this));
     this.inbox = new Inbox(memory.inbox.filter(({ port }) => this.ports.has(port)));
-    for (const [place, reading] of Object.entries(memory.devices)) this.house.recall(place, reading);
+    for (const [place, reading] of Object.entries(memory.devices)) this.devices.restore(place, reading);
     schema.onChange(() => this.#applySchema());
     this.#applySchema();
   }
@@ -94,7 +100,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const { ports, log } = this.#parts;
     const synced = ports.filter(({ settings }) => settings.sync_clock).map(({ settings }) => this.port(settings.id));
     this.#timers = [
-      every(this.clock, AVAILABILITY_CHECK, () => this.house.checkAvailability()),
+      every(this.clock, AVAILABILITY_CHECK, () => this.devices.checkAvailability()),
       ...synced.map((port) => keepInSync(port, this.clock, labelled(log, port.id))),
     ];
     for (const port of this.#allPorts) port.start();
@@ -109,7 +115,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#learning.clear();
   }
 
-  port(id: string): HostedPort {
+  port(id: string): PortRunner {
     const port = id === RULES_PORT ? this.#rules : this.ports.get(id);
     if (!port) throw new Rejection(unknownWord('port', id, [...this.ports.keys()]));
     return port;
@@ -123,13 +129,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   device(id: string): Device {
-    const device = this.house.device(id);
+    const device = this.devices.get(id);
     if (!device)
       throw new Rejection(
         unknownWord(
           'device',
           id,
-          this.house.devices.map((known) => known.id),
+          this.devices.all.map((known) => known.id),
         ),
       );
     return device;
@@ -143,17 +149,17 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     return this.#command(id, (device) => this.port(device.port).refresh(device.address));
   }
 
-  memory(): Memory {
+  cachedState(): StateCache {
     return {
-      version: MEMORY_VERSION,
-      devices: this.house.memory(),
+      version: STATE_CACHE_VERSION,
+      devices: this.devices.cachedState(),
       inbox: this.inbox.list(),
-      entries: this.registrar.memory(),
-      ports: Object.fromEntries(this.#allPorts.map((port) => [port.id, port.memory()])),
+      entries: this.schemaEditor.cachedState(),
+      ports: Object.fromEntries(this.#allPorts.map((port) => [port.id, port.cachedState()])),
     };
   }
 
-  get #allPorts(): HostedPort[] {
+  get #allPorts(): PortRunner[] {
     return [...this.ports.values(), this.#rules];
   }
 
@@ -165,9 +171,9 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     }
   }
 
-  #host(settings: PortSettings, createPort: Driver['createPort']): HostedPort {
+  #host(settings: PortSettings, driver: Pick<Driver, 'createPort' | 'describe'>): PortRunner {
     const { id } = settings;
-    const { dataFolder, dial, documents, memory } = this.#parts;
+    const { dataFolder, dial, files, cache: memory } = this.#parts;
     const log = id === RULES_PORT ? this.#parts.log : labelled(this.#parts.log, id);
     const surroundings: Surroundings = {
       settings,
@@ -176,46 +182,46 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       time: this.clock.accessFor(id),
       log,
       dial,
-      documents,
-      memory: memory.ports[id],
+      files,
+      cachedState: memory.ports[id],
       report: (address, values) => this.#report(port, address, values),
       infer: (address, values) => {
-        const device = this.house.deviceAt(placeOf(id, address));
-        if (device) this.house.amend(device, values);
-        else this.inbox.amend(placeOf(id, address), values);
+        const device = this.devices.deviceAt(deviceKey(id, address));
+        if (device) this.devices.update(device, values);
+        else this.inbox.update(deviceKey(id, address), values);
       },
       emit: (address, channel, eventType, details) => {
         const device = this.#report(port, address, {});
-        if (device) this.house.emit('event', device, channel, eventType, details);
+        if (device) this.devices.emit('event', device, channel, eventType, details);
       },
-      lose: (address) => {
-        const device = this.house.deviceAt(placeOf(id, address));
-        if (device) this.house.lose(device);
-        else if (this.inbox.take(placeOf(id, address))) this.emit('inbox');
+      markOffline: (address) => {
+        const device = this.devices.deviceAt(deviceKey(id, address));
+        if (device) this.devices.markOffline(device);
+        else if (this.inbox.take(deviceKey(id, address))) this.emit('inbox');
       },
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),
       stateOf: (address) =>
-        this.house.valuesAt(placeOf(id, address)) ?? this.inbox.get(placeOf(id, address))?.values ?? {},
+        this.devices.valuesAt(deviceKey(id, address)) ?? this.inbox.get(deviceKey(id, address))?.values ?? {},
       redescribe: () => this.#redescribing.set(0, () => this.#describeAll()),
       adopt: async (addresses) => {
-        const ids = await this.registrar.adopt(id, addresses);
+        const ids = await this.schemaEditor.adopt(id, addresses);
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
       },
     };
-    const port = new HostedPort(createPort, surroundings, () => {
+    const port = new PortRunner(driver, surroundings, () => {
       if (id !== RULES_PORT) this.emit('port', port);
-      this.house.checkAvailability();
+      this.devices.checkAvailability();
     });
     return port;
   }
 
-  #report(port: HostedPort, address: string, values: Values): Device | undefined {
-    const place = placeOf(port.id, address);
-    const device = this.house.deviceAt(place);
-    if (device) this.house.report(device, values);
+  #report(port: PortRunner, address: string, values: Values): Device | undefined {
+    const place = deviceKey(port.id, address);
+    const device = this.devices.deviceAt(place);
+    if (device) this.devices.report(device, values);
     else if (!this.#ignored.has(place)) {
-      this.inbox.hear(port.id, address, values, this.clock.now(), () => port.describe(address).model);
+      this.inbox.report(port.id, address, values, this.clock.now(), () => port.describe(address).model);
       this.emit('inbox');
     }
     return device;
@@ -226,18 +232,18 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     if (schema && schema !== this.#applied) {
       this.#applied = schema;
       this.#ignored = new Set(
-        Object.entries(schema.ignored).flatMap(([port, list]) => list.map((at) => placeOf(port, at))),
+        Object.entries(schema.ignored).flatMap(([port, list]) => list.map((at) => deviceKey(port, at))),
       );
       for (const place of this.#ignored) this.inbox.take(place);
       for (const { port, address } of schema.devices) {
-        const stranger = this.inbox.take(placeOf(port, address));
-        if (stranger) this.house.recall(placeOf(port, address), stranger);
+        const stranger = this.inbox.take(deviceKey(port, address));
+        if (stranger) this.devices.restore(deviceKey(port, address), stranger);
       }
       for (const port of this.#allPorts)
         port.setEntries([...schema.devices, ...schema.rules].filter((entry) => entry.port === port.id));
       this.#describeAll();
       this.emit('inbox');
-      if (this.registrar.notice(schema)) this.emit('memorable');
+      if (this.schemaEditor.registerEntries(schema)) this.emit('saveNeeded');
     }
     this.emit('schema');
   }
@@ -245,24 +251,24 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   #describeAll(): void {
     if (!this.#applied) return;
     const { devices, rules } = this.#applied;
-    const ids = new Map(devices.map(({ id, port, address }) => [placeOf(port, address), id]));
+    const ids = new Map(devices.map(({ id, port, address }) => [deviceKey(port, address), id]));
     const describe = (entry: Entry): Device => {
       const port = this.port(entry.port);
       const description = port.describe(entry.address);
       let parent = description.parent;
-      while (parent !== undefined && !ids.has(placeOf(port.id, parent))) parent = port.describe(parent).parent;
-      return makeDevice(entry, port.driverName, description, parent && ids.get(placeOf(port.id, parent)));
+      while (parent !== undefined && !ids.has(deviceKey(port.id, parent))) parent = port.describe(parent).parent;
+      return makeDevice(entry, port.driverName, description, parent && ids.get(deviceKey(port.id, parent)));
     };
     this.hardware = devices.map(describe);
-    this.house.setDevices([...this.hardware, ...rules.map(describe)]);
+    this.devices.setDevices([...this.hardware, ...rules.map(describe)]);
     this.#learning.set(LEARNING_SETTLES, () => this.#recordLearning());
   }
 
   #recordLearning(): void {
     // What a device offers can depend on what it has said, and a crash must not take its entities away.
-    this.emit('memorable');
+    this.emit('saveNeeded');
     if (this.schema.error) return;
-    this.registrar.recordLearning().then(
+    this.schemaEditor.writeLearned().then(
       () => this.#unsaved.end('the schema can be saved again'),
       (error: unknown) => this.#unsaved.report(`what was learned is not in the schema yet: ${messageOf(error)}`),
     );

@@ -15,7 +15,7 @@ export function labelled(log: Log, label: string): Log {
 }
 
 /** Logs a trouble once however often it recurs, and once more when it is over. */
-export class Outage {
+export class LogOnce {
   readonly #log: Log;
   readonly #reasons = new Set<string>();
 

@@ -35,14 +35,14 @@ const REQUESTS: Readonly<Record<string, Request>> = {
     async (gateway, input) => {
       const address = gateway.addressOn(input.port, input.address);
       return {
-        id: await gateway.registrar.approve(input.port, address, input.id, { name: input.name, area: input.area }),
+        id: await gateway.schemaEditor.approve(input.port, address, input.id, { name: input.name, area: input.area }),
       };
     },
   ),
 
   ignore: request(mapping({ port: text, address: text }), async (gateway, input) => {
     const address = gateway.addressOn(input.port, input.address);
-    await gateway.registrar.ignore(input.port, address);
+    await gateway.schemaEditor.ignore(input.port, address);
     return { port: input.port, address };
   }),
 
@@ -51,15 +51,15 @@ const REQUESTS: Readonly<Record<string, Request>> = {
     async (gateway, { id, new_id, ...labels }) => {
       if (new_id === undefined && Object.keys(labels).length === 0)
         throw new Rejection('give a new_id, a name or an area.');
-      await gateway.registrar.rename(id, new_id, labels);
+      await gateway.schemaEditor.rename(id, new_id, labels);
       return { id: new_id ?? id };
     },
   ),
 
   remove: request(mapping({ id: text }), async (gateway, { id }) => {
     const { port, address } = gateway.device(id);
-    await gateway.registrar.remove(id);
-    const left = await gateway.port(port).dismiss(address);
+    await gateway.schemaEditor.remove(id);
+    const left = await gateway.port(port).removeFromNetwork(address);
     return left === undefined ? { id } : { id, left };
   }),
 };
@@ -72,7 +72,7 @@ function askPort(gateway: Gateway, name: string, input: unknown, onSent?: () => 
     throw new Rejection(
       unknownWord('request', name, [REQUESTS, ...ports.map(({ requests }) => requests)].flatMap(Object.keys)),
     );
-  const key = first.requests[name]?.isAboutDevice ? 'id' : 'port';
+  const key = first.requests[name]?.target === 'device' ? 'id' : 'port';
   const { [key]: given, ...rest } = isRecord(input) ? input : {};
   const target = check(text, given ?? (key === 'port' && others.length === 0 ? first.id : undefined), key);
   const device = key === 'id' ? gateway.device(target) : undefined;

@@ -1,27 +1,28 @@
-/** What the gateway keeps between runs beside the schema. Losing it costs a refresh. */
+/** What the gateway keeps between runs beside the schema. If it is lost, the values are read from the hardware again. */
 import { z } from 'zod';
-import type { Value } from './devices/feature.js';
+import { cachedReading } from './devices/cached-reading.js';
+import { inboxEntry } from './devices/inbox.js';
+import { writtenKeys } from './schema/schema-editor.js';
 
-export const MEMORY_VERSION = 1;
+export const STATE_CACHE_VERSION = 1;
 
-const jsonValue: z.ZodType<Value> = z.json();
-
-const reading = z.object({
-  values: z.record(z.string(), jsonValue),
-  last_seen: z.number(),
-});
-
-/** Devices are keyed by their place: `<port>/<address>`. */
-export const memoryFormat = z.object({
-  version: z.literal(MEMORY_VERSION),
-  devices: z.record(z.string(), reading),
-  inbox: z.array(reading.extend({ port: z.string(), address: z.string(), model: z.string() })),
-  /** Every place that has been in the schema, with the keys that the gateway itself wrote there. */
-  entries: z.record(z.string(), z.record(z.string(), z.union([z.string(), z.array(z.string()).readonly(), z.null()]))),
-  /** Each driver's own, by port. */
+export const stateCacheFormat = z.object({
+  version: z.literal(STATE_CACHE_VERSION),
+  /** By device key: `<port>/<address>`. */
+  devices: z.record(z.string(), cachedReading),
+  inbox: z.array(inboxEntry),
+  /** By device key, for every device that has been in the schema. */
+  entries: z.record(z.string(), writtenKeys),
+  /** By port, what its driver keeps. */
   ports: z.record(z.string(), z.unknown()),
 });
 
-export type Memory = z.infer<typeof memoryFormat>;
+export type StateCache = z.infer<typeof stateCacheFormat>;
 
-export const NO_MEMORY: Memory = { version: MEMORY_VERSION, devices: {}, inbox: [], entries: {}, ports: {} };
+export const EMPTY_STATE_CACHE: StateCache = stateCacheFormat.parse({
+  version: STATE_CACHE_VERSION,
+  devices: {},
+  inbox: [],
+  entries: {},
+  ports: {},
+});

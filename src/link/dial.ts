@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { resolve } from 'node:path';
 import { Duplex, Writable } from 'node:stream';
 import { connect as connectTls } from 'node:tls';
-import type { Dial } from '../core/ports/driver.js';
+import type { Dial } from '../core/ports/port-context.js';
 import { type Clock, SECOND } from '../core/time/clock.js';
 import { openLog } from './log-file.js';
 import { isNetwork, isReplay } from './options.js';
@@ -27,7 +27,7 @@ async function dialReplay(file: string): Promise<Duplex> {
 }
 
 /** A replay's path is relative to the data folder. */
-export function dialler(dataFolder: string, clock: Clock): Dial {
+export function createDial(dataFolder: string, clock: Clock): Dial {
   return async (path, baudRate, lines) => {
     if (isNetwork(path)) return dialTcp(new URL(path), clock);
     if (isReplay(path)) return dialReplay(resolve(dataFolder, path.slice('file://'.length)));

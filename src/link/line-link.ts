@@ -1,7 +1,7 @@
 import { messageOf } from '../core/errors.js';
-import { Outage } from '../core/log.js';
-import type { PortHost } from '../core/ports/driver.js';
-import { Alarm } from '../core/time/clock.js';
+import { LogOnce } from '../core/log.js';
+import type { PortContext } from '../core/ports/port-context.js';
+import { Timer } from '../core/time/clock.js';
 import { splitLines } from './lines.js';
 import { Link } from './link.js';
 import { withoutStamp } from './log-file.js';
@@ -30,15 +30,15 @@ export interface Dialect {
 export class LineLink {
   readonly #link: Link;
   readonly #lineEnd: string;
-  readonly #booting: Alarm;
+  readonly #booting: Timer;
   readonly #packetLog: PacketLog | undefined;
 
-  constructor(options: LinkOptions, { bootTime, lineEnd }: Dialect, host: PortHost, listener: StickListener) {
+  constructor(options: LinkOptions, { bootTime, lineEnd }: Dialect, context: PortContext, listener: StickListener) {
     const replay = isReplay(options.path);
-    const bugs = new Outage(host.log);
+    const bugs = new LogOnce(context.log);
     this.#lineEnd = lineEnd;
-    this.#booting = new Alarm(host.clock);
-    this.#packetLog = packetLogOf(options, host);
+    this.#booting = new Timer(context.clock);
+    this.#packetLog = packetLogOf(options, context);
 
     const line = (text: string): void => {
       this.#packetLog?.add(text);
@@ -50,14 +50,14 @@ export class LineLink {
         listener.line(replay ? withoutStamp(text) : text);
       } catch (error) {
         // Anyone in radio range writes these lines, so none of them may take the process down.
-        host.count('errors');
+        context.count('errors');
         bugs.report(`a line could not be handled: ${messageOf(error)}`);
       }
     };
-    this.#link = new Link(options, host, {
+    this.#link = new Link(options, context, {
       opened: () => {
         this.#booting.set(replay ? 0 : bootTime, () => listener.ready());
-        const take = splitLines({ line, overlong: () => host.count('overlong') });
+        const take = splitLines({ line, overlong: () => context.count('overlong') });
         return lineEnd === '\r' ? (chunk) => take(Buffer.from(chunk.map((byte) => (byte === CR ? LF : byte)))) : take;
       },
       closed: (reason) => {

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { messageOf, withoutPassword } from '../core/errors.js';
-import type { PortHost } from '../core/ports/driver.js';
-import { Alarm, SECOND } from '../core/time/clock.js';
+import type { PortContext } from '../core/ports/port-context.js';
+import { SECOND, Timer } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { BackOff, whyNotOpen } from './retrying.js';
 
@@ -13,30 +13,30 @@ export interface LinkListener {
   finished(): void;
 }
 
-export type LinkHost = Pick<PortHost, 'clock' | 'dial' | 'count'>;
+export type LinkContext = Pick<PortContext, 'clock' | 'dial' | 'count'>;
 
 /** A byte pipe that stays open: it is dialled again when it breaks, or when it has been silent for too long. */
 export class Link {
   readonly #options: LinkOptions;
-  readonly #host: LinkHost;
+  readonly #context: LinkContext;
   readonly #listener: LinkListener;
-  readonly #alarm: Alarm;
+  readonly #timer: Timer;
   readonly #backOff: BackOff;
   #pipe: Duplex | undefined;
   #heardAt = 0;
   #stopped = false;
 
-  constructor(options: LinkOptions, host: LinkHost, listener: LinkListener) {
+  constructor(options: LinkOptions, context: LinkContext, listener: LinkListener) {
     this.#options = options;
-    this.#host = host;
+    this.#context = context;
     this.#listener = listener;
-    this.#alarm = new Alarm(host.clock);
-    this.#backOff = new BackOff(host.clock);
+    this.#timer = new Timer(context.clock);
+    this.#backOff = new BackOff(context.clock);
   }
 
   start(): void {
     const { path, baud_rate } = this.#options;
-    this.#host.dial(path, baud_rate).then(
+    this.#context.dial(path, baud_rate).then(
       (pipe) => this.#use(pipe),
       (error: unknown) => this.#retry(whyNotOpen(withoutPassword(path), messageOf(error))),
     );
@@ -52,12 +52,12 @@ export class Link {
   }
 
   #use(pipe: Duplex): void {
-    const { clock } = this.#host;
+    const { clock } = this.#context;
     const { path } = this.#options;
     this.#backOff.opened();
     const lose = (why: string): void => {
       if (this.#pipe !== pipe) return;
-      this.#host.count('reconnects');
+      this.#context.count('reconnects');
       this.#retry(`lost ${withoutPassword(path)}: ${why}.`);
     };
     this.#pipe = pipe;
@@ -79,8 +79,8 @@ export class Link {
 
   #watch(lose: (why: string) => void): void {
     const { watchdog } = this.#options;
-    const left = this.#heardAt + watchdog * SECOND - this.#host.clock.elapsed();
-    if (left > 0) this.#alarm.set(left, () => this.#watch(lose));
+    const left = this.#heardAt + watchdog * SECOND - this.#context.clock.elapsed();
+    if (left > 0) this.#timer.set(left, () => this.#watch(lose));
     else lose(`it has been silent for ${watchdog} s, so it is being reopened`);
   }
 
@@ -92,14 +92,14 @@ export class Link {
   #retry(reason: string): void {
     this.#release();
     if (this.#stopped) return;
-    this.#alarm.set(this.#backOff.next(), () => this.start());
+    this.#timer.set(this.#backOff.next(), () => this.start());
     this.#listener.closed(reason);
   }
 
   #release(): void {
     const pipe = this.#pipe;
     this.#pipe = undefined;
-    this.#alarm.clear();
+    this.#timer.clear();
     pipe?.destroy();
   }
 }

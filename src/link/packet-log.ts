@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf } from '../core/errors.js';
-import { type Log, Outage } from '../core/log.js';
-import type { PortHost } from '../core/ports/driver.js';
-import { Alarm, type Clock, SECOND } from '../core/time/clock.js';
+import { type Log, LogOnce } from '../core/log.js';
+import type { PortContext } from '../core/ports/port-context.js';
+import { type Clock, SECOND, Timer } from '../core/time/clock.js';
 import { isoTime } from '../core/time/local-time.js';
 import { isReplay, type LinkOptions } from './options.js';
 
@@ -14,16 +14,16 @@ export class PacketLog {
   readonly #path: string;
   readonly #options: LinkOptions;
   readonly #clock: Clock;
-  readonly #flushing: Alarm;
-  readonly #outage: Outage;
+  readonly #flushing: Timer;
+  readonly #outage: LogOnce;
   #pending = '';
 
   constructor(path: string, options: LinkOptions, clock: Clock, log: Log) {
     this.#path = path;
     this.#options = options;
     this.#clock = clock;
-    this.#flushing = new Alarm(clock);
-    this.#outage = new Outage(log);
+    this.#flushing = new Timer(clock);
+    this.#outage = new LogOnce(log);
   }
 
   add(line: string): void {
@@ -62,7 +62,7 @@ export class PacketLog {
 /** The log that a port's options ask for, if any. */
 export function packetLogOf(
   options: LinkOptions,
-  { dataFolder, settings, clock, log }: PortHost,
+  { dataFolder, settings, clock, log }: PortContext,
 ): PacketLog | undefined {
   const path = join(dataFolder, 'logs', `${settings.id}.log`);
   return options.packet_log && !isReplay(options.path) ? new PacketLog(path, options, clock, log) : undefined;

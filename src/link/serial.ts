@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { SerialPort } from 'serialport';
-import type { ControlLines } from '../core/ports/driver.js';
+import type { ControlLines } from '../core/ports/port-context.js';
 import { type Clock, every, SECOND } from '../core/time/clock.js';
 
 const PROBE_EVERY = SECOND;

@@ -57,7 +57,7 @@ t.test('neither a restart nor a sensor that dies leaves the lights on', async (t
   await rig.restart();
   await rig.clock.advance(6 * MINUTE);
   await rig.report('motion_1', { occupancy: true });
-  rig.host.lose('motion_1');
+  rig.context.markOffline('motion_1');
   await rig.clock.advance(6 * MINUTE);
   t.strictSame(rig.news(), [...ON, ...OFF, ...ON, ...OFF]);
 });

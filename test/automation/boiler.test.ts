@@ -30,7 +30,7 @@ async function crash(rig) {
 t.test('it is off at no demand, runs in bursts in between, and stays on from 200', async (t) => {
   const rig = await open(t);
   t.hasStrict(rig.state('boiler'), { mode: 'off', sum: 0, until: null, problem: false });
-  rig.host.report('valve_2', { heat_demand: 40 });
+  rig.context.report('valve_2', { heat_demand: 40 });
   await rig.report('valve_1', { heat_demand: 60 });
   t.hasStrict(rig.state('boiler'), { mode: 'running', sum: 100, until: '2026-01-15T20:01:31+01:00' });
   await rig.clock.advance(10 * MINUTE);
@@ -38,7 +38,7 @@ t.test('it is off at no demand, runs in bursts in between, and stays on from 200
   for (const valve of ['valve_1', 'valve_2']) await rig.report(valve, { heat_demand: 100 });
   await rig.clock.advance(30 * MINUTE);
   t.strictSame([edges(rig).slice(4), rig.state('boiler').mode], [[600], 'on']);
-  for (const valve of ['valve_1', 'valve_2']) rig.host.lose(valve);
+  for (const valve of ['valve_1', 'valve_2']) rig.context.markOffline(valve);
   await rig.clock.advance(10);
   t.strictSame([rig.state('relay_1').state, rig.state('boiler').sum], ['OFF', 0], 'offline valves count as closed');
 });
@@ -81,7 +81,7 @@ t.test('on a first start it waits for the driver to learn what the relay is, but
   const rig = await open(t, { unknown });
   await rig.report('valve_1', { heat_demand: 100 }, 5 * SECOND);
   unknown.clear();
-  rig.host.redescribe();
+  rig.context.redescribe();
   await rig.clock.advance(2 * SECOND);
   t.strictSame([rig.news(), complaints(rig), rig.state('boiler').problem], [['relay_1 ON'], 0, false]);
 
@@ -103,11 +103,11 @@ holds(
     const rig = await open({ teardown() {} });
     rig.delay = () => delay;
     const acts = {
-      demand: (value) => rig.host.report(value % 2 ? 'valve_1' : 'valve_2', { heat_demand: value }),
+      demand: (value) => rig.context.report(value % 2 ? 'valve_1' : 'valve_2', { heat_demand: value }),
       restart: () => rig.restart(),
       crash: () => crash(rig),
       jump: (value) => rig.clock.jump((value - 50) * MINUTE),
-      lose: () => rig.host.lose('valve_1'),
+      lose: () => rig.context.markOffline('valve_1'),
       dead: () => rig.dead.delete('relay_1') || rig.dead.add('relay_1'),
     };
     acts.demand(51);

@@ -40,7 +40,7 @@ t.test('a point that was missed while down, or out of reach, is made up', async 
   await rig.clock.advance(HOUR);
   t.strictSame(rig.news(), ['valve_1 18']);
   t.equal(rig.log.lines.filter((line) => /has not taken/.test(line)).length, 1);
-  rig.host.lose('valve_2');
+  rig.context.markOffline('valve_2');
   await rig.clock.advance(10);
   rig.dead.clear();
   await rig.report('valve_2', {});

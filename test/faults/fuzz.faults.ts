@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { MINUTE } from '#dist/core/time/clock';
 import { withoutStamp } from '#dist/link/log-file';
-import { Door } from '#dist/outputs/web/auth';
+import { Auth } from '#dist/outputs/web/auth';
 import { Refusal } from '#dist/outputs/web/http';
 import { CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
@@ -42,13 +42,13 @@ areas: { Porch: { lights_off_after: 5m } }
 await rig.request('scan', { port: 'zigbee' });
 await rig.clock.advance(2 * MINUTE);
 
-const { house, ports } = rig.gateway;
+const { devices, ports } = rig.gateway;
 const value = fc.oneof(
   fc.jsonValue({ maxDepth: 2 }),
   fc.integer({ min: -1, max: 300 }),
   fc.constantFrom('ON', '06:30', '2026-13-45', '{}', '[1]', { toString: 1 }, 1e308, '__proto__'),
 );
-const channels = house.devices.flatMap(({ id, channels }) =>
+const channels = devices.all.flatMap(({ id, channels }) =>
   channels.flatMap(({ name, writable }) => (writable ? [[id, name]] : [])),
 );
 // Those left out would end the run, or ask a server for firmware.
@@ -89,7 +89,7 @@ function pathsIn(content) {
     : [];
 }
 
-const memory = JSON.stringify(rig.gateway.memory());
+const memory = JSON.stringify(rig.gateway.cachedState());
 holds(
   t,
   'any damage to the memory leaves every device in the house',
@@ -113,7 +113,7 @@ holds(
   fc.asyncProperty(
     fc.record({ host: fc.oneof(header, fc.constant('localhost')), origin: header, authorization: header }),
     (headers) =>
-      new Door({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
+      new Auth({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
         .admit({ headers, socket: {} }, true)
         .then(
           () => false,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import t from 'tap';
-import { describePort } from '#dist/cli/ports';
+import { describePort } from '#dist/app/serial-ports';
 import { MINUTE } from '#dist/core/time/clock';
 import { evohome } from '#dist/drivers/evohome/index';
 import { splitLines } from '#dist/link/lines';

@@ -7,7 +7,7 @@ import { InvalidFile } from '#dist/config/fault';
 import { readSettings } from '#dist/config/settings';
 import { answer } from '#dist/core/requests';
 import { MINUTE } from '#dist/core/time/clock';
-import { dialler } from '#dist/link/dial';
+import { createDial } from '#dist/link/dial';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { makeFolder, pipePair, recordingLog } from './basics.js';
@@ -88,7 +88,7 @@ export class Rig {
     );
     if (!settings) throw new InvalidFile(faults);
     const dial = (path, baudRate) =>
-      path === '/dev/stick' ? this.#dial() : dialler(this.folder, this.clock)(path, baudRate);
+      path === '/dev/stick' ? this.#dial() : createDial(this.folder, this.clock)(path, baudRate);
     return { settings, drivers, folder: this.folder, clock: this.clock, log: this.log, dial };
   }
 
@@ -128,7 +128,7 @@ export class Rig {
   }
 
   get ids() {
-    return this.gateway.house.devices.map(({ id }) => id);
+    return this.gateway.devices.all.map(({ id }) => id);
   }
 
   get inbox() {
@@ -151,11 +151,11 @@ export class Rig {
   }
 
   state(id) {
-    return this.gateway.house.stateOf(this.gateway.device(id));
+    return this.gateway.devices.stateOf(this.gateway.device(id));
   }
 
   isAvailable(id) {
-    return this.gateway.house.isAvailable(this.gateway.device(id));
+    return this.gateway.devices.isAvailable(this.gateway.device(id));
   }
 
   set(id, values) {

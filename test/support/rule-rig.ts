@@ -21,7 +21,7 @@ export class RuleRig extends Rig {
   readonly dead = new Set();
   /** How long a device takes to obey. */
   delay = () => 0;
-  host;
+  context;
 
   /**
    * `devices` are named after their kind, as `valve_1`, with any more keys of their entries.
@@ -39,34 +39,41 @@ export class RuleRig extends Rig {
   }
 
   parts() {
-    const createPort = (host) => ({
+    const describe = () => (address) => {
+      const features = this.options.unknown?.has(address) ? [] : KINDS[address.split('_')[0]];
+      return { model: 'Plain', name: address, features, offlineAfterMs: 1e12 };
+    };
+    const createPort = (context) => ({
       setEntries() {},
-      describe: (address) => {
-        const features = this.options.unknown?.has(address) ? [] : KINDS[address.split('_')[0]];
-        return { model: 'Plain', name: address, features, silence: 1e12 };
-      },
       start: () => {
-        this.host = host;
-        host.setStatus({ status: 'online' });
+        this.context = context;
+        context.setStatus({ status: 'online' });
       },
       async stop() {},
-      set: async (address, values, ticket) => {
-        ticket.markSent();
+      set: async (address, values, command) => {
+        command.markSent();
         const delay = this.delay();
         if (delay) await new Promise((resolve) => this.clock.after(delay, resolve));
         if (this.dead.has(address)) throw new Failure('it did not answer.');
         this.obeyed.push({ at: this.clock.elapsed(), address, values });
-        host.report(address, values);
+        context.report(address, values);
         return 'confirmed';
       },
     });
-    const driver = { portOptions: { path: z.string() }, entryOptions: {}, address: z.string(), createPort };
+    const driver = {
+      portOptions: { path: z.string() },
+      entryOptions: {},
+      address: z.string(),
+      addressScope: () => 'global',
+      describe,
+      createPort,
+    };
     this.options.drivers = [['plain', async () => driver]];
     return super.parts(this.options.settings);
   }
 
   async report(address, values, thenWait = 10) {
-    this.host.report(address, values);
+    this.context.report(address, values);
     await this.clock.advance(thenWait);
   }
 

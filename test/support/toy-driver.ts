@@ -7,27 +7,26 @@ const FEATURES = [
 
 /** A one-way relay with a button, on no link: the parts of the driver contract that evohome leaves unused. */
 export function toyDriver() {
-  const toy = { host: undefined, sent: [] };
+  const toy = { context: undefined, sent: [] };
   const driver = {
     portOptions: { fails: text.optional() },
     entryOptions: { colour: text.optional() },
     address: text,
-    usbIds: [],
-    decode: () => undefined,
-    createPort(host) {
-      toy.host = host;
+    addressScope: () => 'global',
+    describe: () => () => ({ model: 'Toy', name: 'Toy', features: FEATURES }),
+    createPort(context) {
+      toy.context = context;
       return {
         setEntries() {},
-        describe: () => ({ model: 'Toy', name: 'Toy', features: FEATURES }),
         start() {
-          if (host.settings.fails) throw new Error(host.settings.fails);
-          host.setStatus({ status: 'online' });
+          if (context.settings.fails) throw new Error(context.settings.fails);
+          context.setStatus({ status: 'online' });
         },
         async stop() {},
-        async set(address, values, ticket) {
-          ticket.markSent();
+        async set(address, values, command) {
+          command.markSent();
           toy.sent.push(values);
-          host.report(address, values);
+          context.report(address, values);
           return 'sent';
         },
       };

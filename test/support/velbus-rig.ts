@@ -29,7 +29,7 @@ export class VelbusRig extends Rig {
   }
 
   idAt(address) {
-    return this.gateway.house.deviceAt(`cabinet/${address}`)?.id;
+    return this.gateway.devices.deviceAt(`cabinet/${address}`)?.id;
   }
 
   /** A frame with this data comes off the bus. */

@@ -5,7 +5,7 @@ import { messageOf, quote } from '../../core/errors.js';
 import type { Problem } from '../../core/scalars.js';
 import type { Schema } from '../../core/schema/schema.js';
 import { unknownWord } from '../../core/spelling.js';
-import { type Reference, type Rule, referencesOf } from './rules.js';
+import { type Reference, type Rule, referencesOf, rulesOf } from './rules.js';
 
 /** By id, the channels of the devices and rules, as far as they are known. */
 export type Preview = (schema: Schema) => (id: string) => readonly Channel[];
@@ -55,12 +55,13 @@ function sharedRelays(rules: readonly Rule[]): Problem[] {
 
 /** `ids` are all that the file has, those of faulty entries too. */
 export function ruleFaults(schema: Schema, ids: ReadonlySet<string>, preview: Preview | undefined): Problem[] {
-  const references = schema.rules.flatMap(referencesOf);
+  const rules = rulesOf(schema);
+  const references = rules.flatMap(referencesOf);
   const channelsOf = references.length > 0 ? preview?.(schema) : undefined;
   const wrong = references.flatMap((reference) => {
     const { id, path } = reference;
     const message = ids.has(id) ? misuse(reference, channelsOf?.(id) ?? []) : unknownWord('device', id, [...ids]);
     return message ? { path, message } : [];
   });
-  return [...wrong, ...circles(schema.rules), ...sharedRelays(schema.rules)];
+  return [...wrong, ...circles(rules), ...sharedRelays(rules)];
 }

@@ -2,10 +2,8 @@
 import { z } from 'zod';
 import type { Values } from '../../core/devices/feature.js';
 import { duration, flag, listOf, mapping, numberFrom, oneOf, text } from '../../core/scalars.js';
+import type { Mention, Path, RuleEntry, Schema } from '../../core/schema/schema.js';
 import { anySetpoint, week } from './week.js';
-
-/** Rules are devices on a port of their own, with an id that no real port can have. */
-export const RULES_PORT = '_rules';
 
 const labels = { name: text.optional(), area: text.optional().describe('The room that it is in.') };
 const devices = listOf(text).refine(
@@ -65,9 +63,22 @@ export type RuleOf<Name extends Section> = z.infer<(typeof RULE_FORMATS)[Name]> 
 
 export type Rule = { [Name in Section]: RuleOf<Name> }[Section];
 
+function isRule(entry: RuleEntry): entry is Rule {
+  return Object.hasOwn(RULE_FORMATS, entry.section);
+}
+
+/** The rules of a schema, with the keys that their formats give them. */
+export function rulesOf(schema: Schema | undefined): Rule[] {
+  return schema?.rules.filter(isRule) ?? [];
+}
+
+export function mentionsIn(rules: readonly Rule[]): Mention[] {
+  return rules.flatMap((rule) => referencesOf(rule).map(({ id, path }) => ({ rule: rule.id, device: id, path })));
+}
+
 /** A place where a rule names a device. */
 export interface Reference {
-  readonly path: readonly (string | number)[];
+  readonly path: Path;
   readonly id: string;
   /** The channel that it reads, or that it sets to values of its own choosing. */
   readonly reads?: string;

@@ -1,6 +1,6 @@
 import { Failure, messageOf, Rejection } from '../errors.js';
-import type { Delivery, Result, Ticket } from '../ports/driver.js';
 import { type Cancel, type Clock, SECOND } from '../time/clock.js';
+import type { CommandContext, Delivery, Result } from './command.js';
 
 const CAPACITY = 256;
 /** One for all, since a stack trace for each would cost more than the command. */
@@ -12,7 +12,7 @@ export interface Command {
   readonly channels: readonly string[];
   /** Whether it makes earlier values of those channels pointless. A toggle builds on them instead. */
   readonly replaces: boolean;
-  run(ticket: Ticket): Promise<Delivery | Result>;
+  run(ticket: CommandContext): Promise<Delivery | Result>;
 }
 
 interface Waiting {
@@ -30,14 +30,14 @@ function isCovered(older: Command, newer: Command): boolean {
 /** The commands of one port. A device gets them one at a time, and each ends in exactly one result. */
 export class CommandQueue {
   readonly #clock: Clock;
-  readonly #patience: number;
+  readonly #timeoutMs: number;
   readonly #waiting = new Set<Waiting>();
   readonly #busy = new Set<string>();
 
   /** A command that has not ended within `patience` milliseconds fails. */
-  constructor(clock: Clock, patience: number) {
+  constructor(clock: Clock, timeoutMs: number) {
     this.#clock = clock;
-    this.#patience = patience;
+    this.#timeoutMs = timeoutMs;
   }
 
   submit(command: Command): Promise<Result> {
@@ -50,9 +50,9 @@ export class CommandQueue {
       return Promise.resolve({ status: 'rejected', error: `${CAPACITY} commands are already waiting on this port.` });
     }
     return new Promise((resolve) => {
-      const cancelDeadline = this.#clock.after(this.#patience, () => {
+      const cancelDeadline = this.#clock.after(this.#timeoutMs, () => {
         const what = waiting.sent ? 'was not confirmed' : 'could not be sent';
-        this.#end(waiting, { status: 'failed', error: `the command ${what} within ${this.#patience / SECOND} s.` });
+        this.#end(waiting, { status: 'failed', error: `the command ${what} within ${this.#timeoutMs / SECOND} s.` });
       });
       const waiting: Waiting = { command, abort: new AbortController(), resolve, cancelDeadline, sent: false };
       this.#waiting.add(waiting);

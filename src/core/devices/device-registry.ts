@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import type { Memory } from '../state-cache.js';
+import type { StateCache } from '../state-cache.js';
 import type { Clock } from '../time/clock.js';
 import { type Device, fullState } from './device.js';
 import type { Value, Values } from './feature.js';
 
-interface HouseEvents {
+interface DeviceEvents {
   /** `removed` are ids that no longer exist. A renamed device is removed under one id and changed under another. */
   devices: [changed: readonly Device[], removed: readonly Device[]];
   state: [device: Device];
@@ -13,7 +13,7 @@ interface HouseEvents {
   event: [device: Device, channel: string, eventType: string, details?: Values];
 }
 
-type Remembered = Memory['devices'][string];
+type Remembered = StateCache['devices'][string];
 
 interface Reading {
   readonly values: Record<string, Value>;
@@ -23,7 +23,7 @@ interface Reading {
 }
 
 /** The devices of the schema, what they last said, and whether they are still there. */
-export class House extends EventEmitter<HouseEvents> {
+export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   readonly #clock: Clock;
   readonly #isPortOnline: (port: string) => boolean;
   readonly #readings = new Map<string, Reading>();
@@ -39,11 +39,11 @@ export class House extends EventEmitter<HouseEvents> {
   }
 
   /** The list is replaced, and never changed. */
-  get devices(): readonly Device[] {
+  get all(): readonly Device[] {
     return this.#devices;
   }
 
-  device(id: string): Device | undefined {
+  get(id: string): Device | undefined {
     return this.#byId.get(id);
   }
 
@@ -56,25 +56,25 @@ export class House extends EventEmitter<HouseEvents> {
   }
 
   stateOf(device: Device): Values {
-    return fullState(device, this.valuesAt(device.place) ?? {});
+    return fullState(device, this.valuesAt(device.key) ?? {});
   }
 
   isAvailable(device: Device): boolean {
-    return this.#available.has(device.place);
+    return this.#available.has(device.key);
   }
 
   /** Milliseconds since the device was last heard. */
-  silenceOf({ place }: Device): number {
+  msSinceHeard({ key: place }: Device): number {
     return this.#clock.elapsed() - (this.#readings.get(place)?.heardAt ?? Number.NEGATIVE_INFINITY);
   }
 
   /** Takes in what was heard from a place before it had a device: in an earlier run, or in the inbox. */
-  recall(place: string, { values, last_seen }: Remembered): void {
+  restore(place: string, { values, last_seen }: Remembered): void {
     const age = Math.max(0, this.#clock.now() - last_seen);
     this.#readings.set(place, { values: { ...values }, lastSeen: last_seen, heardAt: this.#clock.elapsed() - age });
   }
 
-  memory(): Memory['devices'] {
+  cachedState(): StateCache['devices'] {
     return Object.fromEntries(
       [...this.#readings].map(([place, { values, lastSeen }]) => [place, { values, last_seen: lastSeen }]),
     );
@@ -84,13 +84,13 @@ export class House extends EventEmitter<HouseEvents> {
     const before = this.#byId;
     this.#devices = devices;
     this.#byId = new Map(devices.map((device) => [device.id, device]));
-    this.#byPlace = new Map(devices.map((device) => [device.place, device]));
+    this.#byPlace = new Map(devices.map((device) => [device.key, device]));
     for (const place of this.#readings.keys()) {
       if (!this.#byPlace.has(place)) this.#readings.delete(place);
     }
     const removed = [...before.values()].filter(({ id }) => !this.#byId.has(id));
     const changed = devices.filter((device) => !isDeepStrictEqual(device, before.get(device.id)));
-    for (const { place } of before.values()) {
+    for (const { key: place } of before.values()) {
       if (!this.#byPlace.has(place)) this.#available.delete(place);
     }
     for (const device of changed) this.#judge(device);
@@ -101,18 +101,18 @@ export class House extends EventEmitter<HouseEvents> {
     const reading = this.#readingOf(device);
     reading.lastSeen = this.#clock.now();
     reading.heardAt = this.#clock.elapsed();
-    this.amend(device, values);
+    this.update(device, values);
     if (this.#judge(device)) this.emit('availability', device);
   }
 
   /** The device has been asked, and is not there. It is offline until it is heard again. */
-  lose(device: Device): void {
+  markOffline(device: Device): void {
     Object.assign(this.#readingOf(device), { lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY });
     if (this.#judge(device)) this.emit('availability', device);
   }
 
   /** Changes the state of a device that has not been heard itself. */
-  amend(device: Device, values: Values): void {
+  update(device: Device, values: Values): void {
     const known = this.#readingOf(device).values;
     let changed = false;
     for (const name in values) {
@@ -131,7 +131,7 @@ export class House extends EventEmitter<HouseEvents> {
     }
   }
 
-  #readingOf({ place }: Device): Reading {
+  #readingOf({ key: place }: Device): Reading {
     const reading = this.#readings.get(place) ?? { values: {}, lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY };
     this.#readings.set(place, reading);
     return reading;
@@ -139,8 +139,8 @@ export class House extends EventEmitter<HouseEvents> {
 
   /** Settles whether the device is available, and says whether that is news. */
   #judge(device: Device): boolean {
-    const { place, port, silence } = device;
-    const available = this.#isPortOnline(port) && (silence === undefined || this.silenceOf(device) < silence);
+    const { key: place, port, offlineAfterMs: silence } = device;
+    const available = this.#isPortOnline(port) && (silence === undefined || this.msSinceHeard(device) < silence);
     if (available === this.#available.has(place)) return false;
     if (available) this.#available.add(place);
     else this.#available.delete(place);

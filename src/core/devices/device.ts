@@ -1,6 +1,6 @@
-import type { Description } from '../ports/driver.js';
 import { fillName } from '../schema/naming.js';
-import { type Entry, placeOf } from '../schema/schema.js';
+import { deviceKey, type Entry } from '../schema/schema.js';
+import type { Description } from './description.js';
 import type { Channel, Feature, Values } from './feature.js';
 
 /** An entry of the schema joined with what its driver knows. It is replaced when either changes. */
@@ -9,7 +9,7 @@ export interface Device {
   readonly port: string;
   readonly driver: string;
   readonly address: string;
-  readonly place: string;
+  readonly key: string;
   readonly name: string;
   readonly area: string | undefined;
   readonly model: string;
@@ -21,18 +21,18 @@ export interface Device {
   readonly features: readonly Feature[];
   readonly channels: readonly Channel[];
   /** Milliseconds of silence after which it is offline. */
-  readonly silence: number | undefined;
+  readonly offlineAfterMs: number | undefined;
 }
 
 export function makeDevice(entry: Entry, driver: string, description: Description, parent: string | undefined): Device {
   const model = entry.model ?? description.model;
-  const silence = entry.offline_after === undefined ? description.silence : entry.offline_after * 1000;
+  const silence = entry.offline_after === undefined ? description.offlineAfterMs : entry.offline_after * 1000;
   return {
     id: entry.id,
     port: entry.port,
     driver,
     address: entry.address,
-    place: placeOf(entry.port, entry.address),
+    key: deviceKey(entry.port, entry.address),
     name: entry.name === undefined ? description.name : fillName(entry.name, { ...entry, model }),
     area: entry.area,
     model,
@@ -42,7 +42,7 @@ export function makeDevice(entry: Entry, driver: string, description: Descriptio
     former: description.former,
     features: description.features,
     channels: description.features.flatMap((feature) => feature.channels),
-    silence: silence || undefined,
+    offlineAfterMs: silence || undefined,
   };
 }
 

@@ -1,48 +1,51 @@
-import { placeOf } from '../schema/schema.js';
-import type { Memory } from '../state-cache.js';
+import { z } from 'zod';
+import { deviceKey } from '../schema/schema.js';
+import { cachedReading } from './cached-reading.js';
 import type { Values } from './feature.js';
 
 const CAPACITY = 500;
 
-/** Its values are kept so that it has a state the moment it is approved. They are not published. */
-export type Stranger = Memory['inbox'][number];
+/** The values are not published. They are kept so that the device has a state as soon as it is approved. */
+export const inboxEntry = cachedReading.extend({ port: z.string(), address: z.string(), model: z.string() });
 
-/** What was heard and is not in the schema, the longest silent first. */
+export type InboxEntry = z.infer<typeof inboxEntry>;
+
+/** The devices that were heard and are not in the schema. The least recently heard comes first. */
 export class Inbox {
-  readonly #strangers = new Map<string, Stranger>();
+  readonly #entries = new Map<string, InboxEntry>();
 
-  constructor(remembered: readonly Stranger[]) {
-    for (const stranger of remembered) this.#strangers.set(placeOf(stranger.port, stranger.address), stranger);
+  constructor(cached: readonly InboxEntry[]) {
+    for (const entry of cached) this.#entries.set(deviceKey(entry.port, entry.address), entry);
   }
 
-  list(): Stranger[] {
-    return [...this.#strangers.values()];
+  list(): InboxEntry[] {
+    return [...this.#entries.values()];
   }
 
-  get(place: string): Stranger | undefined {
-    return this.#strangers.get(place);
+  get(key: string): InboxEntry | undefined {
+    return this.#entries.get(key);
   }
 
-  /** The model may depend on the values, so it is asked for once they are in. */
-  hear(port: string, address: string, values: Values, now: number, model: () => string): void {
-    const place = placeOf(port, address);
-    const stranger = { port, address, model: '', values: { ...this.take(place)?.values, ...values }, last_seen: now };
-    this.#strangers.set(place, stranger);
-    stranger.model = model();
-    for (const oldest of this.#strangers.keys()) {
-      if (this.#strangers.size <= CAPACITY) break;
-      this.#strangers.delete(oldest);
+  /** The model may depend on the values, so `model` is called after they are stored. */
+  report(port: string, address: string, values: Values, now: number, model: () => string): void {
+    const key = deviceKey(port, address);
+    const entry = { port, address, model: '', values: { ...this.take(key)?.values, ...values }, last_seen: now };
+    this.#entries.set(key, entry);
+    entry.model = model();
+    for (const oldest of this.#entries.keys()) {
+      if (this.#entries.size <= CAPACITY) break;
+      this.#entries.delete(oldest);
     }
   }
 
-  amend(place: string, values: Values): void {
-    const stranger = this.#strangers.get(place);
-    if (stranger) Object.assign(stranger.values, values);
+  update(key: string, values: Values): void {
+    const entry = this.#entries.get(key);
+    if (entry) Object.assign(entry.values, values);
   }
 
-  take(place: string): Stranger | undefined {
-    const stranger = this.#strangers.get(place);
-    this.#strangers.delete(place);
-    return stranger;
+  take(key: string): InboxEntry | undefined {
+    const entry = this.#entries.get(key);
+    this.#entries.delete(key);
+    return entry;
   }
 }

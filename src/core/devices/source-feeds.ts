@@ -1,27 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { isRecord, jsonOf, toNumber } from '../scalars.js';
 import type { Clock } from '../time/clock.js';
-import type { House } from './device-registry.js';
+import type { DeviceRegistry } from './device-registry.js';
+import type { Feed, Sample, Source } from './source.js';
 
-/** A device by its id, or an MQTT topic. `key` is the channel, or the dotted path in a JSON payload. */
-export type Source =
-  { readonly device: string; readonly key: string } | { readonly topic: string; readonly key: string };
-
-export interface Sample {
-  readonly value: number;
-  /** In milliseconds. */
-  readonly age: number;
-}
-
-export interface Feed {
-  /** Gives nothing while the source has no number, or is offline. */
-  read(): Sample | undefined;
-  close(): void;
-}
-
-interface Follower {
+interface Subscription {
   readonly topic: string;
-  hear(payload: string): void;
+  readonly key: string;
+  last?: { readonly value: number; readonly at: number };
 }
 
 function numberIn(payload: string, key: string): number | undefined {
@@ -29,49 +15,51 @@ function numberIn(payload: string, key: string): number | undefined {
   return toNumber(payload) ?? toNumber(key.split('.').reduce(step, jsonOf(payload)));
 }
 
-/** Lets a driver use a number from elsewhere. The MQTT output subscribes to `topics`, and passes on what it hears. */
-export class Sources extends EventEmitter<{ topics: [] }> {
-  readonly #house: House;
+/** Gives drivers numbers from other devices and from topics. The MQTT output subscribes to `topics`. */
+export class SourceFeeds extends EventEmitter<{ topics: [] }> {
+  readonly #devices: DeviceRegistry;
   readonly #clock: Clock;
-  readonly #followers = new Set<Follower>();
+  readonly #subscriptions = new Set<Subscription>();
 
-  constructor(house: House, clock: Clock) {
+  constructor(devices: DeviceRegistry, clock: Clock) {
     super();
-    this.#house = house;
+    this.#devices = devices;
     this.#clock = clock;
   }
 
   get topics(): Set<string> {
-    return new Set([...this.#followers].map(({ topic }) => topic));
+    return new Set([...this.#subscriptions].map(({ topic }) => topic));
   }
 
-  hear(topic: string, payload: string): void {
-    for (const follower of this.#followers) if (follower.topic === topic) follower.hear(payload);
+  receive(topic: string, payload: string): void {
+    for (const subscription of this.#subscriptions) {
+      const value = subscription.topic === topic ? numberIn(payload, subscription.key) : undefined;
+      if (value !== undefined) subscription.last = { value, at: this.#clock.elapsed() };
+    }
   }
 
   follow(source: Source): Feed {
-    if ('topic' in source) return this.#followTopic(source.topic, source.key);
+    if ('topic' in source) return this.#followTopic({ ...source });
     const read = (): Sample | undefined => {
-      const device = this.#house.device(source.device);
-      if (!device || !this.#house.isAvailable(device)) return undefined;
-      const value = this.#house.stateOf(device)[source.key];
-      return typeof value === 'number' ? { value, age: this.#house.silenceOf(device) } : undefined;
+      const device = this.#devices.get(source.device);
+      if (!device || !this.#devices.isAvailable(device)) return undefined;
+      const value = this.#devices.stateOf(device)[source.key];
+      return typeof value === 'number' ? { value, age: this.#devices.msSinceHeard(device) } : undefined;
     };
     return { read, close: () => {} };
   }
 
-  #followTopic(topic: string, key: string): Feed {
-    let [value, heardAt]: [number | undefined, number] = [undefined, 0];
-    const hear = (payload: string): void => {
-      const number = numberIn(payload, key);
-      if (number !== undefined) [value, heardAt] = [number, this.#clock.elapsed()];
-    };
-    const follower = { topic, hear };
-    this.#followers.add(follower);
+  #followTopic(subscription: Subscription): Feed {
+    this.#subscriptions.add(subscription);
     this.emit('topics');
     return {
-      read: () => (value === undefined ? undefined : { value, age: this.#clock.elapsed() - heardAt }),
-      close: () => this.#followers.delete(follower) && this.emit('topics'),
+      read: () => {
+        const { last } = subscription;
+        return last && { value: last.value, age: this.#clock.elapsed() - last.at };
+      },
+      close: () => {
+        if (this.#subscriptions.delete(subscription)) this.emit('topics');
+      },
     };
   }
 }

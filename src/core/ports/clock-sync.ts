@@ -1,9 +1,9 @@
 import { messageOf } from '../errors.js';
-import { type Log, Outage } from '../log.js';
+import { type Log, LogOnce } from '../log.js';
 import { flag } from '../scalars.js';
 import { type Cancel, DAY, every, MINUTE, SECOND } from '../time/clock.js';
-import type { Timekeeper } from '../time/gateway-clock.js';
-import type { HostedPort } from './port-runner.js';
+import type { GatewayClock } from '../time/gateway-clock.js';
+import type { PortRunner } from './port-runner.js';
 
 const LOOK_EVERY = 2 * SECOND;
 /** The time has been corrected by more than this since the bus was given it. */
@@ -13,8 +13,8 @@ const WORTH_SENDING = 10 * SECOND;
 export const syncClock = flag.default(false).describe('Whether to set the clock of the bus, and keep it right.');
 
 /** Sets a bus's clock once the time is known, then daily, at summer-time changes, and when the time is corrected. */
-export function keepInSync(port: HostedPort, clock: Timekeeper, log: Log): Cancel {
-  const trouble = new Outage(log);
+export function keepInSync(port: PortRunner, clock: GatewayClock, log: Log): Cancel {
+  const trouble = new LogOnce(log);
   /** How far the wall clock is ahead of the steady one. Summer time and corrections both change it. */
   const lead = (): number => clock.now() - new Date(clock.now()).getTimezoneOffset() * MINUTE - clock.elapsed();
   let sent: { readonly at: number; readonly lead: number } | undefined;

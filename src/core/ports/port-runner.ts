@@ -1,23 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
-import { RULES_PORT } from '../../automation/formats/rules.js';
+import type { CommandContext, Delivery, Result } from '../commands/command.js';
 import { type Command, CommandQueue } from '../commands/command-queue.js';
 import { resolveToggles, TOGGLE } from '../commands/command-values.js';
+import type { PortRequest } from '../commands/port-request.js';
+import type { Description } from '../devices/description.js';
 import type { Values } from '../devices/feature.js';
 import { Failure, messageOf, Rejection } from '../errors.js';
-import { Outage } from '../log.js';
+import { LogOnce } from '../log.js';
 import type { Entry } from '../schema/schema.js';
+import { RULES_PORT } from '../schema/schema.js';
 import { type Clock, MINUTE, SECOND } from '../time/clock.js';
-import type {
-  Delivery,
-  Description,
-  Driver,
-  Port,
-  PortHost,
-  PortRequest,
-  PortStatus,
-  Result,
-  Ticket,
-} from './driver.js';
+import type { Driver } from './driver.js';
+import type { Port } from './port.js';
+import type { PortContext, PortStatus } from './port-context.js';
 
 /** Callers within this time share one request to the hardware. */
 const REFRESH_SHARED_FOR = 3 * SECOND;
@@ -27,39 +22,42 @@ const COMMAND_PATIENCE = MINUTE;
 /** A request may move a whole house's data over a slow radio. */
 const REQUEST_PATIENCE = 15 * MINUTE;
 
-export type Surroundings = Omit<PortHost, 'setStatus' | 'count'>;
+export type Surroundings = Omit<PortContext, 'setStatus' | 'count'>;
 
 /** The core's side of one port: its status, its counters and its commands. A driver's failure stops here. */
-export class HostedPort {
+export class PortRunner {
   readonly id: string;
   readonly driverName: string;
-  readonly #host: Surroundings;
+  readonly #context: Surroundings;
+  readonly #driver: Pick<Driver, 'describe'>;
+  #entries: readonly Entry[] = [];
   readonly #clock: Clock;
   readonly #port: Port;
   readonly #queue: CommandQueue;
   readonly #requestQueue: CommandQueue;
-  readonly #outage: Outage;
+  readonly #outage: LogOnce;
   readonly #onStatus: () => void;
   readonly #counters: Record<string, number> = {};
   readonly #refreshes = new Map<string, { readonly at: number; readonly result: Promise<Result> }>();
   #status: PortStatus = { status: 'connecting' };
 
-  constructor(createPort: Driver['createPort'], host: Surroundings, onStatus: () => void) {
-    this.id = host.settings.id;
-    this.driverName = host.settings.driver;
-    this.#host = host;
-    this.#clock = host.clock;
-    this.#requestQueue = new CommandQueue(host.clock, REQUEST_PATIENCE);
-    this.#outage = new Outage(host.log);
+  constructor(driver: Pick<Driver, 'createPort' | 'describe'>, context: Surroundings, onStatus: () => void) {
+    this.#driver = driver;
+    this.id = context.settings.id;
+    this.driverName = context.settings.driver;
+    this.#context = context;
+    this.#clock = context.clock;
+    this.#requestQueue = new CommandQueue(context.clock, REQUEST_PATIENCE);
+    this.#outage = new LogOnce(context.log);
     this.#onStatus = onStatus;
-    this.#port = createPort({
-      ...host,
+    this.#port = driver.createPort({
+      ...context,
       setStatus: (status) => this.#setStatus(status),
       count: (counter) => {
         this.#counters[counter] = (this.#counters[counter] ?? 0) + 1;
       },
     });
-    this.#queue = new CommandQueue(host.clock, this.#port.patience ?? COMMAND_PATIENCE);
+    this.#queue = new CommandQueue(context.clock, this.#port.timeoutMs ?? COMMAND_PATIENCE);
   }
 
   get status(): PortStatus {
@@ -78,15 +76,21 @@ export class HostedPort {
     return { ...this.#counters, ...this.#port.gauges?.() };
   }
 
-  memory(): unknown {
-    return this.#port.memory?.();
+  cachedState(): unknown {
+    return this.#port.cachedState?.();
   }
 
   describe(address: string): Description {
-    return this.#port.describe(address);
+    if (this.#port.describe) return this.#port.describe(address);
+    return this.#driver.describe({
+      entries: this.#entries,
+      cachedState: this.cachedState(),
+      stateOf: this.#context.stateOf,
+    })(address);
   }
 
   setEntries(entries: readonly Entry[]): void {
+    this.#entries = entries;
     const addresses = new Set(entries.map(({ address }) => address));
     this.#queue.withdraw('the device left the schema.', (address) => !addresses.has(address));
     this.#guard(() => this.#port.setEntries(entries));
@@ -98,22 +102,25 @@ export class HostedPort {
 
   async stop(): Promise<void> {
     this.#withdrawAll('the gateway is stopping.');
-    await this.#port.stop().catch((error: unknown) => this.#host.log.warn(`did not stop cleanly: ${messageOf(error)}`));
+    await this.#port
+      .stop()
+      .catch((error: unknown) => this.#context.log.warn(`did not stop cleanly: ${messageOf(error)}`));
     this.#setStatus({ status: 'offline', message: 'the gateway has stopped' });
   }
 
   scan(seconds: number | undefined): void {
     if (!this.isOnline) throw new Rejection(this.#whyOffline());
+    if (!this.#port.scan) throw new Rejection(`port ${this.id} cannot scan.`);
     this.#port.scan(seconds);
   }
 
   async syncClock(): Promise<void> {
-    const run: PortRequest['run'] = async (_input, _address, ticket) => this.#port.syncClock?.(ticket);
-    await this.request({ isAboutDevice: false, lane: 'clock', run }, {}, '');
+    const run: PortRequest['run'] = async (_input, _address, command) => this.#port.syncClock?.(command);
+    await this.request({ target: 'port', queue: 'clock', run }, {}, '');
   }
 
-  dismiss(address: string): Promise<boolean> | undefined {
-    return this.#port.dismiss?.(address);
+  removeFromNetwork(address: string): Promise<boolean> | undefined {
+    return this.#port.removeFromNetwork?.(address);
   }
 
   set(address: string, values: Values): Promise<Result> {
@@ -121,7 +128,7 @@ export class HostedPort {
       address,
       channels: Object.keys(values),
       replaces: !Object.values(values).includes(TOGGLE),
-      run: async (ticket) => this.#port.set(address, resolveToggles(values, this.#host.stateOf(address)), ticket),
+      run: async (command) => this.#port.set(address, resolveToggles(values, this.#context.stateOf(address)), command),
     });
   }
 
@@ -132,7 +139,10 @@ export class HostedPort {
       address,
       channels: [],
       replaces: false,
-      run: (ticket) => this.#port.refresh(address, ticket),
+      run: async (command) => {
+        if (!this.#port.refresh) throw new Rejection('it cannot be asked for its state.');
+        return this.#port.refresh(address, command);
+      },
     });
     if (this.isOnline) this.#refreshes.set(address, { at: this.#clock.elapsed(), result });
     return result;
@@ -149,15 +159,15 @@ export class HostedPort {
       return request.run(input, address, { signal: new AbortController().signal, markSent() {} });
     if (!this.isOnline) throw new Rejection(this.#whyOffline());
     let data: unknown;
-    const run = async (ticket: Ticket): Promise<Delivery> => {
+    const run = async (command: CommandContext): Promise<Delivery> => {
       const markSent = (): void => {
-        ticket.markSent();
+        command.markSent();
         onSent?.();
       };
-      data = await request.run(input, address, { signal: ticket.signal, markSent });
+      data = await request.run(input, address, { signal: command.signal, markSent });
       return 'confirmed';
     };
-    const { error } = await this.#requestQueue.submit({ address: request.lane, channels: [], replaces: false, run });
+    const { error } = await this.#requestQueue.submit({ address: request.queue, channels: [], replaces: false, run });
     if (error) throw new Failure(error);
     return data;
   }
@@ -193,7 +203,8 @@ export class HostedPort {
     if (status.detail) this.#outage.report(status.message ?? status.detail);
     else if (this.isOnline) {
       this.#outage.end('working again');
-      if ((wasConnecting && this.id !== RULES_PORT) || status.message) this.#host.log.info(status.message ?? 'online');
+      if ((wasConnecting && this.id !== RULES_PORT) || status.message)
+        this.#context.log.info(status.message ?? 'online');
     }
     if (!this.isOnline) this.#withdrawAll(this.#whyOffline());
     this.#onStatus();

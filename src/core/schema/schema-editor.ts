@@ -1,25 +1,36 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Reference, referencesOf } from '../../automation/formats/rules.js';
+import pickBy from 'ramda/es/pickBy';
+import { z } from 'zod';
 import { quote, Rejection } from '../errors.js';
-import type { Description } from '../ports/driver.js';
 import { unknownWord } from '../spelling.js';
-import type { Memory } from '../state-cache.js';
 import { freeId, looksLikeTemplate } from './naming.js';
-import { type Entry, type Patch, placeOf, type Schema, type SchemaEdit, type SchemaStore } from './schema.js';
+import {
+  deviceKey,
+  type Entry,
+  type EntryDetails,
+  type Patch,
+  type Path,
+  type Schema,
+  type SchemaEdit,
+  type SchemaStore,
+} from './schema.js';
 
-/** Keys of an entry with the values that the gateway gave them. `null` is a key that it has left out so far. */
-type Written = Memory['entries'][string];
+/** The keys that the gateway wrote into an entry, with their values. `null` means that it left the key out. */
+export const writtenKeys = z.record(z.string(), z.union([z.string(), z.array(z.string()).readonly(), z.null()]));
 
+type WrittenKeys = z.infer<typeof writtenKeys>;
+
+/** `null` removes the key from the entry. */
 export interface Labels {
   readonly name?: string | null;
   readonly area?: string | null;
 }
 
-function facts({ model, learned }: Description): Written {
+function factsOf({ model, learned }: EntryDetails): WrittenKeys {
   return { model, ...learned };
 }
 
-function labels({ name, area }: Description): Written {
+function labelsOf({ name, area }: EntryDetails): WrittenKeys {
   return { name: looksLikeTemplate(name) ? null : name, area: area ?? null };
 }
 
@@ -27,67 +38,72 @@ function idsOf({ devices, rules }: Schema): Set<string> {
   return new Set([...devices, ...rules].map(({ id }) => id));
 }
 
-/** The section and the key of a device or a rule. */
-function pathOf(schema: Schema, id: string): [section: string, key: string] {
+/** Where a device or a rule is in the file. */
+function locate(schema: Schema, id: string): { readonly section: string; readonly key: string } {
   if (!idsOf(schema).has(id)) throw new Rejection(unknownWord('device', id, [...idsOf(schema)]));
-  const rule = schema.rules.find((candidate) => candidate.id === id);
-  return rule ? [rule.section, rule.key] : ['devices', id];
+  return schema.rules.find((rule) => rule.id === id) ?? { section: 'devices', key: id };
 }
 
-/** Rules name devices, and so does an entry that has one for its `source`. */
-function mentionsOf({ devices, rules }: Schema, id: string): Reference['path'][] {
-  const sources = devices.filter(({ source }) => source === id).map((entry) => ['devices', entry.id, 'source']);
-  return [...rules.flatMap(referencesOf).flatMap((each) => (each.id === id ? [each.path] : [])), ...sources];
+/** A device can be named by a rule, and by another entry as its `source`. */
+function mentionsOf({ devices, mentions }: Schema, id: string): Path[] {
+  const inRules = mentions.filter(({ device }) => device === id).map(({ path }) => path);
+  const inEntries = devices.filter(({ source }) => source === id).map((entry) => ['devices', entry.id, 'source']);
+  return [...inRules, ...inEntries];
 }
 
 function refuseTaken(schema: Schema, id: string | undefined): void {
   if (id !== undefined && idsOf(schema).has(id)) throw new Rejection(`the id ${quote(id)} is taken.`);
 }
 
-function withoutUndefined(chosen: Labels): Patch {
-  return Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined));
+function labelPatch(labels: Labels): Patch {
+  return pickBy((value) => value !== undefined, labels);
 }
 
 /**
- * Makes all of the gateway's changes to the schema. It remembers what it wrote, which is how it keeps its own
- * words up to date, leaves a person's alone, and knows a deleted entry from a new device.
+ * Makes the gateway's changes to the schema, and records which keys it wrote. With that record it can update its own
+ * values, leave the user's values alone, and distinguish a deleted entry from a new device.
  */
-export class Registrar {
+export class SchemaEditor {
   readonly #store: SchemaStore;
-  readonly #describe: (port: string, address: string) => Description;
-  readonly #written: Map<string, Written>;
+  readonly #describe: (port: string, address: string) => EntryDetails;
+  /** By device key. It has every device that has ever been in the schema. */
+  readonly #written: Map<string, WrittenKeys>;
 
-  constructor(store: SchemaStore, describe: (port: string, address: string) => Description, memory: Memory['entries']) {
+  constructor(
+    store: SchemaStore,
+    describe: (port: string, address: string) => EntryDetails,
+    cached: Readonly<Record<string, WrittenKeys>>,
+  ) {
     this.#store = store;
     this.#describe = describe;
-    this.#written = new Map(Object.entries(memory));
+    this.#written = new Map(Object.entries(cached));
   }
 
-  memory(): Memory['entries'] {
+  cachedState(): Record<string, WrittenKeys> {
     return Object.fromEntries(this.#written);
   }
 
-  /** Takes note of entries that a person wrote. Says whether any was new. */
-  notice(schema: Schema): boolean {
-    const fresh = schema.devices
-      .map(({ port, address }) => placeOf(port, address))
-      .filter((place) => !this.#written.has(place));
-    for (const place of fresh) this.#written.set(place, {});
-    return fresh.length > 0;
+  /** Records the entries that the user wrote. Returns whether there was a new entry. */
+  registerEntries(schema: Schema): boolean {
+    const newKeys = schema.devices
+      .map(({ port, address }) => deviceKey(port, address))
+      .filter((key) => !this.#written.has(key));
+    for (const key of newKeys) this.#written.set(key, {});
+    return newKeys.length > 0;
   }
 
-  /** Adds what a scan found, except what a person has deleted or ignored. Gives the new ids. */
+  /** Adds the devices that a scan found, except those that the user has deleted or ignored. Returns the new ids. */
   async adopt(port: string, addresses: readonly string[]): Promise<string[]> {
     let ids: string[] = [];
     await this.#edit((schema, written) => {
       const taken = idsOf(schema);
       const devices: Record<string, Patch> = {};
       for (const address of new Set(addresses)) {
-        if (this.#written.has(placeOf(port, address)) || schema.ignored[port]?.includes(address)) continue;
-        const description = this.#describe(port, address);
-        const id = freeId(description.name, taken);
+        if (this.#written.has(deviceKey(port, address)) || schema.ignored[port]?.includes(address)) continue;
+        const details = this.#describe(port, address);
+        const id = freeId(details.name, taken);
         taken.add(id);
-        devices[id] = this.#newEntry(port, address, description, written);
+        devices[id] = this.#newEntry(port, address, details, written);
       }
       ids = Object.keys(devices);
       return { patch: { devices } };
@@ -95,15 +111,15 @@ export class Registrar {
     return ids;
   }
 
-  async approve(port: string, address: string, wantedId: string | undefined, chosen: Labels): Promise<string> {
+  async approve(port: string, address: string, wantedId: string | undefined, labels: Labels): Promise<string> {
     let id = '';
     await this.#edit((schema, written) => {
       const existing = schema.devices.find((entry) => entry.port === port && entry.address === address);
       if (existing) throw new Rejection(`${address} is already in the schema, as ${existing.id}.`);
       refuseTaken(schema, wantedId);
-      const description = this.#describe(port, address);
-      id = wantedId ?? freeId(chosen.name ?? description.name, idsOf(schema));
-      const entry = { ...this.#newEntry(port, address, description, written), ...withoutUndefined(chosen) };
+      const details = this.#describe(port, address);
+      id = wantedId ?? freeId(labels.name ?? details.name, idsOf(schema));
+      const entry = { ...this.#newEntry(port, address, details, written), ...labelPatch(labels) };
       const ignored = schema.ignored[port] ?? [];
       const unignore = ignored.includes(address) && {
         ignored: { [port]: ignored.filter((other) => other !== address) },
@@ -121,14 +137,14 @@ export class Registrar {
     });
   }
 
-  rename(id: string, newId: string | undefined, chosen: Labels): Promise<void> {
+  rename(id: string, newId: string | undefined, labels: Labels): Promise<void> {
     return this.#edit((schema) => {
-      const [section, key] = pathOf(schema, id);
-      const patch = (more?: Patch): Patch => ({ [section]: { [key]: { ...withoutUndefined(chosen), ...more } } });
+      const { section, key } = locate(schema, id);
+      const patch = (more?: Patch): Patch => ({ [section]: { [key]: { ...labelPatch(labels), ...more } } });
       if (newId === undefined || newId === id) return { patch: patch() };
       refuseTaken(schema, newId);
       const rename = { mentions: mentionsOf(schema, id), to: newId };
-      // An area's key is the name that its devices know it by.
+      // An area's key must stay, because devices refer to the area by that key.
       if (section === 'areas') return { patch: patch({ id: newId }), rename };
       return { patch: patch(), rename: { ...rename, path: [section, key] } };
     });
@@ -136,51 +152,51 @@ export class Registrar {
 
   remove(id: string): Promise<void> {
     return this.#edit((schema) => {
-      const [section, key] = pathOf(schema, id);
-      const user = schema.rules.find((rule) => referencesOf(rule).some((each) => each.id === id));
-      if (user) throw new Rejection(`the rule ${user.id} names ${id}. Take it out of that first.`);
+      const { section, key } = locate(schema, id);
+      const mention = schema.mentions.find(({ device }) => device === id);
+      if (mention) throw new Rejection(`the rule ${mention.rule} names ${id}. Take it out of that first.`);
       return { patch: { [section]: { [key]: null } } };
     });
   }
 
-  /** Writes down what the drivers have learned about the entries. */
-  recordLearning(): Promise<void> {
+  /** Updates the entries with what the drivers have learned. */
+  writeLearned(): Promise<void> {
     return this.#edit((schema, written) => {
       const devices: Record<string, Patch> = {};
       for (const entry of schema.devices) {
         const changes = this.#changesTo(entry);
         if (Object.keys(changes).length === 0) continue;
         devices[entry.id] = changes;
-        written.set(placeOf(entry.port, entry.address), changes);
+        written.set(deviceKey(entry.port, entry.address), changes);
       }
       return { patch: { devices } };
     });
   }
 
-  #changesTo(entry: Entry): Written {
-    const description = this.#describe(entry.port, entry.address);
-    const ours = this.#written.get(placeOf(entry.port, entry.address)) ?? {};
-    const isOurs = (key: string): boolean => isDeepStrictEqual(ours[key], entry[key] ?? null);
+  #changesTo(entry: Entry): WrittenKeys {
+    const details = this.#describe(entry.port, entry.address);
+    const written = this.#written.get(deviceKey(entry.port, entry.address)) ?? {};
+    const isWrittenByGateway = (key: string): boolean => isDeepStrictEqual(written[key], entry[key] ?? null);
     const candidates = [
-      ...Object.entries(facts(description)).filter(([key]) => entry[key] === undefined || isOurs(key)),
-      ...Object.entries(labels(description)).filter(([key]) => isOurs(key)),
+      ...Object.entries(factsOf(details)).filter(([key]) => entry[key] === undefined || isWrittenByGateway(key)),
+      ...Object.entries(labelsOf(details)).filter(([key]) => isWrittenByGateway(key)),
     ];
     return Object.fromEntries(candidates.filter(([key, value]) => !isDeepStrictEqual(value, entry[key] ?? null)));
   }
 
-  #newEntry(port: string, address: string, description: Description, written: Map<string, Written>): Patch {
-    const keys = { ...labels(description), ...facts(description) };
-    written.set(placeOf(port, address), keys);
+  #newEntry(port: string, address: string, details: EntryDetails, written: Map<string, WrittenKeys>): Patch {
+    const keys = { ...labelsOf(details), ...factsOf(details) };
+    written.set(deviceKey(port, address), keys);
     return { port, address, ...keys };
   }
 
-  /** What a plan notes in `written` is kept only once the file has been saved. */
-  async #edit(plan: (schema: Schema, written: Map<string, Written>) => SchemaEdit): Promise<void> {
-    const written = new Map<string, Written>();
+  /** The keys that `plan` puts in `written` are recorded only after the file has been saved. */
+  async #edit(plan: (schema: Schema, written: Map<string, WrittenKeys>) => SchemaEdit): Promise<void> {
+    const written = new Map<string, WrittenKeys>();
     await this.#store.edit((schema) => {
       written.clear();
       return plan(schema, written);
     });
-    for (const [place, keys] of written) this.#written.set(place, { ...this.#written.get(place), ...keys });
+    for (const [key, keys] of written) this.#written.set(key, { ...this.#written.get(key), ...keys });
   }
 }

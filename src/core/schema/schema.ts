@@ -1,11 +1,16 @@
 /** The content of `schema.yaml`, as the core sees it. */
-import type { Reference, Rule } from '../../automation/formats/rules.js';
 
 export const ROLES = ['switch', 'outlet', 'light', 'fan', 'valve'] as const;
 
 /** Safe as one level of a topic. */
 export const ID_PATTERN = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}_-]{0,63}$/u;
 export const ID_RULE = 'up to 64 letters, digits, "_" and "-", starting with a letter or digit';
+
+/** Rules are the devices of this port. No configured port can have this id. */
+export const RULES_PORT = '_rules';
+
+/** The keys and list indexes that lead to a value in the file. */
+export type Path = readonly (string | number)[];
 
 export interface Entry {
   readonly id: string;
@@ -21,11 +26,38 @@ export interface Entry {
   readonly [option: string]: unknown;
 }
 
+/** What the core needs to know of a rule. The other keys are defined in `automation/formats`. */
+export interface RuleEntry extends Entry {
+  readonly section: string;
+  /** The rule's key in that section. */
+  readonly key: string;
+}
+
+/** A place in the file where a rule names a device. */
+export interface Mention {
+  readonly rule: string;
+  readonly device: string;
+  readonly path: Path;
+}
+
 export interface Schema {
   readonly devices: readonly Entry[];
-  readonly rules: readonly Rule[];
+  readonly rules: readonly RuleEntry[];
+  readonly mentions: readonly Mention[];
   /** By port, the addresses that are kept out of the inbox. */
   readonly ignored: Readonly<Record<string, readonly string[]>>;
+}
+
+export const EMPTY_SCHEMA: Schema = { devices: [], rules: [], mentions: [], ignored: {} };
+
+/** What the gateway writes into a device's entry. */
+export interface EntryDetails {
+  readonly model: string;
+  /** The name and the area are defaults, which the user can replace. */
+  readonly name: string;
+  readonly area?: string;
+  /** Entry options that the driver has learned from the hardware. */
+  readonly learned?: Readonly<Record<string, string | readonly string[] | null>>;
 }
 
 /** A JSON merge patch (RFC 7396): mappings merge, `null` removes a key, and the rest replaces. */
@@ -35,26 +67,26 @@ export interface Patch {
 
 export interface SchemaEdit {
   readonly patch: Patch;
-  /** Done after the patch: the key at `path`, and the values at `mentions`, become `to`. */
+  /** Applied after the patch: the key at `path`, and the values at `mentions`, become `to`. */
   readonly rename?: {
     readonly path?: readonly string[];
-    readonly mentions: readonly Reference['path'][];
+    readonly mentions: readonly Path[];
     readonly to: string;
   };
 }
 
 export interface SchemaStore {
-  /** The last good schema, if there ever was one. */
+  /** The last good schema, if there is one. */
   readonly current: Schema | undefined;
-  /** What is wrong with the file as it stands. */
+  /** Why the file on disk cannot be used. */
   readonly error: string | undefined;
   onChange(listener: () => void): void;
-  /** `plan` sees the file's newest content, and is asked again if a person saves in the meantime. */
+  /** `plan` gets the file's newest content. It is called again if the user saves the file in the meantime. */
   edit(plan: (schema: Schema) => SchemaEdit): Promise<void>;
 }
 
-/** Names one piece of hardware, whatever id it has. */
-export function placeOf(port: string, address: string): string {
+/** Identifies a device by its port and address, which a rename does not change. */
+export function deviceKey(port: string, address: string): string {
   return `${port}/${address}`;
 }
 
@@ -63,10 +95,10 @@ export interface LineFault {
   readonly message: string;
 }
 
-/** The file as an editor sees it. */
+/** The file as text, for the editor on the web page. */
 export interface SchemaText {
   read(): { readonly text: string; readonly version: string };
   check(text: string): readonly LineFault[];
-  /** Says whether it was written, which it is not if the file is no longer at `version`. */
+  /** Returns `false`, and writes nothing, if the file has changed since `version`. */
   write(text: string, version: string): boolean;
 }

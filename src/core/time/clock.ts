@@ -35,7 +35,7 @@ export function every(clock: Clock, ms: number, action: () => void): Cancel {
 }
 
 /** A timer with one slot: setting it again replaces what it was going to do. */
-export class Alarm {
+export class Timer {
   readonly #clock: Clock;
   #cancel: Cancel | undefined;
 

@@ -1,39 +1,45 @@
-import { Alarm, type Clock } from './clock.js';
+import { type Clock, Timer } from './clock.js';
 
-/** Lets a conversation wait for what is heard. */
-export class Waiting<News> {
+interface Wait<Message> {
+  receive(message: Message): void;
+  end(): void;
+}
+
+/** Lets a transaction wait for a message from the hardware, with a timeout. */
+export class ResponseWaiter<Message> {
   readonly #clock: Clock;
-  readonly #waiters = new Set<{ hear(news: News): void; end(): void }>();
+  readonly #waits = new Set<Wait<Message>>();
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
-  tell(news: News): void {
-    for (const waiter of [...this.#waiters]) waiter.hear(news);
+  notify(message: Message): void {
+    for (const wait of [...this.#waits]) wait.receive(message);
   }
 
-  /** Says whether the wait ended in `done`. With `more`, the `patience` in milliseconds starts afresh. */
-  for(patience: number, judge: (news: News) => 'done' | 'more' | undefined): Promise<boolean> {
+  /** Resolves to `true` when `match` returns `done`, and to `false` at the timeout. `more` restarts the timeout. */
+  wait(timeoutMs: number, match: (message: Message) => 'done' | 'more' | undefined): Promise<boolean> {
     return new Promise((resolve) => {
-      const alarm = new Alarm(this.#clock);
+      const timer = new Timer(this.#clock);
       const end = (isDone = false): void => {
-        alarm.clear();
-        this.#waiters.delete(waiter);
+        timer.clear();
+        this.#waits.delete(wait);
         resolve(isDone);
       };
-      const hear = (news: News): void => {
-        const verdict = judge(news);
-        if (verdict === 'done') end(true);
-        if (verdict === 'more') alarm.set(patience, end);
+      const receive = (message: Message): void => {
+        const outcome = match(message);
+        if (outcome === 'done') end(true);
+        if (outcome === 'more') timer.set(timeoutMs, end);
       };
-      const waiter = { hear, end };
-      this.#waiters.add(waiter);
-      alarm.set(patience, end);
+      const wait = { receive, end };
+      this.#waits.add(wait);
+      timer.set(timeoutMs, end);
     });
   }
 
+  /** Every open wait resolves to `false`. */
   endAll(): void {
-    for (const waiter of [...this.#waiters]) waiter.end();
+    for (const wait of [...this.#waits]) wait.end();
   }
 }

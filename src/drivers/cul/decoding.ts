@@ -1,5 +1,5 @@
 import { Rejection } from '../../core/errors.js';
-import type { Packet } from '../../core/ports/driver.js';
+import type { Packet } from '../../core/ports/port-context.js';
 import { type Line, readLine } from './codec/line.js';
 import { fieldsOf, TYPE } from './codec/max.js';
 

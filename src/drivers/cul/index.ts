@@ -1,14 +1,17 @@
 import type { Driver } from '../../core/ports/driver.js';
 import { decodeLine } from './decoding.js';
-import { anyAddress, entryOptions, portOptions } from './options.js';
+import { describe } from './describe.js';
+import { anyAddress, entryOptions, portOptions, STICK } from './options.js';
 import { CulPort } from './port.js';
 
 export const cul: Driver = {
   portOptions: portOptions.shape,
   entryOptions: entryOptions.shape,
   address: anyAddress,
+  addressScope: (address) => (address === STICK ? 'port' : 'global'),
+  describe,
   // A nanoCUL has the id of a plain serial chip, whichever firmware it runs.
-  usbIds: [],
+  serial: { usbIds: [] },
   decode: decodeLine,
-  createPort: (host) => new CulPort(host),
+  createPort: (context) => new CulPort(context),
 };

@@ -1,13 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
+import type { CommandContext } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { Description, PortHost, Ticket } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { Alarm } from '../../core/time/clock.js';
+import { Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from './codec/max.js';
-import { describeMax, isModelOf, payloadFor, valuesOf } from './max-kinds.js';
+import { kindOfMax, payloadFor, valuesOf } from './max-kinds.js';
 import { MaxRadio, type Message } from './max-radio.js';
 import { entryOptions } from './options.js';
 import type { Stick } from './stick.js';
@@ -23,25 +24,26 @@ const SENDERS: Readonly<Record<number, Kind>> = {
   [TYPE.wall_state]: 'wall',
 };
 
-const remembered = z.object({ own: z.string().regex(/^[\dA-F]{6}$/) });
+export const cachedMax = z.object({ own: z.string().regex(/^[\dA-F]{6}$/) });
 
 /** The MAX! devices, to which the gateway is what a Cube would be. */
 export class MaxHouse {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #radio: MaxRadio;
-  readonly #pairing: Alarm;
+  readonly #pairing: Timer;
   readonly #configured: string | undefined;
   readonly #pongs = new Set<string>();
   #entries = new Map<string, Entry>();
   #own: string;
 
-  constructor(host: PortHost, stick: Stick, configured: string | undefined) {
-    this.#host = host;
-    this.#radio = new MaxRadio(host, stick, () => this.own);
-    this.#pairing = new Alarm(host.clock);
+  constructor(context: PortContext, stick: Stick, configured: string | undefined) {
+    this.#context = context;
+    this.#radio = new MaxRadio(context, stick, () => this.own);
+    this.#pairing = new Timer(context.clock);
     this.#configured = configured?.toUpperCase();
     // A fixed one would be a neighbour's too, and we would acknowledge their devices.
-    this.#own = remembered.safeParse(host.memory).data?.own ?? randomInt(0x100000, 0xffffff).toString(16).toUpperCase();
+    this.#own =
+      cachedMax.safeParse(context.cachedState).data?.own ?? randomInt(0x100000, 0xffffff).toString(16).toUpperCase();
   }
 
   /** Devices are paired to it, so each one's entry holds it too. */
@@ -65,33 +67,29 @@ export class MaxHouse {
     this.#own = written?.toUpperCase() ?? this.#own;
   }
 
-  describe(address: string): Description {
-    return { ...describeMax(address.slice(PREFIX.length), this.#kindOf(address)), learned: { paired_to: this.own } };
-  }
-
   openPairing(ms: number, onEnd: () => void): void {
     if (ms > 0) this.#pairing.set(ms, onEnd);
     else this.#pairing.clear();
   }
 
-  async set(address: string, values: Values, ticket: Ticket): Promise<void> {
-    const { stateOf, clock } = this.#host;
+  async set(address: string, values: Values, command: CommandContext): Promise<void> {
+    const { stateOf, clock } = this.#context;
     let payload: Buffer = Buffer.alloc(0);
     const make = (): Buffer => {
       payload = payloadFor(values, stateOf(address), clock.now());
       return payload;
     };
-    const ack = await this.#radio.command(this.#to(address, TYPE.set_temperature, make), ticket);
+    const ack = await this.#radio.command(this.#to(address, TYPE.set_temperature, make), command);
     // What the acknowledgement leaves out, it has accepted as it was sent.
     const asked = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
-    this.#host.report(
+    this.#context.report(
       address,
       valuesOf({ ...asked, ...fieldsOf(ack, this.#kindOf(address) === 'wall') }, stateOf(address)),
     );
   }
 
   /** Each of the two is told of the other. */
-  async link(verb: 'link' | 'unlink', address: string, partnerId: string, ticket: Ticket): Promise<void> {
+  async link(verb: 'link' | 'unlink', address: string, partnerId: string, command: CommandContext): Promise<void> {
     const other = [...this.#entries.values()].find(({ id }) => id === partnerId)?.address;
     if (!other || other === address || !this.#entries.has(address))
       throw new Rejection('id and to must be two MAX! devices of one port.');
@@ -108,18 +106,18 @@ export class MaxHouse {
       return [told, this.#to(told, TYPE[verb], () => payload)] as const;
     });
     for (const [told, message] of messages) {
-      await this.#radio.command(message, ticket).catch((error: unknown) => {
+      await this.#radio.command(message, command).catch((error: unknown) => {
         throw new Failure(`${this.#entries.get(told)?.id} was not told: ${messageOf(error)}`);
       });
     }
   }
 
   /** One that misses it asks by itself, so it is not tried again at the cost of more credit. */
-  async syncClocks(ticket: Ticket): Promise<void> {
+  async syncClocks(command: CommandContext): Promise<void> {
     for (const [address, { id }] of this.#entries) {
       if (/contact|button|cube/.test(this.#kindOf(address) ?? '')) continue;
-      if (!(await this.#radio.whenThereIsPlenty(this.#timeFor(address), ticket)))
-        this.#host.log.warn(`${id} did not take the time`);
+      if (!(await this.#radio.whenThereIsPlenty(this.#timeFor(address), command)))
+        this.#context.log.warn(`${id} did not take the time`);
     }
   }
 
@@ -133,9 +131,9 @@ export class MaxHouse {
     const kind = (type === TYPE.ping ? fields.kind : sender) ?? known ?? null;
     // A refusal's other bytes are not a state.
     const news: Fields = fields.accepted === false ? {} : fields;
-    this.#host.report(address, { ...valuesOf(news, this.#host.stateOf(address)), signal, kind });
-    if (kind !== (known ?? null)) this.#host.redescribe();
-    if (fields.on !== undefined) this.#host.emit(address, 'button', fields.on ? 'on' : 'off');
+    this.#context.report(address, { ...valuesOf(news, this.#context.stateOf(address)), signal, kind });
+    if (kind !== (known ?? null)) this.#context.redescribe();
+    if (fields.on !== undefined) this.#context.emit(address, 'button', fields.on ? 'on' : 'off');
 
     const isOurs = dst === this.own && this.#entries.has(address);
     if (type === TYPE.ping && (isOurs || (this.isPairing && [BROADCAST, this.own].includes(dst))))
@@ -149,16 +147,15 @@ export class MaxHouse {
     try {
       const answer = await this.#radio.send(this.#to(address, TYPE.pong, () => Buffer.from([0])));
       if (answer === 'no credit') throw new Failure('the stick has no radio credit. Try again in two minutes.');
-      await this.#host.adopt([address]);
+      await this.#context.adopt([address]);
     } catch (error) {
-      this.#host.log.warn(`${address} is not paired: ${messageOf(error)}`);
+      this.#context.log.warn(`${address} is not paired: ${messageOf(error)}`);
     }
     this.#pongs.delete(address);
   }
 
   #kindOf(address: string): Kind | undefined {
-    const [{ kind }, model] = [this.#host.stateOf(address), this.#entries.get(address)?.model];
-    return KINDS.find((each) => each === kind) ?? KINDS.find((each) => isModelOf(each, model));
+    return kindOfMax(this.#context.stateOf(address), this.#entries.get(address)?.model);
   }
 
   #to(address: string, type: number, payload: () => Buffer): Message {
@@ -167,8 +164,8 @@ export class MaxHouse {
 
   #timeFor(address: string): Message {
     return this.#to(address, TYPE.time, () => {
-      refuseUntrusted(this.#host.time);
-      return timePayload(new Date(this.#host.clock.now()));
+      refuseUntrusted(this.#context.time);
+      return timePayload(new Date(this.#context.clock.now()));
     });
   }
 }

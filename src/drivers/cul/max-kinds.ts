@@ -1,5 +1,6 @@
 /** What each kind of MAX! device is to a person, and how a command for a thermostat becomes its payload. */
 
+import type { Description } from '../../core/devices/description.js';
 import { diagnostic, type Feature, sensor, type Value, type Values } from '../../core/devices/feature.js';
 import {
   batteryLow,
@@ -13,10 +14,9 @@ import {
   yesNo,
 } from '../../core/devices/vocabulary.js';
 import { Rejection } from '../../core/errors.js';
-import type { Description } from '../../core/ports/driver.js';
 import { DAY, HOUR } from '../../core/time/clock.js';
 import { isoTime, parseTime } from '../../core/time/local-time.js';
-import { type Fields, type Kind, temperaturePayload } from './codec/max.js';
+import { type Fields, KINDS, type Kind, temperaturePayload } from './codec/max.js';
 
 /** The lowest setpoint, which closes the valve. */
 const OFF = 4.5;
@@ -52,7 +52,7 @@ const MODELS: Readonly<Record<Kind, readonly [model: string, features: readonly 
   button: ['Eco button', [BUTTON]],
 };
 
-export function isModelOf(kind: Kind, model: unknown): boolean {
+function isModelOf(kind: Kind, model: unknown): boolean {
   return MODELS[kind][0] === model;
 }
 
@@ -60,7 +60,13 @@ export function isModelOf(kind: Kind, model: unknown): boolean {
 export function describeMax(id: string, kind: Kind | undefined): Description {
   const [model, features] = kind ? MODELS[kind] : ['MAX! device', VALVE];
   const silence = kind === 'button' ? undefined : 25 * HOUR;
-  return { model, manufacturer: 'eQ-3', name: `${model} ${id}`, features: [...features, ...COMMON], silence };
+  return {
+    model,
+    manufacturer: 'eQ-3',
+    name: `${model} ${id}`,
+    features: [...features, ...COMMON],
+    offlineAfterMs: silence,
+  };
 }
 
 export function valuesOf(fields: Fields, state: Values): Values {
@@ -100,4 +106,9 @@ export function payloadFor(values: Values, state: Values, now: number): Buffer {
   const mode = values.mode ?? (values.preset === 'none' && state.preset !== 'none' ? 'auto' : state.mode);
   if (values.mode === 'off' || (mode === 'off' && given === undefined)) return temperaturePayload('manual', OFF);
   return mode === 'auto' ? temperaturePayload('auto', given) : temperaturePayload('manual', held);
+}
+
+/** From what the device last reported, or else from the model in its entry. */
+export function kindOfMax(state: Values, model: string | undefined): Kind | undefined {
+  return KINDS.find((kind) => kind === state.kind) ?? KINDS.find((kind) => isModelOf(kind, model));
 }

@@ -1,7 +1,9 @@
+import type { CommandContext } from '../../core/commands/command.js';
+import type { Description } from '../../core/devices/description.js';
 import type { Channel, Feature, Values } from '../../core/devices/feature.js';
 import { percent } from '../../core/devices/vocabulary.js';
 import { Failure } from '../../core/errors.js';
-import type { Description, PortHost, Ticket } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { type Code, LEVELS, writeV3 } from './codec/intertechno.js';
 import { type EntryOptions, v3Address } from './options.js';
 import type { Stick } from './stick.js';
@@ -21,29 +23,27 @@ function brightnessOf(level: number): number {
   return Math.round((100 * (level + 1)) / LEVELS);
 }
 
+export function describeOutlet(address: string, { dimmer }: EntryOptions): Description {
+  return {
+    model: v3Of(address) ? 'Self-learning outlet' : 'Outlet',
+    manufacturer: 'Intertechno',
+    name: `Outlet ${address.replace(/^it\/(v3\/)?/, '')}`,
+    features: [v3Of(address) && dimmer ? DIMMER : SWITCH],
+  };
+}
+
 /** Intertechno outlets. They never answer, so their state is what was last sent, or heard from a remote. */
 export class Outlets {
   entries: ReadonlyMap<string, EntryOptions> = new Map();
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #stick: Stick;
 
-  constructor(host: PortHost, stick: Stick) {
-    this.#host = host;
+  constructor(context: PortContext, stick: Stick) {
+    this.#context = context;
     this.#stick = stick;
   }
 
-  describe(address: string): Description {
-    const canDim = v3Of(address) && this.entries.get(address)?.dimmer;
-    const model = v3Of(address) ? 'Self-learning outlet' : 'Outlet';
-    return {
-      model,
-      manufacturer: 'Intertechno',
-      name: `Outlet ${address.replace(/^it\/(v3\/)?/, '')}`,
-      features: [canDim ? DIMMER : SWITCH],
-    };
-  }
-
-  async set(address: string, { state, brightness }: Values, ticket: Ticket): Promise<void> {
+  async set(address: string, { state, brightness }: Values, command: CommandContext): Promise<void> {
     const word = state === 'OFF' || brightness === 0 ? 'OFF' : 'ON';
     const level =
       word === 'ON' && typeof brightness === 'number'
@@ -51,15 +51,15 @@ export class Outlets {
         : undefined;
     const [id, unit = 0] = v3Of(address) ?? [];
     const symbols = id === undefined ? this.#codeOf(address, word) : writeV3(id, unit, level ?? word);
-    this.#host.count('sent');
+    this.#context.count('sent');
     const echo = await this.#stick.ask(
       `is${symbols}`,
       (line) => (line.kind === 'intertechno' && line.isOwn) || undefined,
       undefined,
-      ticket,
+      command,
     );
     if (!echo) throw new Failure('the stick did not say that it sent the code.');
-    this.#host.report(address, { state: word, ...(level !== undefined && { brightness: brightnessOf(level) }) });
+    this.#context.report(address, { state: word, ...(level !== undefined && { brightness: brightnessOf(level) }) });
   }
 
   hear(code: Code): void {
@@ -67,7 +67,7 @@ export class Outlets {
       const values = { state: code.state, ...(code.level !== null && { brightness: brightnessOf(code.level) }) };
       const group = code.group ? [...this.entries.keys()].filter((address) => v3Of(address)?.[0] === code.id) : [];
       for (const address of group.length > 0 ? group : [v3Address(code.id, code.unit)])
-        this.#host.report(address, values);
+        this.#context.report(address, values);
       return;
     }
     const meaning = (address: string): Values | undefined => {
@@ -76,7 +76,7 @@ export class Outlets {
     };
     const ours = [...this.entries.keys()].filter((address) => !v3Of(address) && meaning(address));
     for (const address of ours.length > 0 ? ours : [`it/${code.address}`])
-      this.#host.report(address, meaning(address) ?? {});
+      this.#context.report(address, meaning(address) ?? {});
   }
 
   #codeOf(address: string, word: 'ON' | 'OFF'): string {

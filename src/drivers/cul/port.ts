@@ -1,7 +1,9 @@
-import { diagnostic, type Values } from '../../core/devices/feature.js';
-import { amount } from '../../core/devices/vocabulary.js';
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Port } from '../../core/ports/port.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { check, mapping, text } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { MINUTE, SECOND } from '../../core/time/clock.js';
@@ -21,23 +23,14 @@ const NEEDS = {
   'max/': ['Z', 'this firmware has no MAX!. That needs an 868 MHz stick, with an 868 MHz build of culfw or a-culfw.'],
 } as const;
 
-const THE_STICK: Description = {
-  model: 'CUL',
-  name: 'CUL stick',
-  features: [
-    diagnostic(amount('credit', 'Radio credit')),
-    diagnostic({ name: 'firmware', label: 'Firmware', type: 'text' }),
-  ],
-};
-
 /** One stick with culfw, and the outlets and MAX! devices in its range. */
 export class CulPort implements Port {
-  readonly patience = CREDIT_WITHIN + MINUTE;
+  readonly timeoutMs = CREDIT_WITHIN + MINUTE;
   readonly requests: Readonly<Record<string, PortRequest>> = {
     link: this.#linking('link'),
     unlink: this.#linking('unlink'),
   };
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #stick: Stick;
   readonly #outlets: Outlets;
   readonly #max: MaxHouse;
@@ -46,10 +39,10 @@ export class CulPort implements Port {
   #listening: string | undefined;
   #credit: number | undefined;
 
-  constructor(host: PortHost) {
-    const options = portOptions.parse(host.settings);
-    this.#host = host;
-    this.#stick = new Stick(options, host, {
+  constructor(context: PortContext) {
+    const options = portOptions.parse(context.settings);
+    this.#context = context;
+    this.#stick = new Stick(options, context, {
       ready: () => {
         this.#listening = undefined;
         this.#follow();
@@ -58,12 +51,12 @@ export class CulPort implements Port {
       heard: (line) => this.#hear(line),
       closed: (message) => {
         this.#max.openPairing(0, () => {});
-        host.setStatus({ status: 'offline', detail: 'communication_error', message });
+        context.setStatus({ status: 'offline', detail: 'communication_error', message });
       },
-      finished: () => host.setStatus({ status: 'online', message: 'the log has been replayed' }),
+      finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
-    this.#outlets = new Outlets(host, this.#stick);
-    this.#max = new MaxHouse(host, this.#stick, options.max_address);
+    this.#outlets = new Outlets(context, this.#stick);
+    this.#max = new MaxHouse(context, this.#stick, options.max_address);
   }
 
   setEntries(entries: readonly Entry[]): void {
@@ -77,11 +70,6 @@ export class CulPort implements Port {
     this.#follow();
   }
 
-  describe(address: string): Description {
-    if (address === STICK) return THE_STICK;
-    return (address.startsWith('it/') ? this.#outlets : this.#max).describe(address);
-  }
-
   start(): void {
     this.#stick.start();
   }
@@ -91,10 +79,10 @@ export class CulPort implements Port {
     this.#stick.stop();
   }
 
-  async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
+  async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
     this.#refuseLack(address);
     const isOutlet = address.startsWith('it/');
-    await (isOutlet ? this.#outlets : this.#max).set(address, values, ticket);
+    await (isOutlet ? this.#outlets : this.#max).set(address, values, command);
     return isOutlet ? 'sent' : 'confirmed';
   }
 
@@ -111,11 +99,11 @@ export class CulPort implements Port {
     this.#adoptStick();
   }
 
-  syncClock(ticket: Ticket): Promise<void> {
-    return this.#lack('max/') ? Promise.resolve() : this.#max.syncClocks(ticket);
+  syncClock(command: CommandContext): Promise<void> {
+    return this.#lack('max/') ? Promise.resolve() : this.#max.syncClocks(command);
   }
 
-  memory(): unknown {
+  cachedState(): unknown {
     return { own: this.#max.own };
   }
 
@@ -124,23 +112,23 @@ export class CulPort implements Port {
   }
 
   #linking(verb: 'link' | 'unlink'): PortRequest {
-    const run: PortRequest['run'] = async (input, address, ticket) => {
+    const run: PortRequest['run'] = async (input, address, command) => {
       this.#refuseLack(address);
-      await this.#max.link(verb, address, check(mapping({ to: text }), input).to, ticket);
+      await this.#max.link(verb, address, check(mapping({ to: text }), input).to, command);
       return {};
     };
-    return { isAboutDevice: true, lane: 'links', run };
+    return { target: 'device', queue: 'links', run };
   }
 
   #hear(line: Line): void {
-    if (line.kind === 'intertechno' || line.kind === 'max') this.#host.trace(() => packetOf(line));
+    if (line.kind === 'intertechno' || line.kind === 'max') this.#context.trace(() => packetOf(line));
     if (line.kind === 'intertechno' && !line.isOwn) this.#outlets.hear(line.code);
     if (line.kind === 'max' && !line.isOwn) this.#max.hear(line.frame, line.signal);
-    if (line.kind === 'error') this.#host.count(line.error === 'LOVF' ? 'out_of_credit' : 'errors');
+    if (line.kind === 'error') this.#context.count(line.error === 'LOVF' ? 'out_of_credit' : 'errors');
     if (line.kind !== 'credit') return;
     this.#credit = line.credit;
     if (this.#addresses.includes(STICK))
-      this.#host.report(STICK, { credit: line.credit, firmware: this.#stick.firmware?.version ?? null });
+      this.#context.report(STICK, { credit: line.credit, firmware: this.#stick.firmware?.version ?? null });
   }
 
   /** What the firmware lacks for a device, if anything. */
@@ -155,7 +143,8 @@ export class CulPort implements Port {
   }
 
   #adoptStick(): void {
-    if (!this.#lack('max/')) this.#host.adopt([STICK]).catch((error: unknown) => this.#host.log.warn(messageOf(error)));
+    if (!this.#lack('max/'))
+      this.#context.adopt([STICK]).catch((error: unknown) => this.#context.log.warn(messageOf(error)));
   }
 
   /** Brings the stick's settings and the port's status up to date. */
@@ -174,7 +163,7 @@ export class CulPort implements Port {
         ? 'remotes are not heard: that needs a-culfw on a 433 MHz stick.'
         : undefined;
     const lack = this.#addresses.map((address) => this.#lack(address)).find(Boolean);
-    this.#host.setStatus({
+    this.#context.setStatus({
       status: 'online',
       message: this.#max.isPairing ? 'pairing is open: hold Boost on a MAX! device' : (lack ?? deaf),
     });

@@ -1,7 +1,8 @@
+import type { CommandContext } from '../../core/commands/command.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, SECOND } from '../../core/time/clock.js';
-import { Waiting } from '../../core/time/response-waiter.js';
+import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { LineLink } from '../../link/line-link.js';
 import { isNetwork, isReplay } from '../../link/options.js';
 import { type Line, readLine } from './codec/line.js';
@@ -32,30 +33,30 @@ export class Stick {
   /** Present while it is ready. */
   firmware: Firmware | undefined;
   readonly isReplay: boolean;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #listener: StickListener;
   readonly #link: LineLink;
-  readonly #lines: Waiting<Line>;
+  readonly #lines: ResponseWaiter<Line>;
   #turn: Promise<unknown> = Promise.resolve();
   /** Present while the link is up. */
   #stopChecking: Cancel | undefined;
 
-  constructor(options: PortOptions, host: PortHost, listener: StickListener) {
+  constructor(options: PortOptions, context: PortContext, listener: StickListener) {
     this.isReplay = isReplay(options.path);
-    this.#host = host;
+    this.#context = context;
     this.#listener = listener;
-    this.#lines = new Waiting(host.clock);
-    this.#link = new LineLink(options, { bootTime: isNetwork(options.path) ? 0 : BOOT_TIME, lineEnd: '\n' }, host, {
+    this.#lines = new ResponseWaiter(context.clock);
+    this.#link = new LineLink(options, { bootTime: isNetwork(options.path) ? 0 : BOOT_TIME, lineEnd: '\n' }, context, {
       ready: () => {
         if (this.isReplay) return;
-        this.#stopChecking = every(host.clock, CHECK_EVERY, () => void this.#check());
+        this.#stopChecking = every(context.clock, CHECK_EVERY, () => void this.#check());
         void this.#check();
       },
       line: (text) => {
         const line = readLine(text);
-        host.count(line.kind === 'damaged' ? 'damaged' : 'received');
+        context.count(line.kind === 'damaged' ? 'damaged' : 'received');
         listener.heard(line);
-        this.#lines.tell(line);
+        this.#lines.notify(line);
       },
       closed: (reason) => {
         listener.closed(reason);
@@ -84,16 +85,16 @@ export class Stick {
     text: string | (() => string),
     pick: (line: Line) => Answer | undefined,
     within = ANSWERS_WITHIN,
-    ticket?: Ticket,
+    command?: CommandContext,
   ): Promise<Answer | undefined> {
     const asking = this.#turn.then(async () => {
       if (this.isReplay) throw new Rejection('this port replays a log, so it sends nothing.');
-      if (!this.#stopChecking || ticket?.signal.aborted) throw new Failure('the command was withdrawn.');
+      if (!this.#stopChecking || command?.signal.aborted) throw new Failure('the command was withdrawn.');
       let answer: Answer | undefined;
       const line = typeof text === 'string' ? text : text();
-      ticket?.markSent();
+      command?.markSent();
       this.#link.write(line);
-      await this.#lines.for(within, (heard) => {
+      await this.#lines.wait(within, (heard) => {
         answer = pick(heard);
         return answer === undefined ? undefined : 'done';
       });
@@ -134,7 +135,7 @@ export class Stick {
       this.#configure();
     } else {
       const message = 'the stick does not answer as culfw does. Check its firmware, and baud_rate.';
-      if (this.#stopChecking) this.#host.setStatus({ status: 'offline', detail: 'configuration_error', message });
+      if (this.#stopChecking) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
     }
   }
 

@@ -18,7 +18,7 @@ export class Calls {
     this.#clock = clock;
   }
 
-  memory(): z.infer<typeof rememberedCalls> {
+  cachedState(): z.infer<typeof rememberedCalls> {
     return this.#calls;
   }
 

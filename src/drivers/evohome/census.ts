@@ -1,4 +1,4 @@
-import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { isController } from './codec/device-id.js';
 import type { Message } from './codec/payload.js';
 
@@ -10,7 +10,7 @@ const MOST_HELD = 20_000;
 /** Counts the controllers in range for one sync cycle, and holds on to the frames until it is known whose they are. */
 export class Census {
   readonly #clock: Clock;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #startedAt: number;
   readonly #onResult: (controllers: readonly string[], held: readonly Message[]) => void;
   readonly #suspected = new Set<string>();
@@ -20,7 +20,7 @@ export class Census {
 
   constructor(clock: Clock, onResult: (controllers: readonly string[], held: readonly Message[]) => void) {
     this.#clock = clock;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
     this.#startedAt = clock.elapsed();
     this.#onResult = onResult;
     this.#alarm.set(LONGEST_WINDOW, () => this.close());

@@ -1,5 +1,5 @@
+import type { CommandContext } from '../../core/commands/command.js';
 import { Failure } from '../../core/errors.js';
-import type { Ticket } from '../../core/ports/driver.js';
 import { idOf, indexOf } from './address.js';
 import { OWN_STICK } from './codec/device-id.js';
 import { type Frame, makeFrame } from './codec/frame.js';
@@ -12,18 +12,18 @@ import type { Priority, SendOptions, Transmitter } from './transmitter.js';
 export class Dialogue {
   readonly address: string;
   readonly #transmitter: Transmitter;
-  readonly #ticket: Ticket;
+  readonly #command: CommandContext;
   readonly #priority: Priority;
 
-  constructor(transmitter: Transmitter, address: string, ticket: Ticket, priority: Priority) {
+  constructor(transmitter: Transmitter, address: string, command: CommandContext, priority: Priority) {
     this.address = address;
     this.#transmitter = transmitter;
-    this.#ticket = ticket;
+    this.#command = command;
     this.#priority = priority;
   }
 
   exchange(frame: Frame, awaits?: SendOptions['awaits']): Promise<Message> {
-    return this.#transmitter.send(frame, this.#priority, { ticket: this.#ticket, awaits });
+    return this.#transmitter.send(frame, this.#priority, { command: this.#command, awaits });
   }
 
   async send(frame: Frame): Promise<Fields> {

@@ -1,7 +1,7 @@
-import type { Feed } from '../../core/devices/source-feeds.js';
+import type { Feed } from '../../core/devices/source.js';
 import { messageOf } from '../../core/errors.js';
-import { labelled, Outage } from '../../core/log.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import { LogOnce, labelled } from '../../core/log.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { type Cancel, every, HOUR, MINUTE, SECOND } from '../../core/time/clock.js';
 import { typeOf } from './codec/device-id.js';
@@ -32,21 +32,21 @@ interface Fake {
   readonly address: string;
   readonly source: string;
   readonly feed: Feed;
-  readonly outage: Outage;
+  readonly outage: LogOnce;
   sent?: { readonly value: number; readonly at: number };
 }
 
 /** Speaks for the sensors whose entries have a `source`, for as long as that source is fresh. */
 export class Fakes {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
   #fakes = new Map<string, Fake>();
   #addressesById = new Map<string, string>();
   #stopLooking: Cancel | undefined;
 
-  constructor(host: PortHost, topology: Topology, transmitter: Transmitter) {
-    this.#host = host;
+  constructor(context: PortContext, topology: Topology, transmitter: Transmitter) {
+    this.#context = context;
     this.#topology = topology;
     this.#transmitter = transmitter;
   }
@@ -60,17 +60,22 @@ export class Fakes {
       if (source === undefined) continue;
       const name = `${address} ${source} ${key}`;
       const follow = (): Feed =>
-        this.#host.follow(source.includes('/') ? { topic: source, key } : { device: source, key });
+        this.#context.follow(source.includes('/') ? { topic: source, key } : { device: source, key });
       this.#fakes.set(
         name,
-        before.get(name) ?? { address, source, feed: follow(), outage: new Outage(labelled(this.#host.log, address)) },
+        before.get(name) ?? {
+          address,
+          source,
+          feed: follow(),
+          outage: new LogOnce(labelled(this.#context.log, address)),
+        },
       );
     }
     for (const [name, { feed }] of before) if (!this.#fakes.has(name)) feed.close();
   }
 
   start(): void {
-    this.#stopLooking = every(this.#host.clock, LOOK_EVERY, () => {
+    this.#stopLooking = every(this.#context.clock, LOOK_EVERY, () => {
       for (const fake of this.#fakes.values()) this.#look(fake);
     });
   }
@@ -96,7 +101,7 @@ export class Fakes {
 
   #look(fake: Fake): void {
     const { address, outage, sent } = fake;
-    const [value, now] = [this.#temperatureOf(fake), this.#host.clock.elapsed()];
+    const [value, now] = [this.#temperatureOf(fake), this.#context.clock.elapsed()];
     if (typeof value === 'string') outage.report(`nothing is sent: ${value}`);
     else if (!sent || now - sent.at >= (value === sent.value ? REPEAT_EVERY : CHANGES_EVERY)) {
       const code = SENSOR_CODES[typeOf(address)] ?? '';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { type Frame, hexByte } from './codec/frame.js';
 import { type LogEntry, logEntryIn } from './codec/messages/records.js';
 import type { Message } from './codec/payload.js';
@@ -40,16 +40,16 @@ function activeIn(entries: readonly LogEntry[]): LogEntry[] {
 
 /** The controllers' fault logs. A new entry shifts every index, so entries are known by their content. */
 export class FaultLog {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #logs: Map<string, readonly LogEntry[]>;
   readonly #reading = new Set<string>();
 
-  constructor(remembered: z.infer<typeof rememberedFaults>, host: PortHost) {
+  constructor(remembered: z.infer<typeof rememberedFaults>, context: PortContext) {
     this.#logs = new Map(Object.entries(remembered));
-    this.#host = host;
+    this.#context = context;
   }
 
-  memory(): z.infer<typeof rememberedFaults> {
+  cachedState(): z.infer<typeof rememberedFaults> {
     return Object.fromEntries([...this.#logs].map(([controller, entries]) => [controller, [...entries]]));
   }
 
@@ -90,7 +90,7 @@ export class FaultLog {
     const [active] = activeIn(entries);
     const last = active ?? entries.find(({ state }) => state === 'fault');
     this.#logs.set(controller, entries);
-    this.#host.infer(controller, {
+    this.#context.infer(controller, {
       fault: active !== undefined,
       last_fault: last ? `${subjectOf(last)} at ${last.time}` : null,
     });

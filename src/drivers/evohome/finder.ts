@@ -1,6 +1,6 @@
 import { messageOf } from '../../core/errors.js';
-import type { PortHost } from '../../core/ports/driver.js';
-import { Alarm, MINUTE, SECOND } from '../../core/time/clock.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import { MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { idOf } from './address.js';
 import { Census } from './census.js';
 import { isController } from './codec/device-id.js';
@@ -14,7 +14,7 @@ const LISTEN_FOR = 4 * MINUTE;
 const SAVE_AGAIN_AFTER = MINUTE;
 
 export interface FinderParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly topology: Topology;
   /** Absent on a port that only listens. */
   readonly transmitter: Transmitter | undefined;
@@ -28,8 +28,8 @@ export interface FinderParts {
 /** Settles which controllers are ours, and brings what they own into the schema. */
 export class Finder {
   readonly #parts: FinderParts;
-  readonly #listening: Alarm;
-  readonly #saving: Alarm;
+  readonly #listening: Timer;
+  readonly #saving: Timer;
   readonly #scans = new Map<string, Scan>();
   #named: readonly string[] = [];
   #inRange: readonly string[] | undefined;
@@ -41,8 +41,8 @@ export class Finder {
 
   constructor(parts: FinderParts) {
     this.#parts = parts;
-    this.#listening = new Alarm(parts.host.clock);
-    this.#saving = new Alarm(parts.host.clock);
+    this.#listening = new Timer(parts.context.clock);
+    this.#saving = new Timer(parts.context.clock);
   }
 
   get controllers(): readonly string[] {
@@ -117,7 +117,7 @@ export class Finder {
 
   /** Only for a scan: a house with nothing but a fan must not take the controller next door for its own. */
   #count(): Census {
-    return new Census(this.#parts.host.clock, (controllers, held) => {
+    return new Census(this.#parts.context.clock, (controllers, held) => {
       this.#census = undefined;
       this.#inRange = controllers;
       if (controllers.length === 1) for (const message of held) this.#parts.reconsider(message);
@@ -126,13 +126,13 @@ export class Finder {
   }
 
   #startScan(): void {
-    const { host, topology, transmitter, changed } = this.#parts;
+    const { context, topology, transmitter, changed } = this.#parts;
     if (!transmitter) {
       this.#listening.set(this.#listenFor, () => void this.#adopt());
       return;
     }
     for (const controller of this.controllers) {
-      const scan = new Scan(controller, topology, transmitter, host.clock, {
+      const scan = new Scan(controller, topology, transmitter, context.clock, {
         stalled: (reason) => {
           this.#trouble = `the scan is waiting: ${reason}`;
           changed();
@@ -147,11 +147,11 @@ export class Finder {
   }
 
   async #adopt(controllers: readonly string[] = this.controllers): Promise<void> {
-    const { host, topology, changed } = this.#parts;
+    const { context, topology, changed } = this.#parts;
     this.#isScanWanted = this.#scans.size > 0;
     this.#trouble = undefined;
     try {
-      await host.adopt(controllers.flatMap((controller) => topology.installationOf(controller)));
+      await context.adopt(controllers.flatMap((controller) => topology.installationOf(controller)));
     } catch (error) {
       this.#trouble = `what the scan found is not in the schema yet: ${messageOf(error)}`;
       if (this.#isRunning) this.#saving.set(SAVE_AGAIN_AFTER, () => void this.#adopt());

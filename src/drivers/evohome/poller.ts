@@ -1,4 +1,4 @@
-import { Alarm, type Clock, MINUTE } from '../../core/time/clock.js';
+import { type Clock, MINUTE, Timer } from '../../core/time/clock.js';
 import type { Frame } from './codec/frame.js';
 import { answersIn, keyOf, type Poll } from './question.js';
 import type { Transmitter } from './transmitter.js';
@@ -15,7 +15,7 @@ interface Progress {
 export class Poller {
   readonly #transmitter: Transmitter;
   readonly #clock: Clock;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #progress = new Map<string, Progress>();
   #polls = new Map<string, Poll>();
   #isRunning = false;
@@ -24,7 +24,7 @@ export class Poller {
   constructor(transmitter: Transmitter, clock: Clock) {
     this.#transmitter = transmitter;
     this.#clock = clock;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
   }
 
   /** Where several are due, the most frequent goes first: a state matters more than a setting. */

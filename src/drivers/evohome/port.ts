@@ -1,12 +1,16 @@
-import { z } from 'zod';
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Port } from '../../core/ports/port.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { Alarm, DAY, MINUTE } from '../../core/time/clock.js';
+import { DAY, MINUTE, Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { idOf } from './address.js';
-import { Calls, rememberedCalls } from './calls.js';
+import { type CachedState, readCachedState } from './cached-state.js';
+import { Calls } from './calls.js';
 import { typeOf } from './codec/device-id.js';
 import { nameOfCode } from './codec/messages/index.js';
 import { type Message, payloadOf } from './codec/payload.js';
@@ -15,7 +19,7 @@ import type { Subject } from './devices/kind.js';
 import { Dialogue } from './dialogue.js';
 import { Eavesdropper } from './eavesdropper.js';
 import { Fakes } from './fakes.js';
-import { entryQuestion, FaultLog, rememberedFaults } from './fault-log.js';
+import { entryQuestion, FaultLog } from './fault-log.js';
 import { Finder } from './finder.js';
 import { isEsp, portOptions } from './options.js';
 import { Poller } from './poller.js';
@@ -24,23 +28,16 @@ import { Readings } from './readings.js';
 import { requestsOf } from './requests.js';
 import { Stick } from './stick.js';
 import { learnCircuit, learnFromController, noteUnderfloor, surveyOf } from './survey.js';
-import { statements, Topology } from './topology.js';
+import { Topology } from './topology.js';
 import { type Priority, Transmitter } from './transmitter.js';
 
 /** A ramses_esp takes 80 frames a minute from its broker. */
 const ESP_PAUSE = MINUTE / 80;
 
-const memoryFormat = z.object({
-  topology: statements.catch(() => ({})),
-  guesses: statements.catch(() => ({})),
-  calls: rememberedCalls.catch(() => ({})),
-  faults: rememberedFaults.catch(() => ({})),
-});
-
 /** One stick, and the installation behind it. It only joins the parts, and hands each frame round. */
 export class EvohomePort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #stick: Stick;
   readonly #transmitter: Transmitter;
   readonly #topology: Topology;
@@ -49,25 +46,25 @@ export class EvohomePort implements Port {
   readonly #readings: Readings;
   readonly #finder: Finder;
   readonly #poller: Poller;
-  readonly #planning: Alarm;
+  readonly #planning: Timer;
   readonly #fakes: Fakes;
   readonly #eavesdropper: Eavesdropper | undefined;
   #addresses: readonly string[] = [];
 
-  constructor(host: PortHost) {
-    const options = portOptions.parse(host.settings);
-    const memory = memoryFormat.safeParse(host.memory).data ?? memoryFormat.parse({});
+  constructor(context: PortContext) {
+    const options = portOptions.parse(context.settings);
+    const memory = readCachedState(context.cachedState);
     const reshaped = (): void => {
-      host.redescribe();
+      context.redescribe();
       this.#planning.set(0, () => this.#planPolls());
     };
-    this.#host = host;
-    this.#planning = new Alarm(host.clock);
-    this.#stick = new Stick(options, host, {
+    this.#context = context;
+    this.#planning = new Timer(context.clock);
+    this.#stick = new Stick(options, context, {
       ready: () => this.#resume(),
       heard: (message) => this.#hear(message),
       closed: (reason) => {
-        host.setStatus({ status: 'offline', detail: 'communication_error', message: reason });
+        context.setStatus({ status: 'offline', detail: 'communication_error', message: reason });
         this.#pause(reason);
       },
       finished: () => {
@@ -78,21 +75,25 @@ export class EvohomePort implements Port {
     const isMute = this.#stick.whyMute !== undefined;
     const topology = new Topology(memory.topology, memory.guesses, reshaped);
     this.#topology = topology;
-    this.#transmitter = new Transmitter(host, (line) => this.#stick.write(line), isEsp(options.path) ? ESP_PAUSE : 0);
-    this.#calls = new Calls(memory.calls, host.clock);
-    this.#faultLog = new FaultLog(memory.faults, host);
+    this.#transmitter = new Transmitter(
+      context,
+      (line) => this.#stick.write(line),
+      isEsp(options.path) ? ESP_PAUSE : 0,
+    );
+    this.#calls = new Calls(memory.calls, context.clock);
+    this.#faultLog = new FaultLog(memory.faults, context);
     this.#readings = new Readings({
-      host,
+      context,
       topology,
       calls: this.#calls,
       subjectAt: (address) => this.#subject(address),
       reshaped,
     });
-    this.#poller = new Poller(this.#transmitter, host.clock);
-    this.#fakes = new Fakes(host, topology, this.#transmitter);
+    this.#poller = new Poller(this.#transmitter, context.clock);
+    this.#fakes = new Fakes(context, topology, this.#transmitter);
     this.#eavesdropper = (options.eavesdrop ?? isMute) ? new Eavesdropper(topology) : undefined;
     this.#finder = new Finder({
-      host,
+      context,
       topology,
       transmitter: isMute ? undefined : this.#transmitter,
       configured: options.controller,
@@ -100,12 +101,12 @@ export class EvohomePort implements Port {
       changed: () => this.#showStatus(),
     });
     this.requests = requestsOf({
-      host,
+      context,
       topology,
       faultLog: this.#faultLog,
       controllers: () => this.#finder.controllers,
       addresses: () => this.#addresses,
-      dialogue: (address, ticket, priority) => this.#dialogue(address, ticket, priority),
+      dialogue: (address, command, priority) => this.#dialogue(address, command, priority),
     });
   }
 
@@ -132,17 +133,17 @@ export class EvohomePort implements Port {
     this.#pause('the gateway is stopping.');
   }
 
-  async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
+  async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
     const subject = this.#subject(address);
     const { set } = kindOf(subject);
     if (!set) throw new Rejection(`${address} takes no commands.`);
-    if (values.sync_clock) refuseUntrusted(this.#host.time);
-    return (await set(subject, values, this.#dialogue(address, ticket, 'command'))) ?? 'confirmed';
+    if (values.sync_clock) refuseUntrusted(this.#context.time);
+    return (await set(subject, values, this.#dialogue(address, command, 'command'))) ?? 'confirmed';
   }
 
   /** Past the first question, those that the device has never answered are spared. */
-  async refresh(address: string, ticket: Ticket): Promise<Delivery> {
-    const dialogue = this.#dialogue(address, ticket, 'command');
+  async refresh(address: string, command: CommandContext): Promise<Delivery> {
+    const dialogue = this.#dialogue(address, command, 'command');
     const [first, ...rest] = this.#pollsOf(address);
     if (!first) throw new Rejection(`${address} cannot be asked: it only reports by itself.`);
     for (const { request } of [
@@ -158,14 +159,14 @@ export class EvohomePort implements Port {
     if (this.#stick.hasFinished) this.#finder.conclude();
   }
 
-  async syncClock(ticket: Ticket): Promise<void> {
+  async syncClock(command: CommandContext): Promise<void> {
     const { controllers } = this.#finder;
     if (controllers.length === 0) throw new Rejection('its controller is not known.');
-    for (const controller of controllers) await this.set(controller, { sync_clock: true }, ticket);
+    for (const controller of controllers) await this.set(controller, { sync_clock: true }, command);
   }
 
-  memory(): z.infer<typeof memoryFormat> {
-    return { ...this.#topology.memory(), calls: this.#calls.memory(), faults: this.#faultLog.memory() };
+  cachedState(): CachedState {
+    return { ...this.#topology.cachedState(), calls: this.#calls.cachedState(), faults: this.#faultLog.cachedState() };
   }
 
   gauges(): Readonly<Record<string, number>> {
@@ -173,12 +174,12 @@ export class EvohomePort implements Port {
   }
 
   #subject(address: string): Subject {
-    return { address, topology: this.#topology, state: this.#host.stateOf(address), now: this.#host.clock.now() };
+    return { address, topology: this.#topology, state: this.#context.stateOf(address), now: this.#context.clock.now() };
   }
 
-  #dialogue(address: string, ticket: Ticket, priority: Priority): Dialogue {
+  #dialogue(address: string, command: CommandContext, priority: Priority): Dialogue {
     if (this.#stick.whyMute) throw new Rejection(this.#stick.whyMute);
-    return new Dialogue(this.#transmitter, address, ticket, priority);
+    return new Dialogue(this.#transmitter, address, command, priority);
   }
 
   #hear(message: Message): void {
@@ -188,7 +189,7 @@ export class EvohomePort implements Port {
     this.#finder.hear(message);
     const isOurs = (id: string): boolean => this.#topology.isInSchema(id) || this.#finder.controllers.includes(id);
     if (isEcho || isOurs(src) || (typeOf(src) === '18' && isOurs(dst))) {
-      this.#host.trace(() => ({ verb, code, name: nameOfCode(code), src, dst, payload: payloadOf(message) }));
+      this.#context.trace(() => ({ verb, code, name: nameOfCode(code), src, dst, payload: payloadOf(message) }));
     }
   }
 
@@ -246,7 +247,7 @@ export class EvohomePort implements Port {
   #showStatus(): void {
     const { activity, isUndecided } = this.#finder;
     const idle = this.#stick.hasFinished ? 'the log has been replayed' : undefined;
-    if (isUndecided) this.#host.setStatus({ status: 'offline', detail: 'configuration_error', message: activity });
-    else this.#host.setStatus({ status: 'online', message: activity ?? idle });
+    if (isUndecided) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message: activity });
+    else this.#context.setStatus({ status: 'online', message: activity ?? idle });
   }
 }

@@ -1,7 +1,7 @@
 /** Frames that a person spells out, or names as a command. */
 import { z } from 'zod';
+import type { CommandContext } from '../../core/commands/command.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { Ticket } from '../../core/ports/driver.js';
 import { check } from '../../core/scalars.js';
 import { number } from './codec/commands/arguments.js';
 import { frameOfCommand } from './codec/commands/index.js';
@@ -15,17 +15,21 @@ import type { Topology } from './topology.js';
 export interface RawParts {
   readonly topology: Topology;
   controllers(): readonly string[];
-  dialogue(address: string, ticket: Ticket, priority: 'command'): Dialogue;
+  dialogue(address: string, command: CommandContext, priority: 'command'): Dialogue;
 }
 
 /** What is sent is always built from the parsed frame, so nothing but a frame can reach the firmware. */
-async function transmit({ topology, controllers, dialogue }: RawParts, frame: Frame, ticket: Ticket): Promise<Message> {
+async function transmit(
+  { topology, controllers, dialogue }: RawParts,
+  frame: Frame,
+  command: CommandContext,
+): Promise<Message> {
   const isOurs = (id: string): boolean =>
     topology.isInSchema(id) || controllers().includes(id) || topology.postOf(id)?.role === 'remote';
   const foreign = frame.addresses.find((id) => ![NOBODY, EVERYONE, OWN_STICK].includes(id) && !isOurs(id));
   if (foreign) throw new Rejection(`${foreign} is not in the schema. If it is yours, add it first.`);
-  const talk = dialogue(frame.dst, ticket, 'command');
-  ticket.markSent();
+  const talk = dialogue(frame.dst, command, 'command');
+  command.markSent();
   return talk.exchange(frame);
 }
 
@@ -39,24 +43,24 @@ function outcome(frame: Frame, heard: Message): object {
   };
 }
 
-export async function sendFrame(parts: RawParts, line: string, ticket: Ticket): Promise<object> {
+export async function sendFrame(parts: RawParts, line: string, command: CommandContext): Promise<object> {
   const frame = /^[\w :.-]+$/.test(line) ? parseFrame(line) : undefined;
   if (!frame)
     throw new Rejection(
       'frame must be one frame and nothing else, such as "RQ --- 18:000730 01:145038 --:------ 313F 001 00".',
     );
-  return outcome(frame, await transmit(parts, frame, ticket));
+  return outcome(frame, await transmit(parts, frame, command));
 }
 
 /** The write repeats the parameter's type and range, which only the fan knows. A rate is given in percent. */
 async function fanParameter(
   parts: RawParts,
   { value, ...input }: Readonly<Record<string, unknown>>,
-  ticket: Ticket,
+  command: CommandContext,
 ): Promise<Frame> {
   const request = frameOfCommand({ ...input, command: 'get_fan_param' });
   check(z.number('must be a number'), value, 'value');
-  const bytes = Buffer.from((await transmit(parts, request, ticket)).payload);
+  const bytes = Buffer.from((await transmit(parts, request, command)).payload);
   const steps = PARAMETER_STEPS[bytes[4] ?? -1];
   if (!steps || bytes.length < 21) throw new Failure('the fan gives no range for that parameter.');
   const perUnit = steps === 200 ? 2 : steps;
@@ -75,11 +79,11 @@ async function fanParameter(
 async function hotWaterSetpoint(
   parts: RawParts,
   input: Readonly<Record<string, unknown>>,
-  ticket: Ticket,
+  command: CommandContext,
 ): Promise<Frame> {
   frameOfCommand({ ...input, command: 'set_dhw_params' });
   const [{ overrun, differential } = {}] = (
-    await transmit(parts, frameOfCommand({ command: 'get_dhw_params', ctl_id: input.ctl_id }), ticket)
+    await transmit(parts, frameOfCommand({ command: 'get_dhw_params', ctl_id: input.ctl_id }), command)
   ).elements;
   return frameOfCommand({ overrun, differential, ...input, command: 'set_dhw_params' });
 }
@@ -95,11 +99,11 @@ const TELLING = ['setpoint', 'system_mode', 'active', 'name', 'min_temp', 'max_t
 export async function sendCommand(
   parts: RawParts,
   given: Readonly<Record<string, unknown>>,
-  ticket: Ticket,
+  command: CommandContext,
 ): Promise<object> {
   const input = { ctl_id: parts.controllers()[0], ...given };
-  const frame = (await READ_FIRST.get(given.command)?.(parts, input, ticket)) ?? frameOfCommand(input);
-  const heard = await transmit(parts, frame, ticket);
+  const frame = (await READ_FIRST.get(given.command)?.(parts, input, command)) ?? frameOfCommand(input);
+  const heard = await transmit(parts, frame, command);
   const [[asked = {}], [shown = {}]] = [readMessage(frame).elements, heard.elements];
   const isChecked = frame.verb === 'W' && given.command !== undefined && asked.mode !== 'follow_schedule';
   const refused = TELLING.find((key) => isChecked && (asked[key] ?? null) !== null && shown[key] !== asked[key]);

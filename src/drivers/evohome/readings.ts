@@ -1,5 +1,5 @@
 import type { Value, Values } from '../../core/devices/feature.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { HOT_WATER, isZone } from './address.js';
 import type { Calls } from './calls.js';
 import { isController, typeOf } from './codec/device-id.js';
@@ -16,7 +16,7 @@ import type { Topology } from './topology.js';
 const SHAPING = /^(min_setpoint|max_setpoint|class|unknown_\d+)$/;
 
 export interface ReadingsParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly topology: Topology;
   readonly calls: Calls;
   readonly subjectAt: (address: string) => Subject;
@@ -75,8 +75,8 @@ export class Readings {
 
   /** A value that has never been known stays out of the state, which is how a device shows what it lacks. */
   #report(address: string, values: Values): void {
-    const { host, topology, reshaped } = this.#parts;
-    const before = host.stateOf(address);
+    const { context, topology, reshaped } = this.#parts;
+    const before = context.stateOf(address);
     const kept: Record<string, Value> = {};
     let reshapes = false;
     for (const key in values) {
@@ -85,19 +85,19 @@ export class Readings {
       kept[key] = value;
       reshapes ||= old === undefined || (value !== old && SHAPING.test(key));
     }
-    host.report(address, kept);
+    context.report(address, kept);
     if (reshapes && topology.isInSchema(address)) reshaped();
   }
 
   /** What a member says is also news about its zone, its hot water or its fan. */
   #passOn(message: Message, fields: Fields): void {
-    const { host, topology, calls } = this.#parts;
+    const { context, topology, calls } = this.#parts;
     const { src, dst, code } = message;
     const member = fields.ufx_idx === undefined ? src : `${src}/${fields.ufx_idx}`;
     const { owner = '', role } = topology.postOf(member) ?? {};
     if (code === '1260' && role === 'sensor' && owner.endsWith(HOT_WATER))
-      host.infer(owner, { temperature: numberOf(fields.temperature) });
-    if (code === '22F1' && role === 'remote') host.infer(owner, assumedMode(topology.entry(owner).make, message));
+      context.infer(owner, { temperature: numberOf(fields.temperature) });
+    if (code === '22F1' && role === 'remote') context.infer(owner, assumedMode(topology.entry(owner).make, message));
     const zone = member === src ? `${dst}/${fields.zone_idx}` : owner;
     if (!isZone(zone) || !topology.has(zone)) return;
     if (code === '3150') {
@@ -108,19 +108,19 @@ export class Readings {
         member,
         level !== null && ['00', '04'].includes(typeOf(src)) ? demandOfValve(level) : level,
       );
-      host.infer(zone, this.#withConsequences(zone, {}));
+      context.infer(zone, this.#withConsequences(zone, {}));
     } else if (code === '12B0' && typeof fields.window_open === 'boolean') {
       calls.note(zone, 'window_open', src, Number(fields.window_open));
-      host.infer(zone, { window_open: calls.highest(zone, 'window_open') === 1 });
+      context.infer(zone, { window_open: calls.highest(zone, 'window_open') === 1 });
     }
   }
 
   #withConsequences(zone: string, values: Values): Values {
-    const { host, topology, calls } = this.#parts;
+    const { context, topology, calls } = this.#parts;
     const level = calls.highest(zone, 'heat_demand');
     // An electric zone heats without asking the boiler for anything.
     const heat_demand = topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : level;
-    const { setpoint = null, preset = null, min_setpoint = null } = host.stateOf(zone);
+    const { setpoint = null, preset = null, min_setpoint = null } = context.stateOf(zone);
     return Object.assign(
       {},
       values,

@@ -1,7 +1,9 @@
 /** The requests that an evohome port adds to the common ones. */
 import { z } from 'zod';
+import type { CommandContext } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, jsonOf, mapping, text } from '../../core/scalars.js';
 import { isoTime } from '../../core/time/local-time.js';
 import { anyAddress, idOf } from './address.js';
@@ -22,24 +24,24 @@ const backupFormat = z.object({
 });
 
 export interface RequestParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly topology: Topology;
   readonly faultLog: FaultLog;
   controllers(): readonly string[];
   addresses(): readonly string[];
-  dialogue(address: string, ticket: Ticket, priority: Priority): Dialogue;
+  dialogue(address: string, command: CommandContext, priority: Priority): Dialogue;
 }
 
 function request<Input>(
   about: 'device' | 'port',
   lane: string,
   type: z.ZodType<Input>,
-  run: (input: Input, address: string, ticket: Ticket) => Promise<unknown>,
+  run: (input: Input, address: string, command: CommandContext) => Promise<unknown>,
 ): PortRequest {
   return {
-    isAboutDevice: about === 'device',
-    lane,
-    run: (input, address, ticket) => run(check(type, input), address, ticket),
+    target: about,
+    queue: lane,
+    run: (input, address, command) => run(check(type, input), address, command),
   };
 }
 
@@ -47,17 +49,17 @@ function naming<Result>(address: string, work: Promise<Result>): Promise<Result>
   return work.catch((error: unknown) => Promise.reject(new Failure(`${address}: ${messageOf(error)}`)));
 }
 
-function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<string, PortRequest> {
+function scheduleRequests({ context, addresses, dialogue }: RequestParts): Record<string, PortRequest> {
   const schedules = new Schedules();
-  const file = `schedules-${host.settings.id}.json`;
-  const transfer = (address: string, ticket: Ticket): Dialogue => dialogue(address, ticket, 'transfer');
+  const file = `schedules-${context.settings.id}.json`;
+  const transfer = (address: string, command: CommandContext): Dialogue => dialogue(address, command, 'transfer');
   return {
     get_schedule: request(
       'device',
       'schedules',
       mapping({ force_refresh: flag.default(false) }),
-      async ({ force_refresh }, address, ticket) => ({
-        schedule: await schedules.get(transfer(address, ticket), force_refresh),
+      async ({ force_refresh }, address, command) => ({
+        schedule: await schedules.get(transfer(address, command), force_refresh),
       }),
     ),
 
@@ -65,19 +67,19 @@ function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<s
       'device',
       'schedules',
       mapping({ schedule: z.unknown().optional() }),
-      async ({ schedule }, address, ticket) => ({
-        schedule: await schedules.set(transfer(address, ticket), checkWeek(address, schedule)),
+      async ({ schedule }, address, command) => ({
+        schedule: await schedules.set(transfer(address, command), checkWeek(address, schedule)),
       }),
     ),
 
     // Nothing is saved unless all could be read, so that a good backup never gives way to half of one.
-    backup_schedules: request('port', 'schedules', mapping({}), async (_input, _address, ticket) => {
+    backup_schedules: request('port', 'schedules', mapping({}), async (_input, _address, command) => {
       const weeks: Record<string, unknown> = {};
       for (const address of addresses().filter(hasSchedule))
-        weeks[address] = await naming(address, schedules.get(transfer(address, ticket)));
+        weeks[address] = await naming(address, schedules.get(transfer(address, command)));
       if (Object.keys(weeks).length === 0) throw new Rejection('the schema has no zone and no hot water on this port.');
-      const backup = { version: BACKUP_VERSION, saved: isoTime(host.clock.now()), schedules: weeks };
-      host.documents.write(file, `${JSON.stringify(backup, null, 2)}\n`);
+      const backup = { version: BACKUP_VERSION, saved: isoTime(context.clock.now()), schedules: weeks };
+      context.files.write(file, `${JSON.stringify(backup, null, 2)}\n`);
       return { file, backup };
     }),
 
@@ -85,8 +87,8 @@ function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<s
       'port',
       'schedules',
       mapping({ backup: z.unknown().optional() }),
-      async ({ backup }, _address, ticket) => {
-        const content = backup ?? jsonOf(host.documents.read(file) ?? '');
+      async ({ backup }, _address, command) => {
+        const content = backup ?? jsonOf(context.files.read(file) ?? '');
         if (content === undefined)
           throw new Rejection(`${file} is missing, or is not JSON. backup_schedules writes it.`);
         const saved = Object.entries(check(backupFormat, content, 'backup').schedules).filter(
@@ -95,7 +97,7 @@ function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<s
         const weeks = saved
           .filter(([address]) => addresses().includes(address))
           .map(([address, week]) => [address, checkWeek(address, week)] as const);
-        for (const [address, week] of weeks) await naming(address, schedules.set(transfer(address, ticket), week));
+        for (const [address, week] of weeks) await naming(address, schedules.set(transfer(address, command), week));
         return {
           restored: weeks.map(([address]) => address),
           skipped: saved.map(([address]) => address).filter((address) => !addresses().includes(address)),
@@ -108,10 +110,10 @@ function scheduleRequests({ host, addresses, dialogue }: RequestParts): Record<s
 async function bind(
   { topology, controllers, dialogue }: RequestParts,
   address: string,
-  ticket: Ticket,
+  command: CommandContext,
 ): Promise<object> {
   const { source, remote, make } = topology.entry(address);
-  const talk = dialogue(address, ticket, 'binding');
+  const talk = dialogue(address, command, 'binding');
   if (remote) {
     await bindRemote(remote, address, make !== 'nuaire', talk);
     return { remote };
@@ -119,7 +121,7 @@ async function bind(
   if (source === undefined) throw new Rejection('only a sensor with a source, or a fan with a remote, can be bound.');
   const { partner, index } = await bindSensor(address, controllers(), talk);
   const owner = `${partner}/${address.startsWith('07') ? 'HW' : index}`;
-  for (const question of surveyOf(owner, topology)) await dialogue(owner, ticket, 'transfer').send(question);
+  for (const question of surveyOf(owner, topology)) await dialogue(owner, command, 'transfer').send(question);
   if (topology.said(owner)?.sensor !== address)
     throw new Failure(`${partner} accepted, but does not list ${address} as the sensor of ${owner}.`);
   return { sensor_of: owner };
@@ -128,18 +130,18 @@ async function bind(
 export function requestsOf(parts: RequestParts): Record<string, PortRequest> {
   return {
     ...scheduleRequests(parts),
-    get_faults: request('device', 'faults', mapping({}), async (_input, address, ticket) => {
+    get_faults: request('device', 'faults', mapping({}), async (_input, address, command) => {
       if (!isController(address) || address !== idOf(address))
         throw new Rejection('only a controller has a fault log.');
-      const talk = parts.dialogue(address, ticket, 'transfer');
+      const talk = parts.dialogue(address, command, 'transfer');
       return { faults: await parts.faultLog.read(address, (question) => talk.exchange(question)) };
     }),
-    bind: request('device', 'binding', mapping({}), (_input, address, ticket) => bind(parts, address, ticket)),
-    send_frame: request('port', 'frames', mapping({ frame: text }), ({ frame }, _address, ticket) =>
-      sendFrame(parts, frame, ticket),
+    bind: request('device', 'binding', mapping({}), (_input, address, command) => bind(parts, address, command)),
+    send_frame: request('port', 'frames', mapping({ frame: text }), ({ frame }, _address, command) =>
+      sendFrame(parts, frame, command),
     ),
-    send_command: request('port', 'frames', z.looseObject({}), (input, _address, ticket) =>
-      sendCommand(parts, input, ticket),
+    send_command: request('port', 'frames', z.looseObject({}), (input, _address, command) =>
+      sendCommand(parts, input, command),
     ),
   };
 }

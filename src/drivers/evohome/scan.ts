@@ -1,5 +1,5 @@
 import { messageOf } from '../../core/errors.js';
-import { Alarm, type Clock, MINUTE, SECOND } from '../../core/time/clock.js';
+import { type Clock, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { isZone } from './address.js';
 import type { Frame } from './codec/frame.js';
 import { keyOf, question } from './question.js';
@@ -23,7 +23,7 @@ export class Scan {
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
   readonly #listener: ScanListener;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #settled = new Set<string>();
   #isCancelled = false;
 
@@ -32,7 +32,7 @@ export class Scan {
     this.#topology = topology;
     this.#transmitter = transmitter;
     this.#listener = listener;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
     void this.#round(1);
   }
 

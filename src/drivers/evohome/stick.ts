@@ -1,5 +1,5 @@
 import { Rejection } from '../../core/errors.js';
-import type { Dial, PortHost } from '../../core/ports/driver.js';
+import type { Dial, PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
@@ -22,25 +22,25 @@ export class Stick {
   /** The reason, if nothing may be sent. */
   readonly whyMute: string | undefined;
   readonly #link: LineLink;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   #hasFinished = false;
 
-  constructor(options: PortOptions, host: PortHost, listener: RadioListener) {
+  constructor(options: PortOptions, context: PortContext, listener: RadioListener) {
     const mutedBy = isReplay(options.path) ? 'replays a log' : options.listen_only && 'has listen_only set';
-    this.whyMute = mutedBy ? `port ${host.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
-    this.#host = host;
+    this.whyMute = mutedBy ? `port ${context.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
+    this.#context = context;
     const dial: Dial = async (path, baudRate) =>
-      isEsp(path) ? (await import('./esp.js')).dialEsp(path) : host.dial(path, baudRate);
+      isEsp(path) ? (await import('./esp.js')).dialEsp(path) : context.dial(path, baudRate);
     this.#link = new LineLink(
       options,
       { bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME, lineEnd: '\r\n' },
-      { ...host, dial },
+      { ...context, dial },
       {
         ...listener,
         line: (line) => {
           const frame = this.#frameIn(line);
           if (!frame) return;
-          host.count('received');
+          context.count('received');
           listener.heard(readMessage(frame));
         },
         finished: () => {
@@ -70,13 +70,13 @@ export class Stick {
 
   #frameIn(line: string): Frame | undefined {
     const clean = line.replace(JUNK, '');
-    if (clean !== line) this.#host.count('noise');
+    if (clean !== line) this.#context.count('noise');
     try {
       return parseFrame(clean);
     } catch (error) {
       if (!(error instanceof Rejection)) throw error;
-      this.#host.count('damaged');
-      this.#host.log.debug(`dropped ${JSON.stringify(line)}: ${error.message}`);
+      this.#context.count('damaged');
+      this.#context.log.debug(`dropped ${JSON.stringify(line)}: ${error.message}`);
       return undefined;
     }
   }

@@ -56,7 +56,7 @@ export class Topology {
     this.#onChange = onChange;
   }
 
-  memory(): Record<'topology' | 'guesses', z.infer<typeof statements>> {
+  cachedState(): Record<'topology' | 'guesses', z.infer<typeof statements>> {
     return { topology: Object.fromEntries(this.#said), guesses: Object.fromEntries(this.#guessed) };
   }
 

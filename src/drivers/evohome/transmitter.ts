@@ -1,6 +1,7 @@
+import type { CommandContext } from '../../core/commands/command.js';
 import { Failure } from '../../core/errors.js';
-import type { PortHost, Ticket } from '../../core/ports/driver.js';
-import { Alarm, type Clock } from '../../core/time/clock.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import { type Clock, Timer } from '../../core/time/clock.js';
 import { Airtime } from './airtime.js';
 import { type Frame, formatFrame, type Verb } from './codec/frame.js';
 import { isAbout, type Message } from './codec/payload.js';
@@ -20,7 +21,7 @@ export type Priority = keyof typeof PRIORITIES;
 const REPLY_TO: Partial<Record<Verb, Verb>> = { RQ: 'RP', W: 'I' };
 
 export interface SendOptions {
-  readonly ticket?: Ticket;
+  readonly command?: CommandContext;
   /** What ends the wait, where that is not the usual reply. */
   readonly awaits?: 'echo' | ((heard: Message) => boolean);
 }
@@ -65,9 +66,9 @@ function failureOf({ frame, attempts, wasEchoed }: Job): Failure {
 export class Transmitter {
   readonly #airtime: Airtime;
   readonly #clock: Clock;
-  readonly #count: PortHost['count'];
+  readonly #count: PortContext['count'];
   readonly #write: (line: string) => void;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #jobs = new Set<Job>();
   readonly #leastPause: number;
   #inFlight: Job | undefined;
@@ -75,13 +76,17 @@ export class Transmitter {
   #idleSince = Number.NEGATIVE_INFINITY;
 
   /** `leastPause` is for a stick that takes fewer frames than the air does. */
-  constructor({ clock, count }: Pick<PortHost, 'clock' | 'count'>, write: (line: string) => void, leastPause: number) {
+  constructor(
+    { clock, count }: Pick<PortContext, 'clock' | 'count'>,
+    write: (line: string) => void,
+    leastPause: number,
+  ) {
     this.#leastPause = leastPause;
     this.#airtime = new Airtime(clock);
     this.#clock = clock;
     this.#count = count;
     this.#write = write;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
   }
 
   get dutyCycleUsed(): number {
@@ -132,7 +137,7 @@ export class Transmitter {
   #mostUrgent(): Job | undefined {
     let best: Job | undefined;
     for (const job of this.#jobs) {
-      if (job.ticket?.signal.aborted) {
+      if (job.command?.signal.aborted) {
         this.#jobs.delete(job);
         job.reject(new Failure('the command was withdrawn.'));
       } else if (!best || PRIORITIES[job.priority].rank < PRIORITIES[best.priority].rank) best = job;
@@ -148,7 +153,7 @@ export class Transmitter {
       if (job.attempts === timeouts.length && this.#jobs.delete(job)) job.reject(failureOf(job));
       this.#land();
     });
-    if (job.frame.verb !== 'RQ') job.ticket?.markSent();
+    if (job.frame.verb !== 'RQ') job.command?.markSent();
     this.#unechoed = job.frame;
     this.#airtime.spend(job.frame);
     this.#count('sent');

@@ -1,14 +1,18 @@
 import { z } from 'zod';
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Description } from '../../core/devices/description.js';
 import { diagnostic, sensor } from '../../core/devices/feature.js';
 import { amount, celsius, temperature } from '../../core/devices/vocabulary.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import { Outage } from '../../core/log.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import { LogOnce } from '../../core/log.js';
+import type { Port } from '../../core/ports/port.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { check, mapping, matching } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { type Cancel, every, SECOND } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
-import { Waiting } from '../../core/time/response-waiter.js';
+import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { LineLink } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { GET_ALL, type Reply, readReply } from './codec/reply.js';
@@ -20,11 +24,11 @@ const ANSWERS_WITHIN = SECOND;
 /** The module is no older, so an earlier date is that of one that has lost its time. */
 const EARLIEST = '2015';
 
-const DESCRIPTION: Description = {
+export const DESCRIPTION: Description = {
   model: 'MK8900',
   manufacturer: 'Master Kit',
   name: 'Clock',
-  silence: 30 * SECOND,
+  offlineAfterMs: 30 * SECOND,
   features: [
     sensor({ name: 'time', label: 'Time', type: 'time' }),
     sensor(temperature),
@@ -38,14 +42,14 @@ const ownLine = mapping({ line: matching(/^[ -~]{1,64}$/, 'one line of up to 64 
 
 export class ClockPort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>> = {
-    send: { isAboutDevice: false, lane: 'send', run: (input, _address, ticket) => this.#send(input, ticket) },
+    send: { target: 'port', queue: 'send', run: (input, _address, command) => this.#send(input, command) },
   };
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #options: PortOptions;
   readonly #link: LineLink;
   readonly #reckoner = new Reckoner();
-  readonly #lines: Waiting<string>;
-  readonly #trouble: Outage;
+  readonly #lines: ResponseWaiter<string>;
+  readonly #trouble: LogOnce;
   #offset: number | undefined;
   #stopPolling: Cancel | undefined;
   #askedAt: number | undefined;
@@ -53,29 +57,25 @@ export class ClockPort implements Port {
   #isSending = false;
   #hasRead = false;
 
-  constructor(host: PortHost) {
-    this.#host = host;
-    this.#options = portOptions.parse(host.settings);
-    this.#offset = remembered.safeParse(host.memory).data?.offset;
-    this.#lines = new Waiting(host.clock);
-    this.#trouble = new Outage(host.log);
-    this.#link = new LineLink(this.#options, { bootTime: 0, lineEnd: '\r' }, host, {
+  constructor(context: PortContext) {
+    this.#context = context;
+    this.#options = portOptions.parse(context.settings);
+    this.#offset = remembered.safeParse(context.cachedState).data?.offset;
+    this.#lines = new ResponseWaiter(context.clock);
+    this.#trouble = new LogOnce(context.log);
+    this.#link = new LineLink(this.#options, { bootTime: 0, lineEnd: '\r' }, context, {
       ready: () => this.#resume(),
       line: (line) => this.#hear(line),
       closed: (message) => {
-        host.setStatus({ status: 'offline', detail: 'communication_error', message });
+        context.setStatus({ status: 'offline', detail: 'communication_error', message });
         this.#pause();
       },
-      finished: () => host.setStatus({ status: 'online', message: 'the log has been replayed' }),
+      finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
   }
 
   setEntries(entries: readonly Entry[]): void {
     this.#isWanted ??= entries.length === 0;
-  }
-
-  describe(): Description {
-    return DESCRIPTION;
   }
 
   start(): void {
@@ -93,7 +93,7 @@ export class ClockPort implements Port {
 
   async refresh(): Promise<Delivery> {
     const isReading = (line: string): 'done' | undefined => (this.#read(line) ? 'done' : undefined);
-    if (await this.#lines.for(2 * POLL_EVERY, isReading)) return 'confirmed';
+    if (await this.#lines.wait(2 * POLL_EVERY, isReading)) return 'confirmed';
     throw new Failure('the clock did not answer.');
   }
 
@@ -101,7 +101,7 @@ export class ClockPort implements Port {
     this.#isWanted = true;
   }
 
-  memory(): unknown {
+  cachedState(): unknown {
     return { offset: this.#offset };
   }
 
@@ -109,10 +109,10 @@ export class ClockPort implements Port {
     if (isReplay(this.#options.path)) return;
     const poll = (): void => {
       if (this.#isSending) return;
-      this.#askedAt = this.#host.clock.elapsed();
+      this.#askedAt = this.#context.clock.elapsed();
       this.#link.write(GET_ALL);
     };
-    this.#stopPolling = every(this.#host.clock, POLL_EVERY, poll);
+    this.#stopPolling = every(this.#context.clock, POLL_EVERY, poll);
     poll();
   }
 
@@ -130,26 +130,26 @@ export class ClockPort implements Port {
   }
 
   #hear(line: string): void {
-    const [host, reply] = [this.#host, this.#read(line)];
-    this.#lines.tell(line);
+    const [context, reply] = [this.#context, this.#read(line)];
+    this.#lines.notify(line);
     if (line === GET_ALL || (this.#isSending && !reply)) return;
-    host.count(reply ? 'received' : 'damaged');
+    context.count(reply ? 'received' : 'damaged');
     if (!reply) return;
-    host.setStatus({ status: 'online' });
-    host.trace(() => ({ verb: '', code: '', name: GET_ALL, src: ADDRESS, dst: '', payload: reply }));
-    host.report(ADDRESS, { temperature: reply.temperature, setpoint: reply.setpoint, ...this.#reckon(reply.time) });
-    if (this.#isWanted) host.adopt([ADDRESS]).catch((error: unknown) => host.log.warn(messageOf(error)));
+    context.setStatus({ status: 'online' });
+    context.trace(() => ({ verb: '', code: '', name: GET_ALL, src: ADDRESS, dst: '', payload: reply }));
+    context.report(ADDRESS, { temperature: reply.temperature, setpoint: reply.setpoint, ...this.#reckon(reply.time) });
+    if (this.#isWanted) context.adopt([ADDRESS]).catch((error: unknown) => context.log.warn(messageOf(error)));
     this.#isWanted = false;
   }
 
   #reckon(shown: string): { time?: string | null; drift?: number | null } {
-    const { clock, time, log } = this.#host;
+    const { clock, time, log } = this.#context;
     const [minute, at, pinned] = [Date.parse(`${shown}Z`), clock.elapsed(), this.#options.utc_offset];
     // A log says nothing of what time it is now.
     if (this.#askedAt === undefined) return { time: isoTime(Date.parse(shown + (pinned ?? ''))) };
     const verdict = shown < EARLIEST ? ({ kind: 'unset' } as const) : this.#reckoner.take(minute, this.#askedAt, at);
     if (verdict.kind !== 'good') {
-      time.tell(undefined);
+      time.report(undefined);
       if (verdict.kind === 'doubtful') return {};
       this.#trouble.report(
         `the clock ${verdict.kind === 'unset' ? 'has lost its time' : 'has stopped'}. Check its battery, and set it.`,
@@ -166,8 +166,8 @@ export class ClockPort implements Port {
     const offset = this.#offset ?? 0;
     if (jump && offset === before) log.warn(`the clock has jumped by ${Math.round(jump / SECOND)} s`);
     this.#trouble.end('the clock runs again');
-    time.tell(shows - offset);
-    const [drift, known] = [(shows - offset - time.hostNow()) / SECOND, this.#host.stateOf(ADDRESS).drift];
+    time.report(shows - offset);
+    const [drift, known] = [(shows - offset - time.hostNow()) / SECOND, this.#context.stateOf(ADDRESS).drift];
     return {
       time: isoTime(minute - offset),
       drift: typeof known === 'number' && Math.abs(known - drift) < 1 ? known : Math.round(drift),
@@ -175,17 +175,17 @@ export class ClockPort implements Port {
   }
 
   /** Polling rests meanwhile, so that the replies are to this line. */
-  async #send(input: unknown, ticket: Ticket): Promise<unknown> {
+  async #send(input: unknown, command: CommandContext): Promise<unknown> {
     const { line } = check(ownLine, input);
     if (isReplay(this.#options.path)) throw new Rejection('this port replays a log, so it sends nothing.');
     const replies: string[] = [];
     this.#isSending = true;
-    await this.#lines.for(ANSWERS_WITHIN / 4, () => undefined);
-    if (!ticket.signal.aborted) {
-      ticket.markSent();
-      this.#askedAt = this.#host.clock.elapsed();
+    await this.#lines.wait(ANSWERS_WITHIN / 4, () => undefined);
+    if (!command.signal.aborted) {
+      command.markSent();
+      this.#askedAt = this.#context.clock.elapsed();
       this.#link.write(line);
-      await this.#lines.for(ANSWERS_WITHIN, (reply) => void replies.push(reply));
+      await this.#lines.wait(ANSWERS_WITHIN, (reply) => void replies.push(reply));
     }
     this.#isSending = false;
     return { replies };

@@ -1,6 +1,7 @@
+import type { CommandContext } from '../../core/commands/command.js';
 import { Failure } from '../../core/errors.js';
-import type { PortHost, Ticket } from '../../core/ports/driver.js';
-import { Alarm, SECOND } from '../../core/time/clock.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import { SECOND, Timer } from '../../core/time/clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, bytesOf, type Frame } from './codec/frame.js';
 import { decode, encode } from './codec/message.js';
@@ -17,29 +18,29 @@ export type Priority = (typeof PRIORITIES)[number];
 interface Job {
   readonly frame: Frame;
   readonly priority: Priority;
-  readonly ticket: Ticket | undefined;
+  readonly command: CommandContext | undefined;
   readonly resolve: () => void;
   readonly reject: (error: Error) => void;
 }
 
 /** Writes one frame at a time, at the bus's pace, and not while the interface is full or off the bus. */
 export class Bus {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #write: (bytes: Buffer) => void;
   readonly #onChange: () => void;
-  readonly #pacing: Alarm;
-  readonly #asking: Alarm;
+  readonly #pacing: Timer;
+  readonly #asking: Timer;
   readonly #jobs = new Set<Job>();
   #isOpen = false;
   #isFull = false;
   #isOff = false;
 
-  constructor(host: PortHost, write: (bytes: Buffer) => void, onChange: () => void) {
-    this.#host = host;
+  constructor(context: PortContext, write: (bytes: Buffer) => void, onChange: () => void) {
+    this.#context = context;
     this.#write = write;
     this.#onChange = onChange;
-    this.#pacing = new Alarm(host.clock);
-    this.#asking = new Alarm(host.clock);
+    this.#pacing = new Timer(context.clock);
+    this.#asking = new Timer(context.clock);
   }
 
   /** The interface has been cut off the bus by a fault. */
@@ -61,10 +62,10 @@ export class Bus {
   }
 
   /** Returns once the frame is written. */
-  send(frame: Frame, priority: Priority, ticket?: Ticket): Promise<void> {
+  send(frame: Frame, priority: Priority, command?: CommandContext): Promise<void> {
     if (!this.#isOpen) return Promise.reject(new Failure('the interface is not connected.'));
     return new Promise((resolve, reject) => {
-      this.#jobs.add({ frame, priority, ticket, resolve, reject });
+      this.#jobs.add({ frame, priority, command, resolve, reject });
       this.#next();
     });
   }
@@ -75,7 +76,7 @@ export class Bus {
     const wasOff = this.#isOff;
     if (name === 'buffer_full' || name === 'buffer_ready') this.#isFull = name === 'buffer_full';
     if (name === 'bus_off' || name === 'bus_active') this.#isOff = name === 'bus_off';
-    if (name === 'buffer_full' || name === 'bus_off') this.#host.count(name);
+    if (name === 'buffer_full' || name === 'bus_off') this.#context.count(name);
     if (!this.#isFull && !this.#isOff) this.#asking.clear();
     else if (!this.#asking.isSet) this.#askLater();
     if (wasOff !== this.#isOff) this.#onChange();
@@ -92,14 +93,14 @@ export class Bus {
   #next(): void {
     if (this.#pacing.isSet || this.#isFull || this.#isOff) return;
     for (const job of this.#jobs) {
-      if (job.ticket?.signal.aborted && this.#jobs.delete(job)) job.reject(new Failure('the command was withdrawn.'));
+      if (job.command?.signal.aborted && this.#jobs.delete(job)) job.reject(new Failure('the command was withdrawn.'));
     }
     const [job] = [...this.#jobs].sort((a, b) => PRIORITIES.indexOf(a.priority) - PRIORITIES.indexOf(b.priority));
     if (!job) return;
     this.#jobs.delete(job);
     this.#pacing.set(GAP, () => this.#next());
-    job.ticket?.markSent();
-    this.#host.count('sent');
+    job.command?.markSent();
+    this.#context.count('sent');
     this.#write(bytesOf(job.frame));
     job.resolve();
   }

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/errors.js';
-import { Outage } from '../../core/log.js';
-import type { Dial, PortHost, PortStatus } from '../../core/ports/driver.js';
-import { Alarm, SECOND } from '../../core/time/clock.js';
+import { LogOnce } from '../../core/log.js';
+import type { Dial, PortContext, PortStatus } from '../../core/ports/port-context.js';
+import { SECOND, Timer } from '../../core/time/clock.js';
 import { splitLines } from '../../link/lines.js';
 import { Link } from '../../link/link.js';
 import { withoutStamp } from '../../link/log-file.js';
@@ -26,27 +26,27 @@ export interface ConnectionListener {
 /** The link to an interface, or to a server in front of one. */
 export class Connection {
   readonly #options: PortOptions;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #listener: ConnectionListener;
   readonly #link: Link;
-  readonly #greeting: Alarm;
-  readonly #flushing: Alarm;
+  readonly #greeting: Timer;
+  readonly #flushing: Timer;
   readonly #packetLog: PacketLog | undefined;
-  readonly #bugs: Outage;
+  readonly #bugs: LogOnce;
 
-  constructor(options: PortOptions, host: PortHost, listener: ConnectionListener) {
+  constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     this.#options = options;
-    this.#host = host;
+    this.#context = context;
     this.#listener = listener;
-    this.#greeting = new Alarm(host.clock);
-    this.#flushing = new Alarm(host.clock);
-    this.#packetLog = packetLogOf(options, host);
-    this.#bugs = new Outage(host.log);
+    this.#greeting = new Timer(context.clock);
+    this.#flushing = new Timer(context.clock);
+    this.#packetLog = packetLogOf(options, context);
+    this.#bugs = new LogOnce(context.log);
     // The RS-232 interface draws its power from these two lines.
-    const dial: Dial = (path, baudRate) => host.dial(path, baudRate, { rts: true, dtr: false });
+    const dial: Dial = (path, baudRate) => context.dial(path, baudRate, { rts: true, dtr: false });
     this.#link = new Link(
       options,
-      { ...host, dial },
+      { ...context, dial },
       {
         opened: () => this.#open(),
         closed: (reason) => {
@@ -89,7 +89,7 @@ export class Connection {
     const take = (read: () => Frame[]): void => {
       const before = framer.dropped;
       for (const frame of read()) this.#hand(frame);
-      if (framer.dropped > before) this.#host.count('damaged');
+      if (framer.dropped > before) this.#context.count('damaged');
     };
     const takeBytes = (chunk: Buffer): void => {
       take(() => framer.take(chunk));
@@ -98,17 +98,17 @@ export class Connection {
     if (!isReplay(path)) return takeBytes;
     return splitLines({
       line: (line) => takeBytes(Buffer.from(withoutStamp(line).replace(/\s/g, ''), 'hex')),
-      overlong: () => this.#host.count('overlong'),
+      overlong: () => this.#context.count('overlong'),
     });
   }
 
   #hand(frame: Frame): void {
-    this.#host.count('received');
+    this.#context.count('received');
     this.#packetLog?.add(hex(bytesOf(frame)));
     try {
       this.#listener.heard(frame);
     } catch (error) {
-      this.#host.count('errors');
+      this.#context.count('errors');
       this.#bugs.report(`a frame could not be handled: ${messageOf(error)}`);
     }
   }

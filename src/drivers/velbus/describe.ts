@@ -1,5 +1,5 @@
+import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
-import type { Description } from '../../core/ports/driver.js';
 import { MINUTE } from '../../core/time/clock.js';
 import { addressOf, moduleOf, type Part, partOf, THERMOSTAT } from './address.js';
 import { channelsOf, kindOfOutput } from './catalogue/index.js';
@@ -30,7 +30,7 @@ export function describe(address: string, module: Module | undefined, state: Val
   const common = {
     manufacturer: 'Velbus',
     parent: part === undefined ? undefined : addressOf(moduleOf(address)),
-    silence: SILENCE,
+    offlineAfterMs: SILENCE,
   };
   const kind = module && kindOf(module, part);
   if (!module || !kind)

@@ -62,7 +62,7 @@ export class Directory {
     return [...new Set([...this.#entries.keys()].map(moduleOf))];
   }
 
-  memory(): z.infer<typeof rememberedModules> {
+  cachedState(): z.infer<typeof rememberedModules> {
     return Object.fromEntries(this.#records);
   }
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/errors.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
-import type { Waiting } from '../../core/time/response-waiter.js';
+import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from './address.js';
 import type { Bus } from './bus.js';
 import { probe } from './codec/frame.js';
@@ -11,9 +11,9 @@ import { type Heard, Interview } from './interview.js';
 const LAST_REPLY = SECOND / 2;
 
 export interface ExplorerParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly bus: Bus;
-  readonly waiting: Waiting<Heard>;
+  readonly waiting: ResponseWaiter<Heard>;
   readonly directory: Directory;
   /** A module has been interviewed. */
   met(address: number): void;
@@ -49,7 +49,7 @@ export class Explorer {
         changed();
         if (!directory.ownerOf(address)?.slot) await bus.send(probe(address), 'background');
       }
-      await waiting.for(LAST_REPLY, () => undefined);
+      await waiting.wait(LAST_REPLY, () => undefined);
       await this.#interviews;
       return true;
     } catch {
@@ -86,10 +86,10 @@ export class Explorer {
   }
 
   async #adopt(address: number): Promise<void> {
-    const { host, directory } = this.#parts;
+    const { context, directory } = this.#parts;
     const module = directory.get(address);
     try {
-      await host.adopt([undefined, ...(module ? partsOf(module) : [])].map((part) => addressOf(address, part)));
+      await context.adopt([undefined, ...(module ? partsOf(module) : [])].map((part) => addressOf(address, part)));
     } catch (error) {
       this.#trouble = `what the scan found is not all in the schema, so scan again: ${messageOf(error)}`;
     }

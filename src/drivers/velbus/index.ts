@@ -1,7 +1,9 @@
 import type { Driver } from '../../core/ports/driver.js';
-import { anyAddress } from './address.js';
+import { anyAddress, moduleOf } from './address.js';
 import { expandedCatalogue } from './catalogue/index.js';
 import { decodeLine } from './decoding.js';
+import { describe } from './describe.js';
+import { Directory, rememberedModules } from './directory.js';
 import { entryOptions, portOptions } from './options.js';
 import { VelbusPort } from './port.js';
 
@@ -9,8 +11,14 @@ export const velbus: Driver = {
   portOptions: portOptions.shape,
   entryOptions: entryOptions.shape,
   address: anyAddress,
-  usbIds: ['10cf:0b1b', '10cf:0b1c', '10cf:0516', '10cf:0517', '10cf:0518'],
+  addressScope: () => 'port',
+  describe({ entries, cachedState, stateOf }) {
+    const directory = new Directory(rememberedModules.safeParse(cachedState).data ?? {}, () => {});
+    directory.setEntries(entries);
+    return (address) => describe(address, directory.get(moduleOf(address)), stateOf(address));
+  },
+  serial: { usbIds: ['10cf:0b1b', '10cf:0b1c', '10cf:0516', '10cf:0517', '10cf:0518'] },
   decode: decodeLine,
   catalogue: expandedCatalogue,
-  createPort: (host) => new VelbusPort(host),
+  createPort: (context) => new VelbusPort(context),
 };

@@ -1,6 +1,6 @@
 import { Failure } from '../../core/errors.js';
 import { SECOND } from '../../core/time/clock.js';
-import type { Waiting } from '../../core/time/response-waiter.js';
+import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import type { Bus } from './bus.js';
 import { channelsOf, memoryOf } from './catalogue/index.js';
 import { probe } from './codec/frame.js';
@@ -22,11 +22,11 @@ class Unanswered extends Failure {}
 export class Interview {
   readonly #address: number;
   readonly #bus: Bus;
-  readonly #waiting: Waiting<Heard>;
+  readonly #waiting: ResponseWaiter<Heard>;
   readonly #directory: Directory;
   #isComplete = true;
 
-  constructor(address: number, bus: Bus, waiting: Waiting<Heard>, directory: Directory) {
+  constructor(address: number, bus: Bus, waiting: ResponseWaiter<Heard>, directory: Directory) {
     this.#address = address;
     this.#bus = bus;
     this.#waiting = waiting;
@@ -38,7 +38,7 @@ export class Interview {
     if (!hasAnswered) {
       await this.#bus.send(probe(this.#address), 'interview');
       if (
-        !(await this.#waiting.for(PATIENCE, ({ address, name }) =>
+        !(await this.#waiting.wait(PATIENCE, ({ address, name }) =>
           address === this.#address && name === 'module_type' ? 'done' : undefined,
         ))
       )
@@ -72,7 +72,7 @@ export class Interview {
     let answer: Fields | undefined;
     for (let attempt = 0; attempt < 2 && !answer; attempt++) {
       await this.#bus.send(encode(model, this.#address, question, { [key]: value }), 'interview');
-      await this.#waiting.for(PATIENCE, ({ address, name, fields }) => {
+      await this.#waiting.wait(PATIENCE, ({ address, name, fields }) => {
         if (address === this.#address && name === reply && fields[key] === value) answer = fields;
         return answer && 'done';
       });
@@ -108,7 +108,7 @@ export class Interview {
     const isWhole = (channel: number): boolean => !pieces(channel).includes(undefined);
     const ask = async (channel: number | typeof ALL): Promise<void> => {
       await this.#bus.send(encode(model, this.#address, 'request_name', { channel }), 'interview');
-      await this.#waiting.for(PATIENCE, ({ address, name, fields }) => {
+      await this.#waiting.wait(PATIENCE, ({ address, name, fields }) => {
         if (address !== this.#address || !name.startsWith('name_') || typeof fields.text !== 'string') return undefined;
         parts.set(`${fields.channel} ${name}`, fields.text);
         return (channel === ALL ? channels : [channel]).every(isWhole) ? 'done' : 'more';

@@ -1,6 +1,6 @@
 import type { Values } from '../../core/devices/feature.js';
-import type { PortHost } from '../../core/ports/driver.js';
-import type { Waiting } from '../../core/time/response-waiter.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { addressOf, LAST_MODULE, type Part } from './address.js';
 import type { Bus } from './bus.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';
@@ -12,11 +12,11 @@ import { readingsOf } from './readings.js';
 import type { Reported } from './talk.js';
 
 export interface ListenerParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly bus: Bus;
   readonly directory: Directory;
-  readonly waiting: Waiting<Heard>;
-  readonly reports: Waiting<Reported>;
+  readonly waiting: ResponseWaiter<Heard>;
+  readonly reports: ResponseWaiter<Reported>;
   /** A module has given its type. */
   found(address: number): void;
   /** A module of the schema has just been powered up. */
@@ -40,7 +40,7 @@ export class Listener {
     const family = address === BROADCAST ? INTERFACE : (directory.ownerOf(address)?.module.model ?? FAMILIES.plain);
     const decoded = decode(family, frame);
     const isReport = decoded?.message.direction === 'report';
-    this.#parts.host.trace(() => ({
+    this.#parts.context.trace(() => ({
       verb: '',
       code: hex(frame.data.subarray(0, 1)),
       name: decoded?.name ?? '',
@@ -59,7 +59,7 @@ export class Listener {
     const owner = directory.ownerOf(address);
     if (owner) this.#publish(owner.module, owner.slot, decoded);
     else this.#wonder(address);
-    waiting.tell({ address, ...decoded });
+    waiting.notify({ address, ...decoded });
   }
 
   #learn(address: number, { name, fields }: Decoded): void {
@@ -85,11 +85,11 @@ export class Listener {
   }
 
   #publish(module: Module, slot: number, decoded: Decoded): void {
-    const { host, directory, reports } = this.#parts;
-    const { values, events } = readingsOf(module, slot, decoded, host.stateOf);
+    const { context, directory, reports } = this.#parts;
+    const { values, events } = readingsOf(module, slot, decoded, context.stateOf);
     const written = directory.writtenParts(module.address);
     const own = addressOf(module.address);
-    const known = host.stateOf(own);
+    const known = context.stateOf(own);
     const ownValues: Values = {
       ...values.get(undefined),
       firmware: module.build === null ? null : String(module.build),
@@ -104,10 +104,10 @@ export class Listener {
     ]);
     for (const part of parts) {
       const [address, news] = [addressOf(module.address, part), values.get(part)];
-      host.report(address, news ?? {});
-      if (news) reports.tell({ address, values: news });
+      context.report(address, news ?? {});
+      if (news) reports.notify({ address, values: news });
     }
-    if (isNew && written.includes(undefined)) host.redescribe();
-    for (const [channel, type] of events) host.emit(own, channel, type);
+    if (isNew && written.includes(undefined)) context.redescribe();
+    for (const [channel, type] of events) context.emit(own, channel, type);
   }
 }

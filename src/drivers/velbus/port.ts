@@ -1,9 +1,13 @@
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Port } from '../../core/ports/port.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
-import { Waiting } from '../../core/time/response-waiter.js';
+import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
 import { Bus } from './bus.js';
@@ -27,30 +31,32 @@ const STATUS_EVERY = 5 * MINUTE;
 /** One interface, and the bus behind it. */
 export class VelbusPort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #isReplay: boolean;
   readonly #connection: Connection;
   readonly #bus: Bus;
   readonly #directory: Directory;
   readonly #explorer: Explorer;
-  readonly #heard: Waiting<Heard>;
-  readonly #reports: Waiting<Reported>;
+  readonly #heard: ResponseWaiter<Heard>;
+  readonly #reports: ResponseWaiter<Reported>;
   readonly #beingAsked = new Set<number>();
   /** Present while the link is up. */
   #stopPolling: Cancel[] | undefined;
   #isScanWanted: boolean | undefined;
   #hasSetClock = false;
 
-  constructor(host: PortHost) {
-    const options = portOptions.parse(host.settings);
+  constructor(context: PortContext) {
+    const options = portOptions.parse(context.settings);
     const changed = (): void => this.#showStatus();
-    this.#host = host;
+    this.#context = context;
     this.#isReplay = isReplay(options.path);
-    this.#heard = new Waiting(host.clock);
-    this.#reports = new Waiting(host.clock);
-    this.#directory = new Directory(rememberedModules.safeParse(host.memory).data ?? {}, () => host.redescribe());
-    this.#bus = new Bus(host, (bytes) => this.#connection.write(bytes), changed);
-    const parts = { host, bus: this.#bus, directory: this.#directory, waiting: this.#heard };
+    this.#heard = new ResponseWaiter(context.clock);
+    this.#reports = new ResponseWaiter(context.clock);
+    this.#directory = new Directory(rememberedModules.safeParse(context.cachedState).data ?? {}, () =>
+      context.redescribe(),
+    );
+    this.#bus = new Bus(context, (bytes) => this.#connection.write(bytes), changed);
+    const parts = { context, bus: this.#bus, directory: this.#directory, waiting: this.#heard };
     this.#explorer = new Explorer({ ...parts, changed, met: (address) => void this.#ask(address, true) });
     const listener = new Listener({
       ...parts,
@@ -58,20 +64,20 @@ export class VelbusPort implements Port {
       found: (address) => this.#explorer.found(address),
       woke: (address) => this.#greet(address),
       askedTheTime: () => {
-        if (options.sync_clock) broadcastClock(host, (frame) => this.#bus.send(frame, 'background')).catch(() => {});
+        if (options.sync_clock) broadcastClock(context, (frame) => this.#bus.send(frame, 'background')).catch(() => {});
       },
     });
-    this.#connection = new Connection(options, host, {
+    this.#connection = new Connection(options, context, {
       ready: () => this.#resume(),
       heard: (frame) => listener.hear(frame),
       closed: (status) => {
-        host.setStatus(status);
+        context.setStatus(status);
         this.#pause(status.message ?? '');
       },
-      finished: () => host.setStatus({ status: 'online', message: 'the log has been replayed' }),
+      finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
-    this.requests = requestsOf(this.#directory, host, (frame, ticket) =>
-      this.#writable().send(frame, 'command', ticket),
+    this.requests = requestsOf(this.#directory, context, (frame, command) =>
+      this.#writable().send(frame, 'command', command),
     );
   }
 
@@ -85,7 +91,7 @@ export class VelbusPort implements Port {
   }
 
   describe(address: string): Description {
-    return describe(address, this.#directory.get(moduleOf(address)), this.#host.stateOf(address));
+    return describe(address, this.#directory.get(moduleOf(address)), this.#context.stateOf(address));
   }
 
   start(): void {
@@ -97,19 +103,19 @@ export class VelbusPort implements Port {
     this.#pause('the gateway is stopping.');
   }
 
-  async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
+  async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
     const [module, part] = [this.#moduleAt(address), partOf(address)];
     const kind = kindOf(module, part);
     if (!kind) throw new Rejection(`a ${module.model.name} has no part ${part}.`);
-    const talk = new Talk(module, address, this.#writable(), this.#reports, ticket);
-    const assumed = await kind.set(subjectOf(module, part, this.#host.stateOf(address)), values, talk);
-    if (assumed) this.#host.infer(address, assumed);
+    const talk = new Talk(module, address, this.#writable(), this.#reports, command);
+    const assumed = await kind.set(subjectOf(module, part, this.#context.stateOf(address)), values, talk);
+    if (assumed) this.#context.infer(address, assumed);
     return assumed ? 'sent' : 'confirmed';
   }
 
-  async refresh(address: string, ticket: Ticket): Promise<Delivery> {
+  async refresh(address: string, command: CommandContext): Promise<Delivery> {
     const module = this.#moduleAt(address);
-    const talk = new Talk(module, address, this.#writable(), this.#reports, ticket);
+    const talk = new Talk(module, address, this.#writable(), this.#reports, command);
     const ask = async (): Promise<void> => {
       for (const question of [...sensorQuestions(module), ...statusQuestions(module).toReversed()])
         await talk.write(question);
@@ -127,15 +133,15 @@ export class VelbusPort implements Port {
   }
 
   /** A bus that has no time at all is not kept waiting for the exact one. */
-  async syncClock(ticket: Ticket): Promise<void> {
-    const send = (frame: Frame): Promise<void> => this.#writable().send(frame, 'command', ticket);
-    if (!this.#hasSetClock) await broadcastClock(this.#host, send);
+  async syncClock(command: CommandContext): Promise<void> {
+    const send = (frame: Frame): Promise<void> => this.#writable().send(frame, 'command', command);
+    if (!this.#hasSetClock) await broadcastClock(this.#context, send);
     this.#hasSetClock = true;
-    await broadcastAtTheMinute(this.#host, send, ticket);
+    await broadcastAtTheMinute(this.#context, send, command);
   }
 
-  memory(): unknown {
-    return this.#directory.memory();
+  cachedState(): unknown {
+    return this.#directory.cachedState();
   }
 
   #moduleAt(address: string): Module {
@@ -145,7 +151,7 @@ export class VelbusPort implements Port {
   }
 
   #writable(): Bus {
-    if (this.#isReplay) throw new Rejection(`port ${this.#host.settings.id} replays a log, so it sends nothing.`);
+    if (this.#isReplay) throw new Rejection(`port ${this.#context.settings.id} replays a log, so it sends nothing.`);
     return this.#bus;
   }
 
@@ -167,7 +173,7 @@ export class VelbusPort implements Port {
   }
 
   #resume(): void {
-    const { clock } = this.#host;
+    const { clock } = this.#context;
     let minutes = 0;
     const poll = (): void => {
       const wantsStatus = ++minutes % (STATUS_EVERY / SENSORS_EVERY) === 0;
@@ -200,6 +206,6 @@ export class VelbusPort implements Port {
       detail: 'communication_error',
       message: 'the interface is off the bus. Check the wiring and the terminators.',
     } as const;
-    this.#host.setStatus(this.#bus.isOff ? off : { status: 'online', message: this.#explorer.activity });
+    this.#context.setStatus(this.#bus.isOff ? off : { status: 'online', message: this.#explorer.activity });
   }
 }

@@ -1,7 +1,9 @@
 /** The requests that a Velbus port adds to the common ones. The bus answers none of them. */
 
+import type { CommandContext } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
 import { Rejection } from '../../core/errors.js';
-import type { PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, listOf, mapping, matching, oneOf, wholeNumber } from '../../core/scalars.js';
 import { moduleOf } from './address.js';
 import { broadcastAtTheMinute } from './bus-clock.js';
@@ -36,17 +38,17 @@ function alarmFields(input: unknown): Fields {
 
 export function requestsOf(
   directory: Directory,
-  host: PortHost,
-  send: (frame: Frame, ticket: Ticket) => Promise<void>,
+  context: PortContext,
+  send: (frame: Frame, command: CommandContext) => Promise<void>,
 ): Record<string, PortRequest> {
   const toModule = (name: string, fieldsOf: (input: unknown) => Fields): PortRequest => ({
-    isAboutDevice: true,
-    lane: name,
-    async run(input, address, ticket) {
+    target: 'device',
+    queue: name,
+    async run(input, address, command) {
       const { model } = directory.get(moduleOf(address)) ?? {};
       if (!model || !(name in model.messages))
         throw new Rejection(`a ${model?.name ?? 'module of unknown type'} does not take ${name}.`);
-      await send(encode(model, moduleOf(address), name, fieldsOf(input)), ticket);
+      await send(encode(model, moduleOf(address), name, fieldsOf(input)), command);
       return SENT;
     },
   });
@@ -57,17 +59,17 @@ export function requestsOf(
       return { ...rest, background: true, sides: [...new Set(sides)].map((side) => SIDES.indexOf(side) + 1) };
     }),
     set_global_alarm: {
-      isAboutDevice: false,
-      lane: 'alarm',
-      run: async (input, _address, ticket) =>
-        send(encode(INTERFACE, BROADCAST, 'set_clock_alarm', alarmFields(input)), ticket).then(() => SENT),
+      target: 'port',
+      queue: 'alarm',
+      run: async (input, _address, command) =>
+        send(encode(INTERFACE, BROADCAST, 'set_clock_alarm', alarmFields(input)), command).then(() => SENT),
     },
     broadcast_clock: {
-      isAboutDevice: false,
-      lane: 'clock',
-      async run(input, _address, ticket) {
+      target: 'port',
+      queue: 'clock',
+      async run(input, _address, command) {
         check(mapping({}), input);
-        await broadcastAtTheMinute(host, (frame) => send(frame, ticket), ticket);
+        await broadcastAtTheMinute(context, (frame) => send(frame, command), command);
         return SENT;
       },
     },

@@ -1,8 +1,8 @@
+import type { CommandContext } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Failure } from '../../core/errors.js';
-import type { Ticket } from '../../core/ports/driver.js';
 import { SECOND } from '../../core/time/clock.js';
-import type { Waiting } from '../../core/time/response-waiter.js';
+import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { addressOf, partOf } from './address.js';
 import type { Bus } from './bus.js';
 import type { Frame } from './codec/frame.js';
@@ -25,15 +25,15 @@ export class Talk {
   readonly #module: Module;
   readonly #address: string;
   readonly #bus: Bus;
-  readonly #reports: Waiting<Reported>;
-  readonly #ticket: Ticket;
+  readonly #reports: ResponseWaiter<Reported>;
+  readonly #command: CommandContext;
 
-  constructor(module: Module, address: string, bus: Bus, reports: Waiting<Reported>, ticket: Ticket) {
+  constructor(module: Module, address: string, bus: Bus, reports: ResponseWaiter<Reported>, command: CommandContext) {
     this.#module = module;
     this.#address = address;
     this.#bus = bus;
     this.#reports = reports;
-    this.#ticket = ticket;
+    this.#command = command;
   }
 
   /** `to` is for a message that goes to a sub-address. */
@@ -42,15 +42,15 @@ export class Talk {
   }
 
   write(frame: Frame): Promise<void> {
-    return this.#bus.send(frame, 'command', this.#ticket);
+    return this.#bus.send(frame, 'command', this.#command);
   }
 
   /** Acts, and returns once what the device has reported since is as wanted. `takes` is how long that may take, in ms. */
   async confirm(act: () => Promise<void>, isWanted: (reported: Values) => boolean, takes = 0): Promise<void> {
     const part = partOf(this.#address);
     let reported: Values | undefined;
-    const wait = (patience: number): Promise<boolean> =>
-      this.#reports.for(patience, ({ address, values }) => {
+    const wait = (timeoutMs: number): Promise<boolean> =>
+      this.#reports.wait(timeoutMs, ({ address, values }) => {
         if (address !== this.#address) return undefined;
         reported = { ...reported, ...values };
         return isWanted(reported) ? 'done' : undefined;

@@ -1,6 +1,6 @@
+import type { Description } from '../../core/devices/description.js';
 import { diagnostic, type Feature } from '../../core/devices/feature.js';
 import { amount } from '../../core/devices/vocabulary.js';
-import type { Description } from '../../core/ports/driver.js';
 import { HOUR, MINUTE } from '../../core/time/clock.js';
 import type { Profile } from './exposes/format.js';
 import type { Mapped } from './exposes/mapping.js';
@@ -57,6 +57,6 @@ export function describe(
     model: profile?.model ?? 'Not identified yet',
     manufacturer: profile?.vendor,
     name: profile?.vendor ? `${profile.vendor} ${profile.model}` : `Zigbee ${address.slice(-4)}`,
-    silence: profile?.isMains ? MAINS_SILENCE : BATTERY_SILENCE,
+    offlineAfterMs: profile?.isMains ? MAINS_SILENCE : BATTERY_SILENCE,
   };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Events } from 'zigbee-herdsman';
 import { getOtaFirmware, parseOtaImage, Zcl } from 'zigbee-herdsman';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import type { Node } from './node.js';
 import type { Peer } from './peers.js';
 import { reasonOf } from './stack/library.js';
@@ -18,11 +18,11 @@ function metasOf({ definition }: Node): object {
 
 /** Firmware updates. Nothing is fetched, or offered to a device, unless a request asks for it. */
 export class Firmware {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #busy = new Set<string>();
 
-  constructor(host: PortHost) {
-    this.#host = host;
+  constructor(context: PortContext) {
+    this.#context = context;
   }
 
   /** Devices ask by themselves, and some keep asking until they are answered. */
@@ -51,7 +51,7 @@ export class Firmware {
       await getOtaFirmware(url, undefined)
         .then(parseOtaImage)
         .catch(() => Promise.reject(new Rejection(`${file} is no Zigbee firmware image.`)));
-    const show = (firmware_update: string): void => this.#host.infer(node.address, { firmware_update });
+    const show = (firmware_update: string): void => this.#context.infer(node.address, { firmware_update });
     const updating = this.#alone(node, () =>
       node.device.updateOta(
         { url },
@@ -75,7 +75,7 @@ export class Firmware {
   }
 
   #pathOf(file: string | undefined): string | undefined {
-    const path = file && join(this.#host.dataFolder, FOLDER, file);
+    const path = file && join(this.#context.dataFolder, FOLDER, file);
     if (path && !fs.existsSync(path)) throw new Rejection(`the data folder has no ${FOLDER}/${file}.`);
     return path;
   }

@@ -1,9 +1,10 @@
 import type { Controller, Models } from 'zigbee-herdsman';
 import { toZigbee } from 'zigbee-herdsman-converters';
+import type { CommandContext } from '../../core/commands/command.js';
 import { nameIn, type Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
-import { Outage } from '../../core/log.js';
-import type { PortHost, Ticket } from '../../core/ports/driver.js';
+import { LogOnce } from '../../core/log.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
 import type { Mapped } from './exposes/mapping.js';
 import { groupAddress, groupOf } from './options.js';
@@ -25,22 +26,22 @@ interface Seat {
 
 /** Keeps the network's groups as the schema has them, commands them, and sums up their members. */
 export class Groups {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #roster: Roster;
   readonly #controller: Controller;
   readonly #peers: Peers;
   readonly #onChange: () => void;
-  readonly #trouble: Outage;
+  readonly #trouble: LogOnce;
   #addresses: readonly string[] = [];
   #turn: Promise<void> = Promise.resolve();
 
-  constructor(host: PortHost, roster: Roster, controller: Controller, peers: Peers, onChange: () => void) {
-    this.#host = host;
+  constructor(context: PortContext, roster: Roster, controller: Controller, peers: Peers, onChange: () => void) {
+    this.#context = context;
     this.#roster = roster;
     this.#controller = controller;
     this.#peers = peers;
     this.#onChange = onChange;
-    this.#trouble = new Outage(host.log);
+    this.#trouble = new LogOnce(context.log);
   }
 
   get(address: string): Models.Group {
@@ -64,14 +65,14 @@ export class Groups {
   }
 
   /** Nobody answers a group, so its members are asked afterwards. */
-  async set(address: string, values: Values, ticket: Ticket): Promise<void> {
+  async set(address: string, values: Values, command: CommandContext): Promise<void> {
     const [group, mapped, seats] = [this.get(address), this.#roster.mapped(address), this.#seatsOf(address)];
     const orders = ordersOf(mapped, values, mapped[0]?.feature.kind === 'cover' ? COVERS : LIGHTS);
     const nodes = group.members.flatMap(({ deviceIeeeAddress }) => this.#peers.find(deviceIeeeAddress)?.node ?? []);
     if (!nodes[0]) throw new Rejection('no device has joined this group yet.');
     const meta = { ...nodes[0].context, options: {}, device: undefined, endpoint_name: undefined, membersState: {} };
     const definitions = nodes.flatMap(({ definition }) => definition ?? []);
-    ticket.markSent();
+    command.markSent();
     for (const { converter, key, message } of orders)
       await converter.convertSet?.(group, key, message[key], { ...meta, mapped: definitions, message });
     for (const { peer, mapped } of seats)
@@ -104,12 +105,12 @@ export class Groups {
   #sum(group: string): void {
     const roles = this.#roster.bindings(group).map(({ channel }) => channel.name);
     const states = this.#seatsOf(group).map(({ peer, mapped }) => {
-      const state = this.#host.stateOf(peer.node.address);
+      const state = this.#context.stateOf(peer.node.address);
       return Object.fromEntries(
         roles.map((role) => [role, state[nameIn(mapped?.bindings[0]?.expose.endpoint, role)] ?? null]),
       );
     });
-    this.#host.infer(
+    this.#context.infer(
       group,
       states.find(({ state }) => state === 'ON' || state === 'OPEN') ?? states.find(({ state }) => state) ?? {},
     );

@@ -1,5 +1,5 @@
 import type { Controller } from 'zigbee-herdsman';
-import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { reasonOf } from './stack/library.js';
 
 /** The protocol allows 254 s, so a longer time is made of several. */
@@ -10,13 +10,13 @@ export class Joining {
   /** Who joined in it. An interview may end after it. */
   readonly newcomers = new Set<string>();
   readonly #controller: Controller;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #onChange: () => void;
   #trouble: string | undefined;
 
   constructor(controller: Controller, clock: Clock, onChange: () => void) {
     this.#controller = controller;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
     this.#onChange = onChange;
     controller.on('deviceJoined', ({ device }) => {
       if (!this.#alarm.isSet) return;

@@ -1,8 +1,9 @@
 import type { Models } from 'zigbee-herdsman';
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import { Outage } from '../../core/log.js';
-import type { Delivery, PortHost, Ticket } from '../../core/ports/driver.js';
+import { LogOnce } from '../../core/log.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
 import { Firmware } from './firmware.js';
 import { Groups } from './groups.js';
@@ -19,7 +20,7 @@ import type { NetworkSettings, Store } from './store.js';
 const GROUPS_EVERY = 5 * MINUTE;
 
 export interface NetworkParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly options: PortOptions;
   readonly roster: Roster;
   readonly store: Store;
@@ -45,22 +46,22 @@ export class Network {
   readonly #joining: Joining;
   readonly #groups: Groups;
   readonly #rounds: Rounds;
-  readonly #unsaved: Outage;
+  readonly #unsaved: LogOnce;
   /** Present while it is up. */
   #stopGrouping: Cancel | undefined;
   #hasStopped = false;
 
   constructor(parts: NetworkParts) {
-    const { host, options, roster, store } = parts;
+    const { context, options, roster, store } = parts;
     const changed = (): void => void (this.#hasStopped || this.#keepCopies());
-    logTo(host.log);
+    logTo(context.log);
     this.#parts = parts;
-    this.#unsaved = new Outage(host.log);
+    this.#unsaved = new LogOnce(context.log);
     this.#settings = store.open(options.channel);
-    this.#coordinator = new Coordinator({ ...parts, network: this.#settings, clock: host.clock });
+    this.#coordinator = new Coordinator({ ...parts, network: this.#settings, clock: context.clock });
     const { controller, receipts } = this.#coordinator;
     this.peers = new Peers({
-      host,
+      context,
       roster,
       controller,
       receipts,
@@ -71,10 +72,10 @@ export class Network {
         this.followSchema();
       },
     });
-    this.firmware = new Firmware(host);
-    this.#joining = new Joining(controller, host.clock, () => this.#showStatus());
-    this.#groups = new Groups(host, roster, controller, this.peers, changed);
-    this.#rounds = new Rounds(host, roster, () => this.peers.all);
+    this.firmware = new Firmware(context);
+    this.#joining = new Joining(controller, context.clock, () => this.#showStatus());
+    this.#groups = new Groups(context, roster, controller, this.peers, changed);
+    this.#rounds = new Rounds(context, roster, () => this.peers.all);
     controller.on('message', (message) => this.firmware.hear(message));
   }
 
@@ -83,14 +84,14 @@ export class Network {
   }
 
   async start(): Promise<void> {
-    const { host, roster, store } = this.#parts;
+    const { context, roster, store } = this.#parts;
     await this.#coordinator.start().catch((error: unknown) => {
       throw error instanceof Rejection ? error : new Failure(reasonOf(error));
     });
     store.markFormed(this.#settings);
     await this.peers.start(store.takeImportedState());
     if (this.#hasStopped) return this.peers.stop();
-    this.#stopGrouping = every(host.clock, GROUPS_EVERY, () => this.#groups.followSchema());
+    this.#stopGrouping = every(context.clock, GROUPS_EVERY, () => this.#groups.followSchema());
     this.#showStatus();
     if (roster.addresses.length === 0) await this.#adoptAll();
     this.followSchema();
@@ -119,15 +120,15 @@ export class Network {
     if (seconds > 0) void this.#adoptAll();
   }
 
-  async set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
-    if (groupOf(address) === undefined) return this.#reachable(address).talk.set(values, ticket);
-    await this.#groups.set(address, values, ticket);
+  async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
+    if (groupOf(address) === undefined) return this.#reachable(address).talk.set(values, command);
+    await this.#groups.set(address, values, command);
     return 'sent';
   }
 
-  async refresh(address: string, ticket: Ticket): Promise<Delivery> {
+  async refresh(address: string, command: CommandContext): Promise<Delivery> {
     if (groupOf(address) !== undefined) await this.#groups.refresh(address);
-    else await this.#reachable(address).talk.refresh(ticket);
+    else await this.#reachable(address).talk.refresh(command);
     return 'confirmed';
   }
 
@@ -168,12 +169,12 @@ export class Network {
   }
 
   async #adopt(addresses: readonly string[]): Promise<void> {
-    const { host } = this.#parts;
+    const { context } = this.#parts;
     if (addresses.length > 0)
-      await host
+      await context
         .adopt(addresses)
         .catch((error: unknown) =>
-          host.log.warn(`what has joined is not in the schema, so scan again: ${messageOf(error)}`),
+          context.log.warn(`what has joined is not in the schema, so scan again: ${messageOf(error)}`),
         );
   }
 
@@ -187,6 +188,6 @@ export class Network {
   }
 
   #showStatus(): void {
-    if (this.isUp) this.#parts.host.setStatus({ status: 'online', message: this.#joining.activity });
+    if (this.isUp) this.#parts.context.setStatus({ status: 'online', message: this.#joining.activity });
   }
 }

@@ -9,9 +9,9 @@ import {
   type Tz,
 } from 'zigbee-herdsman-converters';
 import type { Value, Values } from '../../core/devices/feature.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
-import { Waiting } from '../../core/time/response-waiter.js';
+import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { typedOptions } from './converter-options.js';
 import { plainValue } from './exposes/binding.js';
 import { type Expose, expose } from './exposes/format.js';
@@ -31,25 +31,25 @@ function plain(exposes: readonly unknown[] = []): Expose[] {
 export class Node {
   readonly device: Models.Device;
   readonly address: string;
-  readonly reports: Waiting<Values>;
+  readonly reports: ResponseWaiter<Values>;
   definition: Definition | undefined;
   /** How often it has been heard. A count that has not moved over a question means that it did not answer. */
   heard = 0;
   heardAt = Number.NEGATIVE_INFINITY;
   /** It was asked and did not answer, and has not been heard since. */
   isLost = false;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #roster: Roster;
   readonly #onValues: () => void;
   #written: unknown;
   #options: Payload = {};
   #hasStarted = false;
 
-  constructor(device: Models.Device, host: PortHost, roster: Roster, onValues: () => void) {
+  constructor(device: Models.Device, context: PortContext, roster: Roster, onValues: () => void) {
     this.device = device;
     this.address = device.ieeeAddr;
-    this.reports = new Waiting(host.clock);
-    this.#host = host;
+    this.reports = new ResponseWaiter(context.clock);
+    this.#context = context;
     this.#roster = roster;
     this.#onValues = onValues;
   }
@@ -91,7 +91,7 @@ export class Node {
     const from = this.#options;
     this.#written = written;
     this.#options = typedOptions(plain(this.definition.options), written, (message) =>
-      this.#host.log.warn(`the options of ${this.#roster.nameOf(this.address)}: ${message}`),
+      this.#context.log.warn(`the options of ${this.#roster.nameOf(this.address)}: ${message}`),
     );
     this.#describe();
     if (this.#hasStarted)
@@ -121,13 +121,13 @@ export class Node {
 
   markHeard(): void {
     this.heard++;
-    [this.heardAt, this.isLost] = [this.#host.clock.elapsed(), false];
-    this.#host.report(this.address, {});
+    [this.heardAt, this.isLost] = [this.#context.clock.elapsed(), false];
+    this.#context.report(this.address, {});
   }
 
   markLost(): void {
     this.isLost = true;
-    this.#host.lose(this.address);
+    this.#context.markOffline(this.address);
   }
 
   hear(message: Events.MessagePayload): void {
@@ -178,9 +178,9 @@ export class Node {
       if (channel.type !== 'event') values[channel.name] = raw === null ? null : read(state[expose.property]);
       else if (raw) events.push([channel.name, String(raw)]);
     }
-    this.#host.infer(this.address, values);
-    for (const [channel, type] of events) this.#host.emit(this.address, channel, type, details);
-    this.reports.tell(values);
+    this.#context.infer(this.address, values);
+    for (const [channel, type] of events) this.#context.emit(this.address, channel, type, details);
+    this.reports.notify(values);
     this.#onValues();
   }
 
@@ -212,7 +212,7 @@ export class Node {
   }
 
   #note(error: unknown): void {
-    this.#host.count('converter_errors');
-    this.#host.log.debug(`a converter of ${this.#roster.nameOf(this.address)} failed: ${reasonOf(error)}`);
+    this.#context.count('converter_errors');
+    this.#context.log.debug(`a converter of ${this.#roster.nameOf(this.address)} failed: ${reasonOf(error)}`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Controller, Models } from 'zigbee-herdsman';
 import { Failure, MASK, messageOf, Rejection } from '../../core/errors.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
 import { BATTERY_SILENCE } from './describe.js';
 import { plainValue } from './exposes/binding.js';
@@ -21,7 +21,7 @@ export interface Peer {
 }
 
 export interface PeersParts {
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly roster: Roster;
   readonly controller: Controller;
   readonly receipts: Receipts;
@@ -66,13 +66,13 @@ export class Peers {
 
   /** `imported` has the last known values of an import, by address. */
   async start(imported: Readonly<Record<string, unknown>>): Promise<void> {
-    const { controller, host } = this.#parts;
+    const { controller, context } = this.#parts;
     for (const device of controller.getDevicesIterator(({ type }) => type !== 'Coordinator')) {
       const { node, setup } = this.#peerOf(device);
-      await node.identify().catch((error: unknown) => host.log.warn(`${node.address}: ${reasonOf(error)}`));
-      const [isNew, state] = [Object.keys(host.stateOf(node.address)).length === 0, imported[node.address]];
+      await node.identify().catch((error: unknown) => context.log.warn(`${node.address}: ${reasonOf(error)}`));
+      const [isNew, state] = [Object.keys(context.stateOf(node.address)).length === 0, imported[node.address]];
       // A sleeper cannot be asked, so the stack's word on when it last spoke has to do.
-      if (isNew && host.clock.now() - (device.lastSeen ?? 0) < BATTERY_SILENCE) host.report(node.address, {});
+      if (isNew && context.clock.now() - (device.lastSeen ?? 0) < BATTERY_SILENCE) context.report(node.address, {});
       if (isRecord(state)) node.take({ ...state, action: undefined });
       setup.show();
     }
@@ -94,19 +94,19 @@ export class Peers {
       await node.device.removeFromNetwork();
       this.#forget(address);
     } catch (error) {
-      this.#parts.host.log.debug(`${address} has not left yet: ${messageOf(error)}`);
+      this.#parts.context.log.debug(`${address} has not left yet: ${messageOf(error)}`);
     }
     this.#dismissing.delete(address);
     return !this.find(address);
   }
 
   #listen(): void {
-    const { controller, host, roster } = this.#parts;
+    const { controller, context, roster } = this.#parts;
     controller.on('message', (message) => {
-      host.count('received');
+      context.count('received');
       const { type, cluster, device, endpoint, data } = message;
       const payload = (): unknown => (CONFIDENTIAL.test(String(cluster)) ? MASK : plainValue(data));
-      host.trace(() => ({
+      context.trace(() => ({
         verb: type,
         code: '',
         name: String(cluster),
@@ -125,7 +125,7 @@ export class Peers {
     });
     controller.on('deviceJoined', ({ device }) => {
       const { node, setup } = this.#peerOf(device);
-      host.log.info(`${roster.nameOf(node.address)} has joined`);
+      context.log.info(`${roster.nameOf(node.address)} has joined`);
       roster.leaving.delete(node.address);
       setup.reset();
       void node.tell('deviceJoined');
@@ -149,10 +149,10 @@ export class Peers {
   }
 
   #forget(address: string): void {
-    const { host, roster, changed } = this.#parts;
+    const { context, roster, changed } = this.#parts;
     const peer = this.find(address);
     if (!peer) return;
-    host.log.info(`${roster.nameOf(address)} has left the network`);
+    context.log.info(`${roster.nameOf(address)} has left the network`);
     this.#peers.delete(address);
     peer.talk.stop();
     peer.node.markLost();
@@ -162,14 +162,22 @@ export class Peers {
   }
 
   #peerOf(device: Models.Device): Peer {
-    const { host, roster, receipts, identified, reported, changed } = this.#parts;
+    const { context, roster, receipts, identified, reported, changed } = this.#parts;
     const address = device.ieeeAddr;
     const known = this.find(address);
     if (known) return known;
-    const node = new Node(device, host, roster, () => reported(address));
-    const talk = new Talk(node, host, roster, receipts);
+    const node = new Node(device, context, roster, () => reported(address));
+    const talk = new Talk(node, context, roster, receipts);
     const coordinator = this.coordinator;
-    const setup = new Setup({ node, talk, host, roster, coordinator, changed, identified: () => identified(address) });
+    const setup = new Setup({
+      node,
+      talk,
+      context,
+      roster,
+      coordinator,
+      changed,
+      identified: () => identified(address),
+    });
     const peer = { node, talk, setup };
     this.#peers.set(address, peer);
     return peer;

@@ -1,9 +1,13 @@
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection, withoutPassword } from '../../core/errors.js';
-import type { Delivery, Description, Port, PortHost, PortRequest, Ticket } from '../../core/ports/driver.js';
+import type { Port } from '../../core/ports/port.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, mapping } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { Alarm, MINUTE } from '../../core/time/clock.js';
+import { MINUTE, Timer } from '../../core/time/clock.js';
 import { BackOff, whyNotOpen } from '../../link/retrying.js';
 import type { Network } from './network.js';
 import { type PortOptions, portOptions } from './options.js';
@@ -21,30 +25,30 @@ let owner: ZigbeePort | undefined;
 /** One stick. It describes devices from memory, and loads the stack only to start. */
 export class ZigbeePort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #options: PortOptions;
   readonly #roster: Roster;
   readonly #store: Store;
-  readonly #retrying: Alarm;
+  readonly #retrying: Timer;
   readonly #backOff: BackOff;
   #network: Network | undefined;
   /** Opening and closing take turns. */
   #turn: Promise<unknown> = Promise.resolve();
   #mayReplace = false;
 
-  constructor(host: PortHost) {
-    this.#host = host;
-    this.#options = portOptions.parse(host.settings);
-    this.#roster = new Roster(host);
-    this.#store = new Store(host);
-    this.#retrying = new Alarm(host.clock);
-    this.#backOff = new BackOff(host.clock);
+  constructor(context: PortContext) {
+    this.#context = context;
+    this.#options = portOptions.parse(context.settings);
+    this.#roster = new Roster(context.cachedState, () => context.redescribe());
+    this.#store = new Store(context);
+    this.#retrying = new Timer(context.clock);
+    this.#backOff = new BackOff(context.clock);
     this.requests = {
       ...requestsOf(this.#roster, () => this.#running),
       start_afresh: {
-        isAboutDevice: false,
+        target: 'port',
         worksOffline: true,
-        lane: 'network',
+        queue: 'network',
         run: (input) => this.#startAfresh(input),
       },
     };
@@ -71,25 +75,25 @@ export class ZigbeePort implements Port {
     await this.#close();
   }
 
-  set(address: string, values: Values, ticket: Ticket): Promise<Delivery> {
-    return this.#running.set(address, values, ticket);
+  set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
+    return this.#running.set(address, values, command);
   }
 
-  refresh(address: string, ticket: Ticket): Promise<Delivery> {
-    return this.#running.refresh(address, ticket);
+  refresh(address: string, command: CommandContext): Promise<Delivery> {
+    return this.#running.refresh(address, command);
   }
 
   scan(seconds = USUAL_JOINING): void {
     this.#running.scan(seconds);
   }
 
-  async dismiss(address: string): Promise<boolean> {
+  async removeFromNetwork(address: string): Promise<boolean> {
     this.#roster.leaving.add(address);
     return (await (this.#network?.isUp && this.#network.peers.dismiss(address))) ?? false;
   }
 
-  memory(): unknown {
-    return this.#roster.memory();
+  cachedState(): unknown {
+    return this.#roster.cachedState();
   }
 
   get #running(): Network {
@@ -103,7 +107,7 @@ export class ZigbeePort implements Port {
       const { Network } = await import('./network.js');
       if (owner !== this) return;
       const network = new Network({
-        host: this.#host,
+        context: this.#context,
         options: this.#options,
         roster: this.#roster,
         store: this.#store,
@@ -127,10 +131,10 @@ export class ZigbeePort implements Port {
   }
 
   #retry(message: string, isRefusal = false): void {
-    if (this.#network?.isUp) this.#host.count('reconnects');
+    if (this.#network?.isUp) this.#context.count('reconnects');
     void this.#close();
     if (owner !== this) return;
-    this.#host.setStatus({
+    this.#context.setStatus({
       status: 'offline',
       detail: isRefusal ? 'configuration_error' : 'communication_error',
       message,
@@ -139,7 +143,7 @@ export class ZigbeePort implements Port {
   }
 
   #close(): Promise<unknown> {
-    const stopped = this.#network?.stop().catch((error: unknown) => this.#host.log.warn(messageOf(error)));
+    const stopped = this.#network?.stop().catch((error: unknown) => this.#context.log.warn(messageOf(error)));
     this.#network = undefined;
     this.#retrying.clear();
     this.#turn = Promise.all([this.#turn, stopped]);
@@ -152,10 +156,10 @@ export class ZigbeePort implements Port {
         'this erases the network on the stick, and every device must be paired again. Add "confirm": true.',
       );
     if (owner !== this) throw new Rejection('this port is not running.');
-    this.#host.setStatus({ status: 'connecting', message: 'forming a new network' });
+    this.#context.setStatus({ status: 'connecting', message: 'forming a new network' });
     await this.#close();
     try {
-      const kept = setAside(this.#host.dataFolder, this.#host.clock.now());
+      const kept = setAside(this.#context.dataFolder, this.#context.clock.now());
       this.#mayReplace = true;
       return { old_files: kept ?? null };
     } finally {

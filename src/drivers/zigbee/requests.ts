@@ -1,7 +1,8 @@
 /** The requests that a Zigbee port adds to the common ones. */
 import type { z } from 'zod';
+import type { CommandContext } from '../../core/commands/command.js';
+import type { PortRequest } from '../../core/commands/port-request.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { PortRequest, Ticket } from '../../core/ports/driver.js';
 import { check, listOf, mapping, matching, secret, text, wholeNumber } from '../../core/scalars.js';
 import { unknownWord } from '../../core/spelling.js';
 import type { Network } from './network.js';
@@ -18,11 +19,11 @@ export function requestsOf(roster: Roster, network: () => Network): Record<strin
     lane: string,
     isAboutDevice: boolean,
     type: z.ZodType<Input>,
-    act: (input: Input, address: string, ticket: Ticket) => Promise<unknown>,
+    act: (input: Input, address: string, command: CommandContext) => Promise<unknown>,
   ): PortRequest => ({
-    isAboutDevice,
-    lane,
-    run: async (input, address, ticket) => act(check(type, input), address, ticket),
+    target: isAboutDevice ? 'device' : 'port',
+    queue: lane,
+    run: async (input, address, command) => act(check(type, input), address, command),
   });
   const tie = (verb: 'bind' | 'unbind'): PortRequest =>
     request('binding', true, binding, async (input, address) => {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import type { Description } from '../../core/devices/description.js';
 import { memoized } from '../../core/memoized.js';
-import type { Description, PortHost } from '../../core/ports/driver.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { describe } from './describe.js';
 import type { Binding } from './exposes/binding.js';
@@ -38,12 +38,12 @@ export class Roster {
   readonly #onChange: () => void;
   #entries = new Map<string, EntryOptions & { readonly id: string }>();
 
-  constructor(host: PortHost) {
-    const { profiles = {}, states = {}, leaving = [] } = remembered.safeParse(host.memory).data ?? {};
+  constructor(cachedState: unknown, onChange: () => void) {
+    const { profiles = {}, states = {}, leaving = [] } = remembered.safeParse(cachedState).data ?? {};
     this.#profiles = new Map(Object.entries(profiles));
     this.#states = new Map(Object.entries(states));
     this.leaving = new Set(leaving);
-    this.#onChange = () => host.redescribe();
+    this.#onChange = onChange;
   }
 
   /** Those in the schema. */
@@ -51,7 +51,7 @@ export class Roster {
     return [...this.#entries.keys()];
   }
 
-  memory(): z.infer<typeof remembered> {
+  cachedState(): z.infer<typeof remembered> {
     return {
       profiles: Object.fromEntries(this.#profiles),
       states: Object.fromEntries(this.#states),

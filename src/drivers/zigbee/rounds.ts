@@ -1,4 +1,4 @@
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Peer } from './peers.js';
 import type { Roster } from './roster.js';
@@ -12,7 +12,7 @@ const PING_WANTED_EVERY = 10 * SECOND;
 
 /** Pings and polls the mains devices, one at a time, so that dead ones never hold more than one of the stick's slots. */
 export class Rounds {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #roster: Roster;
   readonly #peers: () => Iterable<Peer>;
   readonly #visitedAt = new WeakMap<Peer, number>();
@@ -20,14 +20,14 @@ export class Rounds {
   #cancel: Cancel | undefined;
   #isOut = false;
 
-  constructor(host: PortHost, roster: Roster, peers: () => Iterable<Peer>) {
-    this.#host = host;
+  constructor(context: PortContext, roster: Roster, peers: () => Iterable<Peer>) {
+    this.#context = context;
     this.#roster = roster;
     this.#peers = peers;
   }
 
   start(): void {
-    this.#cancel = every(this.#host.clock, LOOK_EVERY, () => void this.#go());
+    this.#cancel = every(this.#context.clock, LOOK_EVERY, () => void this.#go());
     void this.#go();
   }
 
@@ -61,7 +61,7 @@ export class Rounds {
 
   async #visit(peer: Peer): Promise<void> {
     const { node, talk } = peer;
-    const now = this.#host.clock.elapsed();
+    const now = this.#context.clock.elapsed();
     const since = now - (this.#visitedAt.get(peer) ?? Number.NEGATIVE_INFINITY);
     const isDue = node.isLost
       ? since >= (this.#wanted.has(peer) ? PING_WANTED_EVERY : PING_LOST_EVERY)

@@ -1,5 +1,5 @@
 import type { Models } from 'zigbee-herdsman';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
 import type { SETUP_STAGES } from './describe.js';
 import type { Node } from './node.js';
@@ -17,7 +17,7 @@ const UNANSWERED = 5 * SECOND;
 export interface SetupParts {
   readonly node: Node;
   readonly talk: Talk;
-  readonly host: PortHost;
+  readonly context: PortContext;
   readonly roster: Roster;
   readonly coordinator: Models.Device;
   /** Its model is now known, or cannot be found out. */
@@ -54,7 +54,10 @@ export class Setup {
 
   show(stage: (typeof SETUP_STAGES)[number] = this.isDone ? 'ready' : 'failed'): void {
     const { address, device } = this.#parts.node;
-    this.#parts.host.infer(address, { setup: stage, firmware: device.softwareBuildID?.replace(/\p{C}/gu, '') || null });
+    this.#parts.context.infer(address, {
+      setup: stage,
+      firmware: device.softwareBuildID?.replace(/\p{C}/gu, '') || null,
+    });
   }
 
   /** Pairing wipes a device's bindings. */
@@ -65,7 +68,7 @@ export class Setup {
 
   /** It has just been heard. */
   retry(): void {
-    const isRested = this.#parts.host.clock.elapsed() - this.#endedAt >= RETRY_AFTER;
+    const isRested = this.#parts.context.clock.elapsed() - this.#endedAt >= RETRY_AFTER;
     const isStacksTurn = this.#parts.node.device.interviewState === 'IN_PROGRESS';
     if (!this.isDone && isRested && !isStacksTurn && this.#attempts < ATTEMPTS) void this.run(!this.#isInterviewed);
   }
@@ -79,7 +82,7 @@ export class Setup {
   }
 
   async #attempt(wantsInterview: boolean): Promise<boolean> {
-    const { node, talk, host, roster, coordinator, identified, changed } = this.#parts;
+    const { node, talk, context, roster, coordinator, identified, changed } = this.#parts;
     this.#attempts++;
     try {
       if (wantsInterview) {
@@ -95,22 +98,22 @@ export class Setup {
       if (definition && !this.#isConfigured) {
         const [endpoint] = coordinator.endpoints;
         if (!endpoint) throw new Error('the coordinator has no endpoint');
-        const [heard, start] = [node.heard, host.clock.elapsed()];
+        const [heard, start] = [node.heard, context.clock.elapsed()];
         await definition.configure?.(device, endpoint, definition);
         // Some converters only log that nobody answered.
-        if (node.heard === heard && host.clock.elapsed() - start >= UNANSWERED) throw new Error('it did not answer');
+        if (node.heard === heard && context.clock.elapsed() - start >= UNANSWERED) throw new Error('it did not answer');
         device.meta.configured = definition.version;
         device.save();
         // What it exposes may depend on what was read.
         await node.identify();
       }
-      host.log.info(`${roster.nameOf(node.address)} is ready`);
+      context.log.info(`${roster.nameOf(node.address)} is ready`);
     } catch (error) {
       const next =
         this.#attempts < ATTEMPTS ? 'It is tried again when it is next heard.' : 'Wake it, and request interview.';
-      host.log.warn(`${roster.nameOf(node.address)} is not set up: ${reasonOf(error)}. ${next}`);
+      context.log.warn(`${roster.nameOf(node.address)} is not set up: ${reasonOf(error)}. ${next}`);
     }
-    this.#endedAt = host.clock.elapsed();
+    this.#endedAt = context.clock.elapsed();
     if (this.isDone) await talk.askEverything().catch(() => {});
     this.show();
     changed();

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { codeOf, Rejection } from '../../core/errors.js';
-import type { PortHost } from '../../core/ports/driver.js';
+import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 
 export const FOLDER = 'zigbee';
@@ -48,10 +48,10 @@ const IS_SOUND: Readonly<Record<string, (text: string) => boolean>> = {
 };
 
 export class Store {
-  readonly #host: PortHost;
+  readonly #context: PortContext;
 
-  constructor(host: PortHost) {
-    this.#host = host;
+  constructor(context: PortContext) {
+    this.#context = context;
   }
 
   get hasDevices(): boolean {
@@ -59,7 +59,7 @@ export class Store {
   }
 
   path(...names: readonly string[]): string {
-    return join(this.#host.dataFolder, FOLDER, ...names);
+    return join(this.#context.dataFolder, FOLDER, ...names);
   }
 
   /** Mends what it can, and makes up a network if there has never been one. Throws a `Rejection` that says the way out. */
@@ -119,7 +119,7 @@ export class Store {
     const isShort = name === DATABASE && (recordsOf(text)?.length ?? 0) < (recordsOf(copy)?.length ?? 0);
     if (isSound(text) && !isShort) return text;
     if (copy === undefined) return undefined;
-    this.#host.log.warn(`${FOLDER}/${name} was missing or damaged, so its last good copy is used`);
+    this.#context.log.warn(`${FOLDER}/${name} was missing or damaged, so its last good copy is used`);
     this.#write(name, copy);
     return copy;
   }
@@ -134,7 +134,7 @@ export class Store {
   }
 
   #write(name: string, text: string): void {
-    this.#host.documents.write(`${FOLDER}/${name}`, text, true);
+    this.#context.files.write(`${FOLDER}/${name}`, text, true);
   }
 }
 

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Tz } from 'zigbee-herdsman-converters';
+import type { CommandContext, Delivery } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Failure, Rejection } from '../../core/errors.js';
-import type { Delivery, PortHost, Ticket } from '../../core/ports/driver.js';
-import { Alarm, SECOND } from '../../core/time/clock.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import { SECOND, Timer } from '../../core/time/clock.js';
 import type { Binding } from './exposes/binding.js';
 import { PUBLISHED, READABLE } from './exposes/format.js';
 import type { Node } from './node.js';
@@ -22,25 +23,25 @@ const ZONE_STATUS = [0x0500, 0x0002] as const;
 /** What is said to one device: commands, and questions about its state. */
 export class Talk {
   readonly #node: Node;
-  readonly #host: PortHost;
+  readonly #context: PortContext;
   readonly #roster: Roster;
   readonly #receipts: Receipts;
-  readonly #settling: Alarm;
+  readonly #settling: Timer;
   readonly #unsettled = new Set<Binding>();
 
-  constructor(node: Node, host: PortHost, roster: Roster, receipts: Receipts) {
+  constructor(node: Node, context: PortContext, roster: Roster, receipts: Receipts) {
     this.#node = node;
-    this.#host = host;
+    this.#context = context;
     this.#roster = roster;
     this.#receipts = receipts;
-    this.#settling = new Alarm(host.clock);
+    this.#settling = new Timer(context.clock);
   }
 
   stop(): void {
     this.#settling.clear();
   }
 
-  async set(values: Values, ticket: Ticket): Promise<Delivery> {
+  async set(values: Values, command: CommandContext): Promise<Delivery> {
     const { address, definition, reports } = this.#node;
     const mapped = this.#roster.mapped(address);
     const orders = ordersOf(mapped, values, definition?.toZigbee ?? []);
@@ -50,10 +51,10 @@ export class Talk {
         ({ channel, expose }) => channel.name in values && expose.access & PUBLISHED && channel.type !== 'action',
       );
     const isMet = (): boolean =>
-      shown.every(({ channel: { name } }) => isDeepStrictEqual(this.#host.stateOf(address)[name], values[name]));
+      shown.every(({ channel: { name } }) => isDeepStrictEqual(this.#context.stateOf(address)[name], values[name]));
     const [wasMet, hopes] = [isMet(), {}];
     const { sent, acknowledged, refusal } = await this.#noticingSilence(() =>
-      this.#receipts.during(address, ticket, async () => {
+      this.#receipts.during(address, command, async () => {
         for (const order of orders) Object.assign(hopes, await this.#give(order));
       }),
     );
@@ -72,10 +73,10 @@ export class Talk {
     }
     // A state that was so before proves nothing.
     if (wasMet) return 'sent';
-    return isMet() || (await reports.for(REPORT_WITHIN, () => (isMet() ? 'done' : undefined))) ? 'confirmed' : 'sent';
+    return isMet() || (await reports.wait(REPORT_WITHIN, () => (isMet() ? 'done' : undefined))) ? 'confirmed' : 'sent';
   }
 
-  async refresh({ signal }: Ticket): Promise<void> {
+  async refresh({ signal }: CommandContext): Promise<void> {
     const { heard } = this.#node;
     await this.askEverything(signal);
     if (this.#node.heard === heard) throw new Rejection('this model cannot be asked. It reports by itself.');

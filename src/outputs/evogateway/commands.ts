@@ -81,8 +81,8 @@ function report(
   const leaves = layout.isV3
     ? { command: text, command_ts: ts, status, status_ts: ts }
     : { command, status, error: error ?? '', timestamp: ts };
-  if (!layout.isV3) session.restate(base, JSON.stringify({ status, ts, command, error }));
-  for (const [leaf, payload] of Object.entries(leaves)) session.restate(`${base}/${leaf}`, payload);
+  if (!layout.isV3) session.republish(base, JSON.stringify({ status, ts, command, error }));
+  for (const [leaf, payload] of Object.entries(leaves)) session.republish(`${base}/${leaf}`, payload);
 }
 
 /** `Transmitted` comes only once a command has passed its checks, and `Successful` only with the reply. */

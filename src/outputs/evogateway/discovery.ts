@@ -77,17 +77,17 @@ export class Discovery {
         via_device: id === this.#options.id_prefix ? undefined : this.#options.id_prefix,
       };
       const keyed = present.map(([end, component]) => [keyOf(String(end)), component]);
-      this.#session.retain(
+      this.#session.publishRetained(
         this.#topic(id),
         JSON.stringify({ device, origin: { name: 'Hearthgate' }, components: Object.fromEntries(keyed) }),
       );
       this.#announced.add(id);
     }
-    for (const id of before) if (!this.#announced.has(id)) this.#session.retain(this.#topic(id), '');
+    for (const id of before) if (!this.#announced.has(id)) this.#session.publishRetained(this.#topic(id), '');
   }
 
   withdraw(): void {
-    for (const id of this.#announced) this.#session.retain(this.#topic(id), '');
+    for (const id of this.#announced) this.#session.publishRetained(this.#topic(id), '');
   }
 
   #topic(id: string): string {

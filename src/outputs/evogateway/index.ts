@@ -2,8 +2,8 @@
 
 import type { Gateway } from '../../core/gateway.js';
 import type { Log } from '../../core/log.js';
-import type { Documents } from '../../core/ports/driver.js';
-import { Alarm, type Clock, every, MINUTE, SECOND } from '../../core/time/clock.js';
+import type { DataFiles } from '../../core/ports/port-context.js';
+import { type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { wallTime } from '../../core/time/local-time.js';
 import { type BrokerAccess, Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
@@ -23,7 +23,7 @@ export interface EvoGatewayParts {
   readonly gateway: Gateway;
   readonly access: BrokerAccess;
   readonly topics: Topics;
-  readonly documents: Documents;
+  readonly files: DataFiles;
   readonly clock: Clock;
   readonly log: Log;
 }
@@ -34,7 +34,7 @@ export function startEvoGateway({
   gateway,
   access,
   topics,
-  documents,
+  files,
   clock,
   log,
 }: EvoGatewayParts): () => Promise<void> {
@@ -64,14 +64,14 @@ export function startEvoGateway({
     const own = layout.isV3
       ? { gwy_mode: 'monitor', _gateway_config_ts: wallTime(clock.now()) }
       : { [`_${layout.gatewayWord}_mode`]: 'monitor', [`_${layout.gatewayWord}_ts`]: wallTime(clock.now()) };
-    for (const [leaf, content] of Object.entries({ ...inventory(registry, gateway.house, layout.isV3), ...own })) {
-      session.restate(`${layout.config}/${leaf}`, typeof content === 'string' ? content : JSON.stringify(content));
+    for (const [leaf, content] of Object.entries({ ...inventory(registry, gateway.devices, layout.isV3), ...own })) {
+      session.republish(`${layout.config}/${leaf}`, typeof content === 'string' ? content : JSON.stringify(content));
     }
   };
   const chores = {
     POST_SCHEMA: post,
     SAVE_SCHEMA(): void {
-      documents.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(registry), null, 2)}\n`);
+      files.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(registry), null, 2)}\n`);
       post();
     },
     REMOVE_HA_DISCOVERY(): void {
@@ -81,14 +81,14 @@ export function startEvoGateway({
   };
   takeCommands({ gateway, registry, layout, messages, session, clock, log, chores });
 
-  const settling = new Alarm(clock);
+  const settling = new Timer(clock);
   const update = (): void => {
     discovery?.update();
-    if (gateway.schema.current) session.allowSweeping();
+    if (gateway.schema.current) session.allowStaleTopicRemoval();
   };
-  const beat = (): void => session.retain(layout.status, status(true));
+  const beat = (): void => session.publishRetained(layout.status, status(true));
   gateway.on('packet', (from, packet) => from === port.id && messages.publish(packet)).on('port', beat);
-  gateway.house.on('devices', (_changed, removed) => {
+  gateway.devices.on('devices', (_changed, removed) => {
     for (const { address } of removed) if (!registry.entry(address)) messages.forget(address);
     if (!settling.isSet) settling.set(CHANGES_SETTLE, post);
     update();

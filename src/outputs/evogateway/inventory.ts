@@ -1,5 +1,5 @@
 /** What `POST_SCHEMA` publishes, and `SAVE_SCHEMA` saves. */
-import type { House } from '../../core/devices/device-registry.js';
+import type { DeviceRegistry } from '../../core/devices/device-registry.js';
 import type { Registry } from './registry.js';
 
 function systemOf(registry: Registry): object {
@@ -42,31 +42,37 @@ export function ramsesSchema(registry: Registry): object {
 }
 
 /** By the last level of their topics. `params` and `status` hold our own channels, by address. */
-export function inventory(registry: Registry, house: House, isV3: boolean): Record<string, unknown> {
+export function inventory(registry: Registry, devices: DeviceRegistry, isV3: boolean): Record<string, unknown> {
   const zones = Object.fromEntries(
     registry.zones.flatMap(([index]) => (index === 'HW' ? [] : [[index, registry.zoneName(index) ?? null]])),
   );
-  const devices = knownList(registry);
+  const knownDevices = knownList(registry);
   const channels = (areSettings: boolean): object =>
     Object.fromEntries(
-      house.devices
+      devices.all
         .filter(({ port }) => port === registry.port)
         .map((device) => {
           const names = device.features
             .filter(({ category }) => (category === 'config') === areSettings)
             .flatMap((feature) => feature.channels);
-          return [device.address, Object.fromEntries(names.map(({ name }) => [name, house.stateOf(device)[name]]))];
+          return [device.address, Object.fromEntries(names.map(({ name }) => [name, devices.stateOf(device)[name]]))];
         }),
     );
-  const common = { config: { port: registry.port }, params: channels(true), status: channels(false), devices, zones };
+  const common = {
+    config: { port: registry.port },
+    params: channels(true),
+    status: channels(false),
+    devices: knownDevices,
+    zones,
+  };
   if (isV3) return { ...common, schema: ramsesSchema(registry), uhf_circuits: registry.circuits };
-  const counts = { devices_count: Object.keys(devices).length, zones_count: Object.keys(zones).length };
+  const counts = { devices_count: Object.keys(knownDevices).length, zones_count: Object.keys(zones).length };
   return {
     ...common,
     ...counts,
     schema_full: ramsesSchema(registry),
     schema_tcs: systemOf(registry),
-    known_list: devices,
+    known_list: knownDevices,
     ufh_circuits: registry.circuits,
   };
 }

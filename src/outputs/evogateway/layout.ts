@@ -1,5 +1,5 @@
 /** Where evoGateway puts a message: `<root>/<folder>/<device>/<code>[/<extra>]`, in three layouts. */
-import type { Packet } from '../../core/ports/driver.js';
+import type { Packet } from '../../core/ports/port-context.js';
 import type { Options } from './options.js';
 import type { Registry } from './registry.js';
 import { slug } from './spelling.js';

@@ -1,4 +1,4 @@
-import type { Packet } from '../../core/ports/driver.js';
+import type { Packet } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
 import type { Clock } from '../../core/time/clock.js';
 import { wallTime } from '../../core/time/local-time.js';
@@ -62,7 +62,7 @@ export class Messages {
   }
 
   forget(sender: string): void {
-    for (const topic of this.#topics.get(sender) ?? []) this.#session.retain(topic, '');
+    for (const topic of this.#topics.get(sender) ?? []) this.#session.publishRetained(topic, '');
     this.#topics.delete(sender);
   }
 
@@ -83,11 +83,11 @@ export class Messages {
     if (!topic || news.length === 0) return;
     const state = { ...this.#states.get(topic), ...Object.fromEntries(news) };
     this.#states.set(topic, state);
-    this.#session.restate(topic, spell({ ...state, timestamp }, 'json'));
+    this.#session.republish(topic, spell({ ...state, timestamp }, 'json'));
   }
 
   #put({ src }: Packet, topic: string, payload: string): void {
     this.#topics.set(src, (this.#topics.get(src) ?? new Set<string>()).add(topic));
-    this.#session.restate(topic, payload);
+    this.#session.republish(topic, payload);
   }
 }

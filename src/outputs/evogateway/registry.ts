@@ -1,6 +1,6 @@
 import type { Device } from '../../core/devices/device.js';
 import type { Gateway } from '../../core/gateway.js';
-import { type Entry, placeOf } from '../../core/schema/schema.js';
+import { deviceKey, type Entry } from '../../core/schema/schema.js';
 
 const MEMBERS = ['sensor', 'actuators', 'hotwater_valve', 'heating_valve', 'circuits'];
 
@@ -35,7 +35,7 @@ export class Registry {
   }
 
   device(address: string): Device | undefined {
-    return this.#gateway.house.deviceAt(placeOf(this.port, address));
+    return this.#gateway.devices.deviceAt(deviceKey(this.port, address));
   }
 
   entry(address: string): Entry | undefined {
@@ -49,7 +49,7 @@ export class Registry {
   /** Not the schema's name, so that renaming a device in Home Assistant moves no topic. */
   zoneName(index: string): string | undefined {
     const address = `${this.controller}/${index}`;
-    return this.aliasOf(address) ?? listed(this.#gateway.house.valuesAt(placeOf(this.port, address))?.zone_name)[0];
+    return this.aliasOf(address) ?? listed(this.#gateway.devices.valuesAt(deviceKey(this.port, address))?.zone_name)[0];
   }
 
   /** The zone of a device, or of an underfloor circuit. */

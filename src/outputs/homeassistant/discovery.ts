@@ -1,6 +1,6 @@
 import type { Device } from '../../core/devices/device.js';
 import type { Gateway } from '../../core/gateway.js';
-import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import type { Commander } from '../mqtt/commands.js';
 import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
@@ -32,7 +32,7 @@ export class Discovery {
   readonly #session: Session;
   readonly #topics: Topics;
   readonly #options: DiscoveryOptions;
-  readonly #resending: Alarm;
+  readonly #resending: Timer;
   /** The config topics of each identity. */
   readonly #announced = new Map<string, readonly string[]>();
 
@@ -41,7 +41,7 @@ export class Discovery {
     this.#session = session;
     this.#topics = topics;
     this.#options = options;
-    this.#resending = new Alarm(clock);
+    this.#resending = new Timer(clock);
   }
 
   /** Call it after the house's own topics are being published. */
@@ -57,15 +57,15 @@ export class Discovery {
     if (!enabled) return;
     serveLightViews(this.#gateway, this.#session, this.#topics, command);
     this.#session.subscribe(`${prefix}/status`, (payload) => {
-      if (payload.toString() === 'online') this.#resending.set(RESEND_AFTER, () => this.#session.resend());
+      if (payload.toString() === 'online') this.#resending.set(RESEND_AFTER, () => this.#session.republishAll());
     });
     const device = { name: 'Hearthgate', model: 'Gateway', manufacturer: 'Hearthgate', sw_version: version };
     this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), device);
     // A template that meets a state without its key makes Home Assistant warn. So entities go before the state
     // is published, and come after it.
-    this.#gateway.house.prependListener('devices', (changed) => this.#withdraw(changed));
-    this.#gateway.house.on('devices', (changed) => this.#update(changed));
-    this.#update(this.#gateway.house.devices);
+    this.#gateway.devices.prependListener('devices', (changed) => this.#withdraw(changed));
+    this.#gateway.devices.on('devices', (changed) => this.#update(changed));
+    this.#update(this.#gateway.devices.all);
   }
 
   stop(): void {
@@ -84,18 +84,18 @@ export class Discovery {
   }
 
   #parentOf(device: Device): Device | undefined {
-    return device.parent === undefined ? undefined : this.#gateway.house.device(device.parent);
+    return device.parent === undefined ? undefined : this.#gateway.devices.get(device.parent);
   }
 
   #withdraw(changed: readonly Device[]): void {
-    const living = new Set([this.#ownIdentity, ...this.#gateway.house.devices.map(identityOf)]);
+    const living = new Set([this.#ownIdentity, ...this.#gateway.devices.all.map(identityOf)]);
     const news = new Map(changed.map((device) => [identityOf(device), device]));
     for (const [identity, topics] of this.#announced) {
       const device = news.get(identity);
       const offered =
         device && entitiesOf(device, this.#topics).map((entity) => this.#configTopic(identity, entity, device));
       const kept = living.has(identity) ? (offered ?? topics) : [];
-      for (const topic of topics) if (!kept.includes(topic)) this.#session.retain(topic, '');
+      for (const topic of topics) if (!kept.includes(topic)) this.#session.publishRetained(topic, '');
       if (!living.has(identity)) this.#announced.delete(identity);
     }
   }
@@ -133,7 +133,7 @@ export class Discovery {
         return [this.#configTopic(identity, entity, device), JSON.stringify({ ...entity.config, ...own, ...shared })];
       }),
     );
-    for (const [topic, config] of configs) this.#session.retain(topic, config);
+    for (const [topic, config] of configs) this.#session.publishRetained(topic, config);
     this.#announced.set(identity, [...configs.keys()]);
   }
 }

@@ -29,7 +29,7 @@ export function viewOf({ part }: Feature, values: Values): object {
 }
 
 export function serveLightViews(gateway: Gateway, session: Session, topics: Topics, command: Commander): void {
-  const { house } = gateway;
+  const { devices } = gateway;
   const held = new Map<string, readonly string[]>();
   const publish = (device: Device, features = device.features): void => {
     const views = new Map(
@@ -37,20 +37,20 @@ export function serveLightViews(gateway: Gateway, session: Session, topics: Topi
         .filter(needsView)
         .map((light) => [
           topics.device(device.id, `light/${nameIn(light.part, 'light')}`),
-          JSON.stringify(viewOf(light, house.stateOf(device))),
+          JSON.stringify(viewOf(light, devices.stateOf(device))),
         ]),
     );
-    for (const topic of held.get(device.id) ?? []) if (!views.has(topic)) session.retain(topic, '');
-    for (const [topic, view] of views) session.retain(topic, view);
+    for (const topic of held.get(device.id) ?? []) if (!views.has(topic)) session.publishRetained(topic, '');
+    for (const [topic, view] of views) session.publishRetained(topic, view);
     if (views.size > 0) held.set(device.id, [...views.keys()]);
     else held.delete(device.id);
   };
-  house.on('state', (device) => publish(device));
-  house.on('devices', (changed, removed) => {
+  devices.on('state', (device) => publish(device));
+  devices.on('devices', (changed, removed) => {
     for (const device of removed) publish(device, []);
     for (const device of changed) publish(device);
   });
-  for (const device of house.devices) publish(device);
+  for (const device of devices.all) publish(device);
 
   session.subscribe(topics.device('+', 'light/+/set'), (payload, [id = '', key = '']) => {
     const part = key.slice('light_'.length) || undefined;

@@ -1,10 +1,10 @@
 /** Takes commands and requests from their topics, and answers each of them once. */
 
+import type { Result } from '../../core/commands/command.js';
 import { LARGEST_COMMAND } from '../../core/commands/command-values.js';
 import { messageOf, Rejection } from '../../core/errors.js';
 import type { Gateway } from '../../core/gateway.js';
 import type { Log } from '../../core/log.js';
-import type { Result } from '../../core/ports/driver.js';
 import { answer, type Response } from '../../core/requests.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 import type { Session } from './session.js';
@@ -56,7 +56,7 @@ export function commander(session: Session, topics: Topics, log: Log): Commander
     if (id.length > LONGEST_NAME) return;
     if (result.error) log.warn(`${id}: command ${result.status}: ${result.error}`);
     const payload = { status: result.status, error: result.error ?? null, request_id: input?.requestId ?? null };
-    session.reply(topics.device(id, 'result'), JSON.stringify(payload));
+    session.publishResult(topics.device(id, 'result'), JSON.stringify(payload));
   };
 }
 
@@ -73,7 +73,7 @@ export function takeCommands(gateway: Gateway, session: Session, topics: Topics,
     }
     if (name.length > LONGEST_NAME) return;
     if (!response.ok) log.warn(`request ${name}: ${response.error}`);
-    session.reply(
+    session.publishResult(
       topics.response(name),
       JSON.stringify({ data: null, error: null, ...response, request_id: input?.requestId ?? null }),
     );

@@ -1,5 +1,5 @@
 import type { Log } from '../../core/log.js';
-import { Alarm, type Cancel, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
@@ -7,14 +7,20 @@ import type { Topics } from './topics.js';
 const MEND_AFTER = 2 * SECOND;
 
 /** Each gateway gives its `instance` as it connects, so two with one base topic hear each other, and say so. */
-export function watchForTwins(session: Session, topics: Topics, instance: string, clock: Clock, log: Log): Cancel {
-  const mending = new Alarm(clock);
+export function watchForDuplicateInstance(
+  session: Session,
+  topics: Topics,
+  instance: string,
+  clock: Clock,
+  log: Log,
+): Cancel {
+  const mending = new Timer(clock);
   let twin: string | undefined;
-  const greet = (): void => session.announce(topics.instance, instance);
+  const greet = (): void => session.publishEvent(topics.instance, instance);
   session.onConnect(greet);
   session.subscribe(topics.instance, (payload) => {
     if ([instance, ''].includes(payload.toString())) return;
-    mending.set(MEND_AFTER, () => session.resend());
+    mending.set(MEND_AFTER, () => session.republishAll());
     if (payload.toString() === twin) return;
     twin = payload.toString();
     log.error(
@@ -24,7 +30,7 @@ export function watchForTwins(session: Session, topics: Topics, instance: string
   });
   // The last will of a twin, or of this gateway's run before a power cut, comes while we are here.
   session.subscribe(topics.status, (payload) => {
-    if (payload.toString() === 'offline') session.restate(topics.status, 'online');
+    if (payload.toString() === 'offline') session.republish(topics.status, 'online');
   });
   return () => mending.clear();
 }

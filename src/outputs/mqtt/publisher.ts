@@ -3,8 +3,8 @@
 import type { Device } from '../../core/devices/device.js';
 import type { Channel } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
-import type { HostedPort } from '../../core/ports/port-runner.js';
-import { Alarm, type Cancel, type Clock, every, SECOND } from '../../core/time/clock.js';
+import type { PortRunner } from '../../core/ports/port-runner.js';
+import { type Cancel, type Clock, every, SECOND, Timer } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
@@ -43,33 +43,36 @@ function listDevice({ id, port, address, model, name, area, parent, channels }: 
   };
 }
 
-export function publishHouse(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
-  const { house } = gateway;
-  const retain = (topic: string, content: unknown): void => session.retain(topic, JSON.stringify(content));
-  const inboxAlarm = new Alarm(clock);
-  const clearAlarm = new Alarm(clock);
+export function publishDevices(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
+  const { devices } = gateway;
+  const retain = (topic: string, content: unknown): void => session.publishRetained(topic, JSON.stringify(content));
+  const inboxAlarm = new Timer(clock);
+  const clearAlarm = new Timer(clock);
   const leaving = new Set<string>();
 
-  const state = (device: Device): void => retain(topics.device(device.id, 'state'), house.stateOf(device));
+  const state = (device: Device): void => retain(topics.device(device.id, 'state'), devices.stateOf(device));
   const availability = (device: Device): void =>
-    session.retain(topics.device(device.id, 'availability'), house.isAvailable(device) ? 'online' : 'offline');
+    session.publishRetained(
+      topics.device(device.id, 'availability'),
+      devices.isAvailable(device) ? 'online' : 'offline',
+    );
   const clearLeaving = (): void => {
-    for (const id of [...leaving].filter((gone) => !house.device(gone))) {
-      session.retain(topics.device(id, 'state'), '');
-      session.retain(topics.device(id, 'availability'), '');
+    for (const id of [...leaving].filter((gone) => !devices.get(gone))) {
+      session.publishRetained(topics.device(id, 'state'), '');
+      session.publishRetained(topics.device(id, 'availability'), '');
     }
     leaving.clear();
   };
-  const devices = (changed: readonly Device[], removed: readonly Device[]): void => {
+  const publishChanges = (changed: readonly Device[], removed: readonly Device[]): void => {
     for (const device of changed) {
       state(device);
       availability(device);
     }
     for (const { id } of removed) leaving.add(id);
     if (removed.length > 0) clearAlarm.set(CLEAR_AFTER, clearLeaving);
-    retain(topics.devices, house.devices.map(listDevice));
+    retain(topics.devices, devices.all.map(listDevice));
   };
-  const port = ({ id, status: { status, detail, message } }: HostedPort): void =>
+  const port = ({ id, status: { status, detail, message } }: PortRunner): void =>
     retain(topics.port(id), { status, detail: detail ?? null, message: message ?? null });
   const counters = (): void => {
     for (const each of gateway.ports.values()) retain(topics.counters(each.id), each.counters());
@@ -84,12 +87,12 @@ export function publishHouse(gateway: Gateway, session: Session, topics: Topics,
   const schema = (): void => {
     const { current, error } = gateway.schema;
     retain(topics.schema, error === undefined ? { ok: true } : { ok: false, error });
-    if (current) session.allowSweeping();
+    if (current) session.allowStaleTopicRemoval();
   };
 
-  house.on('devices', devices).on('state', state).on('availability', availability);
-  house.on('event', ({ id }, channel, type, details) =>
-    session.announce(topics.device(id, `event/${channel}`), JSON.stringify({ ...details, event_type: type })),
+  devices.on('devices', publishChanges).on('state', state).on('availability', availability);
+  devices.on('event', ({ id }, channel, type, details) =>
+    session.publishEvent(topics.device(id, `event/${channel}`), JSON.stringify({ ...details, event_type: type })),
   );
   gateway.on('port', port).on('schema', schema);
   gateway.on('inbox', () => inboxAlarm.isSet || inboxAlarm.set(INBOX_SETTLES, inbox));
@@ -102,7 +105,7 @@ export function publishHouse(gateway: Gateway, session: Session, topics: Topics,
     session.own(filter);
   }
 
-  devices(house.devices, []);
+  publishChanges(devices.all, []);
   gateway.ports.forEach(port);
   counters();
   inbox();

@@ -1,8 +1,8 @@
 import { Socket } from 'node:net';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { messageOf } from '../../core/errors.js';
-import { type Log, Outage } from '../../core/log.js';
-import { Alarm, type Cancel, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Log, LogOnce } from '../../core/log.js';
+import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { matchFilter } from './topics.js';
 
 const RECONNECT_EVERY = 2 * SECOND;
@@ -39,7 +39,7 @@ export class Session {
   readonly #client: MqttClient;
   readonly #presence: Presence;
   readonly #clock: Clock;
-  readonly #sweeping: Alarm;
+  readonly #sweeping: Timer;
   readonly #retained = new Map<string, string>();
   readonly #unsent = new Set<string>();
   readonly #handlers = new Set<{ readonly filter: readonly string[]; readonly handler: Handler }>();
@@ -53,10 +53,10 @@ export class Session {
   constructor({ url, ...access }: BrokerAccess, presence: Presence, clock: Clock, log: Log) {
     const { protocol, host } = new URL(url);
     const broker = `the broker at ${protocol}//${host}`;
-    const outage = new Outage(log);
+    const outage = new LogOnce(log);
     this.#presence = presence;
     this.#clock = clock;
-    this.#sweeping = new Alarm(clock);
+    this.#sweeping = new Timer(clock);
     this.#client = connect(url, {
       ...access,
       // A kept session would hand us the commands that were sent while we were away.
@@ -83,7 +83,7 @@ export class Session {
   async close(): Promise<void> {
     this.#closing = true;
     this.#sweeping.clear();
-    const deadline = new Alarm(this.#clock);
+    const deadline = new Timer(this.#clock);
     const goodbye = async (): Promise<void> => {
       await this.#client.publishAsync(this.#presence.topic, this.#presence.payload(false), { retain: true, qos: 1 });
       await this.#client.endAsync();
@@ -105,12 +105,12 @@ export class Session {
   }
 
   /** An empty payload clears the topic. */
-  retain(topic: string, payload: string): void {
-    if ((this.#retained.get(topic) ?? '') !== payload) this.restate(topic, payload);
+  publishRetained(topic: string, payload: string): void {
+    if ((this.#retained.get(topic) ?? '') !== payload) this.republish(topic, payload);
   }
 
   /** The same, and sent even if it has not changed. */
-  restate(topic: string, payload: string): void {
+  republish(topic: string, payload: string): void {
     if (payload) this.#retained.set(topic, payload);
     else this.#retained.delete(topic);
     this.#unsent.add(topic);
@@ -118,12 +118,12 @@ export class Session {
   }
 
   /** For news that is worthless later: it is dropped when the broker is not there. */
-  announce(topic: string, payload: string): void {
+  publishEvent(topic: string, payload: string): void {
     if (this.#isWritable) this.#client.publish(topic, payload);
   }
 
   /** For the answer to a command: it is kept until the broker has it. */
-  reply(topic: string, payload: string): void {
+  publishResult(topic: string, payload: string): void {
     if (!this.#closing) this.#client.publish(topic, payload, { qos: 1 });
   }
 
@@ -144,13 +144,13 @@ export class Session {
   }
 
   /** Ghosts can only be told from the living once we hold everything that we should. */
-  allowSweeping(): void {
+  allowStaleTopicRemoval(): void {
     if (this.#maySweep) return;
     this.#maySweep = true;
     if (this.#client.connected) this.#sweep();
   }
 
-  resend(): void {
+  republishAll(): void {
     for (const topic of this.#retained.keys()) this.#unsent.add(topic);
     // Last, so that nobody takes what an earlier run left behind for current.
     this.#retained.set(this.#presence.topic, this.#presence.payload(true));
@@ -173,7 +173,7 @@ export class Session {
     stream.on('drain', () => this.#flush());
     this.#client.subscribe(this.#filters, { qos: 1 });
     if (this.#maySweep) this.#sweep();
-    this.resend();
+    this.republishAll();
   }
 
   #sweep(): void {

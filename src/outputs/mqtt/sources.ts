@@ -1,11 +1,11 @@
-import type { Sources } from '../../core/devices/source-feeds.js';
+import type { SourceFeeds } from '../../core/devices/source-feeds.js';
 import type { Cancel } from '../../core/time/clock.js';
 import type { Session } from './session.js';
 
 const LARGEST_PAYLOAD = 64 * 1024;
 
 /** Keeps the session subscribed to the topics that drivers follow. A retained value has no known age, so it is not used. */
-export function feedSources(sources: Sources, session: Session): void {
+export function feedSources(sources: SourceFeeds, session: Session): void {
   const subscribed = new Map<string, Cancel>();
   const update = (): void => {
     const { topics } = sources;
@@ -14,7 +14,7 @@ export function feedSources(sources: Sources, session: Session): void {
       if (!subscribed.has(topic))
         subscribed.set(
           topic,
-          session.subscribe(topic, (payload) => sources.hear(topic, payload.toString('utf8', 0, LARGEST_PAYLOAD))),
+          session.subscribe(topic, (payload) => sources.receive(topic, payload.toString('utf8', 0, LARGEST_PAYLOAD))),
         );
     }
   };

@@ -12,7 +12,7 @@ const MOST_WAITING = 16;
 /** Any more share one record, so that many addresses buy no more guesses. */
 const MOST_GUESSERS = 16;
 
-export interface DoorOptions {
+export interface AuthOptions {
   readonly host: string;
   readonly password?: string;
   readonly allowed_hosts: readonly string[];
@@ -44,12 +44,12 @@ function isSame(one: string, other: string): boolean {
 }
 
 /** Decides who comes in. It believes the socket, and no header that says where a request came from. */
-export class Door {
-  readonly #options: DoorOptions;
+export class Auth {
+  readonly #options: AuthOptions;
   readonly #clock: Clock;
   readonly #guessers = new Map<string, Guesser>();
 
-  constructor(options: DoorOptions, clock: Clock) {
+  constructor(options: AuthOptions, clock: Clock) {
     this.#options = options;
     this.#clock = clock;
   }

@@ -40,7 +40,7 @@ export class History {
     );
     const last = clock.now() - (clock.elapsed() - this.#sampledAt);
     const series = this.#readings(device).map(([name, now]) => {
-      const ring = this.#rings.get(`${device.place} ${name}`);
+      const ring = this.#rings.get(`${device.key} ${name}`);
       const values = [...numbers.map((n) => ring?.[n % SAMPLES] ?? Number.NaN), now];
       return [name, values.map((value) => (Number.isNaN(value) ? null : Number(value.toPrecision(7))))];
     });
@@ -49,8 +49,8 @@ export class History {
   }
 
   #readings(device: Device): [name: string, value: number][] {
-    const { house } = this.#gateway;
-    const state = (house.isAvailable(device) && house.valuesAt(device.place)) || {};
+    const { devices } = this.#gateway;
+    const state = (devices.isAvailable(device) && devices.valuesAt(device.key)) || {};
     return device.features
       .flatMap(({ category, channels }) => (category ? [] : channels))
       .filter(({ type, isWriteOnly }) => !isWriteOnly && ['number', 'switch', 'boolean'].includes(type))
@@ -62,9 +62,9 @@ export class History {
 
   #sample(): void {
     const rings = new Map<string, Float32Array>();
-    for (const device of this.#gateway.house.devices) {
+    for (const device of this.#gateway.devices.all) {
       for (const [name, value] of this.#readings(device)) {
-        const key = `${device.place} ${name}`;
+        const key = `${device.key} ${name}`;
         const known = this.#rings.get(key);
         if (rings.size >= MOST_SERIES || (!known && Number.isNaN(value))) continue;
         const ring = known ?? new Float32Array(SAMPLES).fill(Number.NaN);

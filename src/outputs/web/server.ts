@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { messageOf, Rejection } from '../../core/errors.js';
 import { type ApiParts, type Route, routesOf } from './api.js';
-import { Door, type DoorOptions } from './auth.js';
+import { Auth, type AuthOptions } from './auth.js';
 import { History } from './history.js';
 import { Refusal } from './http.js';
 
@@ -49,7 +49,7 @@ async function sendFile({ headers }: IncomingMessage, response: ServerResponse, 
 async function serve(
   request: IncomingMessage,
   response: ServerResponse,
-  door: Door,
+  door: Auth,
   routes: Readonly<Record<string, Route>>,
 ): Promise<void> {
   const path = (request.url ?? '').replace(/^\/+|\?.*/g, '');
@@ -66,7 +66,7 @@ async function serve(
 }
 
 export async function startWebServer(
-  options: DoorOptions & { readonly port: number },
+  options: AuthOptions & { readonly port: number },
   parts: Omit<ApiParts, 'history'>,
 ): Promise<WebServer> {
   const { gateway } = parts;
@@ -74,9 +74,9 @@ export async function startWebServer(
   server.maxConnections = MOST_CONNECTIONS;
   await once(server.listen(options.port, options.host), 'listening');
   // Each open page listens too.
-  for (const emitter of [gateway, gateway.house]) emitter.setMaxListeners(2 * MOST_CONNECTIONS);
+  for (const emitter of [gateway, gateway.devices]) emitter.setMaxListeners(2 * MOST_CONNECTIONS);
   const history = new History(gateway);
-  const [door, routes] = [new Door(options, gateway.clock), routesOf({ ...parts, history })];
+  const [door, routes] = [new Auth(options, gateway.clock), routesOf({ ...parts, history })];
   server.on('request', (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
     serve(request, response, door, routes).catch((error: unknown) => {

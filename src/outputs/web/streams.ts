@@ -2,8 +2,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Device } from '../../core/devices/device.js';
 import type { Gateway } from '../../core/gateway.js';
-import type { Packet } from '../../core/ports/driver.js';
-import { Alarm, every, SECOND } from '../../core/time/clock.js';
+import type { Packet } from '../../core/ports/port-context.js';
+import { every, SECOND, Timer } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
 import { devicesOf, inboxOf, type News, portsOf, readingOf, type Traffic } from './views.js';
 
@@ -20,7 +20,7 @@ function stream(
   onBeat: () => void,
   onEnd: () => void,
 ): () => void {
-  const alarm = new Alarm(gateway.clock);
+  const timer = new Timer(gateway.clock);
   const send = (): void => {
     if (!response.writableNeedDrain) response.write(`data: ${JSON.stringify(gather())}\n\n`);
   };
@@ -31,47 +31,47 @@ function stream(
   response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
   response.once('close', () => {
     stopBeating();
-    alarm.clear();
+    timer.clear();
     onEnd();
   });
   send();
   return () => {
-    if (!alarm.isSet) alarm.set(BATCH, send);
+    if (!timer.isSet) timer.set(BATCH, send);
   };
 }
 
 export function streamNews(response: ServerResponse, gateway: Gateway): void {
-  const { house } = gateway;
+  const { devices } = gateway;
   const stale = new Set<keyof News>(['devices', 'ports', 'inbox', 'schema']);
   const changed = new Set<string>();
   const gather = (): News => {
-    const devices = stale.has('devices') ? [] : [...changed].flatMap((id) => house.device(id) ?? []);
+    const updated = stale.has('devices') ? [] : [...changed].flatMap((id) => devices.get(id) ?? []);
     changed.clear();
     return {
       ...(stale.delete('devices') && { devices: devicesOf(gateway) }),
       ...(stale.delete('ports') && { ports: portsOf(gateway) }),
       ...(stale.delete('inbox') && { inbox: inboxOf(gateway) }),
       ...(stale.delete('schema') && { schema: { error: gateway.schema.error ?? null } }),
-      readings: Object.fromEntries(devices.map((device) => [device.id, readingOf(gateway, device)])),
+      readings: Object.fromEntries(updated.map((device) => [device.id, readingOf(gateway, device)])),
     };
   };
   const note = (part: keyof News) => (): void => {
     stale.add(part);
     flush();
   };
-  const [devices, ports, inbox, schema] = [note('devices'), note('ports'), note('inbox'), note('schema')];
+  const [deviceList, ports, inbox, schema] = [note('devices'), note('ports'), note('inbox'), note('schema')];
   const reading = ({ id }: Device): void => {
     changed.add(id);
     flush();
   };
   const listen = (verb: 'on' | 'off'): void => {
-    house[verb]('devices', devices)[verb]('state', reading)[verb]('availability', reading);
+    devices[verb]('devices', deviceList)[verb]('state', reading)[verb]('availability', reading);
     gateway[verb]('port', ports)[verb]('inbox', inbox)[verb]('schema', schema);
   };
   const beat = (): void => {
     stale.add('ports');
     // A device that only repeats itself has still been heard.
-    for (const device of house.devices) if (house.silenceOf(device) < BEAT_EVERY) changed.add(device.id);
+    for (const device of devices.all) if (devices.msSinceHeard(device) < BEAT_EVERY) changed.add(device.id);
   };
   const flush = stream(response, gateway, gather, beat, () => listen('off'));
   listen('on');

@@ -2,7 +2,7 @@
 import type { Device } from '../../core/devices/device.js';
 import type { Values } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
-import type { Packet, PortStatus } from '../../core/ports/driver.js';
+import type { Packet, PortStatus } from '../../core/ports/port-context.js';
 import { isoTime } from '../../core/time/local-time.js';
 
 export interface Reading {
@@ -25,7 +25,7 @@ export interface PortView extends PortStatus {
   readonly requests: readonly string[];
 }
 
-export interface Stranger {
+export interface InboxEntry {
   readonly port: string;
   readonly address: string;
   readonly model: string;
@@ -37,7 +37,7 @@ export interface News {
   readonly devices?: readonly DeviceView[];
   readonly readings?: Readonly<Record<string, Reading>>;
   readonly ports?: readonly PortView[];
-  readonly inbox?: readonly Stranger[];
+  readonly inbox?: readonly InboxEntry[];
   readonly schema?: { readonly error: string | null };
 }
 
@@ -50,17 +50,17 @@ export interface SerialPortView {
   readonly drivers: readonly string[];
 }
 
-export function readingOf({ house, clock }: Gateway, device: Device): Reading {
-  const silence = house.silenceOf(device);
+export function readingOf({ devices, clock }: Gateway, device: Device): Reading {
+  const silence = devices.msSinceHeard(device);
   return {
-    state: house.stateOf(device),
-    available: house.isAvailable(device),
+    state: devices.stateOf(device),
+    available: devices.isAvailable(device),
     last_seen: Number.isFinite(silence) ? isoTime(clock.now() - silence) : null,
   };
 }
 
 export function devicesOf(gateway: Gateway): DeviceView[] {
-  return gateway.house.devices.map((device) => {
+  return gateway.devices.all.map((device) => {
     const {
       id,
       port,
@@ -99,7 +99,7 @@ export function portsOf({ ports }: Gateway): PortView[] {
   }));
 }
 
-export function inboxOf({ inbox }: Gateway): Stranger[] {
+export function inboxOf({ inbox }: Gateway): InboxEntry[] {
   return inbox
     .list()
     .map(({ port, address, model, last_seen }) => ({ port, address, model, last_seen: isoTime(last_seen) }));

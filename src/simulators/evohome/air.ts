@@ -1,4 +1,4 @@
-import { Alarm, type Cancel, type Clock } from '../../core/time/clock.js';
+import { type Cancel, type Clock, Timer } from '../../core/time/clock.js';
 import { type Frame, makeFrame, type Verb } from '../../drivers/evohome/codec/frame.js';
 import { type Message, readMessage, writePayload } from '../../drivers/evohome/codec/payload.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
@@ -11,12 +11,12 @@ type Listener = (message: Message) => void;
 export class Air {
   /** Says which frames never arrive. */
   loses: (frame: Frame) => boolean = () => false;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #listeners = new Set<Listener>();
   readonly #waiting: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
 
   constructor(clock: Clock) {
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
   }
 
   listen(listener: Listener): Cancel {

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Clock } from '../../core/time/clock.js';
+import { type Clock, Timer } from '../../core/time/clock.js';
 import { typeOf } from '../../drivers/evohome/codec/device-id.js';
 import type { Simulator } from '../simulator.js';
 import { Air } from './air.js';
@@ -21,14 +21,14 @@ export class EvohomeSimulator implements Simulator {
   readonly controllers: Controller[] = [];
   readonly fans: Fan[] = [];
   readonly #wakers: (() => void)[] = [];
-  readonly #alarms: Alarm[] = [];
+  readonly #alarms: Timer[] = [];
 
   constructor(clock: Clock, plans: readonly HousePlan[] = [DEMO_HOUSE]) {
     this.air = new Air(clock);
     this.houses = plans.map((plan) => new House(plan, clock));
     for (const house of this.houses) {
       const { boiler, underfloor, fan } = house.plan;
-      const [controller, alarm] = [new Controller(house, this.air, clock), new Alarm(clock)];
+      const [controller, alarm] = [new Controller(house, this.air, clock), new Timer(clock)];
       const reporters = [
         new Members(house, this.air),
         typeOf(boiler) === '10' && new Bridge(house, this.air),

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Clock } from '../../core/time/clock.js';
+import { type Clock, Timer } from '../../core/time/clock.js';
 import { bytesOf, type Frame, Framer } from '../../drivers/velbus/codec/frame.js';
 import type { Simulator } from '../simulator.js';
 import { type ModulePlan, SimulatedModule } from './module.js';
@@ -55,10 +55,10 @@ export class VelbusSimulator implements Simulator {
   readonly modules: readonly SimulatedModule[];
   readonly #pipes = new Set<Duplex>();
   readonly #waiting: { readonly frame: Frame; readonly sender: Duplex | undefined }[] = [];
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
 
   constructor(clock: Clock, plans: readonly ModulePlan[] = DEMO_BUS) {
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
     this.modules = plans.map((plan) => new SimulatedModule(plan, clock, (frame) => this.#send(frame)));
   }
 

@@ -1,4 +1,4 @@
-import { Alarm, type Clock, SECOND } from '../../core/time/clock.js';
+import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { channelsOf, kindOfOutput, type Model, memoryOf, modelNamed } from '../../drivers/velbus/catalogue/index.js';
 import type { Message } from '../../drivers/velbus/catalogue/types.js';
 import { type Facts, MODULE } from '../../drivers/velbus/codec/facts.js';
@@ -28,7 +28,7 @@ export class SimulatedModule {
   readonly model: Model;
   readonly #memory = Buffer.alloc(0x2000, 0xff);
   readonly #facts = new Map<number, Facts>();
-  readonly #alarms = new Map<number, Alarm>();
+  readonly #alarms = new Map<number, Timer>();
   readonly #clock: Clock;
   readonly #send: (frame: Frame) => void;
 
@@ -139,7 +139,7 @@ export class SimulatedModule {
   }
 
   #later(channel: number, ms: number, change: Facts): void {
-    const alarm = this.#alarms.get(channel) ?? new Alarm(this.#clock);
+    const alarm = this.#alarms.get(channel) ?? new Timer(this.#clock);
     this.#alarms.set(channel, alarm);
     alarm.set(ms, () => {
       Object.assign(this.facts(channel), change);

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Alarm, type Cancel, type Clock, every, SECOND } from '../../core/time/clock.js';
+import { type Cancel, type Clock, every, SECOND, Timer } from '../../core/time/clock.js';
 import { bytesOf, type Frame, REQUEST, RESPONSE, split } from '../../drivers/zigbee/codec/frame.js';
 import type { Simulator } from '../simulator.js';
 import { CLUSTER } from './attributes.js';
@@ -23,7 +23,7 @@ export class ZigbeeSimulator implements Simulator {
   /** It keeps its port open, and says nothing. */
   isHung = false;
   readonly #clock: Clock;
-  readonly #joining: Alarm;
+  readonly #joining: Timer;
   readonly #stopWeather: Cancel;
   readonly #endpoints = new Set<number>();
   #pipe: Duplex | undefined;
@@ -34,7 +34,7 @@ export class ZigbeeSimulator implements Simulator {
 
   constructor(clock: Clock, plans: readonly DevicePlan[] = Object.values(DEMO_DEVICES)) {
     this.#clock = clock;
-    this.#joining = new Alarm(clock);
+    this.#joining = new Timer(clock);
     this.devices = plans.map((plan, n) => {
       const device = new SimulatedDevice(plan, 0x1001 + n, clock, (command, data) => {
         if (this.#reaches(device)) this.#tell(command, data);

@@ -159,7 +159,7 @@ t.test('contacts, buttons, time requests and links', async (t) => {
   const rig = await paired(t);
   const [valve, wall, contact, button] = rig.simulator.devices;
   const events = [];
-  rig.gateway.house.on('event', (_device, channel, type) => events.push(`${channel} ${type}`));
+  rig.gateway.devices.on('event', (_device, channel, type) => events.push(`${channel} ${type}`));
   for (const device of [contact, button]) Object.assign(device, { isActive: true }).report();
   valve.say(TYPE.time, []);
   await rig.hear('Z0C0104420A1B2D0A1B2C00A81032', 'Z0B0206300A1B2E123456009232');

@@ -143,7 +143,7 @@ t.test('what the controller changes is followed, except where a person has writt
 t.test('a name from the controller stays text', async (t) => {
   const zones = ['a/b+#', '<id>: {{ x }}', 'Küche'].map((name, n) => ({ ...HOUSE.zones[n], name }));
   const rig = await Rig.open(t, { houses: [{ ...HOUSE, zones }] });
-  const found = rig.gateway.house.devices.filter(({ model }) => model === 'Zone');
+  const found = rig.gateway.devices.all.filter(({ model }) => model === 'Zone');
   t.strictSame(
     found.map(({ id, name }) => [id, name]),
     [

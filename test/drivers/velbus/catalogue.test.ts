@@ -47,7 +47,7 @@ t.test('every module is found and named, and takes each command that it offers',
     facts: model.family === 'dali' ? { 2: { device_type: 6 } } : {},
   }));
   const rig = await VelbusRig.open(t, { bus, after: 200_000 });
-  const { devices } = rig.gateway.house;
+  const devices = rig.gateway.devices.all;
   t.strictSame(
     devices.filter(({ parent }) => !parent).map(({ model }) => model),
     MODELS.map(({ name }) => name),

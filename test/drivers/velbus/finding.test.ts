@@ -6,7 +6,7 @@ import { schemaOf } from '../../support/rig.js';
 import { VelbusRig } from '../../support/velbus-rig.js';
 
 const unknowns = (rig) =>
-  rig.gateway.house.devices.flatMap(({ id, channels }) =>
+  rig.gateway.devices.all.flatMap(({ id, channels }) =>
     channels
       .filter(({ name, type, assumed }) => !assumed && !/event|action/.test(type) && !/timer|transition/.test(name))
       .filter(({ name }) => rig.state(id)[name] === null)
@@ -43,12 +43,12 @@ t.test('a known house is asked only for its state, and has it within 3 s', async
 
 t.test('a module that misses a scan loses nothing', async (t) => {
   const rig = await VelbusRig.open(t);
-  const before = [rig.schema, rig.gateway.house.devices];
+  const before = [rig.schema, rig.gateway.devices.all];
   for (const loses of [({ address }) => address === 0x0b, ({ data }) => [0xf1, 0xcc].includes(data[0])]) {
     rig.simulator.loses = loses;
     await rig.request('scan', {});
     await rig.clock.advance(2 * MINUTE);
-    t.strictSame([rig.schema, rig.gateway.house.devices], before);
+    t.strictSame([rig.schema, rig.gateway.devices.all], before);
   }
 });
 
@@ -79,7 +79,7 @@ t.test('the buttons of a sub-address are numbered on from the module’s', async
   const bus = [{ address: 0x50, model: 'VMBGPOD', name: 'Panel', subs: [0x51, 0xff, 0x53, 0x54] }];
   const rig = await VelbusRig.open(t, { bus });
   const events = [];
-  rig.gateway.house.on('event', ({ id }, channel, type) => events.push(`${id} ${channel} ${type}`));
+  rig.gateway.devices.on('event', ({ id }, channel, type) => events.push(`${id} ${channel} ${type}`));
   await rig.hear(0x51, '00 01 00 00');
   await rig.hear(0x53, '00 00 00 80');
   await rig.hear(0x50, '00 00 02 00');

@@ -17,7 +17,7 @@ const unknown = (...endpoints) => ({
 t.test('the demo’s devices report and obey', async (t) => {
   const rig = await ZigbeeRig.paired(t);
   const events = [];
-  rig.gateway.house.on('event', ({ id }, channel, type) => events.push(`${id} ${channel} ${type}`));
+  rig.gateway.devices.on('event', ({ id }, channel, type) => events.push(`${id} ${channel} ${type}`));
   for (const id of ['motion', 'contact']) rig.at(id).alarm(true);
   for (const command of [2, 1, 2]) rig.at('button').say(CLUSTER.onOff, command);
   await rig.clock.advance(10);

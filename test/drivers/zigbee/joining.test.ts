@@ -11,7 +11,7 @@ const { bulb, plug, climate, button } = DEMO_DEVICES;
 t.test('a scan opens joining for a minute, and what joins is added with its progress showing', async (t) => {
   const rig = await ZigbeeRig.open(t, { devices: { plug, climate } });
   const stages = new Set();
-  rig.gateway.house.on('state', ({ id }) => stages.add(rig.state(id).setup));
+  rig.gateway.devices.on('state', ({ id }) => stages.add(rig.state(id).setup));
   t.strictSame(await rig.request('scan', {}), { ok: true, data: { port: 'zigbee' } });
   await rig.until(() => rig.ids.length === 2 && rig.state(rig.ids[1]).setup === 'ready');
   t.match([rig.simulator.isOpen, rig.port.status.message], [true, /joining is open: 2/]);
@@ -40,8 +40,8 @@ t.test('one that turns up outside a scan waits in the inbox', async (t) => {
 for (const stage of ['interviewing', 'configuring']) {
   t.test(`one that falls asleep while ${stage} is finished when it wakes`, async (t) => {
     const before = (rig) =>
-      rig.gateway.house.on('state', ({ place }) => {
-        if (rig.gateway.house.valuesAt(place).setup !== stage || rig.hasSlept) return;
+      rig.gateway.devices.on('state', ({ key }) => {
+        if (rig.gateway.devices.valuesAt(key).setup !== stage || rig.hasSlept) return;
         rig.hasSlept = true;
         rig.device('climate').isAway = true;
       });

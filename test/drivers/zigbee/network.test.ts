@@ -136,10 +136,10 @@ t.test('a stick that is lost, hung or restarted is noticed and resumed', async (
 
 t.test('devices keep their channels while the stick is away at the start', async (t) => {
   const rig = await ZigbeeRig.paired(t, { devices });
-  const before = rig.gateway.house.devices;
+  const before = rig.gateway.devices.all;
   await rig.restart(() => Object.assign(rig.simulator, { isHung: true }));
   t.equal(rig.port.isOnline, false);
-  t.equal(JSON.stringify(rig.gateway.house.devices), JSON.stringify(before));
+  t.equal(JSON.stringify(rig.gateway.devices.all), JSON.stringify(before));
 });
 
 t.test('a second Zigbee port is refused, and the first goes on', async (t) => {

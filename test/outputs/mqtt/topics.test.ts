@@ -147,7 +147,7 @@ t.test('a broker that comes back empty is given everything again', async (t) => 
 t.test('an event is published once, and is no part of the state', async (t) => {
   const { toy, ...options } = toyDriver();
   const rig = await MqttRig.open(t, { ...options, schema: schemaOf({ lamp: 'a' }, 'toys'), after: 0 });
-  toy.host.emit('a', 'button_1', 'press');
+  toy.context.emit('a', 'button_1', 'press');
   const retained = await rig.retained(t);
   t.strictSame(rig.watcher.all('hearthgate/devices/lamp/event/button_1'), [{ event_type: 'press' }]);
   t.strictSame(

@@ -77,7 +77,7 @@ export const controller: Kind = {
     manufacturer: HONEYWELL,
     name: 'Controller',
     features: [...FEATURES, ...answered(state, OPTIONAL)],
-    silence: CONTROLLER_SILENCE,
+    offlineAfterMs: CONTROLLER_SILENCE,
     learned: topology.learned(address),
   }),
 

@@ -57,7 +57,7 @@ export const hotWater: Kind = {
     name: 'Hot water',
     parent: idOf(address),
     features: FEATURES,
-    silence: CONTROLLER_SILENCE,
+    offlineAfterMs: CONTROLLER_SILENCE,
     learned: topology.learned(address),
   }),
 

@@ -1,6 +1,6 @@
+import type { Description } from '../../../core/devices/description.js';
 import type { Feature, Value, Values } from '../../../core/devices/feature.js';
 import { Rejection } from '../../../core/errors.js';
-import type { Description } from '../../../core/ports/driver.js';
 import { DAY, MINUTE } from '../../../core/time/clock.js';
 import { isoTime, parseTime, wallTime } from '../../../core/time/local-time.js';
 import type { Frame } from '../codec/frame.js';

@@ -67,7 +67,7 @@ export function member(
     manufacturer: HONEYWELL,
     ...placing(subject, noun),
     features: [...features, ...answered(subject.state, optional), diagnostic(signal)],
-    silence,
+    offlineAfterMs: silence,
   });
 }
 
@@ -177,7 +177,7 @@ export const fakedSensor: Kind = {
     model: 'Faked sensor',
     ...placing(subject, 'Sensor'),
     features: [sensor({ ...temperature, assumed: true })],
-    silence: 15 * MINUTE,
+    offlineAfterMs: 15 * MINUTE,
   }),
   reads: { '1260': readTemperature, '30C9': readTemperature },
 };

@@ -26,7 +26,7 @@ export function ventilating(name: Class, model: string, optional: readonly Featu
 
 export const remote: Kind = {
   // It speaks only when a key is pressed.
-  describe: (subject) => ({ ...ventilating('remote', 'Remote', BATTERY)(subject), silence: undefined }),
+  describe: (subject) => ({ ...ventilating('remote', 'Remote', BATTERY)(subject), offlineAfterMs: undefined }),
   reads: { '1060': readBattery },
 };
 

@@ -161,7 +161,7 @@ export const zone: Kind = {
       area: topology.nameOf(address),
       parent: idOf(address),
       features: featuresOf(subject),
-      silence: CONTROLLER_SILENCE,
+      offlineAfterMs: CONTROLLER_SILENCE,
       learned: topology.learned(address),
     };
   },

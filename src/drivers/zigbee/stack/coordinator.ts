@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { Controller } from 'zigbee-herdsman';
 import { Failure, Rejection } from '../../../core/errors.js';
-import { Alarm, type Cancel, type Clock, every, MINUTE, SECOND } from '../../../core/time/clock.js';
+import { type Cancel, type Clock, every, MINUTE, SECOND, Timer } from '../../../core/time/clock.js';
 import type { PortOptions } from '../options.js';
 import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from '../store.js';
 import { type Ask, guard } from './guard.js';
@@ -29,7 +29,7 @@ export class Coordinator {
   readonly controller: Controller;
   readonly receipts = new Receipts();
   readonly #parts: CoordinatorParts;
-  readonly #alarm: Alarm;
+  readonly #alarm: Timer;
   readonly #abort = new AbortController();
   #adapter: unknown;
   #stopSaving: Cancel | undefined;
@@ -41,7 +41,7 @@ export class Coordinator {
   constructor(parts: CoordinatorParts) {
     const { options, network, store, clock } = parts;
     this.#parts = parts;
-    this.#alarm = new Alarm(clock);
+    this.#alarm = new Timer(clock);
     this.controller = new Controller({
       network: {
         panID: network.pan_id,

@@ -1,10 +1,10 @@
 import { Zcl } from 'zigbee-herdsman';
-import type { Ticket } from '../../../core/ports/driver.js';
+import type { CommandContext } from '../../../core/commands/command.js';
 import { peek, wrap } from './hooks.js';
 
 /** What became of the frames of one command. */
 export interface Receipt {
-  readonly ticket: Ticket;
+  readonly command: CommandContext;
   sent: number;
   acknowledged: number;
   /** The status with which the device refused one. */
@@ -37,10 +37,10 @@ export class Receipts {
       const receipt = this.#owners.get(frame) ?? (isOrder ? this.#open.get(address) : undefined);
       if (!receipt) return proceed();
       // The stack keeps a frame for a sleeping device until it wakes, which may be hours after the command failed.
-      receipt.ticket.signal.throwIfAborted();
+      receipt.command.signal.throwIfAborted();
       if (!this.#owners.has(frame)) receipt.sent++;
       this.#owners.set(frame, receipt);
-      receipt.ticket.markSent();
+      receipt.command.markSent();
       const reply = await proceed();
       if (reply) receipt.acknowledged++;
       receipt.refusal ??= refusalIn(reply);
@@ -48,12 +48,12 @@ export class Receipts {
     });
   }
 
-  async during(address: string, ticket: Ticket, act: () => Promise<void>): Promise<Receipt> {
-    const receipt: Receipt = { ticket, sent: 0, acknowledged: 0 };
+  async during(address: string, command: CommandContext, act: () => Promise<void>): Promise<Receipt> {
+    const receipt: Receipt = { command, sent: 0, acknowledged: 0 };
     this.#open.set(address, receipt);
     // Without this, a kept frame would hold up the device's later commands too.
     const withdrawn = new Promise<never>((_, reject) => {
-      ticket.signal.addEventListener('abort', () => reject(ticket.signal.reason), { once: true });
+      command.signal.addEventListener('abort', () => reject(command.signal.reason), { once: true });
     });
     try {
       await Promise.race([act(), withdrawn]);

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { PortView, SerialPortView, Stranger } from '../views.js';
+import type { InboxEntry, PortView, SerialPortView } from '../views.js';
 import { call, request } from './api.js';
 import { moment, number, word } from './format.js';
 import { MapPicture, type NetworkMap } from './map.js';
@@ -56,7 +56,7 @@ function Port({ port: { id, driver, status, detail, message, counters, requests 
   );
 }
 
-function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: Stranger }): JSX.Element {
+function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: InboxEntry }): JSX.Element {
   const task = useTask();
   const decide = (name: string) => (): void => task.run(() => request(name, { port, address }));
   return (

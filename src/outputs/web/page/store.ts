@@ -1,8 +1,8 @@
 /** What the page knows of the house. */
 
+import type { Result } from '../../../core/commands/command.js';
 import type { Values } from '../../../core/devices/feature.js';
-import type { Result } from '../../../core/ports/driver.js';
-import type { DeviceView, News, PortView, Reading, Stranger } from '../views.js';
+import type { DeviceView, InboxEntry, News, PortView, Reading } from '../views.js';
 import { call, connection, follow, messageOf } from './api.js';
 import { Signal } from './signal.js';
 
@@ -15,7 +15,7 @@ export type Live = Reading & { readonly outcome?: Outcome };
 
 export const devices = new Signal<readonly DeviceView[] | undefined>(undefined);
 export const ports = new Signal<readonly PortView[]>([]);
-export const inbox = new Signal<readonly Stranger[]>([]);
+export const inbox = new Signal<readonly InboxEntry[]>([]);
 export const schemaError = new Signal<string | null>(null);
 
 const live = new Map<string, Signal<Live>>();

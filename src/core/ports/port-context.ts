@@ -1,0 +1,79 @@
+import type { Duplex } from 'node:stream';
+import type { Values } from '../devices/feature.js';
+import type { Feed, Source } from '../devices/source.js';
+import type { Log } from '../log.js';
+import type { Clock } from '../time/clock.js';
+import type { TimeAccess } from '../time/gateway-clock.js';
+
+export interface PortSettings {
+  readonly id: string;
+  readonly driver: string;
+  readonly [option: string]: unknown;
+}
+
+export interface PortStatus {
+  readonly status: 'connecting' | 'online' | 'offline';
+  readonly detail?: 'configuration_error' | 'communication_error';
+  readonly message?: string;
+}
+
+/** The levels of a serial port's control lines. */
+export interface ControlLines {
+  readonly rts: boolean;
+  readonly dtr: boolean;
+}
+
+/** Opens the byte stream that a port's `path` names. */
+export type Dial = (path: string, baudRate: number, lines?: ControlLines) => Promise<Duplex>;
+
+/** A port's own files in the data folder. Writing is atomic, and keeps backups. */
+export interface DataFiles {
+  read(name: string): string | undefined;
+  /** Only the gateway's user can read a secret file. */
+  write(name: string, content: string, isSecret?: boolean): void;
+}
+
+/** A decoded frame. A field that the protocol does not have is empty. */
+export interface Packet {
+  readonly verb: string;
+  readonly code: string;
+  readonly name: string;
+  readonly src: string;
+  readonly dst: string;
+  readonly payload: unknown;
+}
+
+/** What the core provides to a port. */
+export interface PortContext {
+  readonly settings: PortSettings;
+  readonly dataFolder: string;
+  readonly clock: Clock;
+  readonly time: TimeAccess;
+  readonly log: Log;
+  readonly dial: Dial;
+  readonly files: DataFiles;
+  /** The last result of `Port.cachedState` in an earlier run. It may come from a file, so validate it. */
+  readonly cachedState: unknown;
+  setStatus(status: PortStatus): void;
+  count(counter: string): void;
+  /**
+   * The device was heard, and reported these values. An address that is not in the schema goes to the inbox.
+   * A value that is not a channel is kept for `stateOf`, and is not published.
+   */
+  report(address: string, values: Values): void;
+  /** These values follow from what other devices reported, so they do not make the device available. */
+  infer(address: string, values: Values): void;
+  emit(address: string, channel: string, eventType: string, details?: Values): void;
+  /** The device does not answer. It is offline, or removed from the inbox, until the next `report`. */
+  markOffline(address: string): void;
+  /** Passes a frame to the outputs that show raw traffic. `packet` is called only if there is one. */
+  trace(packet: () => Packet): void;
+  /** Follows a number from another device or from a topic. */
+  follow(source: Source): Feed;
+  /** The last known values of an address. */
+  stateOf(address: string): Values;
+  /** Call it when the description of a device may have changed. */
+  redescribe(): void;
+  /** Adds devices to the schema. Call it only for devices that a scan has shown to be part of this installation. */
+  adopt(addresses: readonly string[]): Promise<void>;
+}

@@ -1,0 +1,27 @@
+import type { Channel } from './devices/feature.js';
+import type { Describe, Driver } from './ports/driver.js';
+import { deviceKey, type Schema } from './schema/schema.js';
+import type { StateCache } from './state-cache.js';
+
+/** By id, the channels that a schema's devices would have. `drivers` is by port. It does not touch a running port. */
+export function previewChannels(
+  drivers: ReadonlyMap<string, Driver>,
+  cache: StateCache,
+  schema: Schema,
+): (id: string) => readonly Channel[] {
+  const describers = new Map<string, Describe>();
+  for (const [port, driver] of drivers) {
+    const describe = driver.describe({
+      entries: schema.devices.filter((entry) => entry.port === port),
+      cachedState: cache.ports[port],
+      stateOf: (address) => cache.devices[deviceKey(port, address)]?.values ?? {},
+    });
+    describers.set(port, describe);
+  }
+  const entriesById = new Map(schema.devices.map((entry) => [entry.id, entry]));
+  return (id) => {
+    const entry = entriesById.get(id);
+    const description = entry && describers.get(entry.port)?.(entry.address);
+    return description?.features.flatMap(({ channels }) => channels) ?? [];
+  };
+}
