@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { dump } from 'js-yaml';
-import { LOADERS } from '../app/drivers.js';
 import { backUp, writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
 import { editSchemaText } from '../config/schema-edit.js';
@@ -14,6 +13,7 @@ import { decodeText, encodeLike, readBytes } from '../config/text-file.js';
 import { Rejection } from '../core/errors.js';
 import { freeId } from '../core/schema/naming.js';
 import type { Patch } from '../core/schema/schema.js';
+import type { ImportContext } from './importer.js';
 
 export interface Additions {
   readonly driver: string;
@@ -49,28 +49,35 @@ async function settingsWith(
   old: string | undefined,
   { driver, port, general }: Additions,
   path: string,
+  context: ImportContext,
 ): Promise<string> {
   if (old === undefined || old === STARTER_SETTINGS)
     return SETTINGS_HEADER + yamlOf({ version: 1, ...general, ports: [{ id: driver, driver, ...port }] });
-  const { settings, faults } = await readSettings(old, process.env, LOADERS);
+  const { settings, faults } = await readSettings(old, context.environment, context.drivers);
   if (!settings) throw new InvalidFile(faults);
   if (settings.ports.some((each) => each.driver === driver)) return old;
   const text = withPort(old, { id: freeId(driver, new Set(settings.ports.map(({ id }) => id))), driver, ...port });
-  if ((await readSettings(text, process.env, LOADERS)).settings?.ports.length === settings.ports.length + 1)
+  if (
+    (await readSettings(text, context.environment, context.drivers)).settings?.ports.length ===
+    settings.ports.length + 1
+  )
     return text;
   throw new Rejection(`Add a port with "driver: ${driver}" to ${path}, and import again.`);
 }
 
 /** Checks everything, and gives the function that writes it. */
-export async function planAdditions(folder: string, additions: Additions): Promise<() => void> {
-  const [settingsPath, schemaPath] = [join(folder, SETTINGS_FILE), join(folder, SCHEMA_FILE)];
-  const [oldSettings, oldSchema] = [readBytes(settingsPath), readBytes(schemaPath)];
+export async function planAdditions(context: ImportContext, additions: Additions): Promise<() => void> {
+  const settingsPath = join(context.dataFolder, SETTINGS_FILE);
+  const schemaPath = join(context.dataFolder, SCHEMA_FILE);
+  const oldSettings = readBytes(settingsPath);
+  const oldSchema = readBytes(schemaPath);
   const settingsText = await settingsWith(
     oldSettings && decodeText(oldSettings, SETTINGS_FILE),
     additions,
     settingsPath,
+    context,
   );
-  const { settings, drivers, faults } = await readSettings(settingsText, process.env, LOADERS);
+  const { settings, drivers, faults } = await readSettings(settingsText, context.environment, context.drivers);
   const port = settings?.ports.find(({ driver }) => driver === additions.driver)?.id;
   if (!port) throw new InvalidFile(faults);
 
@@ -92,12 +99,12 @@ export async function planAdditions(folder: string, additions: Additions): Promi
     if (old?.equals(bytes)) return;
     if (old) backUp(path, old);
     writeAtomically(path, bytes, { mode });
-    console.log(`Wrote ${path}`);
+    context.progress(`Wrote ${path}`);
   };
   return () => {
     save(settingsPath, oldSettings, settingsText, 0o600);
     save(schemaPath, oldSchema, schemaText);
-    console.log(
+    context.progress(
       `Added ${Object.keys(devices).length} devices on the port ${port}. Check its path, and the broker, in ${SETTINGS_FILE}.`,
     );
   };

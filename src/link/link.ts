@@ -3,7 +3,7 @@ import { messageOf, withoutPassword } from '../core/errors.js';
 import type { PortContext } from '../core/ports/port-context.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
-import { BackOff, whyNotOpen } from './retrying.js';
+import { ReconnectDelay, whyNotOpen } from './reconnect.js';
 
 export interface LinkListener {
   /** Gives the function that takes this connection's bytes. */
@@ -21,7 +21,7 @@ export class Link {
   readonly #context: LinkContext;
   readonly #listener: LinkListener;
   readonly #timer: Timer;
-  readonly #backOff: BackOff;
+  readonly #reconnectDelay: ReconnectDelay;
   #pipe: Duplex | undefined;
   #heardAt = 0;
   #stopped = false;
@@ -31,7 +31,7 @@ export class Link {
     this.#context = context;
     this.#listener = listener;
     this.#timer = new Timer(context.clock);
-    this.#backOff = new BackOff(context.clock);
+    this.#reconnectDelay = new ReconnectDelay(context.clock);
   }
 
   start(): void {
@@ -54,7 +54,7 @@ export class Link {
   #use(pipe: Duplex): void {
     const { clock } = this.#context;
     const { path } = this.#options;
-    this.#backOff.opened();
+    this.#reconnectDelay.opened();
     const lose = (why: string): void => {
       if (this.#pipe !== pipe) return;
       this.#context.count('reconnects');
@@ -92,7 +92,7 @@ export class Link {
   #retry(reason: string): void {
     this.#release();
     if (this.#stopped) return;
-    this.#timer.set(this.#backOff.next(), () => this.start());
+    this.#timer.set(this.#reconnectDelay.next(), () => this.start());
     this.#listener.closed(reason);
   }
 

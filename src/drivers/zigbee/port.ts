@@ -8,7 +8,7 @@ import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, mapping } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { MINUTE, Timer } from '../../core/time/clock.js';
-import { BackOff, whyNotOpen } from '../../link/retrying.js';
+import { ReconnectDelay, whyNotOpen } from '../../link/reconnect.js';
 import type { Network } from './network.js';
 import { type PortOptions, portOptions } from './options.js';
 import { requestsOf } from './requests.js';
@@ -30,7 +30,7 @@ export class ZigbeePort implements Port {
   readonly #roster: Roster;
   readonly #store: Store;
   readonly #retrying: Timer;
-  readonly #backOff: BackOff;
+  readonly #reconnectDelay: ReconnectDelay;
   #network: Network | undefined;
   /** Opening and closing take turns. */
   #turn: Promise<unknown> = Promise.resolve();
@@ -42,7 +42,7 @@ export class ZigbeePort implements Port {
     this.#roster = new Roster(context.cachedState, () => context.redescribe());
     this.#store = new Store(context);
     this.#retrying = new Timer(context.clock);
-    this.#backOff = new BackOff(context.clock);
+    this.#reconnectDelay = new ReconnectDelay(context.clock);
     this.requests = {
       ...requestsOf(this.#roster, () => this.#running),
       start_afresh: {
@@ -122,7 +122,7 @@ export class ZigbeePort implements Port {
         return;
       }
       this.#mayReplace = false;
-      this.#backOff.opened();
+      this.#reconnectDelay.opened();
     };
     this.#turn = this.#turn.then(attempt).catch((error: unknown) => {
       if (error instanceof Rejection) this.#retry(error.message, true);
@@ -139,7 +139,7 @@ export class ZigbeePort implements Port {
       detail: isRefusal ? 'configuration_error' : 'communication_error',
       message,
     });
-    this.#retrying.set(isRefusal ? REFUSAL_RETRY : this.#backOff.next(), () => this.#open());
+    this.#retrying.set(isRefusal ? REFUSAL_RETRY : this.#reconnectDelay.next(), () => this.#open());
   }
 
   #close(): Promise<unknown> {

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { dump } from 'js-yaml';
-import { LOADERS } from '../../app/drivers.js';
 import { writeAtomically } from '../../config/atomic-write.js';
 import { InvalidFile } from '../../config/fault.js';
 import { editSchemaText } from '../../config/schema-edit.js';
@@ -12,6 +11,7 @@ import { SETTINGS_HEADER, STARTER_SCHEMA } from '../../config/starter-files.js';
 import { decodeText, readBytes } from '../../config/text-file.js';
 import { Failure, messageOf } from '../../core/errors.js';
 import { refuseOverlap } from '../additions.js';
+import type { ImportContext } from '../importer.js';
 import { type Imported, importEvoGateway } from './folder.js';
 
 /** Under a name that the rotating backups never take. */
@@ -26,13 +26,13 @@ function setAside(folder: string, name: string): string | undefined {
 }
 
 /** Both files as text, which `run` is known to accept. */
-async function filesOf({ settings, schema }: Imported): Promise<Record<string, string>> {
+async function filesOf({ settings, schema }: Imported, context: ImportContext): Promise<Record<string, string>> {
   const files = {
     [SETTINGS_FILE]: SETTINGS_HEADER + dump(JSON.parse(JSON.stringify(settings))),
     [SCHEMA_FILE]: editSchemaText(STARTER_SCHEMA, { patch: schema }),
   };
   try {
-    const { faults, drivers } = await readSettings(files[SETTINGS_FILE], {}, LOADERS);
+    const { faults, drivers } = await readSettings(files[SETTINGS_FILE], {}, context.drivers);
     if (faults.length > 0) throw new InvalidFile(faults);
     parseSchema(files[SCHEMA_FILE], drivers);
     return files;
@@ -41,18 +41,19 @@ async function filesOf({ settings, schema }: Imported): Promise<Record<string, s
   }
 }
 
-export async function adopt(path: string, folder: string): Promise<readonly string[]> {
+export async function runImport(path: string, context: ImportContext): Promise<readonly string[]> {
+  const { dataFolder: folder, progress } = context;
   refuseOverlap(path, folder);
   const imported = importEvoGateway((name) => {
     const bytes = readBytes(resolve(path, name));
     return bytes && decodeText(bytes, name);
   });
-  const files = await filesOf(imported);
+  const files = await filesOf(imported, context);
   for (const copy of Object.keys(files).map((name) => setAside(folder, name)))
-    if (copy) console.log(`Kept the old file as ${copy}`);
+    if (copy) progress(`Kept the old file as ${copy}`);
   for (const [name, text] of Object.entries(files)) {
     writeAtomically(join(folder, name), text, { mode: name === SETTINGS_FILE ? 0o600 : undefined });
-    console.log(`Wrote ${join(folder, name)}`);
+    progress(`Wrote ${join(folder, name)}`);
   }
   return imported.notes;
 }

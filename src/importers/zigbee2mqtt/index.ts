@@ -5,6 +5,7 @@ import { decodeText, readBytes } from '../../config/text-file.js';
 import { YamlDocument } from '../../config/yaml-document.js';
 import { FOLDER, setAside } from '../../drivers/zigbee/store.js';
 import { planAdditions, refuseOverlap } from '../additions.js';
+import type { ImportContext } from '../importer.js';
 import { type Folder, readZigbee2Mqtt } from './folder.js';
 
 function folderAt(path: string): Folder {
@@ -19,12 +20,13 @@ function folderAt(path: string): Folder {
   };
 }
 
-export async function adopt(path: string, folder: string): Promise<readonly string[]> {
+export async function runImport(path: string, context: ImportContext): Promise<readonly string[]> {
+  const { dataFolder: folder, progress } = context;
   refuseOverlap(path, folder);
   const { files, notes, ...additions } = readZigbee2Mqtt(folderAt(path));
-  const write = await planAdditions(folder, { driver: 'zigbee', ...additions });
+  const write = await planAdditions(context, { driver: 'zigbee', ...additions });
   const kept = setAside(folder, Date.now());
-  if (kept) console.log(`Kept the old network as ${join(folder, kept)}`);
+  if (kept) progress(`Kept the old network as ${join(folder, kept)}`);
   fs.mkdirSync(join(folder, FOLDER), { recursive: true, mode: 0o700 });
   for (const [name, text] of Object.entries(files)) writeAtomically(join(folder, FOLDER, name), text, { mode: 0o600 });
   write();

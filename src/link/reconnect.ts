@@ -1,10 +1,10 @@
-/** When to try a stick again, and what to say meanwhile. */
+/** When to open a link again, and how to explain that it could not be opened. */
+import { type BackOff, backOffDelay } from '../core/time/back-off.js';
 import { type Clock, MINUTE, SECOND } from '../core/time/clock.js';
 
 /** An Arduino needs a moment between a close and an open. */
-const FIRST_RETRY = 2 * SECOND;
-const SLOWEST_RETRY = 30 * SECOND;
-/** A link that lasted this long starts its back-off afresh. */
+const RECONNECT: BackOff = { firstMs: 2 * SECOND, longestMs: 30 * SECOND };
+/** After a link has been open this long, the back-off starts again from its first delay. */
 const STABLE_AFTER = MINUTE;
 
 const HINTS: readonly (readonly [RegExp, string])[] = [
@@ -19,9 +19,10 @@ export function whyNotOpen(path: string, error: string): string {
   return `cannot open ${path}: ${reason}. ${hint}`.trim();
 }
 
-export class BackOff {
+/** The time until the next attempt to open a link. */
+export class ReconnectDelay {
   readonly #clock: Clock;
-  #wait = FIRST_RETRY;
+  #failures = 0;
   #openedAt: number | undefined;
 
   constructor(clock: Clock) {
@@ -32,11 +33,11 @@ export class BackOff {
     this.#openedAt = this.#clock.elapsed();
   }
 
-  /** The milliseconds until the next try. */
+  /** Call it once for each failure. Returns milliseconds. */
   next(): number {
     const wasStable = this.#openedAt !== undefined && this.#clock.elapsed() - this.#openedAt >= STABLE_AFTER;
-    const wait = wasStable ? FIRST_RETRY : this.#wait;
-    [this.#wait, this.#openedAt] = [Math.min(2 * wait, SLOWEST_RETRY), undefined];
-    return wait;
+    this.#failures = wasStable ? 1 : this.#failures + 1;
+    this.#openedAt = undefined;
+    return backOffDelay(RECONNECT, this.#failures);
   }
 }

@@ -1,0 +1,16 @@
+import type { Environment } from '../config/environment.js';
+import type { DriverLoaders } from '../config/settings.js';
+
+/** What an importer needs from its caller. */
+export interface ImportContext {
+  readonly dataFolder: string;
+  readonly drivers: DriverLoaders;
+  readonly environment: Environment;
+  /** Takes a line for the user about each thing that was written. */
+  progress(line: string): void;
+}
+
+export interface Importer {
+  /** Reads another tool's files at `path`, and writes into the data folder. Returns what could not be imported. */
+  runImport(path: string, context: ImportContext): Promise<readonly string[]>;
+}

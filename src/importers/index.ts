@@ -1,0 +1,8 @@
+import type { Importer } from './importer.js';
+
+/** Each importer is loaded only when it is used. */
+export const IMPORTERS: ReadonlyMap<string, () => Promise<Importer>> = new Map([
+  ['evogateway', () => import('./evogateway/index.js')],
+  ['zigbee2mqtt', () => import('./zigbee2mqtt/index.js')],
+  ['velbuslink', () => import('./velbuslink/index.js')],
+]);
