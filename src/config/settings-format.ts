@@ -1,6 +1,5 @@
 /** What `gateway.yaml` may hold. One definition gives the types, the errors and the JSON Schema. */
 import { z } from 'zod';
-import { MASK, withoutPassword } from '../core/errors.js';
 import type { PortSettings } from '../core/ports/port-context.js';
 import {
   flag,
@@ -15,6 +14,7 @@ import {
   topic,
   wholeNumber,
 } from '../core/scalars.js';
+import { MASK, maskUrl } from '../core/secrets.js';
 
 export const SETTINGS_FILE = 'gateway.yaml';
 
@@ -152,6 +152,6 @@ export function masked(settings: Settings): unknown {
   const ports = settings.ports.map((port) => ('key' in port ? { ...port, key: MASK } : port));
   return JSON.parse(JSON.stringify({ ...settings, ports }), (key, value: unknown) => {
     if (key === 'password') return MASK;
-    return typeof value === 'string' ? withoutPassword(value) : value;
+    return typeof value === 'string' ? maskUrl(value) : value;
   });
 }

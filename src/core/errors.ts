@@ -21,10 +21,3 @@ export function quote(input: unknown): string {
   const text = JSON.stringify(input) ?? 'nothing';
   return text.length > 80 ? `${text.slice(0, 76)}…"` : text;
 }
-
-export const MASK = '********';
-
-/** A URL, or any other text, made fit to be shown. */
-export function withoutPassword(text: string): string {
-  return text.replace(/^(\w+:\/\/[^:/]*:).*@/s, `$1${MASK}@`);
-}

@@ -1,6 +1,7 @@
 import type { Duplex } from 'node:stream';
-import { messageOf, withoutPassword } from '../core/errors.js';
+import { messageOf } from '../core/errors.js';
 import type { PortContext } from '../core/ports/port-context.js';
+import { maskUrl } from '../core/secrets.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { ReconnectDelay, whyNotOpen } from './reconnect.js';
@@ -38,7 +39,7 @@ export class Link {
     const { path, baud_rate } = this.#options;
     this.#context.dial(path, baud_rate).then(
       (pipe) => this.#use(pipe),
-      (error: unknown) => this.#retry(whyNotOpen(withoutPassword(path), messageOf(error))),
+      (error: unknown) => this.#retry(whyNotOpen(maskUrl(path), messageOf(error))),
     );
   }
 
@@ -58,7 +59,7 @@ export class Link {
     const lose = (why: string): void => {
       if (this.#pipe !== pipe) return;
       this.#context.count('reconnects');
-      this.#retry(`lost ${withoutPassword(path)}: ${why}.`);
+      this.#retry(`lost ${maskUrl(path)}: ${why}.`);
     };
     this.#pipe = pipe;
     pipe.on('error', (error) => lose(messageOf(error)));

@@ -24,6 +24,13 @@ export interface Device {
   readonly offlineAfterMs: number | undefined;
 }
 
+/** Why one device is offline while its port works. */
+export interface DeviceProblem {
+  readonly detail: 'configuration_error' | 'communication_error';
+  /** The likely cause, and what the user can do. */
+  readonly message: string;
+}
+
 export function makeDevice(entry: Entry, driver: string, description: Description, parent: string | undefined): Device {
   const model = entry.model ?? description.model;
   const silence = entry.offline_after === undefined ? description.offlineAfterMs : entry.offline_after * 1000;

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import type { DeviceProblem } from '../devices/device.js';
 import type { Values } from '../devices/feature.js';
 import type { Feed, Source } from '../devices/source.js';
 import type { Log } from '../log.js';
@@ -64,8 +65,8 @@ export interface PortContext {
   /** These values follow from what other devices reported, so they do not make the device available. */
   infer(address: string, values: Values): void;
   emit(address: string, channel: string, eventType: string, details?: Values): void;
-  /** The device does not answer. It is offline, or removed from the inbox, until the next `report`. */
-  markOffline(address: string): void;
+  /** The device cannot be used, for this reason. It is offline, or removed from the inbox, until the next `report`. */
+  markOffline(address: string, problem?: DeviceProblem): void;
   /** Passes a frame to the outputs that show raw traffic. `packet` is called only if there is one. */
   trace(packet: () => Packet): void;
   /** Follows a number from another device or from a topic. */

@@ -1,7 +1,8 @@
 import type { Controller, Models } from 'zigbee-herdsman';
-import { Failure, MASK, messageOf, Rejection } from '../../core/errors.js';
+import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
+import { MASK } from '../../core/secrets.js';
 import { BATTERY_SILENCE } from './describe.js';
 import { plainValue } from './exposes/binding.js';
 import { Node } from './node.js';

@@ -2,11 +2,12 @@ import type { CommandContext, Delivery } from '../../core/commands/command.js';
 import type { PortRequest } from '../../core/commands/port-request.js';
 import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
-import { Failure, messageOf, Rejection, withoutPassword } from '../../core/errors.js';
+import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, mapping } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
+import { maskUrl } from '../../core/secrets.js';
 import { MINUTE, Timer } from '../../core/time/clock.js';
 import { ReconnectDelay, whyNotOpen } from '../../link/reconnect.js';
 import type { Network } from './network.js';
@@ -102,7 +103,7 @@ export class ZigbeePort implements Port {
   }
 
   #open(): void {
-    const path = withoutPassword(this.#options.path);
+    const path = maskUrl(this.#options.path);
     const attempt = async (): Promise<void> => {
       const { Network } = await import('./network.js');
       if (owner !== this) return;
