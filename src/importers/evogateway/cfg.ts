@@ -16,18 +16,26 @@ export class Cfg {
   readonly #settings: Setting[] = [];
 
   constructor(text: string) {
-    let [section, indent]: [string | undefined, number] = [undefined, 0];
+    let section: string | undefined;
+    let keyIndent = 0;
     for (const [index, raw] of text.split(/\r\n?|\n/).entries()) {
-      const [line, depth, last] = [raw.trim(), raw.search(/\S/), this.#settings.at(-1)];
+      const line = raw.trim();
       if (line === '' || /^[#;]/.test(line)) continue;
+      const indent = raw.search(/\S/);
+      const previous = this.#settings.at(-1);
       const [, key, value = ''] = /^([^=:[]+?)\s*[=:]\s*(.*)$/s.exec(line) ?? [];
-      if (last && depth > indent) last.value += `\n${line}`;
-      else if (/^\[.+\]/.test(line))
-        [section, indent] = [line.slice(1, line.lastIndexOf(']')), Number.POSITIVE_INFINITY];
-      else if (key && section !== undefined) {
+      if (previous && indent > keyIndent) {
+        previous.value += `\n${line}`;
+      } else if (/^\[.+\]/.test(line)) {
+        section = line.slice(1, line.lastIndexOf(']'));
+        // The line after a section header never continues a value.
+        keyIndent = Number.POSITIVE_INFINITY;
+      } else if (key && section !== undefined) {
         this.#settings.push({ section, key: key.toUpperCase(), line: index + 1, value, isUsed: false });
-        indent = depth;
-      } else throw new Rejection(`${CFG}:${index + 1}: this line is no [section], and no KEY = value inside one.`);
+        keyIndent = indent;
+      } else {
+        throw new Rejection(`${CFG}:${index + 1}: this line is no [section], and no KEY = value inside one.`);
+      }
     }
   }
 
@@ -35,7 +43,7 @@ export class Cfg {
     return this.#settings.some((setting) => setting.key === key);
   }
 
-  /** v3 and v4 put some keys in different sections, and no key means two things, so the section is not asked for. */
+  /** Searches all sections: v3 and v4 put some keys in different sections, and no key has two meanings. */
   text(key: string): string | undefined {
     const matches = this.#settings.filter((setting) => setting.key === key);
     for (const setting of matches) setting.isUsed = true;
@@ -46,12 +54,11 @@ export class Cfg {
     const text = this.text(key);
     const value = text ? toBoolean(text) : fallback;
     if (value !== undefined) return value;
-    throw new Rejection(
-      `${CFG}:${this.#settings.findLast((setting) => setting.key === key)?.line}: ${key} must be True or False.`,
-    );
+    const line = this.#settings.findLast((setting) => setting.key === key)?.line;
+    throw new Rejection(`${CFG}:${line}: ${key} must be True or False.`);
   }
 
-  /** The keys that have a value, and that nothing has asked for. */
+  /** The keys that have a value, and that were never read. */
   get unused(): string[] {
     return this.#settings
       .filter(({ isUsed, value }) => !isUsed && value)

@@ -1,5 +1,5 @@
 import { Rejection } from '../../core/errors.js';
-import { slug } from '../../outputs/evogateway/spelling.js';
+import { slug } from '../../outputs/evogateway/slug.js';
 import { CFG, type Cfg } from './cfg.js';
 
 export const PORT = 'heating';
@@ -30,7 +30,8 @@ function v4Topics(cfg: Cfg): object {
     zones_topic: topicIn(cfg, 'MQTT_ZONES_SUBTOPIC'),
     relays_topic: topicIn(cfg, 'MQTT_RELAYS_SUBTOPIC'),
   };
-  const [prefix, client] = [cfg.text('HA_DISCOVERY_ID_PREFIX'), cfg.text('MQTT_CLIENTID')];
+  const prefix = cfg.text('HA_DISCOVERY_ID_PREFIX');
+  const clientId = cfg.text('MQTT_CLIENTID');
   const discovery = cfg.flag('HA_DISCOVERY_ENABLED', false);
   return {
     layout: isLegacy ? 'v4_legacy' : 'v4',
@@ -40,7 +41,7 @@ function v4Topics(cfg: Cfg): object {
     dhw_is_zone: cfg.flag('MQTT_DHW_IS_ZONE', true),
     dhw_topic: topicIn(cfg, 'MQTT_DHW_ZONE_SUBTOPIC'),
     gateway_name: cfg.text('THIS_GATEWAY_NAME') || undefined,
-    ...(discovery && { discovery, id_prefix: slug(prefix || client || 'evoGateway').replace(/^_+|_+$/g, '') }),
+    ...(discovery && { discovery, id_prefix: slug(prefix || clientId || 'evoGateway').replace(/^_+|_+$/g, '') }),
   };
 }
 
@@ -54,12 +55,14 @@ function pathOf(cfg: Cfg): string {
 
 /** The content of `gateway.yaml`. A key that is undefined keeps its default. */
 export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefined): object {
-  const [server, username] = [cfg.text('MQTT_SERVER'), cfg.text('MQTT_USER') || undefined];
-  const [both, onlyJson] = [cfg.flag('MQTT_PUB_KV_WITH_JSON', !isV3), cfg.flag('MQTT_PUB_AS_JSON', false)];
+  const server = cfg.text('MQTT_SERVER');
+  const username = cfg.text('MQTT_USER') || undefined;
+  const keysWithJson = cfg.flag('MQTT_PUB_KV_WITH_JSON', !isV3);
+  const onlyJson = cfg.flag('MQTT_PUB_AS_JSON', false);
   const level = cfg.text('LOG_LEVEL')?.toLowerCase();
-  const [size, files, silence] = ['LOG_FILE_ROTATE_BYTES', 'LOG_FILE_ROTATE_COUNT', 'RF_RESTART_TIMEOUT'].map((key) =>
-    Number(cfg.text(key)),
-  );
+  const logSize = Number(cfg.text('LOG_FILE_ROTATE_BYTES'));
+  const logFiles = Number(cfg.text('LOG_FILE_ROTATE_COUNT'));
+  const watchdogSeconds = Number(cfg.text('RF_RESTART_TIMEOUT'));
   const port = {
     id: PORT,
     driver: 'evohome',
@@ -67,10 +70,10 @@ export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefin
     controller,
     listen_only: cfg.flag('DISABLE_SENDING', false) || undefined,
     eavesdrop: cfg.flag('ENABLE_EAVESDROP', false) || undefined,
-    watchdog: Number.isInteger(silence) && cfg.text('RF_RESTART_TIMEOUT') ? silence : undefined,
+    watchdog: Number.isInteger(watchdogSeconds) && cfg.text('RF_RESTART_TIMEOUT') ? watchdogSeconds : undefined,
     packet_log: cfg.text('PACKET_LOG_FILE') !== '',
-    packet_log_size: size && size >= 1024 ? size : undefined,
-    packet_log_files: files ? Math.min(files, 99) : undefined,
+    packet_log_size: logSize && logSize >= 1024 ? logSize : undefined,
+    packet_log_files: logFiles ? Math.min(logFiles, 99) : undefined,
   };
   return {
     version: 1,
@@ -85,8 +88,8 @@ export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefin
     evogateway: {
       enabled: true,
       ...(isV3 ? v3Topics(cfg) : v4Topics(cfg)),
-      json: both || onlyJson,
-      key_values: both || !onlyJson,
+      json: keysWithJson || onlyJson,
+      key_values: keysWithJson || !onlyJson,
       group_by_zone: cfg.flag('MQTT_GROUP_BY_ZONE', true),
     },
   };

@@ -1,3 +1,4 @@
+/** evoGateway's command topic, and the `_last_command` topics that report on each command. */
 import { messageOf, Rejection } from '../../core/errors.js';
 import type { Gateway } from '../../core/gateway.js';
 import type { Log } from '../../core/log.js';
@@ -23,7 +24,7 @@ export interface CommandParts {
   readonly session: Session;
   readonly clock: Clock;
   readonly log: Log;
-  /** By the word in `sys_config`. */
+  /** The actions that a `sys_config` command can run, by name. */
   readonly chores: Readonly<Record<string, () => void>>;
 }
 
@@ -38,8 +39,8 @@ async function transferSchedule(
   input: Input,
   onSent: () => void,
 ): Promise<void> {
-  const { command, zone_idx: given, ctl_id: controller = registry.controller, ...rest } = input;
-  const index = (typeof given === 'number' ? given.toString(16) : String(given))
+  const { command, zone_idx: zone, ctl_id: controller = registry.controller, ...rest } = input;
+  const index = (typeof zone === 'number' ? zone.toString(16) : String(zone))
     .toUpperCase()
     .padStart(2, '0')
     .replace('FA', 'HW');
@@ -57,26 +58,29 @@ async function transferSchedule(
   });
 }
 
-async function perform(parts: CommandParts, input: Input, onSent: () => void): Promise<void> {
+async function runCommand(parts: CommandParts, input: Input, onSent: () => void): Promise<void> {
   const { gateway, registry, chores } = parts;
   if (input.sys_config !== undefined) {
-    const word = String(input.sys_config).toUpperCase();
-    if (!Object.hasOwn(chores, word))
-      throw new Rejection(`${unknownWord('sys_config', word, [])} There are: ${Object.keys(chores).join(', ')}.`);
-    chores[word]?.();
-  } else if (input.command === 'get_schedule' || input.command === 'set_schedule')
+    const action = String(input.sys_config).toUpperCase();
+    if (!Object.hasOwn(chores, action))
+      throw new Rejection(`${unknownWord('sys_config', action, [])} There are: ${Object.keys(chores).join(', ')}.`);
+    chores[action]?.();
+  } else if (input.command === 'get_schedule' || input.command === 'set_schedule') {
     await transferSchedule(parts, input, onSent);
-  else await request(gateway, 'send_command', { ...input, port: registry.port }, onSent);
+  } else {
+    await request(gateway, 'send_command', { ...input, port: registry.port }, onSent);
+  }
 }
 
-function report(
+function publishStatus(
   { layout, session, clock }: CommandParts,
   input: Input,
   text: string,
   status: Status,
   error?: string,
 ): void {
-  const [base, ts] = [`${layout.commands}/_last_command`, wallTime(clock.now())];
+  const base = `${layout.commandTopic}/_last_command`;
+  const ts = wallTime(clock.now());
   const command = String(input.sys_config ?? input.command ?? `code_${input.code}`);
   const leaves = layout.isV3
     ? { command: text, command_ts: ts, status, status_ts: ts }
@@ -85,12 +89,14 @@ function report(
   for (const [leaf, payload] of Object.entries(leaves)) session.republish(`${base}/${leaf}`, payload);
 }
 
-/** `Transmitted` comes only once a command has passed its checks, and `Successful` only with the reply. */
+/** The status is `Transmitted` only after a command has passed its checks, and `Successful` only after the reply. */
 export function takeCommands(parts: CommandParts): void {
-  const take = async (payload: Buffer): Promise<void> => {
-    let [text, input, isSent]: [string, Input, boolean] = ['', { command: 'unknown' }, false];
+  const handleCommand = async (payload: Buffer): Promise<void> => {
+    let text = '';
+    let input: Input = { command: 'unknown' };
+    let isSent = false;
     const onSent = (): void => {
-      if (!isSent) report(parts, input, text, 'Transmitted');
+      if (!isSent) publishStatus(parts, input, text, 'Transmitted');
       isSent = true;
     };
     try {
@@ -100,12 +106,14 @@ export function takeCommands(parts: CommandParts): void {
       if ([content.sys_config, content.command, content.code].some((name) => typeof name === 'object'))
         throw new Rejection('a command is named by a word.');
       input = content;
-      await perform(parts, input, onSent);
-      report(parts, input, text, 'Successful');
+      await runCommand(parts, input, onSent);
+      publishStatus(parts, input, text, 'Successful');
     } catch (error) {
       parts.log.warn(`command failed: ${messageOf(error)}`);
-      report(parts, input, text, 'Failed', messageOf(error));
+      publishStatus(parts, input, text, 'Failed', messageOf(error));
     }
   };
-  parts.session.subscribe(parts.layout.commands, (payload) => payload.length > 0 && void take(payload));
+  parts.session.subscribe(parts.layout.commandTopic, (payload) => {
+    if (payload.length > 0) void handleCommand(payload);
+  });
 }

@@ -1,6 +1,6 @@
 /**
- * evoGateway's entities, under its own topics and unique ids, so that they keep their history. They read and
- * command our topics, which makes them work in every layout.
+ * Home Assistant discovery for evoGateway's entities. They keep evoGateway's config topics and unique ids, and so
+ * their history. Their state and command topics are Hearthgate's own, so they work in every layout.
  */
 import type { Device } from '../../core/devices/device.js';
 import type { Session } from '../mqtt/session.js';
@@ -8,15 +8,18 @@ import type { Topics } from '../mqtt/topics.js';
 import type { Options } from './options.js';
 import type { Registry } from './registry.js';
 
-/** The end of each unique id, with the channel that feeds it. */
-type Ends = Readonly<Record<string, string>>;
+/** The name of the channel that an entity shows, by the suffix of its unique id. */
+type ChannelsBySuffix = Readonly<Record<string, string>>;
 
-const ROOM: Ends = { temperature_temperature: 'temperature', device_battery_battery_level: 'battery' };
-const DEMAND: Ends = { heat_demand_heat_demand: 'heat_demand' };
+const ROOM_SENSOR: ChannelsBySuffix = {
+  temperature_temperature: 'temperature',
+  device_battery_battery_level: 'battery',
+};
+const DEMAND: ChannelsBySuffix = { heat_demand_heat_demand: 'heat_demand' };
 
-const BY_TYPE: Readonly<Record<string, Ends>> = {
+const CHANNELS_BY_DEVICE_TYPE: Readonly<Record<string, ChannelsBySuffix>> = {
   '02': DEMAND,
-  '04': { ...ROOM, ...DEMAND, window_state_window_open: 'window_open' },
+  '04': { ...ROOM_SENSOR, ...DEMAND, window_state_window_open: 'window_open' },
   '07': { dhw_temp_temperature: 'temperature', device_battery_battery_level: 'battery' },
   '10': {
     actuator_state_flame_on: 'flame',
@@ -33,117 +36,114 @@ const BY_TYPE: Readonly<Record<string, Ends>> = {
     opentherm_msg_fault_flags_value_lb: 'fault_code',
   },
   '13': { ...DEMAND, actuator_state_modulation_level: 'state' },
-  '34': ROOM,
+  '34': ROOM_SENSOR,
 };
 
+/** Entity configs, by what follows the prefix in their unique ids. `undefined` if the channel is missing. */
 type Components = Record<string, object | undefined>;
+
+interface DiscoveryDevice {
+  readonly name: string;
+  readonly components: Components;
+}
 
 export class Discovery {
   readonly #options: Options;
   readonly #registry: Registry;
   readonly #session: Session;
   readonly #topics: Topics;
-  #announced = new Set<string>();
+  #publishedIds = new Set<string>();
 
   constructor(options: Options, registry: Registry, session: Session, topics: Topics) {
     this.#options = options;
     this.#registry = registry;
     this.#session = session;
     this.#topics = topics;
-    // A device that is in the schema keeps what evoGateway announced, even while we know too little to replace it.
-    const isOurs = new RegExp(`^${options.id_prefix}_(zone_(\\w\\w)|(\\d\\d)_(\\d{6}))$`);
+    // A config from evoGateway is stale only if its device is not in the schema. The others stay until replaced.
+    const idPattern = new RegExp(`^${options.id_prefix}_(zone_(\\w\\w)|(\\d\\d)_(\\d{6}))$`);
     session.own(this.#topic('+'), ([id = '']) => {
-      const [whole, , zone, type, number] = isOurs.exec(id) ?? [];
-      return (
-        whole !== undefined &&
-        registry.controller !== undefined &&
-        !registry.entry(zone ? `${registry.controller}/${zone}` : `${type}:${number}`)
-      );
+      const match = idPattern.exec(id);
+      if (!match || registry.controller === undefined) return false;
+      const [, , zone, type, number] = match;
+      return !registry.entry(zone ? `${registry.controller}/${zone}` : `${type}:${number}`);
     });
   }
 
   update(): void {
-    const before = this.#announced;
-    this.#announced = new Set();
-    for (const [id, [name, components]] of Object.entries(this.#cards())) {
-      const present = Object.entries(components).flatMap(([end, component]) =>
-        component ? [[end, { ...component, unique_id: `${this.#options.id_prefix}_${end}` }]] : [],
+    const { id_prefix: prefix } = this.#options;
+    const previousIds = this.#publishedIds;
+    this.#publishedIds = new Set();
+    for (const [id, { name, components }] of Object.entries(this.#discoveryDevices())) {
+      const configs = Object.entries(components).flatMap(([suffix, component]) =>
+        component ? [[componentKey(suffix), { ...component, unique_id: `${prefix}_${suffix}` }]] : [],
       );
-      if (present.length === 0) continue;
+      if (configs.length === 0) continue;
       const device = {
         identifiers: [id],
         name,
         manufacturer: 'Honeywell evohome',
-        via_device: id === this.#options.id_prefix ? undefined : this.#options.id_prefix,
+        via_device: id === prefix ? undefined : prefix,
       };
-      const keyed = present.map(([end, component]) => [keyOf(String(end)), component]);
       this.#session.publishRetained(
         this.#topic(id),
-        JSON.stringify({ device, origin: { name: 'Hearthgate' }, components: Object.fromEntries(keyed) }),
+        JSON.stringify({ device, origin: { name: 'Hearthgate' }, components: Object.fromEntries(configs) }),
       );
-      this.#announced.add(id);
+      this.#publishedIds.add(id);
     }
-    for (const id of before) if (!this.#announced.has(id)) this.#session.publishRetained(this.#topic(id), '');
+    for (const id of previousIds) if (!this.#publishedIds.has(id)) this.#session.publishRetained(this.#topic(id), '');
   }
 
   withdraw(): void {
-    for (const id of this.#announced) this.#session.publishRetained(this.#topic(id), '');
+    for (const id of this.#publishedIds) this.#session.publishRetained(this.#topic(id), '');
   }
 
   #topic(id: string): string {
     return `${this.#options.discovery_prefix}/device/${id}/config`;
   }
 
-  /** By device id: its name, and its components by what follows the prefix in their unique ids. */
-  #cards(): Record<string, readonly [string, Components]> {
+  /** By the device's identifier in Home Assistant. */
+  #discoveryDevices(): Record<string, DiscoveryDevice> {
     const registry = this.#registry;
     const { id_prefix: prefix, gateway_name } = this.#options;
-    const [controller, water] = [
-      registry.device(registry.controller ?? ''),
-      registry.device(`${registry.controller}/HW`),
-    ];
-    const cards: Record<string, readonly [string, Components]> = {
-      [prefix]: [
-        gateway_name,
-        {
-          system_mode: this.#reading(controller, 'mode'),
-          relay_demand_domain_f9_dhw: this.#reading(controller, 'heating_valve_demand'),
-          relay_demand_domain_fa_radiators: this.#reading(water, 'heat_demand'),
-          relay_demand_domain_fc_ufh: this.#reading(controller, 'boiler_demand'),
+    const controller = registry.device(registry.controller ?? '');
+    const hotWater = registry.device(`${registry.controller}/HW`);
+    const devices: Record<string, DiscoveryDevice> = {
+      [prefix]: {
+        name: gateway_name,
+        components: {
+          system_mode: this.#channelEntity(controller, 'mode'),
+          relay_demand_domain_f9_dhw: this.#channelEntity(controller, 'heating_valve_demand'),
+          relay_demand_domain_fa_radiators: this.#channelEntity(hotWater, 'heat_demand'),
+          relay_demand_domain_fc_ufh: this.#channelEntity(controller, 'boiler_demand'),
         },
-      ],
+      },
     };
     for (const { address, sensor, hotwater_valve } of registry.entries) {
       const device = registry.device(address);
       if (!device) continue;
       const add = (id: string, components: Components): void => {
-        cards[`${prefix}_${id}`] = [`${gateway_name}: ${device.name}`, components];
+        devices[`${prefix}_${id}`] = { name: `${gateway_name}: ${device.name}`, components };
       };
-      const [id, zone] = [address.replace(':', '_'), address.slice(10)];
-      if (device === water) {
-        const [relay, cylinder] = [hotwater_valve, sensor].map((member) => registry.device(String(member)));
+      const zone = address.slice(10);
+      if (device === hotWater) {
         add('zone_HW', {
-          dhw: this.#hotWater(device),
-          dhw_relay_active: this.#reading(relay, 'state'),
-          dhw_battery: this.#reading(cylinder, 'battery'),
+          dhw: this.#hotWaterClimate(device),
+          dhw_relay_active: this.#channelEntity(registry.device(String(hotwater_valve)), 'state'),
+          dhw_battery: this.#channelEntity(registry.device(String(sensor)), 'battery'),
         });
-      } else if (zone)
+      } else if (zone) {
         add(`zone_${zone}`, {
           [`zone_${zone}`]: this.#climate(device),
-          [`zone_${zone}_heat_demand`]: this.#reading(device, 'heat_demand'),
+          [`zone_${zone}_heat_demand`]: this.#channelEntity(device, 'heat_demand'),
         });
-      else
-        add(
-          id,
-          Object.fromEntries(
-            Object.entries(BY_TYPE[address.slice(0, 2)] ?? {}).map(([end, name]) => [
-              `${id}_${end}`,
-              this.#reading(device, name),
-            ]),
-          ),
-        );
+      } else {
+        const id = address.replace(':', '_');
+        const channels = Object.entries(CHANNELS_BY_DEVICE_TYPE[address.slice(0, 2)] ?? {});
+        const components = channels.map(([suffix, name]) => [`${id}_${suffix}`, this.#channelEntity(device, name)]);
+        add(id, Object.fromEntries(components));
+      }
     }
-    return cards;
+    return devices;
   }
 
   #availability({ id }: Device): object {
@@ -153,11 +153,11 @@ export class Discovery {
     };
   }
 
-  #reading(device: Device | undefined, name: string): object | undefined {
+  #channelEntity(device: Device | undefined, name: string): object | undefined {
     const channel = device?.channels.find((each) => each.name === name);
     if (!device || !channel) return undefined;
     const { label, type, unit, quantity, values } = channel;
-    const common = {
+    const base = {
       name: label,
       state_topic: this.#topics.device(device.id, 'state'),
       value_template: `{{ value_json.${name} }}`,
@@ -167,15 +167,15 @@ export class Discovery {
     if (type === 'enum')
       return {
         platform: 'select',
-        ...common,
+        ...base,
         options: values,
         command_topic: this.#topics.device(device.id, `set/${name}`),
       };
-    if (type === 'boolean') return { platform: 'binary_sensor', ...common, payload_on: 'True', payload_off: 'False' };
-    if (type === 'switch') return { platform: 'binary_sensor', ...common };
+    if (type === 'boolean') return { platform: 'binary_sensor', ...base, payload_on: 'True', payload_off: 'False' };
+    if (type === 'switch') return { platform: 'binary_sensor', ...base };
     return {
       platform: 'sensor',
-      ...common,
+      ...base,
       unit_of_measurement: unit,
       state_class: type === 'number' ? 'measurement' : undefined,
     };
@@ -192,14 +192,19 @@ export class Discovery {
       temperature_state_topic: state,
       temperature_state_template: '{{ value_json.setpoint }}',
       temperature_command_topic: this.#topics.device(device.id, 'set/setpoint'),
-      ...{ min_temp: min, max_temp: max, temp_step: step, temperature_unit: 'C' },
-      // People's automations expect a zone that is always in "heat".
-      ...{ modes: ['heat'], mode_state_topic: state, mode_state_template: 'heat' },
+      min_temp: min,
+      max_temp: max,
+      temp_step: step,
+      temperature_unit: 'C',
+      // Existing automations expect a zone that is always in "heat".
+      modes: ['heat'],
+      mode_state_topic: state,
+      mode_state_template: 'heat',
       ...this.#availability(device),
     };
   }
 
-  #hotWater(device: Device): object {
+  #hotWaterClimate(device: Device): object {
     return {
       ...this.#climate(device),
       modes: ['heat', 'auto', 'off'],
@@ -210,7 +215,7 @@ export class Discovery {
   }
 }
 
-/** Home Assistant knows a component by its key, so that has to be evoGateway's too. */
-function keyOf(end: string): string {
-  return /^(zone_\w\w|dhw)$/.test(end) ? 'climate' : end.replace(/^(zone_\w\w|dhw|\d\d_\d{6})_/, '');
+/** Home Assistant identifies a component by its key, so the key must also be the same as evoGateway's. */
+function componentKey(suffix: string): string {
+  return /^(zone_\w\w|dhw)$/.test(suffix) ? 'climate' : suffix.replace(/^(zone_\w\w|dhw|\d\d_\d{6})_/, '');
 }

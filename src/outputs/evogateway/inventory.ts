@@ -1,18 +1,20 @@
 /** What `POST_SCHEMA` publishes, and `SAVE_SCHEMA` saves. */
+import pick from 'ramda/es/pick';
+import type { Device } from '../../core/devices/device.js';
 import type { DeviceRegistry } from '../../core/devices/device-registry.js';
 import type { Registry } from './registry.js';
 
-function systemOf(registry: Registry): object {
+function systemSchema(registry: Registry): object {
   const zones = registry.zones.filter(([index]) => index !== 'HW');
-  const water = registry.entry(`${registry.controller}/HW`);
+  const hotWater = registry.entry(`${registry.controller}/HW`);
   return {
     system: { appliance_control: registry.entry(registry.controller ?? '')?.appliance_control ?? null },
     orphans: [],
-    stored_hotwater: water
+    stored_hotwater: hotWater
       ? {
-          sensor: water.sensor ?? null,
-          hotwater_valve: water.hotwater_valve ?? null,
-          heating_valve: water.heating_valve ?? null,
+          sensor: hotWater.sensor ?? null,
+          hotwater_valve: hotWater.hotwater_valve ?? null,
+          heating_valve: hotWater.heating_valve ?? null,
         }
       : {},
     underfloor_heating: registry.circuits,
@@ -36,42 +38,39 @@ export function ramsesSchema(registry: Registry): object {
   const { controller } = registry;
   return {
     main_tcs: controller ?? null,
-    ...(controller && { [controller]: systemOf(registry) }),
+    ...(controller && { [controller]: systemSchema(registry) }),
     known_list: knownList(registry),
   };
 }
 
-/** By the last level of their topics. `params` and `status` hold our own channels, by address. */
+/** Payloads, by the last level of their topics. `params` and `status` hold Hearthgate's channels, by address. */
 export function inventory(registry: Registry, devices: DeviceRegistry, isV3: boolean): Record<string, unknown> {
   const zones = Object.fromEntries(
     registry.zones.flatMap(([index]) => (index === 'HW' ? [] : [[index, registry.zoneName(index) ?? null]])),
   );
   const knownDevices = knownList(registry);
-  const channels = (areSettings: boolean): object =>
-    Object.fromEntries(
-      devices.all
-        .filter(({ port }) => port === registry.port)
-        .map((device) => {
-          const names = device.features
-            .filter(({ category }) => (category === 'config') === areSettings)
-            .flatMap((feature) => feature.channels);
-          return [device.address, Object.fromEntries(names.map(({ name }) => [name, devices.stateOf(device)[name]]))];
-        }),
-    );
-  const common = {
+  const portDevices = devices.all.filter(({ port }) => port === registry.port);
+  const valuesOf = (device: Device, areSettings: boolean): object => {
+    const features = device.features.filter(({ category }) => (category === 'config') === areSettings);
+    const names = features.flatMap(({ channels }) => channels).map(({ name }) => name);
+    return pick(names, devices.stateOf(device));
+  };
+  const valuesByAddress = (areSettings: boolean): object =>
+    Object.fromEntries(portDevices.map((device) => [device.address, valuesOf(device, areSettings)]));
+  const inBothVersions = {
     config: { port: registry.port },
-    params: channels(true),
-    status: channels(false),
+    params: valuesByAddress(true),
+    status: valuesByAddress(false),
     devices: knownDevices,
     zones,
   };
-  if (isV3) return { ...common, schema: ramsesSchema(registry), uhf_circuits: registry.circuits };
+  if (isV3) return { ...inBothVersions, schema: ramsesSchema(registry), uhf_circuits: registry.circuits };
   const counts = { devices_count: Object.keys(knownDevices).length, zones_count: Object.keys(zones).length };
   return {
-    ...common,
+    ...inBothVersions,
     ...counts,
     schema_full: ramsesSchema(registry),
-    schema_tcs: systemOf(registry),
+    schema_tcs: systemSchema(registry),
     known_list: knownDevices,
     ufh_circuits: registry.circuits,
   };

@@ -2,11 +2,12 @@
 import type { Packet } from '../../core/ports/port-context.js';
 import type { Options } from './options.js';
 import type { Registry } from './registry.js';
-import { slug } from './spelling.js';
+import { slug } from './slug.js';
 
-type Element = Readonly<Record<string, unknown>>;
+/** A payload, or one item of a payload that is a list. */
+export type Element = Readonly<Record<string, unknown>>;
 
-const TYPES: Readonly<Record<string, string>> = {
+const DEVICE_TYPES: Readonly<Record<string, string>> = {
   '00': 'TR0',
   '01': 'CTL',
   '02': 'UFC',
@@ -24,7 +25,7 @@ const TYPES: Readonly<Record<string, string>> = {
   '34': 'RND',
   '63': 'NUL',
 };
-/** The labels of v4 are wrong, but they are in people's topics. */
+/** v4 labels these domains wrongly, but existing setups depend on the topics. */
 const V4_DOMAINS: Readonly<Record<string, string>> = {
   F9: '_domain_f9_dhw',
   FA: '_domain_fa_radiators',
@@ -55,53 +56,52 @@ export class Layout {
     return this.#path('status');
   }
 
-  get commands(): string {
-    return this.#options.command_topic ?? this.#path(this.#system, this.isV3 ? 'command' : '_command');
+  get commandTopic(): string {
+    return this.#options.command_topic ?? this.#path(this.#systemFolder, this.isV3 ? 'command' : '_command');
   }
 
   get config(): string {
-    return this.#path(this.#system, this.isV3 ? '_gateway_config' : `_${this.gatewayWord}`);
+    return this.#path(this.#systemFolder, this.isV3 ? '_gateway_config' : `_${this.gatewayWord}`);
   }
 
   get gatewayWord(): string {
     return this.#options.gateway_name.toLowerCase().replace(/[+#\p{C}]/gu, '_');
   }
 
-  /** A zone's index, `HW`, a domain, or nothing. */
+  /** A zone's index, `HW` or a domain id. `undefined` if the element belongs to none of those. */
   zoneOf({ src }: Packet, element: Element): string | undefined {
     const circuit = element.ufh_idx ?? element.ufx_idx;
-    const named =
-      (circuit !== undefined && this.#registry.zoneOf(`${src}/${circuit}`)) || (element.zone_idx ?? element.domain_id);
-    return typeof named === 'string' ? named : CONTROLLERS.test(src) ? undefined : this.#registry.zoneOf(src);
+    const circuitZone = circuit === undefined ? undefined : this.#registry.zoneOf(`${src}/${circuit}`);
+    const zone = circuitZone || (element.zone_idx ?? element.domain_id);
+    if (typeof zone === 'string') return zone;
+    return CONTROLLERS.test(src) ? undefined : this.#registry.zoneOf(src);
   }
 
-  baseOf(packet: Packet, element: Element): string {
-    const [device, zone] = [this.#device(packet.src), this.zoneOf(packet, element)];
-    if (this.isV3)
-      return this.#path(
-        this.#v3Folder(packet, element, device, zone),
-        device,
-        packet.name,
-        this.#v3Extra(packet, element),
-      );
+  messageTopic(packet: Packet, element: Element): string {
+    const device = this.#deviceLevel(packet.src);
+    const zone = this.zoneOf(packet, element);
+    if (this.isV3) {
+      const folder = this.#v3Folder(packet, element, device, zone);
+      return this.#path(folder, device, packet.name, this.#v3Extra(packet, element));
+    }
     const opentherm =
       packet.src.startsWith('10') && typeof element.msg_name === 'string' ? slug(element.msg_name) : undefined;
-    // In v4 the circuits of an underfloor controller overwrite each other. They get the level that v3 gives them.
+    // evoGateway v4 puts all circuits of an underfloor controller on one topic. Add v3's level to keep them apart.
     const circuit = element.ufx_idx === undefined ? undefined : `_ufx_idx_${element.ufx_idx}`;
     const folder = this.#options.group_by_zone ? this.#v4Folder(packet, circuit ? undefined : zone) : undefined;
     return this.#path(folder, device, packet.name, V4_DOMAINS[zone ?? ''] ?? opentherm ?? circuit);
   }
 
   /** The topic with the latest values of a zone, or of the system. v3 has none. */
-  stateOf(packet: Packet, zone: string | undefined): string | undefined {
+  stateTopic(packet: Packet, zone: string | undefined): string | undefined {
     const isHotWater = zone === 'HW' || packet.name.includes('dhw');
     const name = isHotWater ? this.#options.dhw_topic : zone && this.#registry.zoneName(zone);
     if (this.isV3 || (!name && zone && !V4_DOMAINS[zone])) return undefined;
-    const above = this.#options.layout === 'v4' ? 'zones' : this.#options.zones_topic;
-    return name ? this.#path(above, slug(name), 'state') : this.#path(this.#system, 'state');
+    const zonesFolder = this.#options.layout === 'v4' ? 'zones' : this.#options.zones_topic;
+    return name ? this.#path(zonesFolder, slug(name), 'state') : this.#path(this.#systemFolder, 'state');
   }
 
-  get #system(): string {
+  get #systemFolder(): string {
     const { layout, system_topic } = this.#options;
     return layout === 'v4' ? 'system' : (system_topic ?? (this.isV3 ? '_zone_independent' : 'system'));
   }
@@ -110,12 +110,12 @@ export class Layout {
     return [this.#options.root_topic, ...levels].filter((level) => level !== undefined).join('/');
   }
 
-  #device(id: string): string {
+  #deviceLevel(id: string): string {
     const [prefix = '', number] = id.split(':');
     if (this.isV3 && prefix === '01') return 'ctl_controller';
-    const alias =
-      this.#registry.aliasOf(id) ?? (prefix === '18' ? this.#options.gateway_name : this.isV3 ? id : number);
-    return slug(`${TYPES[prefix] ?? (this.isV3 ? '' : prefix)} ${alias}`);
+    const defaultAlias = this.isV3 ? id : number;
+    const alias = this.#registry.aliasOf(id) ?? (prefix === '18' ? this.#options.gateway_name : defaultAlias);
+    return slug(`${DEVICE_TYPES[prefix] ?? (this.isV3 ? '' : prefix)} ${alias}`);
   }
 
   #v4Folder({ src, name: code }: Packet, zone: string | undefined): string {
@@ -126,8 +126,8 @@ export class Layout {
     const name = isHotWater ? dhw_topic : zone && this.#registry.zoneName(zone);
     if (name) return isLegacy ? slug(name) : `zones/${slug(name)}`;
     // The legacy layout really has an empty level here.
-    if (CONTROLLERS.test(src)) return `${this.#system}/${isLegacy ? '' : 'controllers'}`;
-    if (zone === undefined || RELAYS.test(src) || V4_DOMAINS[zone]) return `${this.#system}/${relays_topic}`;
+    if (CONTROLLERS.test(src)) return `${this.#systemFolder}/${isLegacy ? '' : 'controllers'}`;
+    if (zone === undefined || RELAYS.test(src) || V4_DOMAINS[zone]) return `${this.#systemFolder}/${relays_topic}`;
     return unknown_topic ?? (isLegacy ? '_zone_unknown' : 'unknown');
   }
 
@@ -135,17 +135,18 @@ export class Layout {
     { src, name: code }: Packet,
     element: Element,
     device: string,
-    found: string | undefined,
+    elementZone: string | undefined,
   ): string | undefined {
     const { group_by_zone, dhw_topic, relays_topic, unknown_topic } = this.#options;
-    if (found === 'HW' || code.includes('dhw_') || device.includes('dhw_')) return dhw_topic;
+    if (elementZone === 'HW' || code.includes('dhw_') || device.includes('dhw_')) return dhw_topic;
     if (!group_by_zone) return undefined;
-    const zone = /^(10|13)/.test(src) ? this.#registry.zoneOf(src) : element.ufx_idx === undefined ? found : undefined;
+    const zoneUnlessCircuit = element.ufx_idx === undefined ? elementZone : undefined;
+    const zone = /^(10|13)/.test(src) ? this.#registry.zoneOf(src) : zoneUnlessCircuit;
     const name = zone && this.#registry.zoneName(zone);
     if (name) return slug(name);
     if (zone && !V3_DOMAINS[zone]) return `_zone_${zone}`;
-    if (CONTROLLERS.test(src)) return this.#system;
-    return RELAYS.test(src) || zone ? `${this.#system}/${relays_topic}` : (unknown_topic ?? '_zone_unknown');
+    if (CONTROLLERS.test(src)) return this.#systemFolder;
+    return RELAYS.test(src) || zone ? `${this.#systemFolder}/${relays_topic}` : (unknown_topic ?? '_zone_unknown');
   }
 
   #v3Extra({ src }: Packet, { domain_id, ufx_idx, log_idx, frag_number }: Element): string | undefined {

@@ -1,4 +1,4 @@
-/** The `evogateway` section of the settings, and the two facts that it needs from elsewhere. */
+/** The `evogateway` section of the settings, plus Home Assistant's `discovery_prefix` and Hearthgate's `version`. */
 export interface Options {
   readonly port?: string;
   readonly layout: 'v4' | 'v4_legacy' | 'v3';

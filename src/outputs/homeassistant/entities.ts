@@ -1,15 +1,15 @@
-/** From features to Home Assistant's platforms. */
+/** Converts a device's features to Home Assistant entities. */
 import type { Device } from '../../core/devices/device.js';
 import { type Feature, nameIn } from '../../core/devices/feature.js';
 import type { Topics } from '../mqtt/topics.js';
-import { cover, fan, light, lock, onOff, siren } from './appliances.js';
+import { cover, fan, light, lock, onOff, siren } from './actuators.js';
 import { thermostat, waterHeater } from './heating.js';
-import { event, sensor, setting } from './values.js';
-import type { Entity, Wiring } from './wiring.js';
+import { event, sensor, setting } from './single-channel.js';
+import type { Entity, FeatureTopics } from './wiring.js';
 
 export const TRIGGER = 'device_automation';
 
-const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, wiring: Wiring) => Entity | undefined>> = {
+const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, topics: FeatureTopics) => Entity | undefined>> = {
   thermostat,
   water_heater: waterHeater,
   fan,
@@ -23,8 +23,8 @@ const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, wiring: Wir
   button: event,
 };
 
-/** The automations of an adopted button may hang on device triggers, so those go on. */
-function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature, wiring: Wiring): Entity[] {
+/** A button imported from another gateway keeps its device triggers, because automations may use them. */
+function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature, topics: FeatureTopics): Entity[] {
   if (kind !== 'button' || !former) return [];
   return values
     .filter((value) => /^[\w-]+$/.test(value))
@@ -36,7 +36,7 @@ function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature
         automation_type: 'trigger',
         type: former.object,
         subtype: value,
-        topic: wiring.event(name),
+        topic: topics.event(name),
         payload: value,
         value_template: '{{ value_json.event_type }}',
       },
@@ -46,19 +46,22 @@ function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature
 export function entitiesOf(device: Device, topics: Topics): Entity[] {
   return device.features.flatMap((feature) => {
     const { kind, part, category, former } = feature;
-    const wiring: Wiring = {
+    const featureTopics: FeatureTopics = {
       device,
       state: topics.device(device.id, 'state'),
       command: topics.device(device.id, 'set'),
       set: (role) => topics.device(device.id, `set/${nameIn(part, role)}`),
-      read: (role) => `{{ value_json.${nameIn(part, role)} }}`,
+      template: (role) => `{{ value_json.${nameIn(part, role)} }}`,
       event: (channel) => topics.device(device.id, `event/${channel}`),
       light: (key) => topics.device(device.id, `light/${key}`),
     };
-    const entity = PLATFORMS[kind](feature, wiring);
+    const entity = PLATFORMS[kind](feature, featureTopics);
     if (!entity) return [];
-    // Home Assistant refuses a sensor that is called a setting.
+    // Home Assistant refuses a sensor in the category `config`.
     const entity_category = category && entity.platform.endsWith('sensor') ? 'diagnostic' : category;
-    return [{ ...entity, former, config: { ...entity.config, entity_category } }, ...triggersOf(feature, wiring)];
+    return [
+      { ...entity, former, config: { ...entity.config, entity_category } },
+      ...triggersOf(feature, featureTopics),
+    ];
   });
 }

@@ -1,17 +1,17 @@
 import { channelOf, type Feature } from '../../core/devices/feature.js';
-import { type Entity, type Wiring, whole } from './wiring.js';
+import { type Entity, type FeatureTopics, multiChannelEntity } from './wiring.js';
 
-/** Home Assistant refuses a thermostat that lists any other. */
+/** Home Assistant refuses a thermostat that lists any other mode. */
 const HVAC_MODES = ['auto', 'heat', 'cool', 'off', 'dry', 'fan_only'];
 
 /** What a thermostat and a water heater have in common. */
-function heater(feature: Feature, { state, set, read }: Wiring): Entity['config'] {
+function heaterConfig(feature: Feature, { state, set, template }: FeatureTopics): Entity['config'] {
   const setpoint = channelOf(feature, 'setpoint');
   return {
     current_temperature_topic: state,
-    current_temperature_template: read('temperature'),
+    current_temperature_template: template('temperature'),
     temperature_state_topic: state,
-    temperature_state_template: read('setpoint'),
+    temperature_state_template: template('setpoint'),
     temperature_command_topic: set('setpoint'),
     min_temp: setpoint?.min,
     max_temp: setpoint?.max,
@@ -19,20 +19,21 @@ function heater(feature: Feature, { state, set, read }: Wiring): Entity['config'
     precision: 0.1,
     modes: channelOf(feature, 'mode')?.values,
     mode_state_topic: state,
-    mode_state_template: read('mode'),
+    mode_state_template: template('mode'),
     mode_command_topic: set('mode'),
   };
 }
 
-export function waterHeater(feature: Feature, wiring: Wiring): Entity {
-  return whole(feature, 'water_heater', heater(feature, wiring));
+export function waterHeater(feature: Feature, topics: FeatureTopics): Entity {
+  return multiChannelEntity(feature, 'water_heater', heaterConfig(feature, topics));
 }
 
-export function thermostat(feature: Feature, wiring: Wiring): Entity {
-  const { state, set, read } = wiring;
-  const [mode, preset] = [channelOf(feature, 'mode'), channelOf(feature, 'preset')];
-  return whole(feature, 'climate', {
-    ...heater(feature, wiring),
+export function thermostat(feature: Feature, topics: FeatureTopics): Entity {
+  const { state, set, template } = topics;
+  const mode = channelOf(feature, 'mode');
+  const preset = channelOf(feature, 'preset');
+  return multiChannelEntity(feature, 'climate', {
+    ...heaterConfig(feature, topics),
     temp_step: channelOf(feature, 'setpoint')?.step,
     modes: mode?.values?.filter((value) => HVAC_MODES.includes(value)) ?? ['heat'],
     ...(!mode && { mode_state_template: 'heat' }),
@@ -41,9 +42,9 @@ export function thermostat(feature: Feature, wiring: Wiring): Entity {
       // Home Assistant adds `none` itself, and refuses an entity that lists it.
       preset_modes: preset.values?.filter((value) => value !== 'none'),
       preset_mode_state_topic: state,
-      preset_mode_value_template: read('preset'),
+      preset_mode_value_template: template('preset'),
       preset_mode_command_topic: set('preset'),
     }),
-    ...(channelOf(feature, 'action') && { action_topic: state, action_template: read('action') }),
+    ...(channelOf(feature, 'action') && { action_topic: state, action_template: template('action') }),
   });
 }

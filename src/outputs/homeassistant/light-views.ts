@@ -1,9 +1,10 @@
 /**
- * Home Assistant's JSON light has no templates. It knows only the plain keys, and warns of a colour that is unknown.
- * So a light with colours, or one of several, has topics of its own, with what is known under those keys.
+ * Home Assistant's JSON light has no templates. It reads only keys without a part, such as `brightness`, and logs a
+ * warning for an unknown colour. So a colour light, or one of a device's several lights, gets a view: its own state
+ * and command topics, which use those keys and leave out unknown values.
  */
 import type { Device } from '../../core/devices/device.js';
-import { channelOf, type Feature, nameIn, type Values } from '../../core/devices/feature.js';
+import { channelOf, type Feature, nameIn, type Value, type Values } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
 import { isRecord } from '../../core/scalars.js';
 import { type Commander, jsonInput } from '../mqtt/commands.js';
@@ -15,22 +16,23 @@ export function needsView(feature: Feature): boolean {
 }
 
 export function viewOf({ part }: Feature, values: Values): object {
-  const [state, brightness, color_mode, color_temp, color] = [
-    'state',
-    'brightness',
-    'color_mode',
-    'color_temp',
-    'color',
-  ].map((role) => values[nameIn(part, role)] ?? undefined);
-  // The modes `xy` and `hs` are named after their keys.
-  const isKnown =
+  const read = (role: string): Value | undefined => values[nameIn(part, role)] ?? undefined;
+  const color_mode = read('color_mode');
+  const color_temp = read('color_temp');
+  const color = read('color');
+  // Each letter of the modes `xy` and `hs` is a key of `color`.
+  const isColorKnown =
     color_mode === 'color_temp' ? color_temp : isRecord(color) && [...String(color_mode)].every((key) => key in color);
-  return { state: state ?? null, brightness, ...(isKnown && { color_mode, color_temp, color }) };
+  return {
+    state: read('state') ?? null,
+    brightness: read('brightness'),
+    ...(isColorKnown && { color_mode, color_temp, color }),
+  };
 }
 
 export function serveLightViews(gateway: Gateway, session: Session, topics: Topics, command: Commander): void {
   const { devices } = gateway;
-  const held = new Map<string, readonly string[]>();
+  const topicsByDevice = new Map<string, readonly string[]>();
   const publish = (device: Device, features = device.features): void => {
     const views = new Map(
       features
@@ -40,10 +42,10 @@ export function serveLightViews(gateway: Gateway, session: Session, topics: Topi
           JSON.stringify(viewOf(light, devices.stateOf(device))),
         ]),
     );
-    for (const topic of held.get(device.id) ?? []) if (!views.has(topic)) session.publishRetained(topic, '');
+    for (const topic of topicsByDevice.get(device.id) ?? []) if (!views.has(topic)) session.publishRetained(topic, '');
     for (const [topic, view] of views) session.publishRetained(topic, view);
-    if (views.size > 0) held.set(device.id, [...views.keys()]);
-    else held.delete(device.id);
+    if (views.size > 0) topicsByDevice.set(device.id, [...views.keys()]);
+    else topicsByDevice.delete(device.id);
   };
   devices.on('state', (device) => publish(device));
   devices.on('devices', (changed, removed) => {
@@ -54,9 +56,10 @@ export function serveLightViews(gateway: Gateway, session: Session, topics: Topi
 
   session.subscribe(topics.device('+', 'light/+/set'), (payload, [id = '', key = '']) => {
     const part = key.slice('light_'.length) || undefined;
-    if (payload.length > 0)
-      void command(id, jsonInput(payload), ({ fields }) =>
-        gateway.set(id, Object.fromEntries(Object.entries(fields).map(([role, value]) => [nameIn(part, role), value]))),
-      );
+    if (payload.length === 0) return;
+    void command(id, jsonInput(payload), ({ fields }) => {
+      const values = Object.entries(fields).map(([role, value]) => [nameIn(part, role), value]);
+      return gateway.set(id, Object.fromEntries(values));
+    });
   });
 }

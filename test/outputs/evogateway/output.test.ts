@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { slug } from '#dist/outputs/evogateway/spelling';
+import { slug } from '#dist/outputs/evogateway/slug';
 import { eventually } from '../../support/basics.js';
 import { MqttRig } from '../../support/mqtt-rig.js';
 import { CONTROLLER, HOUSE, schemaOf } from '../../support/rig.js';
