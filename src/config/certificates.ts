@@ -12,23 +12,26 @@ export interface Certificates {
   readonly key?: Buffer;
 }
 
-function attempt<Result>(what: string, action: () => Result): Result {
+/** Runs `action`, and reports what it throws as a fault in the settings file. */
+function orInvalidFile<Result>(problem: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {
-    throw new InvalidFile([{ source: SETTINGS_FILE, message: `${what}: ${messageOf(error)}.` }]);
+    throw new InvalidFile([{ source: SETTINGS_FILE, message: `${problem}: ${messageOf(error)}.` }]);
   }
 }
 
 /** The broker's TLS files, whose paths are relative to the data folder. */
 export function readCertificates(mqtt: Settings['mqtt'], folder: string): Certificates {
-  const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) => {
+  const read = (name: keyof Certificates): Buffer | undefined => {
     const path = mqtt[name];
-    return path === undefined
-      ? undefined
-      : attempt(`mqtt.${name} cannot be read`, () => fs.readFileSync(resolve(folder, path)));
-  });
-  if (ca) attempt('mqtt.ca is no certificate', () => new X509Certificate(ca));
-  if (cert) attempt('mqtt.cert and mqtt.key are no pair of PEM files', () => createSecureContext({ cert, key }));
+    if (path === undefined) return undefined;
+    return orInvalidFile(`mqtt.${name} cannot be read`, () => fs.readFileSync(resolve(folder, path)));
+  };
+  const ca = read('ca');
+  const cert = read('cert');
+  const key = read('key');
+  if (ca) orInvalidFile('mqtt.ca is no certificate', () => new X509Certificate(ca));
+  if (cert) orInvalidFile('mqtt.cert and mqtt.key are no pair of PEM files', () => createSecureContext({ cert, key }));
   return { ca, cert, key };
 }

@@ -1,4 +1,4 @@
-/** Text files as editors really save them, and written back the same way. */
+/** Reads text files in the encodings that editors use, and writes them back in the same encoding. */
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { basename } from 'node:path';
@@ -13,7 +13,7 @@ export interface Encoding {
   readonly bom: boolean;
 }
 
-function encodingOf(bytes: Buffer): Encoding {
+function detectEncoding(bytes: Buffer): Encoding {
   const [first, second, third] = bytes;
   if (first === 0xff && second === 0xfe) return { name: 'utf-16le', bom: true };
   if (first === 0xfe && second === 0xff) return { name: 'utf-16be', bom: true };
@@ -23,8 +23,8 @@ function encodingOf(bytes: Buffer): Encoding {
   return { name: 'utf-8', bom: first === 0xef && second === 0xbb && third === 0xbf };
 }
 
-/** Read as Windows-1252, one stray byte in a UTF-8 file would garble every accent in it. */
-function refuseMixture(bytes: Buffer, source: string): void {
+/** Refuses a UTF-8 file with some invalid bytes. Reading it as Windows-1252 would garble every accented letter. */
+function refuseMixedEncoding(bytes: Buffer, source: string): void {
   const asUtf8 = bytes.toString();
   if (!/[^\p{ASCII}\ufffd]/u.test(asUtf8)) return;
   const line = asUtf8.slice(0, asUtf8.indexOf('\ufffd')).split('\n').length;
@@ -33,21 +33,21 @@ function refuseMixture(bytes: Buffer, source: string): void {
   ]);
 }
 
-/** `source` names the file in a fault. */
+/** `source` is the name of the file, for error messages. */
 export function decodeText(bytes: Buffer, source: string): string {
-  const { name } = encodingOf(bytes);
-  if (name === 'windows-1252') refuseMixture(bytes, source);
+  const { name } = detectEncoding(bytes);
+  if (name === 'windows-1252') refuseMixedEncoding(bytes, source);
   return iconv.decode(bytes, name);
 }
 
-/** Encodes `text` as `original` was. UTF-8 stands in when that encoding cannot hold it. */
+/** Encodes `text` in the encoding of `original`, or in UTF-8 if that encoding lacks one of its characters. */
 export function encodeLike(original: Buffer, text: string): Buffer {
-  const { name, bom } = encodingOf(original);
+  const { name, bom } = detectEncoding(original);
   const bytes = iconv.encode(text, name, { addBOM: bom });
   return iconv.decode(bytes, name) === text ? bytes : Buffer.from(text);
 }
 
-/** Gives nothing when the file does not exist. */
+/** Returns `undefined` if the file does not exist. */
 export function readBytes(path: string): Buffer | undefined {
   const source = basename(path);
   try {

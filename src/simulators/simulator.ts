@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 
-/** The far end of the wire: a stick, and the house behind it. */
+/** A simulated stick, with the devices that it can reach. */
 export interface Simulator {
-  /** Someone has opened the port. */
+  /** Called when a client opens the port. `pipe` is the stick's end of the connection. */
   attach(pipe: Duplex): void;
   stop(): void;
 }
@@ -14,12 +14,14 @@ export interface Served {
   close(): void;
 }
 
-/** Offers a simulator on loopback, as ser2net would a stick. Port 0 takes any that is free. */
+/** Serves a simulator over TCP on loopback, as ser2net serves a real stick. Port 0 picks a free port. */
 export async function serve(simulator: Simulator, port: number): Promise<Served> {
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
-    sockets.add(socket.once('close', () => sockets.delete(socket)));
-    simulator.attach(socket.on('error', () => socket.destroy()));
+    sockets.add(socket);
+    socket.once('close', () => sockets.delete(socket));
+    socket.on('error', () => socket.destroy());
+    simulator.attach(socket);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   const address = server.address();

@@ -1,10 +1,11 @@
 import type { Device } from '../../core/devices/device.js';
+import type { Value } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
 import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
 
 const SAMPLES = 24 * 60;
-/** 6 kB each. */
-const MOST_SERIES = 2000;
+/** Each series takes 6 kB. */
+const MAX_SERIES = 2000;
 
 export interface Plot {
   /** Seconds since 1970. */
@@ -13,13 +14,20 @@ export interface Plot {
   readonly series: Readonly<Record<string, readonly (number | null)[]>>;
 }
 
-/** The last day of each device's daily numbers, a sample a minute, in memory alone. */
+/** On and true are 1, off and false are 0, and an unknown value is `NaN`. */
+function toSample(value: Value | undefined): number {
+  if (value === 'ON') return 1;
+  if (value === 'OFF') return 0;
+  return Number(value ?? Number.NaN);
+}
+
+/** The last 24 hours of each device's main channels, with one sample a minute. It is not stored on disk. */
 export class History {
   readonly #gateway: Gateway;
   readonly #stop: Cancel;
-  /** By place and channel, a ring of samples. */
+  /** A ring buffer of samples for each device key and channel. */
   #rings = new Map<string, Float32Array>();
-  #count = 0;
+  #sampleCount = 0;
   #sampledAt = 0;
 
   constructor(gateway: Gateway) {
@@ -34,17 +42,15 @@ export class History {
   /** The last point is the state as it is now. */
   of(device: Device): Plot {
     const { clock } = this.#gateway;
-    const numbers = Array.from(
-      { length: Math.min(this.#count, SAMPLES) },
-      (_, n) => this.#count - Math.min(this.#count, SAMPLES) + n,
-    );
-    const last = clock.now() - (clock.elapsed() - this.#sampledAt);
-    const series = this.#readings(device).map(([name, now]) => {
+    const length = Math.min(this.#sampleCount, SAMPLES);
+    const indexes = Array.from({ length }, (_, n) => this.#sampleCount - length + n);
+    const lastSampleTime = clock.now() - (clock.elapsed() - this.#sampledAt);
+    const series = this.#readings(device).map(([name, current]) => {
       const ring = this.#rings.get(`${device.key} ${name}`);
-      const values = [...numbers.map((n) => ring?.[n % SAMPLES] ?? Number.NaN), now];
+      const values = [...indexes.map((n) => ring?.[n % SAMPLES] ?? Number.NaN), current];
       return [name, values.map((value) => (Number.isNaN(value) ? null : Number(value.toPrecision(7))))];
     });
-    const times = [...numbers.map((n) => last - (this.#count - 1 - n) * MINUTE), clock.now()];
+    const times = [...indexes.map((n) => lastSampleTime - (this.#sampleCount - 1 - n) * MINUTE), clock.now()];
     return { times: times.map((time) => time / 1000), series: Object.fromEntries(series) };
   }
 
@@ -54,10 +60,7 @@ export class History {
     return device.features
       .flatMap(({ category, channels }) => (category ? [] : channels))
       .filter(({ type, isWriteOnly }) => !isWriteOnly && ['number', 'switch', 'boolean'].includes(type))
-      .map(({ name }) => [
-        name,
-        Number(state[name] === 'ON' || (state[name] === 'OFF' ? 0 : (state[name] ?? Number.NaN))),
-      ]);
+      .map(({ name }) => [name, toSample(state[name])]);
   }
 
   #sample(): void {
@@ -65,13 +68,15 @@ export class History {
     for (const device of this.#gateway.devices.all) {
       for (const [name, value] of this.#readings(device)) {
         const key = `${device.key} ${name}`;
-        const known = this.#rings.get(key);
-        if (rings.size >= MOST_SERIES || (!known && Number.isNaN(value))) continue;
-        const ring = known ?? new Float32Array(SAMPLES).fill(Number.NaN);
-        ring[this.#count % SAMPLES] = value;
+        const existing = this.#rings.get(key);
+        if (rings.size >= MAX_SERIES || (!existing && Number.isNaN(value))) continue;
+        const ring = existing ?? new Float32Array(SAMPLES).fill(Number.NaN);
+        ring[this.#sampleCount % SAMPLES] = value;
         rings.set(key, ring);
       }
     }
-    [this.#rings, this.#count, this.#sampledAt] = [rings, this.#count + 1, this.#gateway.clock.elapsed()];
+    this.#rings = rings;
+    this.#sampleCount++;
+    this.#sampledAt = this.#gateway.clock.elapsed();
   }
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 
-/** A request that is turned away, with its status. */
+/** An error that is sent as a response with this HTTP status. */
 export class Refusal extends Error {
   readonly status: number;
 
