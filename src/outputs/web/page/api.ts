@@ -1,14 +1,14 @@
-/** Calls to the gateway. Every address is relative, so that the page works under any prefix. */
-import type { Response as Answer } from '../../../core/requests.js';
+/** Calls to the gateway. Every URL is relative, so that the page works under any prefix. */
+import type { Response as RequestResponse } from '../../../core/requests.js';
 import { Signal } from './signal.js';
 
-/** Three of the gateway's beats. */
-const LOST_AFTER = 10_000;
-const RETRY_AFTER = 1000;
+/** Long enough for three of the gateway's heartbeats. */
+const STREAM_TIMEOUT_MS = 10_000;
+const RECONNECT_DELAY_MS = 1000;
 
 export const connection = new Signal<'connecting' | 'open' | 'lost' | 'locked'>('connecting');
 
-export class CallError extends Error {
+export class ApiError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -22,10 +22,8 @@ export function messageOf(error: unknown): string {
 }
 
 export function setPassword(password: string): void {
-  sessionStorage.setItem(
-    'hearthgate',
-    `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(`:${password}`)))}`,
-  );
+  const utf8 = new TextEncoder().encode(`:${password}`);
+  sessionStorage.setItem('hearthgate', `Basic ${btoa(String.fromCharCode(...utf8))}`);
   connection.value = 'connecting';
 }
 
@@ -38,28 +36,28 @@ async function fetchApi(path: string, init: RequestInit): Promise<Response> {
   const response = await fetch(`api/${path}`, { ...init, headers: authorization ? { authorization } : {} });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  // A proxy's own 401 has no `error`, and no password of ours would mend it.
+  // A proxy's own 401 has no `error`, and asking for the gateway's password would not help.
   if (response.status === 401 && error) connection.value = 'locked';
-  throw new CallError(response.status, error ?? response.statusText);
+  throw new ApiError(response.status, error ?? response.statusText);
 }
 
-export async function call<Content>(method: string, path: string, body?: object): Promise<Content> {
+export async function callApi<Content>(method: string, path: string, body?: object): Promise<Content> {
   return (await fetchApi(path, { method, body: body && JSON.stringify(body) })).json();
 }
 
-/** Gives the data of the response, or throws its error. */
+/** Returns the data of the response, or throws its error. */
 export async function request<Data>(name: string, fields: object): Promise<Data> {
-  const answer = await call<Answer & { data: Data }>('POST', `request/${name}`, fields);
-  if (!answer.ok) throw new Error(answer.error);
-  return answer.data;
+  const response = await callApi<RequestResponse & { data: Data }>('POST', `request/${name}`, fields);
+  if (!response.ok) throw new Error(response.error);
+  return response.data;
 }
 
 async function readStream<Message>(
   path: string,
   abort: AbortController,
-  hear: (message: Message) => void,
+  onMessage: (message: Message) => void,
 ): Promise<void> {
-  let timer = setTimeout(() => abort.abort(), LOST_AFTER);
+  let timer = setTimeout(() => abort.abort(), STREAM_TIMEOUT_MS);
   try {
     const reader = (await fetchApi(path, { signal: abort.signal })).body
       ?.pipeThrough(new TextDecoderStream())
@@ -67,26 +65,31 @@ async function readStream<Message>(
     let rest = '';
     for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
       clearTimeout(timer);
-      timer = setTimeout(() => abort.abort(), LOST_AFTER);
+      timer = setTimeout(() => abort.abort(), STREAM_TIMEOUT_MS);
       const messages = (rest + chunk.value).split('\n\n');
       rest = messages.pop() ?? '';
-      for (const message of messages) hear(JSON.parse(message.slice('data: '.length)));
+      for (const message of messages) onMessage(JSON.parse(message.slice('data: '.length)));
     }
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** Follows a stream of events, and opens it again when it breaks or falls silent. Gives the function that ends it. */
-export function follow<Message>(path: string, hear: (message: Message) => void, onLost = (): void => {}): () => void {
-  let [abort, hasEnded] = [new AbortController(), false];
+/** Reads server-sent events, and reconnects after an error or a timeout. Returns a function that unsubscribes. */
+export function subscribe<Message>(
+  path: string,
+  onMessage: (message: Message) => void,
+  onLost = (): void => {},
+): () => void {
+  let abort = new AbortController();
+  let hasEnded = false;
   const open = async (): Promise<void> => {
     if (hasEnded) return;
     abort = new AbortController();
-    await readStream(path, abort, hear).catch(() => {});
+    await readStream(path, abort, onMessage).catch(() => {});
     if (hasEnded || connection.value === 'locked') return;
     onLost();
-    setTimeout(open, RETRY_AFTER);
+    setTimeout(open, RECONNECT_DELAY_MS);
   };
   void open();
   return () => {

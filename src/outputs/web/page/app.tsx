@@ -1,17 +1,16 @@
-import type { TargetedEvent } from 'preact';
-import { type JSX, render } from 'preact';
+import { type JSX, render, type TargetedEvent } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { DeviceView } from '../views.js';
 import { connection, hasPassword, setPassword } from './api.js';
 import { DevicePage } from './device.js';
-import { House } from './house.js';
-import { ErrorNote } from './note.js';
-import { Ports } from './ports.js';
+import { ErrorNote } from './error-note.js';
+import { HousePage } from './house.js';
+import { PortsPage } from './ports.js';
 import { SchemaPage } from './schema.js';
 import { Signal, useSignal } from './signal.js';
-import { devices, followHouse, inbox, ports, schemaError } from './store.js';
+import { devices, inbox, ports, schemaError, subscribeToUpdates } from './store.js';
 import { TrafficPage } from './traffic.js';
-import { LANGUAGES, language, t } from './words.js';
+import { LANGUAGES, language, t } from './translations.js';
 
 const TABS = [
   ['', 'House'],
@@ -26,9 +25,9 @@ addEventListener('hashchange', () => {
   scrollTo(0, 0);
 });
 
-function Top({ page }: { page: string }): JSX.Element {
-  const attention = useSignal(inbox).length + useSignal(ports).filter(({ status }) => status === 'offline').length;
-  const speak = ({ currentTarget }: TargetedEvent<HTMLSelectElement>): void => {
+function Navigation({ page }: { page: string }): JSX.Element {
+  const attentionCount = useSignal(inbox).length + useSignal(ports).filter(({ status }) => status === 'offline').length;
+  const changeLanguage = ({ currentTarget }: TargetedEvent<HTMLSelectElement>): void => {
     localStorage.setItem('hearthgate-language', currentTarget.value);
     language.value = currentTarget.value;
   };
@@ -38,10 +37,10 @@ function Top({ page }: { page: string }): JSX.Element {
       {TABS.map(([path, name]) => (
         <a key={path} href={`#/${path}`} aria-current={path === (page === 'device' ? '' : page) ? 'page' : undefined}>
           {t(name)}
-          {path === 'ports' && attention > 0 && <span class="count">{attention}</span>}
+          {path === 'ports' && attentionCount > 0 && <span class="count">{attentionCount}</span>}
         </a>
       ))}
-      <select aria-label={t('Language')} value={language.value} onChange={speak}>
+      <select aria-label={t('Language')} value={language.value} onChange={changeLanguage}>
         {LANGUAGES.map((tag) => (
           <option key={tag} value={tag}>
             {tag.toUpperCase()}
@@ -73,39 +72,43 @@ function SignIn(): JSX.Element {
   );
 }
 
-function Page({ page, id, all }: { page: string; id: string; all: readonly DeviceView[] }): JSX.Element {
+function Page({ page, id, deviceList }: { page: string; id: string; deviceList: readonly DeviceView[] }): JSX.Element {
   if (page === 'traffic') return <TrafficPage />;
   if (page === 'schema') return <SchemaPage />;
-  if (page === 'ports' || (all.length === 0 && page === '')) return <Ports />;
-  if (page !== 'device') return <House devices={all} />;
-  const device = all.find((each) => encodeURIComponent(each.id) === id);
+  if (page === 'ports' || (deviceList.length === 0 && page === '')) return <PortsPage />;
+  if (page !== 'device') return <HousePage devices={deviceList} />;
+  const device = deviceList.find((each) => encodeURIComponent(each.id) === id);
   return device ? <DevicePage key={id} device={device} /> : <p class="muted">{t('There is no such device.')}</p>;
 }
 
 function App(): JSX.Element {
-  const [status, all, tag, fault] = [
-    useSignal(connection),
-    useSignal(devices),
-    useSignal(language),
-    useSignal(schemaError),
-  ];
+  const status = useSignal(connection);
+  const deviceList = useSignal(devices);
+  const languageTag = useSignal(language);
+  const error = useSignal(schemaError);
   const [, page = '', id = ''] = useSignal(route).split('/');
   const isLocked = status === 'locked';
-  useEffect(() => (isLocked ? undefined : followHouse()), [isLocked]);
-  document.documentElement.lang = tag;
+  useEffect(() => (isLocked ? undefined : subscribeToUpdates()), [isLocked]);
+  document.documentElement.lang = languageTag;
   return (
     <>
       <div class="top">
-        <Top page={page} />
+        <Navigation page={page} />
         {status === 'lost' && (
           <p class="banner" role="alert">
             {t('The gateway does not answer. What you see may be old.')}
           </p>
         )}
       </div>
-      <main key={tag} class={status}>
-        <ErrorNote text={fault} />
-        {isLocked ? <SignIn /> : all ? <Page page={page} id={id} all={all} /> : <p class="muted">{t('Connecting…')}</p>}
+      <main key={languageTag} class={status}>
+        <ErrorNote text={error} />
+        {isLocked ? (
+          <SignIn />
+        ) : deviceList ? (
+          <Page page={page} id={id} deviceList={deviceList} />
+        ) : (
+          <p class="muted">{t('Connecting…')}</p>
+        )}
       </main>
     </>
   );

@@ -1,60 +1,63 @@
-/** A control for each type of channel. None knows a driver. */
+/** A control for each type of channel. No control is specific to a driver. */
 import type { GenericEventHandler, InputEventHandler, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Channel, Value } from '../../../core/devices/feature.js';
-import { shown, word } from './format.js';
-import { command, type Live } from './store.js';
-import { t, translate } from './words.js';
+import { formatEnumValue, formatValue } from './format.js';
+import { t } from './translations.js';
 
-/** Several presses of + make one command. */
-const STEPS_SETTLE = 600;
+/** Presses of + or − that follow each other within this time are sent as one command. */
+const STEP_DEBOUNCE_MS = 600;
 
-interface Props {
+interface ControlProps {
   readonly channel: Channel;
   readonly label: string;
-  /** What the hardware said. */
+  /** The value that the device reported. */
   readonly value: Value;
-  /** What has been asked for and is pending, or else the same. */
-  readonly asked: Value;
+  /** The value of a pending command, or else the same as `value`. */
+  readonly requested: Value;
   send(value: Value): void;
 }
 
-function Toggle({ channel, label, value, send }: Props): JSX.Element {
+function Toggle({ channel, label, value, send }: ControlProps): JSX.Element {
   const isOn = value === 'ON' || value === true;
-  const flip = (): void => send(channel.type === 'switch' ? (isOn ? 'OFF' : 'ON') : !isOn);
-  return <button type="button" class="toggle" role="switch" aria-checked={isOn} aria-label={label} onClick={flip} />;
+  const toggle = (): void => send(channel.type === 'switch' ? (isOn ? 'OFF' : 'ON') : !isOn);
+  return <button type="button" class="toggle" role="switch" aria-checked={isOn} aria-label={label} onClick={toggle} />;
 }
 
-/** For a state that is not known, or is no more than what it was last told. */
-function Words({ channel, label, value, send }: Props): JSX.Element {
+/** A button for each value, so that any value can be sent when the state is unknown or only assumed. */
+function ButtonGroup({ channel, label, value, send }: ControlProps): JSX.Element {
   return (
-    <fieldset class="words" aria-label={label}>
+    <fieldset class="button-group" aria-label={label}>
       {(channel.values ?? ['OFF', 'ON']).map((each) => (
         <button key={each} type="button" aria-pressed={each === value} onClick={() => send(each)}>
-          {word(each)}
+          {formatEnumValue(each)}
         </button>
       ))}
     </fieldset>
   );
 }
 
-function Choice({ channel, label, asked, send }: Props): JSX.Element {
+function Dropdown({ channel, label, requested, send }: ControlProps): JSX.Element {
   return (
-    <select aria-label={label} value={String(asked ?? '')} onChange={({ currentTarget }) => send(currentTarget.value)}>
-      {asked === null && <option value="">–</option>}
+    <select
+      aria-label={label}
+      value={String(requested ?? '')}
+      onChange={({ currentTarget }) => send(currentTarget.value)}
+    >
+      {requested === null && <option value="">–</option>}
       {channel.values?.map((each) => (
         <option key={each} value={each}>
-          {word(each)}
+          {formatEnumValue(each)}
         </option>
       ))}
     </select>
   );
 }
 
-/** Keeps what is being typed from being overwritten by news. */
+/** Holds the text that is being typed, so that an update from the gateway does not overwrite it. */
 function useDraft(
-  asked: Value,
-  send: Props['send'],
+  requested: Value,
+  send: ControlProps['send'],
 ): {
   value: string;
   onInput: InputEventHandler<HTMLInputElement>;
@@ -64,7 +67,7 @@ function useDraft(
   const [draft, set] = useState<string>();
   return {
     set,
-    value: draft ?? (typeof asked === 'object' && asked ? JSON.stringify(asked) : String(asked ?? '')),
+    value: draft ?? (typeof requested === 'object' && requested ? JSON.stringify(requested) : String(requested ?? '')),
     onInput: ({ currentTarget }) => set(currentTarget.value),
     onChange: ({ currentTarget }) => {
       if (currentTarget.value !== '' || currentTarget.type === 'text') send(currentTarget.value);
@@ -73,8 +76,8 @@ function useDraft(
   };
 }
 
-function Slider({ channel, label, asked, send }: Props): JSX.Element {
-  const { set: _set, ...field } = useDraft(asked, send);
+function Slider({ channel, label, requested, send }: ControlProps): JSX.Element {
+  const { set: _set, ...field } = useDraft(requested, send);
   return (
     <span class="slider">
       <input
@@ -86,7 +89,7 @@ function Slider({ channel, label, asked, send }: Props): JSX.Element {
         value={field.value || channel.min}
       />
       <output>
-        {shown({ ...channel, unit: channel.unit === '%' ? '%' : '' }, field.value ? Number(field.value) : null)}
+        {formatValue({ ...channel, unit: channel.unit === '%' ? '%' : '' }, field.value ? Number(field.value) : null)}
       </output>
     </span>
   );
@@ -95,37 +98,37 @@ function Slider({ channel, label, asked, send }: Props): JSX.Element {
 function Stepper({
   channel: { min = -Infinity, max = Infinity, step = 1, unit },
   label,
-  asked,
+  requested,
   send,
-}: Props): JSX.Element {
-  const { set, ...field } = useDraft(asked, send);
+}: ControlProps): JSX.Element {
+  const { set, ...field } = useDraft(requested, send);
   const timer = useRef(0);
-  const nudge = (steps: number): void => {
+  const stepBy = (steps: number): void => {
     const next = Math.min(max, Math.max(min, Number((Number(field.value) + steps * step).toFixed(3))));
     set(String(next));
     clearTimeout(timer.current);
     timer.current = window.setTimeout(() => {
       send(next);
       set(undefined);
-    }, STEPS_SETTLE);
+    }, STEP_DEBOUNCE_MS);
   };
   return (
     <span class="stepper">
-      <button type="button" aria-label={`${label}: ${t('Less')}`} onClick={() => nudge(-1)}>
+      <button type="button" aria-label={`${label}: ${t('Less')}`} onClick={() => stepBy(-1)}>
         −
       </button>
       <input inputMode="decimal" aria-label={label} placeholder="–" {...field} />
       <span class="unit">{unit}</span>
-      <button type="button" aria-label={`${label}: ${t('More')}`} onClick={() => nudge(1)}>
+      <button type="button" aria-label={`${label}: ${t('More')}`} onClick={() => stepBy(1)}>
         +
       </button>
     </span>
   );
 }
 
-function Field({ channel, label, asked, send }: Props): JSX.Element {
+function TextField({ channel, label, requested, send }: ControlProps): JSX.Element {
   const isTime = channel.type === 'time';
-  const { set: _set, ...field } = useDraft(isTime && asked ? String(asked).slice(0, 16) : asked, send);
+  const { set: _set, ...field } = useDraft(isTime && requested ? String(requested).slice(0, 16) : requested, send);
   const placeholder =
     channel.type === 'object' ? `{${channel.fields?.map(({ name }) => `"${name}": …`).join(', ')}}` : undefined;
   return isTime ? (
@@ -135,16 +138,17 @@ function Field({ channel, label, asked, send }: Props): JSX.Element {
   );
 }
 
+/** Converts hue and saturation to `#rrggbb`, at full brightness. */
 function hexOf(color: Value): string {
   const { h = 0, s = 0 }: { h?: Value; s?: Value } = typeof color === 'object' && color && 'h' in color ? color : {};
-  const part = (turn: number): number => {
-    const k = (turn + Number(h) / 60) % 6;
+  const component = (offset: number): number => {
+    const k = (offset + Number(h) / 60) % 6;
     return Math.round(255 * (1 - (Number(s) / 100) * Math.max(0, Math.min(k, 4 - k, 1))));
   };
-  return `#${[5, 3, 1].map((turn) => part(turn).toString(16).padStart(2, '0')).join('')}`;
+  return `#${[5, 3, 1].map((offset) => component(offset).toString(16).padStart(2, '0')).join('')}`;
 }
 
-function Colour({ label, value, send }: Props): JSX.Element {
+function ColorPicker({ label, value, send }: ControlProps): JSX.Element {
   return (
     <input
       type="color"
@@ -155,7 +159,7 @@ function Colour({ label, value, send }: Props): JSX.Element {
   );
 }
 
-function Action({ label, send }: Props): JSX.Element {
+function ActionButton({ label, send }: ControlProps): JSX.Element {
   return (
     <button type="button" aria-label={label} onClick={() => send(true)}>
       {t('Run')}
@@ -163,55 +167,24 @@ function Action({ label, send }: Props): JSX.Element {
   );
 }
 
-function Readout({ channel, value }: Props): JSX.Element {
+function Readout({ channel, value }: ControlProps): JSX.Element {
   return (
     <output class={channel.quantity === 'problem' && value === true ? 'bad' : undefined}>
-      {shown(channel, value)}
+      {formatValue(channel, value)}
     </output>
   );
 }
 
-function controlFor(
+export function controlFor(
   { writable, type, name, unit, min, max, assumed }: Channel,
   value: Value,
-): (props: Props) => JSX.Element {
+): (props: ControlProps) => JSX.Element {
   if (!writable) return Readout;
-  if (type === 'switch' && (assumed || value === null)) return Words;
+  if (type === 'switch' && (assumed || value === null)) return ButtonGroup;
   if (type === 'switch' || type === 'boolean') return Toggle;
-  if (type === 'enum') return name.startsWith('state') ? Words : Choice;
+  if (type === 'enum') return name.startsWith('state') ? ButtonGroup : Dropdown;
   if (type === 'number')
     return (unit === '%' || unit === 'mired') && Number(max) - Number(min) < 1000 ? Slider : Stepper;
-  return type === 'action' ? Action : type === 'color' ? Colour : Field;
-}
-
-export function Row({
-  id,
-  channel,
-  live: { state, outcome },
-}: {
-  id: string;
-  channel: Channel;
-  live: Live;
-}): JSX.Element {
-  const [label, value] = [translate(channel.label), state[channel.name] ?? null];
-  const asked = outcome?.status === 'pending' ? (outcome.values[channel.name] ?? value) : value;
-  const Control = controlFor(channel, value);
-  return (
-    <div class="row">
-      <span class="label">
-        {label} {channel.assumed && <small>{t('assumed')}</small>}
-      </span>
-      <Control {...{ channel, label, value, asked }} send={(wanted) => void command(id, { [channel.name]: wanted })} />
-    </div>
-  );
-}
-
-/** How the last command went, or else that the device is offline. */
-export function Badge({ live: { outcome, available } }: { live: Live }): JSX.Element {
-  const status = outcome?.status ?? (available ? undefined : 'offline');
-  return (
-    <span role="status" class={status && `badge ${status}`}>
-      {status && t(status)}
-    </span>
-  );
+  if (type === 'action') return ActionButton;
+  return type === 'color' ? ColorPicker : TextField;
 }

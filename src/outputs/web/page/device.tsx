@@ -2,43 +2,48 @@ import type { JSX, TargetedEvent } from 'preact';
 import type { Channel, Feature } from '../../../core/devices/feature.js';
 import type { DeviceView } from '../views.js';
 import { request } from './api.js';
-import { Badge, Row } from './controls.js';
-import { moment } from './format.js';
-import { ErrorNote } from './note.js';
-import { LastDay } from './plot.js';
-import { hasOwnWeek, Schedule } from './schedules.js';
+import { ChannelRow } from './channel-row.js';
+import { ErrorNote } from './error-note.js';
+import { formatTime } from './format.js';
+import { HistoryPanel } from './history.js';
+import { hasScheduleChannel, SchedulePanel } from './schedules.js';
 import { useSignal } from './signal.js';
-import { command, devices, liveOf } from './store.js';
+import { StatusBadge } from './status-badge.js';
+import { devices, liveDevice, sendCommand } from './store.js';
 import { useTask } from './task.js';
-import { t } from './words.js';
+import { t } from './translations.js';
 
-/** Less what has no value to show and cannot be sent alone, and what the picture of the week shows. */
+/**
+ * The channels that get a row. That leaves out events, write-only channels that only go with a feature's first
+ * channel, and the channels that the week editor shows.
+ */
 function channelsIn(device: DeviceView, category: Feature['category']): Channel[] {
   return device.features
     .flatMap((feature) =>
       feature.category === category ? feature.channels.filter((each, n) => n === 0 || !each.isWriteOnly) : [],
     )
     .filter(
-      ({ type, name }) => type !== 'event' && !(hasOwnWeek(device) && /^schedule$|_\d+_(time|setpoint)$/.test(name)),
+      ({ type, name }) =>
+        type !== 'event' && !(hasScheduleChannel(device) && /^schedule$|_\d+_(time|setpoint)$/.test(name)),
     );
 }
 
-function Labels({ device }: { device: DeviceView }): JSX.Element {
+function RenameForm({ device }: { device: DeviceView }): JSX.Element {
   const task = useTask();
   const { id, name, area } = device;
   const submit = (event: TargetedEvent<HTMLFormElement>): void => {
     event.preventDefault();
-    const typed = Object.fromEntries(
+    const entered = Object.fromEntries(
       [...new FormData(event.currentTarget)].map(([key, value]) => [key, String(value).trim() || null]),
     );
-    // A name that is left alone may be a template, which must stay one.
+    // Send only what changed: the name in the schema may be a template, which the displayed name would replace.
     const changes = Object.entries({ name, area }).flatMap(([key, old]) =>
-      typed[key] === old ? [] : [[key, typed[key]]],
+      entered[key] === old ? [] : [[key, entered[key]]],
     );
     task.run(async () => {
       const renamed = await request<{ id: string }>('rename', {
         id,
-        new_id: typed.id ?? id,
+        new_id: entered.id ?? id,
         ...Object.fromEntries(changes),
       });
       location.replace(`#/device/${encodeURIComponent(renamed.id)}`);
@@ -82,50 +87,52 @@ function Labels({ device }: { device: DeviceView }): JSX.Element {
 }
 
 export function DevicePage({ device }: { device: DeviceView }): JSX.Element {
-  const live = useSignal(liveOf(device.id));
+  const live = useSignal(liveDevice(device.id));
   const rows = (category: Feature['category']): JSX.Element[] =>
     channelsIn(device, category).map((channel) => (
-      <Row key={channel.name} id={device.id} channel={channel} live={live} />
+      <ChannelRow key={channel.name} id={device.id} channel={channel} live={live} />
     ));
-  const [daily, settings, health] = [rows(undefined), rows('config'), rows('diagnostic')];
+  const mainRows = rows(undefined);
+  const settingRows = rows('config');
+  const diagnosticRows = rows('diagnostic');
   return (
     <>
       <header class="title">
         <h1>{device.name}</h1>
-        <Badge live={live} />
+        <StatusBadge live={live} />
         <p class="muted">
           {[device.area, device.manufacturer, device.model, device.address].filter(Boolean).join(' · ')}
         </p>
       </header>
       <ErrorNote text={live.outcome?.error} />
       <div class="panels">
-        {daily.length > 0 && (
+        {mainRows.length > 0 && (
           <section class="card">
             <h2>{t('Now')}</h2>
-            {daily}
+            {mainRows}
           </section>
         )}
-        {settings.length > 0 && (
+        {settingRows.length > 0 && (
           <section class="card">
             <h2>{t('Settings')}</h2>
-            {settings}
+            {settingRows}
           </section>
         )}
-        <section class="card" hidden={!live.last_seen && live.available && health.length === 0}>
+        <section class="card" hidden={!live.last_seen && live.available && diagnosticRows.length === 0}>
           <h2>{t('Health')}</h2>
           <div class="row">
             <span class="label">{t('Last heard')}</span>
-            <output>{moment(live.last_seen)}</output>
+            <output>{formatTime(live.last_seen)}</output>
           </div>
-          {health}
-          <button type="button" onClick={() => void command(device.id, {}, 'get')}>
+          {diagnosticRows}
+          <button type="button" onClick={() => void sendCommand(device.id, {}, 'get')}>
             {t('Ask the device')}
           </button>
         </section>
       </div>
-      <Schedule device={device} />
-      <LastDay device={device} />
-      <Labels device={device} />
+      <SchedulePanel device={device} />
+      <HistoryPanel device={device} />
+      <RenameForm device={device} />
     </>
   );
 }

@@ -1,20 +1,22 @@
 import type { Channel, Value } from '../../../core/devices/feature.js';
-import { language, t, translate } from './words.js';
+import { language, t, translate } from './translations.js';
 
-const formats = new Map<string, Intl.NumberFormat>();
+const numberFormats = new Map<string, Intl.NumberFormat>();
 
-export function number(value: number): string {
-  const format = formats.get(language.value) ?? new Intl.NumberFormat(language.value, { maximumFractionDigits: 2 });
-  formats.set(language.value, format);
+export function formatNumber(value: number): string {
+  const format =
+    numberFormats.get(language.value) ?? new Intl.NumberFormat(language.value, { maximumFractionDigits: 2 });
+  numberFormats.set(language.value, format);
   return format.format(value);
 }
 
-export function word(value: string): string {
+/** Translates a value such as `fan_only` or `LOCK`, and makes it readable: `fan only`, `Lock`. */
+export function formatEnumValue(value: string): string {
   const translated = translate(value).replaceAll('_', ' ');
   return /^[A-Z]+$/.test(translated) ? translated.charAt(0) + translated.slice(1).toLowerCase() : translated;
 }
 
-export function moment(iso: string | null): string {
+export function formatTime(iso: string | null): string {
   if (!iso) return '–';
   const isToday = new Date(iso).toDateString() === new Date().toDateString();
   return new Date(iso).toLocaleString(language.value, {
@@ -24,10 +26,11 @@ export function moment(iso: string | null): string {
   });
 }
 
-export function shown({ type, unit }: Channel, value: Value | undefined): string {
+export function formatValue({ type, unit }: Channel, value: Value | undefined): string {
   if (value === null || value === undefined) return '–';
-  if (typeof value === 'number') return `${number(value)} ${unit ?? ''}`.trim();
+  if (typeof value === 'number') return `${formatNumber(value)} ${unit ?? ''}`.trim();
   if (typeof value === 'boolean') return t(value ? 'yes' : 'no');
   if (typeof value === 'object') return JSON.stringify(value);
-  return type === 'time' ? moment(value) : type === 'text' ? value : word(value);
+  if (type === 'time') return formatTime(value);
+  return type === 'text' ? value : formatEnumValue(value);
 }

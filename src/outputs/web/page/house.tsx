@@ -2,41 +2,42 @@ import type { JSX, TargetedEvent } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Channel } from '../../../core/devices/feature.js';
 import type { DeviceView } from '../views.js';
-import { Badge, Row } from './controls.js';
-import { ErrorNote } from './note.js';
+import { ChannelRow } from './channel-row.js';
+import { ErrorNote } from './error-note.js';
 import { Signal, useSignal } from './signal.js';
-import { liveOf } from './store.js';
-import { language, t } from './words.js';
+import { StatusBadge } from './status-badge.js';
+import { liveDevice } from './store.js';
+import { language, t } from './translations.js';
 
-const ROWS_ON_A_CARD = 3;
+const MAX_CARD_ROWS = 3;
 
 const query = new Signal('');
 
-/** What is used daily. The rest is on the device's own page. */
-function headline({ features }: DeviceView): Channel[] {
-  const daily = features.flatMap(({ category, channels }) =>
+/** The first few channels that are not settings or diagnostics. The device's own page has the rest. */
+function cardChannels({ features }: DeviceView): Channel[] {
+  const mainChannels = features.flatMap(({ category, channels }) =>
     category ? [] : channels.filter((each, n) => n === 0 || !each.isWriteOnly),
   );
   const rank = ({ name }: Channel): number => (name === 'temperature' ? 0 : 1);
-  return daily
+  return mainChannels
     .filter(({ type }) => !/event|object|list/.test(type))
     .sort((a, b) => rank(a) - rank(b))
-    .slice(0, ROWS_ON_A_CARD);
+    .slice(0, MAX_CARD_ROWS);
 }
 
-function Card({ device }: { device: DeviceView }): JSX.Element {
-  const live = useSignal(liveOf(device.id));
-  const channels = headline(device);
+function DeviceCard({ device }: { device: DeviceView }): JSX.Element {
+  const live = useSignal(liveDevice(device.id));
+  const channels = cardChannels(device);
   return (
-    <article class={live.available ? 'card' : 'card away'} aria-label={device.name}>
+    <article class={live.available ? 'card' : 'card unavailable'} aria-label={device.name}>
       <header>
         <h3>
           <a href={`#/device/${encodeURIComponent(device.id)}`}>{device.name}</a>
         </h3>
-        <Badge live={live} />
+        <StatusBadge live={live} />
       </header>
       {channels.map((channel) => (
-        <Row key={channel.name} id={device.id} channel={channel} live={live} />
+        <ChannelRow key={channel.name} id={device.id} channel={channel} live={live} />
       ))}
       {channels.length === 0 && <p class="muted">{device.model}</p>}
       <ErrorNote text={live.outcome?.error} />
@@ -44,41 +45,48 @@ function Card({ device }: { device: DeviceView }): JSX.Element {
   );
 }
 
-function plain(text: string): string {
+function normalizeForSearch(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
 }
 
-/** A part of something, such as a zone's valve, is where that is. What can be commanded comes first. */
-function byArea(devices: readonly DeviceView[]): [area: string, cards: { text: string; card: JSX.Element }[]][] {
+interface SearchableCard {
+  readonly searchText: string;
+  readonly card: JSX.Element;
+}
+
+/** A device without an area is shown in its parent's area. In each area, devices that take commands come first. */
+function cardsByArea(devices: readonly DeviceView[]): [area: string, cards: SearchableCard[]][] {
   const byId = new Map(devices.map((device) => [device.id, device]));
   const areaOf = (device: DeviceView | undefined): string =>
     device ? (device.area ?? areaOf(byId.get(device.parent ?? ''))) : '';
-  const isPassive = (device: DeviceView): number => Number(!headline(device).some(({ writable }) => writable));
+  const readOnlyRankOf = (device: DeviceView): number => Number(!cardChannels(device).some(({ writable }) => writable));
   const { compare } = new Intl.Collator(language.value, { numeric: true });
   const rows = devices
-    .map((device) => ({ device, area: areaOf(device), passive: isPassive(device) }))
+    .map((device) => ({ device, area: areaOf(device), readOnlyRank: readOnlyRankOf(device) }))
     .sort(
       (a, b) =>
         Number(!a.area) - Number(!b.area) ||
         compare(a.area, b.area) ||
-        a.passive - b.passive ||
+        a.readOnlyRank - b.readOnlyRank ||
         compare(a.device.name, b.device.name),
     );
-  const areas = new Map<string, { text: string; card: JSX.Element }[]>();
+  const areas = new Map<string, SearchableCard[]>();
   for (const { device, area } of rows) {
-    const text = plain([device.name, device.id, area, device.model, device.address, device.port].join(' '));
+    const fields = [device.name, device.id, area, device.model, device.address, device.port];
+    const searchText = normalizeForSearch(fields.join(' '));
     const cards = areas.get(area) ?? [];
-    // The same element each time, so that a search does not draw its card again.
-    cards.push({ text, card: <Card key={device.id} device={device} /> });
+    // The element is created once, so that a search does not render the card again.
+    cards.push({ searchText, card: <DeviceCard key={device.id} device={device} /> });
     areas.set(area, cards);
   }
   return [...areas];
 }
 
-export function House({ devices }: { devices: readonly DeviceView[] }): JSX.Element {
-  const words = plain(useSignal(query)).split(/\s+/);
-  const areas = useMemo(() => byArea(devices), [devices])
-    .map(([area, cards]) => [area, cards.filter(({ text }) => words.every((word) => text.includes(word)))] as const)
+export function HousePage({ devices }: { devices: readonly DeviceView[] }): JSX.Element {
+  const words = normalizeForSearch(useSignal(query)).split(/\s+/);
+  const isMatch = ({ searchText }: SearchableCard): boolean => words.every((word) => searchText.includes(word));
+  const areas = useMemo(() => cardsByArea(devices), [devices])
+    .map(([area, cards]) => [area, cards.filter(isMatch)] as const)
     .filter(([, cards]) => cards.length > 0);
   const search = ({ currentTarget }: TargetedEvent<HTMLInputElement>): void => {
     query.value = currentTarget.value;

@@ -1,16 +1,20 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { InboxEntry, PortView, SerialPortView } from '../views.js';
-import { call, request } from './api.js';
-import { moment, number, word } from './format.js';
-import { MapPicture, type NetworkMap } from './map.js';
-import { ErrorNote } from './note.js';
+import { callApi, request } from './api.js';
+import { ErrorNote } from './error-note.js';
+import { formatEnumValue, formatNumber, formatTime } from './format.js';
+import { type NetworkMap, NetworkMapView } from './network-map.js';
 import { useSignal } from './signal.js';
 import { inbox, ports } from './store.js';
 import { useTask } from './task.js';
-import { t } from './words.js';
+import { t } from './translations.js';
 
-function Port({ port: { id, driver, status, detail, message, counters, requests } }: { port: PortView }): JSX.Element {
+function PortCard({
+  port: { id, driver, status, detail, message, counters, requests },
+}: {
+  port: PortView;
+}): JSX.Element {
   const [map, setMap] = useState<NetworkMap>();
   const task = useTask();
   const percent = /(\d+) %/.exec(message ?? '')?.[1];
@@ -38,8 +42,8 @@ function Port({ port: { id, driver, status, detail, message, counters, requests 
       {percent && !detail && <progress max="100" value={percent} />}
       {Object.entries(counters).map(([name, count]) => (
         <div key={name} class="row">
-          <span class="label">{word(name)}</span>
-          <output>{number(count)}</output>
+          <span class="label">{formatEnumValue(name)}</span>
+          <output>{formatNumber(count)}</output>
         </div>
       ))}
       <div class="fields">
@@ -51,12 +55,12 @@ function Port({ port: { id, driver, status, detail, message, counters, requests 
           button(t('Form a new network'), startAfresh, true)}
       </div>
       <ErrorNote text={task.error} />
-      {map && <MapPicture map={map} />}
+      {map && <NetworkMapView map={map} />}
     </section>
   );
 }
 
-function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: InboxEntry }): JSX.Element {
+function InboxItem({ entry: { port, address, model, last_seen } }: { entry: InboxEntry }): JSX.Element {
   const task = useTask();
   const decide = (name: string) => (): void => task.run(() => request(name, { port, address }));
   return (
@@ -64,7 +68,7 @@ function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: 
       <p>
         {model} <code>{address}</code>{' '}
         <small>
-          {port} · {moment(last_seen)}
+          {port} · {formatTime(last_seen)}
         </small>
       </p>
       <button type="button" class="primary" disabled={task.isBusy} onClick={decide('approve')}>
@@ -78,51 +82,52 @@ function Waiting({ stranger: { port, address, model, last_seen } }: { stranger: 
   );
 }
 
-function linesFor({ path, maker, drivers }: SerialPortView, n: number): string {
+function portYaml({ path, maker, drivers }: SerialPortView, n: number): string {
   const hint = drivers.length === 1 ? '' : ' # or zigbee, velbus, mk8900, cul';
   return `  - id: stick_${n + 1}${maker ? ` # ${maker}` : ''}\n    driver: ${drivers[0] ?? 'evohome'}${hint}\n    path: ${path}\n`;
 }
 
-function FirstPort(): JSX.Element {
+function NoPortsHelp(): JSX.Element {
   const [found, setFound] = useState<readonly SerialPortView[]>();
-  useEffect(() => void call<SerialPortView[]>('GET', 'serial-ports').then(setFound, () => setFound([])), []);
+  useEffect(() => void callApi<SerialPortView[]>('GET', 'serial-ports').then(setFound, () => setFound([])), []);
   const shown = found?.length ? found : [{ path: '/dev/ttyUSB0', drivers: [] }];
   return (
     <section class="card wide">
       <p>
         {t('There are no ports yet. Add these lines to gateway.yaml, or to the add-on’s configuration, and restart.')}
       </p>
-      {found && <pre>{`ports:\n${shown.map(linesFor).join('')}`}</pre>}
+      {found && <pre>{`ports:\n${shown.map(portYaml).join('')}`}</pre>}
       {found?.length === 0 && <p class="note">{t('No serial ports were found. Is the stick plugged in?')}</p>}
     </section>
   );
 }
 
-export function Ports(): JSX.Element {
-  const [all, strangers] = [useSignal(ports), useSignal(inbox)];
-  if (all.length === 0) return <FirstPort />;
+export function PortsPage(): JSX.Element {
+  const portList = useSignal(ports);
+  const inboxEntries = useSignal(inbox);
+  if (portList.length === 0) return <NoPortsHelp />;
   return (
     <>
       <div class="panels">
-        {all.map((port) => (
-          <Port key={port.id} port={port} />
+        {portList.map((port) => (
+          <PortCard key={port.id} port={port} />
         ))}
       </div>
       <section class="card wide">
         <h2>{t('Inbox')}</h2>
         <p class="muted">
           {t(
-            strangers.length > 0
+            inboxEntries.length > 0
               ? 'These were heard, and are not in the schema. Some may be a neighbour’s.'
               : 'Nothing here yet.',
           )}
         </p>
         <ul>
-          {/* By address, so that a row does not move under the pointer when its device speaks. */}
-          {strangers
+          {/* Sorted by address, so that a row does not move under the pointer when its device is heard again. */}
+          {inboxEntries
             .toSorted((a, b) => a.address.localeCompare(b.address))
-            .map((stranger) => (
-              <Waiting key={stranger.port + stranger.address} stranger={stranger} />
+            .map((entry) => (
+              <InboxItem key={entry.port + entry.address} entry={entry} />
             ))}
         </ul>
       </section>

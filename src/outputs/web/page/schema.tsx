@@ -1,11 +1,11 @@
 import type { JSX, TargetedEvent } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { LineFault } from '../../../core/schema/schema.js';
-import { CallError, call } from './api.js';
-import { ErrorNote } from './note.js';
+import { ApiError, callApi } from './api.js';
+import { ErrorNote } from './error-note.js';
 import { Signal, useSignal } from './signal.js';
 import { useTask } from './task.js';
-import { t } from './words.js';
+import { t } from './translations.js';
 
 interface Draft {
   readonly text: string;
@@ -13,7 +13,7 @@ interface Draft {
   readonly isChanged?: boolean;
 }
 
-/** It outlives a look at another tab. */
+/** Kept outside the component, so that unsaved text survives a visit to another tab. */
 const draft = new Signal<Draft | undefined>(undefined);
 
 addEventListener('beforeunload', (event) => {
@@ -21,11 +21,11 @@ addEventListener('beforeunload', (event) => {
 });
 
 async function load(): Promise<void> {
-  draft.value = await call<Draft>('GET', 'schema');
+  draft.value = await callApi<Draft>('GET', 'schema');
 }
 
 async function downloadDiagnostics(): Promise<void> {
-  const href = URL.createObjectURL(new Blob([JSON.stringify(await call('GET', 'diagnostics'), null, 2)]));
+  const href = URL.createObjectURL(new Blob([JSON.stringify(await callApi('GET', 'diagnostics'), null, 2)]));
   Object.assign(document.createElement('a'), { href, download: 'hearthgate-diagnostics.json' }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }
@@ -33,36 +33,37 @@ async function downloadDiagnostics(): Promise<void> {
 export function SchemaPage(): JSX.Element {
   const { text, version = '', isChanged } = useSignal(draft) ?? {};
   const [faults, setFaults] = useState<readonly LineFault[]>([]);
-  const [saving, other, editor] = [useTask(), useTask(), useRef<HTMLTextAreaElement>(null)];
-  useEffect(() => (isChanged ? undefined : other.run(load)), []);
+  const saving = useTask();
+  const loading = useTask();
+  const editor = useRef<HTMLTextAreaElement>(null);
+  useEffect(() => (isChanged ? undefined : loading.run(load)), []);
 
   const save = async (): Promise<void> => {
-    const checked = await call<{ faults: LineFault[] }>('POST', 'check-schema', { text: text || ' ' });
+    const checked = await callApi<{ faults: LineFault[] }>('POST', 'check-schema', { text: text || ' ' });
     setFaults(checked.faults);
     if (checked.faults.length > 0) return;
-    const saved = await call<Draft>('PUT', 'schema', { text, version }).catch((error: unknown) => {
-      const isStale = error instanceof CallError && error.status === 409;
-      throw isStale
-        ? new Error(
-            t('The file has changed since you opened it, so it was not saved. Copy your changes, and read it again.'),
-          )
-        : error;
+    const saved = await callApi<Draft>('PUT', 'schema', { text, version }).catch((error: unknown) => {
+      const isStale = error instanceof ApiError && error.status === 409;
+      if (!isStale) throw error;
+      throw new Error(
+        t('The file has changed since you opened it, so it was not saved. Copy your changes, and read it again.'),
+      );
     });
-    // More may have been typed meanwhile.
+    // Keep what the user typed while the file was being saved.
     draft.value = draft.value && draft.value.text !== text ? { ...draft.value, version: saved.version } : saved;
   };
-  const goTo = (line: number): void => {
+  const goToLine = (line: number): void => {
     const lines = editor.current?.value.split('\n') ?? [];
     const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
     editor.current?.focus();
     editor.current?.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
     editor.current?.scrollTo(0, (editor.current.scrollHeight * (line - 5)) / lines.length);
   };
-  const type = ({ currentTarget }: TargetedEvent<HTMLTextAreaElement>): void => {
+  const onInput = ({ currentTarget }: TargetedEvent<HTMLTextAreaElement>): void => {
     draft.value = { text: currentTarget.value, version, isChanged: true };
   };
   const reload = (): void => {
-    if (!isChanged || confirm(t('Drop your changes?'))) other.run(() => load().then(() => setFaults([])));
+    if (!isChanged || confirm(t('Drop your changes?'))) loading.run(() => load().then(() => setFaults([])));
   };
   return (
     <>
@@ -76,14 +77,14 @@ export function SchemaPage(): JSX.Element {
         <p class="muted" role="status">
           {saving.isDone && !isChanged && t('Saved.')}
         </p>
-        <button type="button" onClick={() => other.run(downloadDiagnostics)}>
+        <button type="button" onClick={() => loading.run(downloadDiagnostics)}>
           {t('Download diagnostics')}
         </button>
       </div>
-      <ErrorNote text={(isChanged && saving.error) || other.error} />
+      <ErrorNote text={(isChanged && saving.error) || loading.error} />
       {faults.slice(0, 20).map(({ line, message }) => (
         <p key={line + message} class="error" role="alert">
-          <button type="button" onClick={() => goTo(line)}>
+          <button type="button" onClick={() => goToLine(line)}>
             {t('Line')} {line}
           </button>{' '}
           {message}
@@ -97,7 +98,7 @@ export function SchemaPage(): JSX.Element {
           autocapitalize="off"
           wrap="off"
           value={text}
-          onInput={type}
+          onInput={onInput}
         />
       )}
     </>

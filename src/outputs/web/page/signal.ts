@@ -1,9 +1,9 @@
 import { useEffect, useReducer } from 'preact/hooks';
 
-/** A value that redraws only the components that use it, so that one device's news costs one card. */
+/** A value that redraws only the components that use it, so that a device's update redraws only its card. */
 export class Signal<Value> {
   #value: Value;
-  readonly #users = new Set<() => void>();
+  readonly #listeners = new Set<() => void>();
 
   constructor(value: Value) {
     this.#value = value;
@@ -16,12 +16,12 @@ export class Signal<Value> {
   set value(value: Value) {
     if (value === this.#value) return;
     this.#value = value;
-    for (const redraw of this.#users) redraw();
+    for (const redraw of this.#listeners) redraw();
   }
 
   watch(redraw: () => void): () => void {
-    this.#users.add(redraw);
-    return () => void this.#users.delete(redraw);
+    this.#listeners.add(redraw);
+    return () => void this.#listeners.delete(redraw);
   }
 }
 

@@ -1,64 +1,63 @@
-/** What the page knows of the house. */
+/** The page's copy of the gateway's state. */
 
 import type { Result } from '../../../core/commands/command.js';
 import type { Values } from '../../../core/devices/feature.js';
 import type { DeviceView, InboxEntry, News, PortView, Reading } from '../views.js';
-import { call, connection, follow, messageOf } from './api.js';
+import { callApi, connection, messageOf, subscribe } from './api.js';
 import { Signal } from './signal.js';
 
-const SUCCESS_SHOWS = 4000;
+const SHOW_SUCCESS_MS = 4000;
 
 export type Outcome = (Result | { readonly status: 'pending'; readonly error?: undefined }) & {
   readonly values: Values;
 };
-export type Live = Reading & { readonly outcome?: Outcome };
+export type LiveDevice = Reading & { readonly outcome?: Outcome };
 
 export const devices = new Signal<readonly DeviceView[] | undefined>(undefined);
 export const ports = new Signal<readonly PortView[]>([]);
 export const inbox = new Signal<readonly InboxEntry[]>([]);
 export const schemaError = new Signal<string | null>(null);
 
-const live = new Map<string, Signal<Live>>();
+const live = new Map<string, Signal<LiveDevice>>();
 
-export function liveOf(id: string): Signal<Live> {
-  const signal = live.get(id) ?? new Signal<Live>({ state: {}, available: false, last_seen: null });
+export function liveDevice(id: string): Signal<LiveDevice> {
+  const signal = live.get(id) ?? new Signal<LiveDevice>({ state: {}, available: false, last_seen: null });
   live.set(id, signal);
   return signal;
 }
 
-function amend(id: string, news: Partial<Live>): void {
-  const signal = liveOf(id);
-  signal.value = { ...signal.value, ...news };
+function updateDevice(id: string, update: Partial<LiveDevice>): void {
+  const signal = liveDevice(id);
+  signal.value = { ...signal.value, ...update };
 }
 
-export function followHouse(): () => void {
-  const hear = (news: News): void => {
-    for (const { id, state, available, last_seen } of news.devices ?? []) amend(id, { state, available, last_seen });
-    for (const [id, reading] of Object.entries(news.readings ?? {})) amend(id, reading);
-    devices.value = news.devices ?? devices.value;
-    ports.value = news.ports ?? ports.value;
-    inbox.value = news.inbox ?? inbox.value;
-    if (news.schema) schemaError.value = news.schema.error;
+export function subscribeToUpdates(): () => void {
+  const onMessage = (update: News): void => {
+    for (const { id, state, available, last_seen } of update.devices ?? [])
+      updateDevice(id, { state, available, last_seen });
+    for (const [id, reading] of Object.entries(update.readings ?? {})) updateDevice(id, reading);
+    devices.value = update.devices ?? devices.value;
+    ports.value = update.ports ?? ports.value;
+    inbox.value = update.inbox ?? inbox.value;
+    if (update.schema) schemaError.value = update.schema.error;
     connection.value = 'open';
   };
-  return follow('events', hear, () => {
+  return subscribe('events', onMessage, () => {
     connection.value = 'lost';
   });
 }
 
-/** The state changes only when the hardware has spoken. Until then the command shows as pending. */
-export async function command(id: string, values: Values, verb: 'set' | 'get' = 'set'): Promise<Result> {
+/** The state changes only when the device reports it. The command shows as pending until its result arrives. */
+export async function sendCommand(id: string, values: Values, verb: 'set' | 'get' = 'set'): Promise<Result> {
   const pending: Outcome = { status: 'pending', values };
   const replace = (old: Outcome, outcome: Outcome | undefined): void => {
-    if (liveOf(id).value.outcome === old) amend(id, { outcome });
+    if (liveDevice(id).value.outcome === old) updateDevice(id, { outcome });
   };
-  amend(id, { outcome: pending });
+  updateDevice(id, { outcome: pending });
   const failure = (error: unknown): Result => ({ status: 'failed', error: messageOf(error) });
-  const outcome = {
-    ...(await call<Result>('POST', `devices/${encodeURIComponent(id)}/${verb}`, values).catch(failure)),
-    values,
-  };
+  const result = await callApi<Result>('POST', `devices/${encodeURIComponent(id)}/${verb}`, values).catch(failure);
+  const outcome = { ...result, values };
   replace(pending, outcome);
-  if (!outcome.error) setTimeout(() => replace(outcome, undefined), SUCCESS_SHOWS);
+  if (!outcome.error) setTimeout(() => replace(outcome, undefined), SHOW_SUCCESS_MS);
   return outcome;
 }

@@ -8,7 +8,7 @@ export interface Task {
   run(work: () => Promise<unknown>): void;
 }
 
-/** Something that a button starts, and how it went. */
+/** Tracks the progress and the error of asynchronous work that a button starts. */
 export function useTask(): Task {
   const [state, set] = useState<{ stage?: 'busy' | 'done'; error?: string }>({});
   return {

@@ -1,13 +1,13 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Traffic } from '../views.js';
-import { follow } from './api.js';
-import { t } from './words.js';
+import { subscribe } from './api.js';
+import { t } from './translations.js';
 
-const KEPT = 1000;
-const SHOWN = 150;
+const MAX_KEPT_LINES = 1000;
+const MAX_SHOWN_LINES = 150;
 
-let count = 0;
+let nextKey = 0;
 
 function lineOf({ time, port, src, dst, verb, code, name, payload }: Traffic): { text: string; row: JSX.Element } {
   const cells = [
@@ -20,7 +20,7 @@ function lineOf({ time, port, src, dst, verb, code, name, payload }: Traffic): {
   return {
     text: cells.join(' ').toLowerCase(),
     row: (
-      <li key={count++}>
+      <li key={nextKey++}>
         {cells.map((cell, n) => (
           <span key={n}>{cell}</span>
         ))}
@@ -31,17 +31,19 @@ function lineOf({ time, port, src, dst, verb, code, name, payload }: Traffic): {
 
 export function TrafficPage(): JSX.Element {
   const [lines, setLines] = useState<readonly ReturnType<typeof lineOf>[]>([]);
-  const [frozen, freeze] = useState<typeof lines>();
+  const [pausedLines, setPausedLines] = useState<typeof lines>();
   const [filter, setFilter] = useState('');
   useEffect(
     () =>
-      follow<Traffic[]>('traffic', (frames) =>
-        setLines((old) => [...frames.map(lineOf).reverse(), ...old].slice(0, KEPT)),
+      subscribe<Traffic[]>('traffic', (frames) =>
+        setLines((old) => [...frames.map(lineOf).reverse(), ...old].slice(0, MAX_KEPT_LINES)),
       ),
     [],
   );
   const words = filter.toLowerCase().split(/\s+/);
-  const shown = (frozen ?? lines).filter(({ text }) => words.every((word) => text.includes(word))).slice(0, SHOWN);
+  const shown = (pausedLines ?? lines)
+    .filter(({ text }) => words.every((word) => text.includes(word)))
+    .slice(0, MAX_SHOWN_LINES);
   return (
     <>
       <div class="fields">
@@ -53,8 +55,8 @@ export function TrafficPage(): JSX.Element {
           value={filter}
           onInput={({ currentTarget }) => setFilter(currentTarget.value)}
         />
-        <button type="button" onClick={() => freeze(frozen ? undefined : lines)}>
-          {t(frozen ? 'Resume' : 'Pause')}
+        <button type="button" onClick={() => setPausedLines(pausedLines ? undefined : lines)}>
+          {t(pausedLines ? 'Resume' : 'Pause')}
         </button>
       </div>
       {shown.length > 0 ? (

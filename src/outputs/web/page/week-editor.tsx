@@ -1,11 +1,11 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { number, word } from './format.js';
-import { ErrorNote } from './note.js';
+import { ErrorNote } from './error-note.js';
+import { formatEnumValue, formatNumber } from './format.js';
 import { useTask } from './task.js';
-import { t } from './words.js';
+import { t } from './translations.js';
 
-const DAY = 24 * 60;
+const MINUTES_PER_DAY = 24 * 60;
 
 export interface Point {
   readonly time: string;
@@ -28,37 +28,46 @@ export function timeOf(minutes: number | string): string {
   return [Math.floor(count / 60), count % 60].map((part) => String(part).padStart(2, '0')).join(':');
 }
 
-function inOrder(points: readonly Point[]): Point[] {
+function sortedByTime(points: readonly Point[]): Point[] {
   return points.toSorted((a, b) => minutesOf(a.time) - minutesOf(b.time));
 }
 
 /** From blue at 16 °C to orange at 22 °C. */
-function colourOf(value: Point['value']): string {
+function colorOf(value: Point['value']): string {
   const warmth = typeof value === 'boolean' ? Number(value) : Math.min(1, Math.max(0, (value - 16) / 6));
   return `color-mix(in oklab, ${warmth < 0.5 ? '#8fc6f2' : '#ff9447'} ${Math.abs(200 * warmth - 100)}%, #f7ecc9)`;
 }
 
-function Bar({
-  day,
-  before,
-  chosen,
-  choose,
-}: {
-  day: Day;
-  before?: Point;
-  chosen?: Point;
-  choose(point: Point): void;
-}): JSX.Element {
-  const points = inOrder(day.points);
+interface DayBarProps {
+  readonly day: Day;
+  /** The last point of the day before, which applies until this day's first point. */
+  readonly previousPoint?: Point;
+  readonly selected?: Point;
+  onSelect(point: Point): void;
+}
+
+function DayBar({ day, previousPoint, selected, onSelect }: DayBarProps): JSX.Element {
+  const points = sortedByTime(day.points);
   const startOf = (n: number): number => minutesOf(points[n]?.time ?? '24:00');
   return (
     <div class="day">
       <span>{day.label}</span>
       <div class="bar">
-        <span style={{ width: `${(100 * startOf(0)) / DAY}%`, background: before && colourOf(before.value) }} />
+        <span
+          style={{
+            width: `${(100 * startOf(0)) / MINUTES_PER_DAY}%`,
+            background: previousPoint && colorOf(previousPoint.value),
+          }}
+        />
         {points.map((point, n) => {
-          const text = typeof point.value === 'boolean' ? word(point.value ? 'ON' : 'OFF') : `${number(point.value)}°`;
-          const style = { width: `${(100 * (startOf(n + 1) - startOf(n))) / DAY}%`, background: colourOf(point.value) };
+          const text =
+            typeof point.value === 'boolean'
+              ? formatEnumValue(point.value ? 'ON' : 'OFF')
+              : `${formatNumber(point.value)}°`;
+          const style = {
+            width: `${(100 * (startOf(n + 1) - startOf(n))) / MINUTES_PER_DAY}%`,
+            background: colorOf(point.value),
+          };
           const label = `${day.label} ${point.time} ${text}`;
           return (
             <button
@@ -67,8 +76,8 @@ function Bar({
               style={style}
               aria-label={label}
               title={label}
-              aria-pressed={point === chosen}
-              onClick={() => choose(point)}
+              aria-pressed={point === selected}
+              onClick={() => onSelect(point)}
             >
               {text}
             </button>
@@ -79,7 +88,7 @@ function Bar({
   );
 }
 
-/** A week as a picture. Nothing is sent until it is saved. */
+/** Shows a weekly schedule as a bar for each day. Nothing is sent until it is saved. */
 export function WeekEditor({
   saved,
   save,
@@ -88,26 +97,30 @@ export function WeekEditor({
   save(days: readonly Day[]): Promise<unknown>;
 }): JSX.Element {
   const [draft, setDraft] = useState<readonly Day[]>();
-  const [choice, choose] = useState<{ day: number; point: number }>();
+  const [selection, setSelection] = useState<{ day: number; point: number }>();
   const task = useTask();
   const days = draft ?? saved;
-  const points = days[choice?.day ?? -1]?.points ?? [];
-  const point = points[choice?.point ?? -1];
+  const points = days[selection?.day ?? -1]?.points ?? [];
+  const point = points[selection?.point ?? -1];
   const setPoints = (next: readonly Point[]): void =>
-    setDraft(days.map((day, n) => (n === choice?.day ? { ...day, points: next } : day)));
-  const change = (news: Partial<Point>): void =>
-    setPoints(points.map((each) => (each === point ? { ...each, ...news } : each)));
-  const split = (from: Point): void => {
-    const end = Math.min(DAY, ...points.map(({ time }) => minutesOf(time)).filter((at) => at > minutesOf(from.time)));
+    setDraft(days.map((day, n) => (n === selection?.day ? { ...day, points: next } : day)));
+  const change = (changes: Partial<Point>): void =>
+    setPoints(points.map((each) => (each === point ? { ...each, ...changes } : each)));
+  // The new point is halfway to the next point, rounded down to ten minutes.
+  const addPointAfter = (from: Point): void => {
+    const end = Math.min(
+      MINUTES_PER_DAY,
+      ...points.map(({ time }) => minutesOf(time)).filter((at) => at > minutesOf(from.time)),
+    );
     setPoints([...points, { ...from, time: timeOf(10 * Math.floor((minutesOf(from.time) + end) / 20)) }]);
-    choose(choice && { ...choice, point: points.length });
+    setSelection(selection && { ...selection, point: points.length });
   };
   const submit = (event: Event): void => {
     event.preventDefault();
     task.run(async () => {
-      await save(days.map((day) => ({ ...day, points: inOrder(day.points) })));
+      await save(days.map((day) => ({ ...day, points: sortedByTime(day.points) })));
       setDraft(undefined);
-      choose(undefined);
+      setSelection(undefined);
     });
   };
   return (
@@ -121,12 +134,12 @@ export function WeekEditor({
         </div>
       </div>
       {days.map((day, n) => (
-        <Bar
+        <DayBar
           key={day.label}
           day={day}
-          before={inOrder(days.at(n - 1)?.points ?? []).at(-1)}
-          chosen={point}
-          choose={(each) => choose({ day: n, point: day.points.indexOf(each) })}
+          previousPoint={sortedByTime(days.at(n - 1)?.points ?? []).at(-1)}
+          selected={point}
+          onSelect={(each) => setSelection({ day: n, point: day.points.indexOf(each) })}
         />
       ))}
       <div class="fields">
@@ -143,7 +156,7 @@ export function WeekEditor({
             </label>
             {typeof point.value === 'boolean' ? (
               <label>
-                {word('ON')}
+                {formatEnumValue('ON')}
                 <input
                   type="checkbox"
                   checked={point.value}
@@ -157,13 +170,13 @@ export function WeekEditor({
                   type="number"
                   required
                   step="any"
-                  key={`${choice?.day} ${choice?.point} ${points.length}`}
+                  key={`${selection?.day} ${selection?.point} ${points.length}`}
                   defaultValue={point.value}
                   onInput={({ currentTarget: { value } }) => value && change({ value: Number(value) })}
                 />
               </label>
             )}
-            <button type="button" onClick={() => split(point)}>
+            <button type="button" onClick={() => addPointAfter(point)}>
               {t('Add a point')}
             </button>
             <button

@@ -1,4 +1,4 @@
-/** Each row is English, Dutch, German and French. What comes from the gateway, such as an error, stays English. */
+/** Each row has English, Dutch, German and French. Messages from the gateway, such as errors, stay in English. */
 import { Signal } from './signal.js';
 
 export const LANGUAGES = ['en', 'nl', 'de', 'fr'];
@@ -169,13 +169,13 @@ const ROWS = [
 ] as const satisfies readonly (readonly [string, string, string, string])[];
 
 const BY_ENGLISH = new Map<string, readonly string[]>(ROWS.map((row) => [row[0], row]));
-const wanted = [localStorage.getItem('hearthgate-language') ?? '', ...navigator.languages].map((tag) =>
+const preferredLanguages = [localStorage.getItem('hearthgate-language') ?? '', ...navigator.languages].map((tag) =>
   tag.slice(0, 2),
 );
 
-export const language = new Signal(wanted.find((tag) => LANGUAGES.includes(tag)) ?? 'en');
+export const language = new Signal(preferredLanguages.find((tag) => LANGUAGES.includes(tag)) ?? 'en');
 
-/** For a label or a value from the gateway, which may have no row. */
+/** For a label or a value from the gateway, which may have no translation. */
 export function translate(english: string): string {
   return BY_ENGLISH.get(english)?.[LANGUAGES.indexOf(language.value)] ?? english;
 }

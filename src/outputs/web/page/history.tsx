@@ -4,24 +4,25 @@ import UPlot from 'uplot';
 import type { Channel } from '../../../core/devices/feature.js';
 import type { Plot } from '../history.js';
 import type { DeviceView } from '../views.js';
-import { call } from './api.js';
-import { moment, number } from './format.js';
-import { t, translate } from './words.js';
+import { callApi } from './api.js';
+import { formatNumber, formatTime } from './format.js';
+import { t, translate } from './translations.js';
 
-const REFRESH_EVERY = 30_000;
-const MOST_CHARTS = 4;
-/** These stand out on light and on dark. */
-const COLOURS = ['#e0651f', '#3b8fd9', '#2fa36b', '#a56de2', '#c9a227'];
+const REFRESH_INTERVAL_MS = 30_000;
+const MAX_CHARTS = 4;
+/** These are visible in both the light and the dark theme. */
+const COLORS = ['#e0651f', '#3b8fd9', '#2fa36b', '#a56de2', '#c9a227'];
 const AXIS = { stroke: '#85817b', grid: { stroke: '#85817b26', width: 1 }, ticks: { show: false } };
 
 function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] }): JSX.Element {
-  const frame = useRef<HTMLDivElement>(null);
+  const container = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    const element = frame.current;
+    const element = container.current;
     if (!element) return undefined;
-    const [unit = '', isOnOff] = [channels[0]?.unit, channels[0]?.type !== 'number'];
+    const unit = channels[0]?.unit ?? '';
+    const isOnOff = channels[0]?.type !== 'number';
     const size = (): { width: number; height: number } => ({ width: element.clientWidth, height: isOnOff ? 110 : 180 });
-    const time = (seconds: number): string => moment(new Date(1000 * seconds).toISOString()).slice(-5);
+    const time = (seconds: number): string => formatTime(new Date(1000 * seconds).toISOString()).slice(-5);
     const options: UPlot.Options = {
       ...size(),
       scales: { y: isOnOff ? { range: [-0.1, 1.1] } : {} },
@@ -37,18 +38,19 @@ function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] })
           ...AXIS,
           size: 68,
           splits: isOnOff ? [0, 1] : undefined,
-          values: (_plot, ticks) => ticks.map((tick) => (isOnOff ? t(tick ? 'yes' : 'no') : `${number(tick)} ${unit}`)),
+          values: (_plot, ticks) =>
+            ticks.map((tick) => (isOnOff ? t(tick ? 'yes' : 'no') : `${formatNumber(tick)} ${unit}`)),
         },
       ],
       series: [
         { label: t('Time'), value: (_plot, seconds) => (seconds ? time(seconds) : '–') },
         ...channels.map(({ label, writable }, n) => ({
           label: translate(label),
-          stroke: COLOURS[n % COLOURS.length],
+          stroke: COLORS[n % COLORS.length],
           width: 2,
           points: { show: false },
           paths: writable || isOnOff ? UPlot.paths.stepped?.({ align: 1 }) : undefined,
-          value: (_plot: UPlot, value: number | null) => (value === null ? '–' : `${number(value)} ${unit}`),
+          value: (_plot: UPlot, value: number | null) => (value === null ? '–' : `${formatNumber(value)} ${unit}`),
         })),
       ],
     };
@@ -57,38 +59,38 @@ function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] })
       [[...plot.times], ...channels.map(({ name }) => [...(plot.series[name] ?? [])])],
       element,
     );
-    const watcher = new ResizeObserver(() => chart.setSize(size()));
-    watcher.observe(element);
+    const observer = new ResizeObserver(() => chart.setSize(size()));
+    observer.observe(element);
     return () => {
-      watcher.disconnect();
+      observer.disconnect();
       chart.destroy();
     };
   }, [plot]);
-  return <div ref={frame} class="chart" />;
+  return <div ref={container} class="chart" />;
 }
 
-/** A chart for each unit. */
-export function LastDay({ device }: { device: DeviceView }): JSX.Element | null {
+/** The device's last 24 hours, with a chart for each unit. */
+export function HistoryPanel({ device }: { device: DeviceView }): JSX.Element | null {
   const [plot, setPlot] = useState<Plot>();
   useEffect(() => {
-    // The banner says when the gateway is gone.
+    // Errors are ignored, because the banner already shows that the gateway cannot be reached.
     const load = (): void =>
-      void call<Plot>('GET', `devices/${encodeURIComponent(device.id)}/history`).then(setPlot, () => {});
-    const timer = setInterval(load, REFRESH_EVERY);
+      void callApi<Plot>('GET', `devices/${encodeURIComponent(device.id)}/history`).then(setPlot, () => {});
+    const timer = setInterval(load, REFRESH_INTERVAL_MS);
     load();
     return () => clearInterval(timer);
   }, [device.id]);
-  const known = device.channels.filter(({ name }) => plot?.series[name]?.some((value) => value !== null));
+  const channelsWithData = device.channels.filter(({ name }) => plot?.series[name]?.some((value) => value !== null));
   const scaleOf = ({ type, unit, name }: Channel): string => (type === 'number' ? (unit ?? name) : '');
-  if (!plot || known.length === 0) return null;
-  const scales = [...new Set(known.map(scaleOf))].slice(0, MOST_CHARTS);
-  const hasLine = known.some(({ name }) => plot.series[name]?.slice(0, -1).some((value) => value !== null));
+  if (!plot || channelsWithData.length === 0) return null;
+  const scales = [...new Set(channelsWithData.map(scaleOf))].slice(0, MAX_CHARTS);
+  const hasLine = channelsWithData.some(({ name }) => plot.series[name]?.slice(0, -1).some((value) => value !== null));
   return (
     <section class="card wide">
       <h2>{t('The last day')}</h2>
       {hasLine ? (
         scales.map((scale) => (
-          <Chart key={scale} plot={plot} channels={known.filter((each) => scaleOf(each) === scale)} />
+          <Chart key={scale} plot={plot} channels={channelsWithData.filter((each) => scaleOf(each) === scale)} />
         ))
       ) : (
         <p class="muted">{t('The first points come within two minutes.')}</p>
