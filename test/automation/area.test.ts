@@ -11,7 +11,8 @@ const DEVICES = [
   'light_2, area: Hall',
   'motion_3, area: Hall',
 ];
-const [ON, OFF] = ['ON', 'OFF'].map((state) => [`light_1 ${state}`, `relay_1 ${state}`]);
+const ON = ['light_1 ON', 'relay_1 ON'];
+const OFF = ['light_1 OFF', 'relay_1 OFF'];
 const open = (t, porch = '', options = {}) =>
   RuleRig.with(
     t,
@@ -20,40 +21,40 @@ const open = (t, porch = '', options = {}) =>
     options,
   );
 
-async function move(rig, sensor, lasts = 10) {
-  await rig.report(sensor, { occupancy: true }, lasts);
+async function detectMotion(rig, sensor, durationMs = 10) {
+  await rig.report(sensor, { occupancy: true }, durationMs);
   await rig.report(sensor, { occupancy: false });
 }
 
-t.test('motion lights a dark area until five minutes after the last', async (t) => {
+t.test('motion lights a dark area until five minutes after the last motion', async (t) => {
   const rig = await open(t);
   await rig.report('motion_1', { illuminance: 3 });
   await rig.report('motion_2', { illuminance: 40 });
-  await move(rig, 'motion_1');
-  t.strictSame(
-    [rig.news(), rig.state('Porch')],
-    [[], { state: null, occupancy: true, illuminance: 40, level: 'ground' }],
-  );
+  await detectMotion(rig, 'motion_1');
+  t.strictSame(rig.news(), []);
+  t.strictSame(rig.state('Porch'), { state: null, occupancy: true, illuminance: 40, level: 'ground' });
   await rig.report('motion_2', { illuminance: 9 });
-  await move(rig, 'motion_1', 20 * MINUTE);
+  await detectMotion(rig, 'motion_1', 20 * MINUTE);
   await rig.clock.advance(4 * MINUTE);
-  await move(rig, 'motion_2');
+  await detectMotion(rig, 'motion_2');
   await rig.clock.advance(4.9 * MINUTE);
   t.strictSame(rig.news(), ON);
   await rig.clock.advance(0.11 * MINUTE);
-  t.strictSame([rig.news(), rig.state('Porch').occupancy], [OFF, false]);
+  t.strictSame(rig.news(), OFF);
+  t.equal(rig.state('Porch').occupancy, false);
 });
 
-t.test('its lights switch together, count as occupied, and with no motion are left on', async (t) => {
+t.test('an area’s lights switch together, make it occupied, and stay on if there was no motion', async (t) => {
   const rig = await open(t);
   t.strictSame(await rig.set('Porch', { state: 'ON' }), { status: 'confirmed' });
   await rig.clock.advance(HOUR);
-  t.strictSame([rig.news(), rig.state('Porch').occupancy], [ON, true]);
+  t.strictSame(rig.news(), ON);
+  t.equal(rig.state('Porch').occupancy, true);
 });
 
-t.test('neither a restart nor a sensor that dies leaves the lights on', async (t) => {
+t.test('neither a restart nor a sensor that goes offline leaves the lights on', async (t) => {
   const rig = await open(t);
-  await move(rig, 'motion_1');
+  await detectMotion(rig, 'motion_1');
   await rig.restart();
   await rig.clock.advance(6 * MINUTE);
   await rig.report('motion_1', { occupancy: true });
@@ -62,19 +63,20 @@ t.test('neither a restart nor a sensor that dies leaves the lights on', async (t
   t.strictSame(rig.news(), [...ON, ...OFF, ...ON, ...OFF]);
 });
 
-t.test('with no light sensor, the sun decides', async (t) => {
+t.test('with no light sensor, it is dark after sunset', async (t) => {
   const rig = await open(t, '', { settings: { location: { latitude: 52.4, longitude: 4.9 } } });
-  // In Amsterdam on that day it sets at about five to five.
-  for (const [jump, news] of [
+  // In Amsterdam on that day the sun sets at about 16:55.
+  for (const [jump, expected] of [
     [-3.5 * HOUR, []],
     [0.75 * HOUR, ON],
   ]) {
     rig.clock.jump(jump);
-    await move(rig, 'motion_1');
-    t.strictSame(rig.news(), news);
+    await detectMotion(rig, 'motion_1');
+    t.strictSame(rig.news(), expected);
   }
 });
 
+/** For each relation: the commands after motion in the hall, and after motion in the porch. */
 const RELATIONS = {
   open: [['light_2 ON'], ON],
   leads: [[...ON, 'light_2 ON'], ON],
@@ -83,14 +85,14 @@ const RELATIONS = {
 
 for (const [relation, [fromHall, fromPorch]] of Object.entries(RELATIONS)) {
   t.test(`a neighbour that is "${relation}"`, async (t) => {
-    for (const [sensor, other, lit] of [
+    for (const [sensor, other, expected] of [
       ['motion_3', 'motion_1', fromHall],
       ['motion_1', 'motion_3', fromPorch],
     ]) {
       const rig = await open(t, `neighbors: { Hall: ${relation} }`);
-      await move(rig, sensor);
-      if (relation === 'open') await move(rig, other);
-      t.strictSame(rig.news().sort(), lit.toSorted());
+      await detectMotion(rig, sensor);
+      if (relation === 'open') await detectMotion(rig, other);
+      t.strictSame(rig.news().sort(), expected.toSorted());
     }
   });
 }

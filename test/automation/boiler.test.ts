@@ -9,38 +9,42 @@ import { RuleRig } from '../support/rule-rig.js';
 const DEVICES = ['relay_1', 'valve_1', 'valve_2'];
 const RULES = 'boilers:\n  boiler: { relay: relay_1, valves: [valve_1, valve_2] }\n';
 const open = (t, options) => RuleRig.with(t, DEVICES, RULES, options);
-const complaints = (rig) => rig.log.lines.filter((line) => /did not switch/.test(line)).length;
+const switchWarnings = (rig) => rig.log.lines.filter((line) => /did not switch/.test(line)).length;
 
-/** The seconds at which the relay changed, from its first `ON`. */
-function edges(rig) {
+/** The times at which the relay switched, in seconds since its first `ON`. */
+function switchTimes(rig) {
   const changes = rig.obeyed.filter(({ values }, n) => values.state !== (rig.obeyed[n - 1]?.values.state ?? 'OFF'));
   return changes.map(({ at }) => Math.round((at - changes[0].at) / SECOND));
 }
 
-/** The gateway is killed: it neither switches off nor saves. */
+/** Restarts as if the gateway was killed: it neither switches the relay off nor saves its state. */
 async function crash(rig) {
   const path = join(rig.folder, 'state/memory.json');
-  const [memory, obeyed] = [fs.readFileSync(path), [...rig.obeyed]];
+  const cachedState = fs.readFileSync(path);
+  const obeyed = [...rig.obeyed];
   await rig.restart(() => {
-    fs.writeFileSync(path, memory);
+    fs.writeFileSync(path, cachedState);
     rig.obeyed.splice(0, Number.POSITIVE_INFINITY, ...obeyed);
   });
 }
 
-t.test('it is off at no demand, runs in bursts in between, and stays on from 200', async (t) => {
+t.test('a boiler is off at no demand, runs in bursts in between, and stays on from 200', async (t) => {
   const rig = await open(t);
   t.hasStrict(rig.state('boiler'), { mode: 'off', sum: 0, until: null, problem: false });
   rig.context.report('valve_2', { heat_demand: 40 });
   await rig.report('valve_1', { heat_demand: 60 });
   t.hasStrict(rig.state('boiler'), { mode: 'running', sum: 100, until: '2026-01-15T20:01:31+01:00' });
   await rig.clock.advance(10 * MINUTE);
-  t.strictSame([edges(rig), rig.state('boiler').mode], [[0, 90, 390, 480], 'waiting']);
+  t.strictSame(switchTimes(rig), [0, 90, 390, 480]);
+  t.equal(rig.state('boiler').mode, 'waiting');
   for (const valve of ['valve_1', 'valve_2']) await rig.report(valve, { heat_demand: 100 });
   await rig.clock.advance(30 * MINUTE);
-  t.strictSame([edges(rig).slice(4), rig.state('boiler').mode], [[600], 'on']);
+  t.strictSame(switchTimes(rig).slice(4), [600]);
+  t.equal(rig.state('boiler').mode, 'on');
   for (const valve of ['valve_1', 'valve_2']) rig.context.markOffline(valve);
   await rig.clock.advance(10);
-  t.strictSame([rig.state('relay_1').state, rig.state('boiler').sum], ['OFF', 0], 'offline valves count as closed');
+  t.equal(rig.state('boiler').sum, 0, 'offline valves count as closed');
+  t.equal(rig.state('relay_1').state, 'OFF');
 });
 
 t.test(
@@ -55,7 +59,7 @@ t.test(
       await rig.report('valve_1', { heat_demand: 100 }, 30 * SECOND);
       await event(rig);
       await rig.report('valve_1', { heat_demand: 100 }, 6 * MINUTE);
-      t.strictSame(edges(rig), [0, 30, 330]);
+      t.strictSame(switchTimes(rig), [0, 30, 330]);
       await rig.stop();
       t.equal(rig.news().at(-1), 'relay_1 OFF');
     }
@@ -67,56 +71,60 @@ t.test('a relay that does not confirm is a problem, and one that is switched by 
   rig.dead.add('relay_1');
   await rig.report('valve_1', { heat_demand: 100 }, 5 * MINUTE);
   t.hasStrict(rig.state('boiler'), { mode: 'running', problem: true, until: null });
-  t.equal(complaints(rig), 1);
+  t.equal(switchWarnings(rig), 1);
   rig.dead.clear();
   await rig.clock.advance(31 * SECOND);
-  t.strictSame([rig.state('boiler').problem, rig.state('relay_1').state], [false, 'ON']);
+  t.equal(rig.state('boiler').problem, false);
+  t.equal(rig.state('relay_1').state, 'ON');
   await rig.report('valve_1', { heat_demand: 0 }, MINUTE);
   await rig.report('relay_1', { state: 'ON' });
   t.equal(rig.state('relay_1').state, 'OFF');
 });
 
-t.test('on a first start it waits for the driver to learn what the relay is, but not for ever', async (t) => {
+t.test('on a first start, a boiler waits a limited time for the driver to describe its relay', async (t) => {
   const unknown = new Set(['relay_1']);
   const rig = await open(t, { unknown });
   await rig.report('valve_1', { heat_demand: 100 }, 5 * SECOND);
   unknown.clear();
   rig.context.redescribe();
   await rig.clock.advance(2 * SECOND);
-  t.strictSame([rig.news(), complaints(rig), rig.state('boiler').problem], [['relay_1 ON'], 0, false]);
+  t.strictSame(rig.news(), ['relay_1 ON']);
+  t.equal(switchWarnings(rig), 0);
+  t.equal(rig.state('boiler').problem, false);
 
-  const lonely = await open(t, { unknown: new Set(['relay_1']) });
-  await lonely.clock.advance(31 * SECOND);
-  t.strictSame([complaints(lonely), lonely.state('boiler').problem], [1, true]);
+  const neverDescribed = await open(t, { unknown: new Set(['relay_1']) });
+  await neverDescribed.clock.advance(31 * SECOND);
+  t.equal(switchWarnings(neverDescribed), 1);
+  t.equal(neverDescribed.state('boiler').problem, true);
 });
 
 const events = fc.record({
-  kind: fc.constantFrom('demand', 'demand', 'demand', 'restart', 'crash', 'jump', 'lose', 'dead'),
+  kind: fc.constantFrom('demand', 'demand', 'demand', 'restart', 'crash', 'jump', 'valveOffline', 'toggleRelayFault'),
   value: fc.constantFrom(0, 1, 50, 99),
   wait: fc.oneof(fc.nat(3 * SECOND), fc.nat(400 * SECOND)),
 });
 
 holds(
   t,
-  'whatever happens below continuous_above, the relay rests for the whole wait between two bursts',
-  fc.asyncProperty(fc.array(events, { minLength: 8, maxLength: 20 }), fc.nat(3 * SECOND), async (story, delay) => {
+  'whatever happens below continuous_above, the relay stays off for the whole wait between two bursts',
+  fc.asyncProperty(fc.array(events, { minLength: 8, maxLength: 20 }), fc.nat(3 * SECOND), async (steps, delay) => {
     const rig = await open({ teardown() {} });
     rig.delay = () => delay;
-    const acts = {
+    const actions = {
       demand: (value) => rig.context.report(value % 2 ? 'valve_1' : 'valve_2', { heat_demand: value }),
       restart: () => rig.restart(),
       crash: () => crash(rig),
       jump: (value) => rig.clock.jump((value - 50) * MINUTE),
-      lose: () => rig.context.markOffline('valve_1'),
-      dead: () => rig.dead.delete('relay_1') || rig.dead.add('relay_1'),
+      valveOffline: () => rig.context.markOffline('valve_1'),
+      toggleRelayFault: () => rig.dead.delete('relay_1') || rig.dead.add('relay_1'),
     };
-    acts.demand(51);
-    for (const { kind, value, wait } of story) {
-      await acts[kind](value);
+    actions.demand(51);
+    for (const { kind, value, wait } of steps) {
+      await actions[kind](value);
       await rig.clock.advance(wait);
     }
     await rig.stop();
-    const times = edges(rig);
+    const times = switchTimes(rig);
     return times.every((at, n) => n === 0 || n % 2 === 1 || at - times[n - 1] >= 299);
   }),
   40,

@@ -17,22 +17,19 @@ const PLAN = `heating_plans:
 `;
 const open = (t, options = {}) => RuleRig.with(t, ['valve_1', 'valve_2'], PLAN, options);
 
-t.test(
-  'a new plan sends its setpoint, and a change by hand stands until the next point, across a restart',
-  async (t) => {
-    const rig = await open(t);
-    t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
-    t.hasStrict(rig.state('bedrooms'), { state: 'ON', setpoint: 21, until: '2026-01-15T21:30:00+01:00' });
-    await rig.report('valve_1', { setpoint: 25 });
-    await rig.restart();
-    await rig.clock.advance(89 * MINUTE);
-    t.strictSame(rig.news(), []);
-    await rig.clock.advance(MINUTE);
-    t.strictSame(rig.news(), ['valve_1 18', 'valve_2 18']);
-  },
-);
+t.test('a new plan sends its setpoint, and a manual change lasts until the next point, across a restart', async (t) => {
+  const rig = await open(t);
+  t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
+  t.hasStrict(rig.state('bedrooms'), { state: 'ON', setpoint: 21, until: '2026-01-15T21:30:00+01:00' });
+  await rig.report('valve_1', { setpoint: 25 });
+  await rig.restart();
+  await rig.clock.advance(89 * MINUTE);
+  t.strictSame(rig.news(), []);
+  await rig.clock.advance(MINUTE);
+  t.strictSame(rig.news(), ['valve_1 18', 'valve_2 18']);
+});
 
-t.test('a point that was missed while down, or out of reach, is made up', async (t) => {
+t.test('a point that was missed while the gateway or a thermostat was down is sent later', async (t) => {
   const rig = await open(t);
   rig.news();
   rig.dead.add('valve_2');
@@ -47,24 +44,29 @@ t.test('a point that was missed while down, or out of reach, is made up', async 
   t.strictSame(rig.news(), ['valve_2 18'], 'as soon as it is back');
 });
 
-t.test('it waits while the time is not known', async (t) => {
+t.test('a plan waits while the time is not known', async (t) => {
   const rig = await open(t);
   rig.news();
   await rig.restart(() => rig.clock.jump(-rig.clock.now()));
   await rig.clock.advance(HOUR);
-  t.strictSame([rig.news(), rig.state('bedrooms').setpoint], [[], null]);
+  t.strictSame(rig.news(), []);
+  t.equal(rig.state('bedrooms').setpoint, null);
 });
 
-t.test('off holds off_setpoint, as far as the thermostat goes, and is saved', async (t) => {
-  const rig = await open(t);
-  rig.news();
-  t.strictSame(await rig.set('bedrooms', { state: 'OFF' }), { status: 'confirmed' });
-  await rig.restart();
-  await rig.clock.advance(MINUTE);
-  t.strictSame([rig.news(), rig.state('bedrooms').state], [['valve_1 12', 'valve_2 12'], 'OFF']);
-  await rig.set('bedrooms', { state: 'TOGGLE' });
-  t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
-});
+t.test(
+  'a plan that is off sends off_setpoint, within the thermostat’s range, and stays off after a restart',
+  async (t) => {
+    const rig = await open(t);
+    rig.news();
+    t.strictSame(await rig.set('bedrooms', { state: 'OFF' }), { status: 'confirmed' });
+    await rig.restart();
+    await rig.clock.advance(MINUTE);
+    t.strictSame(rig.news(), ['valve_1 12', 'valve_2 12']);
+    t.equal(rig.state('bedrooms').state, 'OFF');
+    await rig.set('bedrooms', { state: 'TOGGLE' });
+    t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
+  },
+);
 
 t.test('times and temperatures are changed by command, and every comment stays', async (t) => {
   const rig = await open(t);
@@ -83,21 +85,28 @@ t.test('times and temperatures are changed by command, and every comment stays',
     t.equal((await rig.set('bedrooms', values)).status, 'rejected', JSON.stringify(values));
   t.equal(rig.schema, before);
   await rig.set('bedrooms', { schedule: { daily: { '07:00': 17 } } });
-  t.strictSame([rig.state('bedrooms').schedule, rig.news()[0]], [{ daily: { '07:00': 17 } }, 'valve_1 17']);
+  t.strictSame(rig.state('bedrooms').schedule, { daily: { '07:00': 17 } });
+  t.equal(rig.news()[0], 'valve_1 17');
   t.match(rig.schema, /# upstairs.*# work.*# late/s);
 });
 
-t.test('the day before holds until the first point, and summer time neither skips nor repeats one', async (t) => {
-  const at = (schedule, time) =>
+t.test('the last point applies until the next, and summer time neither skips nor repeats a point', async (t) => {
+  const pointsAround = (schedule, time) =>
     around(schedule, Date.parse(time)).map(({ at, setpoint }) => `${isoTime(at).slice(5)} ${setpoint}`);
-  t.strictSame(at({ wed: { '06:00': 20 } }, '2026-01-14T05:00+01:00'), [
+  t.strictSame(pointsAround({ wed: { '06:00': 20 } }, '2026-01-14T05:00+01:00'), [
     '01-07T06:00:00+01:00 20',
     '01-14T06:00:00+01:00 20',
   ]);
   const night = { daily: { '01:00': 15, '02:30': 16, '03:15': 17 } };
-  t.strictSame(at(night, '2026-03-29T03:05+02:00'), ['03-29T03:00:00+02:00 16', '03-29T03:15:00+02:00 17']);
-  t.strictSame(at(night, '2026-10-25T02:10+01:00'), ['10-25T02:30:00+02:00 16', '10-25T03:15:00+01:00 17']);
-  t.strictSame(['fri-mon', 'Sat, Sunday', 'mo', 'mon-'].map(daysOf), [[4, 5, 6, 0], [5, 6], undefined, undefined]);
+  t.strictSame(pointsAround(night, '2026-03-29T03:05+02:00'), ['03-29T03:00:00+02:00 16', '03-29T03:15:00+02:00 17']);
+  t.strictSame(pointsAround(night, '2026-10-25T02:10+01:00'), ['10-25T02:30:00+02:00 16', '10-25T03:15:00+01:00 17']);
+});
+
+t.test('days are read as ranges and lists', async (t) => {
+  t.strictSame(daysOf('fri-mon'), [4, 5, 6, 0]);
+  t.strictSame(daysOf('Sat, Sunday'), [5, 6]);
+  t.equal(daysOf('mo'), undefined);
+  t.equal(daysOf('mon-'), undefined);
 });
 
 const days = fc.oneof(fc.constantFrom('mon', 'tue-thu', 'fri-sun', 'daily'), fc.string());
@@ -105,12 +114,13 @@ const times = fc.stringMatching(/^[012]?\d:[0-5]\d$/);
 
 holds(
   t,
-  'any schedule that is accepted has a point that holds and one to come',
+  'any schedule that is accepted has a current point and a next point',
   fc.property(
     fc.dictionary(days, fc.dictionary(times, fc.nat(40), { maxKeys: 3 }), { maxKeys: 2 }),
     fc.nat(365 * 24),
     (written, hour) => {
-      const [{ data }, now] = [week.safeParse(written), Date.UTC(2026, 0) + hour * HOUR];
+      const { data } = week.safeParse(written);
+      const now = Date.UTC(2026, 0) + hour * HOUR;
       const [current, next] = data ? around(data, now) : [];
       return !data || (current.at <= now && now < next.at && next.at - current.at <= 7 * DAY + HOUR);
     },

@@ -18,17 +18,16 @@ const RULES = `scenes:
 t.test('a scene is a switch whose result is the worst of its steps', async (t) => {
   const rig = await RuleRig.with(t, DEVICES, RULES);
   t.strictSame(await rig.set('aircon', { state: 'TOGGLE' }), { status: 'confirmed' });
-  t.strictSame(
-    [rig.news(), rig.state('aircon')],
-    [['relay_1 ON', 'valve_1 16', 'light_1 ON', 'light_1 OFF'], { state: 'ON' }],
-  );
+  t.strictSame(rig.news(), ['relay_1 ON', 'valve_1 16', 'light_1 ON', 'light_1 OFF']);
+  t.strictSame(rig.state('aircon'), { state: 'ON' });
   await rig.set('aircon', { state: 'OFF' });
   rig.dead.add('light_1');
   t.match(await rig.set('aircon', { state: 'ON' }), { status: 'failed', error: /^flash: light_1: it did not answer/ });
-  t.strictSame([rig.news(), rig.state('aircon')], [['relay_1 OFF', 'relay_1 ON', 'valve_1 16'], { state: 'OFF' }]);
+  t.strictSame(rig.news(), ['relay_1 OFF', 'relay_1 ON', 'valve_1 16']);
+  t.strictSame(rig.state('aircon'), { state: 'OFF' });
 });
 
-t.test('a rule that names what is not there is an error with its line, and the last good rules run on', async (t) => {
+t.test('an invalid rule is reported with its line, and the last valid rules keep running', async (t) => {
   const rig = await RuleRig.with(t, DEVICES, RULES);
   const good = rig.schema;
   const line = good.split('\n').length;
@@ -54,15 +53,15 @@ t.test('a rule that names what is not there is an error with its line, and the l
       /friday for the second time/,
     ],
   ];
-  for (const [text, below, error] of faults) {
+  for (const [text, lineOffset, error] of faults) {
     await rig.save(`${good}${text}\n`);
-    t.match(rig.gateway.schema.error, new RegExp(`^schema.yaml:${line + below}: .*${error.source}.*$`));
+    t.match(rig.gateway.schema.error, new RegExp(`^schema.yaml:${line + lineOffset}: .*${error.source}.*$`));
   }
   t.strictSame(await rig.set('flash', { state: 'ON' }), { status: 'confirmed' });
 });
 
 t.test(
-  'a rename reaches every rule and changes nothing else, and a device that a rule names cannot be removed',
+  'a rename updates every rule and changes nothing else, and a device that a rule names cannot be removed',
   async (t) => {
     const more = 'boilers:\n  b: { relay: relay_1, valves: valve_1 }\nareas:\n  Living room:\n';
     const rig = await RuleRig.with(t, DEVICES, RULES + more);

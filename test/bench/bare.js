@@ -1,6 +1,6 @@
 /**
- * The least that any gateway on zigbee-herdsman and mqtt must do: no converters, no state, and no results. It shows
- * how much of a figure is ours to tune. Usage: bare.js ZIGBEE_FOLDER STICK BROKER
+ * A baseline: the least that any gateway on zigbee-herdsman and mqtt must do, with no converters, state or results.
+ * The difference from Hearthgate's figures is Hearthgate's own cost. Usage: bare.js ZIGBEE_FOLDER STICK BROKER
  */
 import fs from 'node:fs';
 import { join } from 'node:path';

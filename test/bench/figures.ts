@@ -5,8 +5,8 @@ export const median = (values) => percentile(values, 0.5);
 
 const pretty = (value) => Number(value.toPrecision(3)).toLocaleString('en');
 
-/** One row of the table. `target` is the least ratio if it is above 1, and else the most. */
-export function compare(measure, ours, peer, theirs, target) {
+/** Prints one row of the table. A `target` above 1 is the minimum ratio; any other is the maximum. */
+export function printComparison(measure, ours, peer, theirs, target) {
   const ratio = ours / theirs;
   const verdict = (target > 1 ? ratio >= target : ratio <= target) ? 'met' : 'missed';
   console.log(
@@ -14,7 +14,7 @@ export function compare(measure, ours, peer, theirs, target) {
   );
 }
 
-export function note(measure, ...values) {
+export function printFigures(measure, ...values) {
   console.log(`| ${measure} | ${values.map(pretty).join(' / ')} | | | |`);
 }
 
@@ -23,7 +23,7 @@ export function residentMemory({ child }) {
   return (Number(/VmRSS:\s+(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
 }
 
-/** In seconds, of all its threads. */
+/** In seconds, summed over all threads of the process. */
 export function processorTime({ child }) {
   const tasks = `/proc/${child.pid}/task`;
   return fs

@@ -17,11 +17,12 @@ import { hearthgate, launch, ROOT } from '../support/process.js';
 import { pythonWith } from '../support/python.js';
 import { BIG_HOUSE, CONTROLLER, Rig } from '../support/rig.js';
 import { simulatedStick } from '../support/stick.js';
-import { compare, residentMemory } from './figures.js';
+import { printComparison, residentMemory } from './figures.js';
 
-const [RAMSES, VELBUS] = ['ramses-rf==0.57.0', 'velbus-aio==2026.11.4'];
+const RAMSES = 'ramses-rf==0.57.0';
+const VELBUS = 'velbus-aio==2026.11.4';
 
-async function askPeer(t, peer, job, lines, ...more) {
+async function runPeer(t, peer, job, lines, ...more) {
   const folder = makeFolder({ frames: lines.join('\n') });
   const program = launch(
     t,
@@ -44,29 +45,33 @@ function bestRate(items, work) {
   return Math.max(...rates);
 }
 
-let day;
+let cachedDay;
 
-/** All that a stick hears in a day of the demo house, with the schema that the gateway then has. */
+/** The frames that a stick receives in a day of the demo house, and the gateway's schema after that day. */
 async function dayOfFrames(t) {
-  if (day) return day;
+  if (cachedDay) return cachedDay;
   const rig = await Rig.open(t, { houses: [BIG_HOUSE], port: { packet_log: true }, after: DAY });
   await rig.stop();
   const lines = fs.readFileSync(join(rig.folder, 'logs/heating.log'), 'utf8').match(/^.* --.*/gm);
   const stamp = (time) => `${time.slice(0, 19)}.000000 `;
-  day = {
+  cachedDay = {
     stamped: lines.map((line) => line.replace(/^\S+ /, stamp)),
     bare: lines.map((line) => line.replace(/^\S+ /, '')),
     schema: rig.schema,
   };
-  return day;
+  return cachedDay;
 }
 
 async function velbusFrames() {
   const clock = new ManualClock();
   const bus = new VelbusSimulator(clock);
   const frames = [];
-  bus.loses = (frame) =>
-    !frames.push([bus.modules.find(({ plan }) => plan.address === frame.address).model.id, bytesOf(frame)]);
+  // Records every frame, and loses none.
+  bus.loses = (frame) => {
+    const { model } = bus.modules.find(({ plan }) => plan.address === frame.address);
+    frames.push([model.id, bytesOf(frame)]);
+    return false;
+  };
   for (const module of bus.modules)
     for (const name of ['status', 'thermostat', 'temperature', 'counter']) module.report(name, 1);
   await clock.advance(1000);
@@ -75,24 +80,31 @@ async function velbusFrames() {
 
 export async function codecs(t) {
   const { stamped, bare } = await dayOfFrames(t);
-  compare(
+  printComparison(
     'evohome frames decoded a second',
     bestRate(bare, (line) => evohome.decode(line).payload),
     'ramses_rf',
-    (await askPeer(t, RAMSES, 'evohome', stamped)).rate,
+    (await runPeer(t, RAMSES, 'evohome', stamped)).rate,
     15,
   );
 
   const frames = await velbusFrames();
-  const [framer, models] = [new Framer(), Object.fromEntries(frames.map(([type]) => [type, modelOf(type)]))];
+  const framer = new Framer();
+  const models = Object.fromEntries(frames.map(([type]) => [type, modelOf(type)]));
   const lines = frames.map(([type, bytes]) => `${type} ${hex(bytes)}`);
-  const peer = await askPeer(t, VELBUS, 'velbus', lines, await simulatedStick(t, 'velbus'));
+  const peer = await runPeer(t, VELBUS, 'velbus', lines, await simulatedStick(t, 'velbus'));
   const rate = bestRate(frames, ([type, bytes]) => decode(models[type], framer.take(bytes)[0]).fields);
-  compare('Velbus frames decoded a second', rate, 'velbus-aio from its socket to its modules', peer.wholeRate, 30);
-  compare('the same', rate, 'velbus-aio’s parser alone', peer.rate, 30);
+  printComparison(
+    'Velbus frames decoded a second',
+    rate,
+    'velbus-aio from its socket to its modules',
+    peer.wholeRate,
+    30,
+  );
+  printComparison('the same', rate, 'velbus-aio’s parser alone', peer.rate, 30);
 }
 
-/** The day comes down a socket as fast as it is taken, and a last frame with a new temperature marks its end. */
+/** Sends a day of frames as fast as the gateway reads them. A last frame with a new temperature marks the end. */
 export async function replay(t) {
   const { stamped, bare, schema } = await dayOfFrames(t);
   const { url } = await startMosquitto(t);
@@ -122,10 +134,10 @@ export async function replay(t) {
     .write([...bare, `045  I --- ${CONTROLLER} --:------ ${CONTROLLER} 30C9 003 000DAC`, ''].join('\r\n'));
   await new Promise((resolve) => client.on('message', (_, state) => state.includes('"temperature":35,') && resolve()));
   const rate = (1000 * bare.length) / (performance.now() - start);
-  const peer = await askPeer(t, RAMSES, 'replay', stamped);
+  const peer = await runPeer(t, RAMSES, 'replay', stamped);
   await setTimeout(30_000);
-  compare(`evohome frames a second through the gateway, of ${bare.length}`, rate, 'ramses_rf', peer.rate, 15);
-  compare(
+  printComparison(`evohome frames a second through the gateway, of ${bare.length}`, rate, 'ramses_rf', peer.rate, 15);
+  printComparison(
     'memory, MB: evohome alone, after that day',
     residentMemory(program),
     'ramses_rf',

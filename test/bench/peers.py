@@ -28,7 +28,7 @@ def evohome(path):
     lines = [line.split(" ", 1) for line in Path(path).read_text().splitlines()]
 
     def work():
-        # It refuses a few, such as the settings of a mixing valve. They count as read.
+        # ramses_rf refuses a few frames, such as the settings of a mixing valve. They count as read.
         for line in lines:
             with suppress(PacketPayloadInvalid):
                 Message(Packet.from_file(*line).to_dto()).payload
@@ -37,7 +37,7 @@ def evohome(path):
 
 
 async def velbus(path, url):
-    """It knows a module's messages only once it has scanned it. Gives the rate of its parser, and of its whole way in."""
+    """Prints the rate of velbus-aio's parser, and of its whole receive path. It decodes only modules that it has scanned."""
     from velbusaio.command_registry import commandRegistry
     from velbusaio.controller import Velbus
     from velbusaio.raw_message import create

@@ -7,25 +7,25 @@ import { systemClock } from '#dist/core/time/clock';
 import { makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { hearthgate } from '../support/process.js';
-import { note, residentMemory } from './figures.js';
+import { printFigures, residentMemory } from './figures.js';
 
 const SIZES = [100, 1000, 5000];
 
 /** Outlets, evohome valves and Velbus relays in turn. */
 function entry(n) {
   const m = Math.floor(n / 3);
-  const place = [
+  const portAndAddress = [
     `radio, address: it/v3/${m}/0`,
     `heating, address: 04:${200_000 + m}`,
     `cabinet, address: ${1 + (m % 254)}/${1 + Math.floor(m / 254)}`,
   ][n % 3];
-  return `  device_${n}: { port: ${place}, name: Device ${n}, model: Any }\n`;
+  return `  device_${n}: { port: ${portAndAddress}, name: Device ${n}, model: Any }\n`;
 }
 
 async function measure(t, size, ports) {
   const broker = await startMosquitto(t);
   const client = await connectAsync(broker.url);
-  const arrival = async (filter) => {
+  const watchFor = async (filter) => {
     await client.subscribeAsync(filter);
     return {
       at: new Promise((resolve) =>
@@ -38,8 +38,9 @@ async function measure(t, size, ports) {
     'gateway.yaml': JSON.stringify({ mqtt: { url: broker.url }, ports }),
     'schema.yaml': schema,
   });
-  // The status goes last, after everything that is retained.
-  const [ready, renamed] = [await arrival('hearthgate/status'), await arrival('hearthgate/devices/renamed/state')];
+  // The status is published after all other retained topics.
+  const ready = await watchFor('hearthgate/status');
+  const renamed = await watchFor('hearthgate/devices/renamed/state');
   const began = performance.now();
   const program = hearthgate(t, ['run', '--data', folder]);
   const start = (await ready.at) - began;
@@ -55,18 +56,12 @@ export async function scale(t) {
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);
   const rows = [];
-  for (const size of SIZES)
-    rows.push(
-      await measure(
-        t,
-        size,
-        house.ports.filter(({ id }) => /radio|heating|cabinet/.test(id)),
-      ),
-    );
+  const ports = house.ports.filter(({ id }) => /radio|heating|cabinet/.test(id));
+  for (const size of SIZES) rows.push(await measure(t, size, ports));
   for (const [key, unit] of [
     ['start', 's'],
     ['reload', 's'],
     ['memory', 'MB'],
   ])
-    note(`${key}, ${unit}: ${SIZES.join(' / ')} devices`, ...rows.map((row) => row[key]));
+    printFigures(`${key}, ${unit}: ${SIZES.join(' / ')} devices`, ...rows.map((row) => row[key]));
 }

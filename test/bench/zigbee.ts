@@ -14,9 +14,13 @@ import { eventually, makeFolder } from '../support/basics.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { finished, hearthgate, launch, ROOT } from '../support/process.js';
 import { launchZigbee2Mqtt, zigbee2MqttSettings } from '../support/zigbee2mqtt.js';
-import { compare, median, note, percentile, processorTime, residentMemory } from './figures.js';
+import { median, percentile, printComparison, printFigures, processorTime, residentMemory } from './figures.js';
 
-const [DEVICES, STARTS, SAMPLES, REPORTS, IN_FLIGHT] = [50, 7, 1000, 20_000, 200];
+const DEVICES = 50;
+const STARTS = 7;
+const SAMPLES = 1000;
+const REPORTS = 20_000;
+const IN_FLIGHT = 200;
 const KINDS = Object.values(DEMO_DEVICES);
 const PLANS = Array.from({ length: DEVICES }, (_, n) => ({
   ...KINDS[n % KINDS.length],
@@ -47,13 +51,15 @@ async function measure(t, { start, ready, stateTopic, commandTopic }, simulator,
   await setTimeout(5000);
 
   const ofKind = ({ model }) => simulator.devices.filter(({ plan }) => plan.model === model);
-  const [sensors, [plug]] = [ofKind(DEMO_DEVICES.climate), ofKind(DEMO_DEVICES.plug)];
+  const sensors = ofKind(DEMO_DEVICES.climate);
+  const [plug] = ofKind(DEMO_DEVICES.plug);
   const client = await connectAsync(url);
   t.teardown(() => client.endAsync(true));
   client.stream.setNoDelay(true);
   await client.subscribeAsync(sensors.map(({ plan }) => stateTopic(plan.ieee)));
   await setTimeout(200);
-  let [count, onState] = [0, () => {}];
+  let count = 0;
+  let onState = () => {};
   client.on('message', () => onState());
   const report = () =>
     sensors[++count % sensors.length].endpoints[0].change(CLUSTER.temperature, 0, 1000 + (count % 1999));
@@ -68,9 +74,10 @@ async function measure(t, { start, ready, stateTopic, commandTopic }, simulator,
   await setTimeout(5000);
   const memory = residentMemory(program);
 
-  // A report that is lost is never replaced, so the run would not end.
+  // A lost report is not sent again, so the run only ends if none is lost.
   const began = performance.now();
-  let [sent, arrived] = [IN_FLIGHT, 0];
+  let sent = IN_FLIGHT;
+  let arrived = 0;
   onState = () => {
     arrived++;
     if (sent++ < REPORTS) report();
@@ -87,7 +94,7 @@ async function measure(t, { start, ready, stateTopic, commandTopic }, simulator,
 async function wholeHouse(t, folder, zigbeePath, url) {
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);
-  // The demo's controller is in a hurry, and a real one reports every three minutes.
+  // The demo's controller reports more often than a real one, which reports every three minutes.
   const heating = await serve(new EvohomeSimulator(systemClock, [{ ...DEMO_HOUSE, cycle: 185_000 }]), 0);
   t.teardown(() => heating.close());
   const paths = { zigbee: zigbeePath, evohome: `tcp://127.0.0.1:${heating.port}` };
@@ -108,23 +115,21 @@ export async function zigbee(t) {
   const stick = await serve(simulator, 0);
   t.teardown(() => stick.close());
   const stickPath = `tcp://127.0.0.1:${stick.port}`;
-  const [theirs, ours] = [
-    makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(url, stick.port)) }),
-    makeFolder(),
-  ];
-  const pairing = launchZigbee2Mqtt(t, theirs);
+  const peerFolder = makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(url, stick.port)) });
+  const ownFolder = makeFolder();
+  const pairing = launchZigbee2Mqtt(t, peerFolder);
   await pairing.prints(/Zigbee2MQTT started/, 120_000);
   const client = await connectAsync(url);
   await client.publishAsync('zigbee2mqtt/bridge/request/permit_join', '{"time": 60}');
   await client.endAsync();
   await eventually(() => pairing.stdout.match(/Successfully configured/g)?.length >= DEVICES, { within: 120_000 });
   await pairing.stop('SIGINT');
-  await finished(hearthgate(t, ['import', 'zigbee2mqtt', theirs, '--data', ours]));
+  await finished(hearthgate(t, ['import', 'zigbee2mqtt', peerFolder, '--data', ownFolder]));
 
   const peer = await measure(
     t,
     {
-      start: () => launchZigbee2Mqtt(t, theirs),
+      start: () => launchZigbee2Mqtt(t, peerFolder),
       ready: /Zigbee2MQTT started/,
       stateTopic: (id) => `zigbee2mqtt/${id}`,
       commandTopic: (id) => `zigbee2mqtt/${id}/set`,
@@ -135,7 +140,7 @@ export async function zigbee(t) {
   const own = await measure(
     t,
     {
-      start: () => hearthgate(t, ['run', '--data', ours]),
+      start: () => hearthgate(t, ['run', '--data', ownFolder]),
       ready: /zigbee: online/,
       stateTopic: (id) => `hearthgate/devices/${id}/state`,
       commandTopic: (id) => `hearthgate/devices/${id}/set`,
@@ -147,7 +152,7 @@ export async function zigbee(t) {
     t,
     {
       start: () =>
-        launch(t, process.execPath, [join(ROOT, 'test/bench/bare.js'), join(ours, 'zigbee'), stickPath, url]),
+        launch(t, process.execPath, [join(ROOT, 'test/bench/bare.js'), join(ownFolder, 'zigbee'), stickPath, url]),
       ready: /ready/,
       stateTopic: (id) => `bare/${id}`,
       commandTopic: (id) => `bare/${id}/set`,
@@ -155,20 +160,20 @@ export async function zigbee(t) {
     simulator,
     url,
   );
-  const whole = await wholeHouse(t, ours, stickPath, url);
+  const whole = await wholeHouse(t, ownFolder, stickPath, url);
 
-  compare('memory, MB: five ports with 50 Zigbee devices', whole.memory, 'Zigbee2MQTT', peer.memory, 0.75);
-  compare('memory, MB: Zigbee alone, after the same traffic', own.memory, 'Zigbee2MQTT', peer.memory, 0.75);
-  compare('start to ready, s', own.start, 'Zigbee2MQTT', peer.start, 0.6);
+  printComparison('memory, MB: five ports with 50 Zigbee devices', whole.memory, 'Zigbee2MQTT', peer.memory, 0.75);
+  printComparison('memory, MB: Zigbee alone, after the same traffic', own.memory, 'Zigbee2MQTT', peer.memory, 0.75);
+  printComparison('start to ready, s', own.start, 'Zigbee2MQTT', peer.start, 0.6);
   for (const [key, name] of [
     ['reporting', 'report to subscriber'],
     ['commanding', 'command to wire'],
   ])
     for (const [n, share] of ['p50', 'p99'].entries())
-      compare(`${name}, ${share}, ms`, own[key][n], 'Zigbee2MQTT', peer[key][n], 0.6);
-  compare('Zigbee reports a second, none lost', own.rate, 'Zigbee2MQTT', peer.rate, 1.5);
-  note('the bare libraries: report, p50 / p99, ms', ...bare.reporting);
-  note('the bare libraries: command, p50 / p99, ms', ...bare.commanding);
-  note('the bare libraries: start, s / memory, MB', bare.start, bare.memory);
-  note('idle processor, %: five ports', whole.idle);
+      printComparison(`${name}, ${share}, ms`, own[key][n], 'Zigbee2MQTT', peer[key][n], 0.6);
+  printComparison('Zigbee reports a second, none lost', own.rate, 'Zigbee2MQTT', peer.rate, 1.5);
+  printFigures('the bare libraries: report, p50 / p99, ms', ...bare.reporting);
+  printFigures('the bare libraries: command, p50 / p99, ms', ...bare.commanding);
+  printFigures('the bare libraries: start, s / memory, MB', bare.start, bare.memory);
+  printFigures('idle processor, %: five ports', whole.idle);
 }

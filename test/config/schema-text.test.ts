@@ -41,14 +41,14 @@ t.test('scalars stay as typed', async (t) => {
 });
 
 t.test('the file reads the same, and is written back the same way, however it was saved', async (t) => {
-  const ways = [
+  const encodings = [
     ['utf-8', true],
     ['utf-16le', true],
     ['utf-16le', false],
     ['utf-16be', true],
     ['windows-1252', false],
   ];
-  for (const [encoding, addBOM] of ways) {
+  for (const [encoding, addBOM] of encodings) {
     for (const newline of ['\n', '\r\n']) {
       const save = (text) => iconv.encode(text.replaceAll('\n', newline), encoding, { addBOM });
       const edit = (text) => change(text, { lounge: { area: 'Salón' } });
@@ -58,12 +58,12 @@ t.test('the file reads the same, and is written back the same way, however it wa
   }
 });
 
-t.test('a stray byte in UTF-8 is reported, where guessing would garble every accent', async (t) => {
+t.test('an invalid byte in UTF-8 is reported, because guessing the encoding would garble every accent', async (t) => {
   const bytes = Buffer.concat([Buffer.from(SCHEMA), Buffer.from('# caf\xe9', 'latin1')]);
   t.throws(() => decodeText(bytes, 'schema.yaml'), /^schema.yaml:13: .*not UTF-8/);
 });
 
-t.test('each fault has its line and its mend', async (t) => {
+t.test('each fault names its line and how to fix it', async (t) => {
   const cases = [
     [
       SCHEMA.replace('port: heating', 'port: heatng'),
@@ -84,17 +84,19 @@ t.test('each fault has its line and its mend', async (t) => {
   for (const [text, message] of cases) t.throws(() => parse(text), { message });
 });
 
-t.test('the limits hold', async (t) => {
+t.test('the limits on devices, nesting and aliases are enforced', async (t) => {
   const many = (count) =>
     `devices:\n${Array.from({ length: count }, (_, n) => `  d${n}: { port: toys, address: a${n} }\n`).join('')}`;
   t.equal(parse(many(5000)).devices.length, 5000);
   t.throws(() => parse(many(5001)), /the limit is 5000/);
   t.throws(() => parse(`devices: ${'['.repeat(5000)}`), /nesting exceeded/);
-  const bomb = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`).join('\n');
-  t.throws(() => parse(`a0: &a0 x\n${bomb}`), /aliases expand too far/);
+  const nestedAliases = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`).join(
+    '\n',
+  );
+  t.throws(() => parse(`a0: &a0 x\n${nestedAliases}`), /aliases expand too far/);
 });
 
-t.test('an edit touches only what it concerns', async (t) => {
+t.test('an edit changes only the text of the edited keys', async (t) => {
   t.equal(change(SCHEMA, { lounge: { name: 'Den' } }), SCHEMA.replace('Café €', 'Den'));
   t.equal(change(SCHEMA, { lounge: { model: 'Zone' } }), SCHEMA.replace('door\n', 'door\n    model: Zone\n'));
   t.equal(change(SCHEMA, { hall: { area: 'Hall' } }), SCHEMA.replace('/01" }', '/01", area: Hall }'));
@@ -105,7 +107,7 @@ t.test('an edit touches only what it concerns', async (t) => {
   t.match(change(SCHEMA, { lounge: null }), /# Downstairs\n *# the big room\n *# as on the door\n\n {2}hall/);
 });
 
-t.test('an edit that an anchor would spread is refused', async (t) => {
+t.test('an edit is refused if an anchor would copy it to other entries', async (t) => {
   const text = 'devices:\n  a: &base\n    port: toys\n    address: a\n  b:\n    <<: *base\n    address: b\n';
   t.equal(parse(change(text, { b: { name: 'B' } })).devices[1].name, 'B');
   t.throws(() => change(text, { a: { name: 'A' } }), /left alone/);
@@ -133,20 +135,20 @@ const step = fc.tuple(
 
 holds(
   t,
-  'any series of edits means what was asked, and keeps every comment',
+  'any series of edits gives the requested entries, and keeps every comment',
   fc.property(fc.constantFrom(...LAYOUTS), fc.array(step, { maxLength: 8 }), (layout, steps) => {
     const entries = (text) => Object.fromEntries(parse(text).devices.map(({ id, ...entry }) => [id, entry]));
-    const wanted = entries(layout);
+    const expected = entries(layout);
     let text = layout;
     for (const [id, key, value] of steps) {
-      const fresh = wanted[id] ? {} : { port: 'toys', address: id };
-      text = change(text, { [id]: key === 'remove' ? null : { ...fresh, [key]: value } });
-      wanted[id] = { ...wanted[id], ...fresh, [key]: value };
-      if (value === null) delete wanted[id][key];
-      if (key === 'remove') delete wanted[id];
+      const requiredKeys = expected[id] ? {} : { port: 'toys', address: id };
+      text = change(text, { [id]: key === 'remove' ? null : { ...requiredKeys, [key]: value } });
+      expected[id] = { ...expected[id], ...requiredKeys, [key]: value };
+      if (value === null) delete expected[id][key];
+      if (key === 'remove') delete expected[id];
     }
     return (
-      isDeepStrictEqual(entries(text), wanted) &&
+      isDeepStrictEqual(entries(text), expected) &&
       (layout.match(/# [\w ]+/g) ?? []).every((comment) => text.includes(comment))
     );
   }),

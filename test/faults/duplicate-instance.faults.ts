@@ -29,14 +29,11 @@ t.test('gateways with different base topics leave each other’s topics alone', 
     [],
     'nothing was cleared',
   );
-  t.strictSame(
-    bases.map((base) => watcher.all(`${base}/devices/lamp/result`).length),
-    [1, 1, 1],
-  );
+  for (const base of bases) t.equal(watcher.all(`${base}/devices/lamp/result`).length, 1, base);
   t.notMatch(gateways.map(({ stdout }) => stdout).join(), /warn|error/);
 });
 
-t.test('two with the same one both say so, and the one that stays is whole again', async (t) => {
+t.test('two gateways with one base topic both warn, and when one stops the other restores its topics', async (t) => {
   const { url } = await startMosquitto(t);
   const watcher = await Watcher.connect(t, url);
   const gateways = [await start(t, url, 'home', 'one', 'it/A1'), await start(t, url, 'home', 'two', 'it/A2')];

@@ -1,4 +1,4 @@
-/** Nonsense at every way in. Each codec has a property test of its own beside its other tests. */
+/** Random data for every input of the gateway. Each codec has a property test of its own beside its other tests. */
 import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -20,8 +20,8 @@ import { ZigbeeRig } from '../support/zigbee-rig.js';
 
 t.setTimeout(900_000);
 
-/** What JavaScript says when we have not checked. */
-const UNCHECKED =
+/** JavaScript's own error messages. They show that an input was used without being validated. */
+const RUNTIME_ERROR =
   /Cannot (read|convert|destructure)|is not (a function|iterable)|Invalid (time|array)|\. Received |\[object /;
 const FIELDS =
   'id port address name area seconds schedule frame command code verb payload zone_idx setpoint to line'.split(' ');
@@ -51,7 +51,7 @@ const value = fc.oneof(
 const channels = devices.all.flatMap(({ id, channels }) =>
   channels.flatMap(({ name, writable }) => (writable ? [[id, name]] : [])),
 );
-// Those left out would end the run, or ask a server for firmware.
+// Left out: `start_afresh`, which would end the run, and the requests that ask a server for firmware.
 const requests = [
   'scan',
   'approve',
@@ -62,23 +62,23 @@ const requests = [
 
 holds(
   t,
-  `any value for any of ${channels.length} channels is obeyed, or refused in words`,
+  `any value for any of ${channels.length} channels is accepted, or refused with a clear message`,
   fc.asyncProperty(
     fc.constantFrom(...channels),
     value,
-    async ([id, name], given) => !UNCHECKED.test((await rig.set(id, { [name]: given })).error),
+    async ([id, name], given) => !RUNTIME_ERROR.test((await rig.set(id, { [name]: given })).error),
   ),
   1500,
 );
 
 holds(
   t,
-  'and so is any request',
+  'any request is accepted, or refused with a clear message',
   fc.asyncProperty(
     fc.constantFrom(...requests),
     fc.oneof(fc.record({ id: fc.constantFrom(...rig.ids) }), fc.record({ port: fc.constantFrom(...ports.keys()) })),
     fc.dictionary(fc.constantFrom(...FIELDS), value, { maxKeys: 2 }),
-    async (name, target, fields) => !UNCHECKED.test((await rig.request(name, { ...target, ...fields })).error),
+    async (name, target, fields) => !RUNTIME_ERROR.test((await rig.request(name, { ...target, ...fields })).error),
   ),
   1500,
 );
@@ -89,16 +89,18 @@ function pathsIn(content) {
     : [];
 }
 
-const memory = JSON.stringify(rig.gateway.cachedState());
+const cachedState = JSON.stringify(rig.gateway.cachedState());
 holds(
   t,
-  'any damage to the memory leaves every device in the house',
-  fc.asyncProperty(fc.constantFrom(...pathsIn(JSON.parse(memory))), value, async (path, given) => {
-    const [damaged, { ids }] = [JSON.parse(memory), rig];
-    path.slice(0, -1).reduce((part, key) => part[key], damaged)[path.at(-1)] = given;
+  'no damage to the cached state removes a device',
+  fc.asyncProperty(fc.constantFrom(...pathsIn(JSON.parse(cachedState))), value, async (path, given) => {
+    const { ids } = rig;
+    const damaged = JSON.parse(cachedState);
+    const parent = path.slice(0, -1).reduce((part, key) => part[key], damaged);
+    parent[path.at(-1)] = given;
     await rig.restart(() => fs.writeFileSync(join(rig.folder, 'state/memory.json'), JSON.stringify(damaged)));
     await rig.clock.advance(5000);
-    return ids.every((id) => rig.ids.includes(id)) && !UNCHECKED.test(rig.log.lines.join());
+    return ids.every((id) => rig.ids.includes(id)) && !RUNTIME_ERROR.test(rig.log.lines.join());
   }),
   100,
 );
@@ -109,7 +111,7 @@ const header = fc.option(
 );
 holds(
   t,
-  'no headers open the door without the password',
+  'no headers give access to the API without the password',
   fc.asyncProperty(
     fc.record({ host: fc.oneof(header, fc.constant('localhost')), origin: header, authorization: header }),
     (headers) =>
@@ -125,7 +127,7 @@ holds(
 
 holds(
   t,
-  'a log’s time stamp is taken off, and nothing else',
+  'only the timestamp is removed from a log line',
   fc.property(
     fc.date({ min: new Date(0), max: new Date(4e12), noInvalidDate: true }),
     fc.string(),

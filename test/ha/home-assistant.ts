@@ -5,16 +5,20 @@ import { makeFolder } from '../support/basics.js';
 import { freePort, launch, ROOT } from '../support/process.js';
 import { pythonWith } from '../support/python.js';
 
-const TESTED = '2025.4.4';
-const VERSION = process.env.HEARTHGATE_HA_VERSION ?? TESTED;
+const TESTED_VERSION = '2025.4.4';
+const VERSION = process.env.HEARTHGATE_HA_VERSION ?? TESTED_VERSION;
 /** A later pycares breaks the resolver of the tested version. */
-const PACKAGES = [`homeassistant==${VERSION}`, 'paho-mqtt==2.1.0', ...(VERSION === TESTED ? ['pycares==4.5.0'] : [])];
+const PACKAGES = [
+  `homeassistant==${VERSION}`,
+  'paho-mqtt==2.1.0',
+  ...(VERSION === TESTED_VERSION ? ['pycares==4.5.0'] : []),
+];
 
 /** A real Home Assistant, driven through its own APIs. */
 export class HomeAssistant {
   readonly #folder = makeFolder();
   readonly #runs = [];
-  readonly #waiting = new Map();
+  readonly #pendingById = new Map();
   readonly #t;
   readonly #brokerPort;
   #port;
@@ -46,7 +50,7 @@ export class HomeAssistant {
     await once(this.#socket, 'message');
     this.#socket.on('message', (data) => {
       const message = JSON.parse(data);
-      this.#waiting.get(message.id)?.(message);
+      this.#pendingById.get(message.id)?.(message);
     });
   }
 
@@ -58,7 +62,7 @@ export class HomeAssistant {
   async send(type, fields = {}) {
     const id = ++this.#id;
     this.#socket.send(JSON.stringify({ id, type, ...fields }));
-    const { success, result, error } = await new Promise((resolve) => this.#waiting.set(id, resolve));
+    const { success, result, error } = await new Promise((resolve) => this.#pendingById.set(id, resolve));
     if (!success) throw new Error(`${type} ${JSON.stringify(fields)}: ${error.message}`);
     return result;
   }
@@ -77,7 +81,7 @@ export class HomeAssistant {
     return this.send('call_service', { domain: entity_id.split('.')[0], service, service_data, target: { entity_id } });
   }
 
-  /** The entities that came by MQTT, each with its state, device and area. */
+  /** The entities of the MQTT integration, each with its state, device and area. */
   async entities() {
     const registries = ['entity', 'device', 'area'].map((name) => this.send(`config/${name}_registry/list`));
     const [entities, devices, areas, states] = await Promise.all([...registries, this.send('get_states')]);

@@ -4,16 +4,17 @@ import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { eventually } from '../support/basics.js';
 import { wholeFile } from '../support/process.js';
-import { PLATFORMS, shownOf } from './platforms.js';
-import { becomes, openSite } from './site.js';
+import { assertEventually } from './assert-eventually.js';
+import { openInstallation } from './installation.js';
+import { actualValues, PLATFORMS } from './platforms.js';
 import { checkAlexa, checkAssist, checkGoogle } from './voice.js';
 
 t.setTimeout(2_400_000);
 
-const site = await openSite(wholeFile);
-const { ha, watcher } = site;
+const installation = await openInstallation(wholeFile);
+const { ha, watcher } = installation;
 
-/** Each entity that is announced, with the device and the channel that it stands for. The gateway's own have neither. */
+/** Each announced entity, with its device and channel. The gateway's own entities have neither. */
 function announced() {
   const topics = new Set(
     watcher.messages.map(({ topic }) => topic).filter((topic) => /^homeassistant\/\w+\/hearthgate\//.test(topic)),
@@ -21,45 +22,42 @@ function announced() {
   return [...topics]
     .filter((topic) => watcher.last(topic))
     .map((topic) => {
-      const { unique_id, availability, device: card } = watcher.last(topic);
+      const { unique_id, availability, device: deviceInfo } = watcher.last(topic);
       const device = watcher.last('hearthgate/devices').find(({ id }) => id === availability[1]?.topic.split('/')[2]);
-      const channel = device?.channels.find(({ name }) => unique_id === `${card.identifiers[0]}_${name}`);
+      const channel = device?.channels.find(({ name }) => unique_id === `${deviceInfo.identifiers[0]}_${name}`);
       return { unique_id, platform: topic.split('/')[1], device, channel };
     });
 }
 
-/** Every way in which Home Assistant differs from the house. */
+/** Every way in which Home Assistant differs from what the gateway has published. */
 async function differences() {
   const entities = (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('hearthgate_'));
-  const wanted = announced();
-  const ghosts = entities.filter((entity) => !wanted.some(({ unique_id }) => unique_id === entity.unique_id));
-  const wrong = wanted.flatMap(({ unique_id, platform, device, channel }) => {
+  const announcedEntities = announced();
+  const stale = entities.filter((entity) => !announcedEntities.some(({ unique_id }) => unique_id === entity.unique_id));
+  const wrong = announcedEntities.flatMap(({ unique_id, platform, device, channel }) => {
     const entity = entities.find((each) => each.unique_id === unique_id);
     if (!entity || entity.state === 'unavailable') return [`${unique_id} is ${entity?.state ?? 'missing'}`];
     if (!device) return [];
-    const shows = PLATFORMS[platform].shows(watcher.state(device.id), channel);
-    const [found, right] = [
-      [shownOf(entity, shows), entity.device.name, entity.area],
-      [shows, device.name, device.area ?? undefined],
-    ];
-    return isDeepStrictEqual(found, right)
-      ? []
-      : [`${unique_id} shows ${JSON.stringify(found)}, not ${JSON.stringify(right)}`];
+    const expectedValues = PLATFORMS[platform].expectedValues(watcher.state(device.id), channel);
+    const actual = { values: actualValues(entity, expectedValues), name: entity.device.name, area: entity.area };
+    const expected = { values: expectedValues, name: device.name, area: device.area ?? undefined };
+    if (isDeepStrictEqual(actual, expected)) return [];
+    return [`${unique_id} shows ${JSON.stringify(actual)}, not ${JSON.stringify(expected)}`];
   });
-  return [...ghosts.map(({ unique_id }) => `${unique_id} is a ghost`), ...wrong];
+  return [...stale.map(({ unique_id }) => `${unique_id} is stale`), ...wrong];
 }
 
-const agrees = (t, name) => becomes(t, differences, [], name, 120_000);
+const assertInSync = (t, name) => assertEventually(t, differences, [], name, 120_000);
 const stateOf = async (entity_id) => (await ha.entity(entity_id))?.state;
 const request = (name, payload) => watcher.ask(`hearthgate/request/${name}`, payload, `hearthgate/response/${name}`);
 const results = (id) => watcher.all(`hearthgate/devices/${id}/result`);
 
 t.test('every entity exists, is available, and has the right value, unit and area', async (t) => {
-  // The slowest of the first reads, which bring entities of their own.
+  // Wait for the slowest of the first reads, because they add entities.
   await eventually(() => watcher.state('boiler')?.burner_hours && watcher.state('ventilation')?.filter_days, {
     within: 240_000,
   });
-  await agrees(t, 'Home Assistant agrees with the house');
+  await assertInSync(t, 'Home Assistant agrees with the gateway');
   const devices = watcher.last('hearthgate/devices');
   t.strictSame(
     devices.filter(({ id }) => !announced().some(({ device }) => device?.id === id)),
@@ -79,18 +77,18 @@ t.test('a zone is a thermostat card, and hot water a water heater with a boost',
     [10, 'idle'],
   ]) {
     await ha.call('climate.lounge', 'set_temperature', { temperature });
-    await becomes(t, async () => (await ha.entity('climate.lounge')).attributes.hvac_action, action);
+    await assertEventually(t, async () => (await ha.entity('climate.lounge')).attributes.hvac_action, action);
   }
   t.strictSame((await ha.entity('water_heater.hot_water')).attributes.operation_list, ['auto', 'on', 'off']);
   t.equal(await stateOf('switch.hot_water_boost'), 'off');
   await ha.call('switch.hot_water_boost', 'turn_on');
-  await becomes(t, () => stateOf('water_heater.hot_water'), 'on');
-  await agrees(t, 'with an end time showing');
+  await assertEventually(t, () => stateOf('water_heater.hot_water'), 'on');
+  await assertInSync(t, 'with an end time showing');
 });
 
 t.test('every service call is confirmed by the hardware, and its state comes back', async (t) => {
   const entities = await ha.entities();
-  // The duty cycle allows a frame a second, so one entity stands for those like it.
+  // The duty cycle allows a frame a second, so only one entity of each kind is tested.
   const kinds = new Map(
     announced()
       .filter(({ device }) => device)
@@ -98,21 +96,29 @@ t.test('every service call is confirmed by the hardware, and its state comes bac
   );
   for (const { unique_id, platform, device } of kinds.values()) {
     const { entity_id, attributes, state } = entities.find((entity) => entity.unique_id === unique_id);
-    for (const [service, data, wanted] of PLATFORMS[platform].calls(attributes, state, device)) {
-      const [before, name] = [results(device.id).length, `${entity_id} ${service} ${JSON.stringify(data)}`];
+    for (const [service, data, expected] of PLATFORMS[platform].calls(attributes, state, device)) {
+      const before = results(device.id).length;
+      const name = `${entity_id} ${service} ${JSON.stringify(data)}`;
       await ha.call(entity_id, service, data);
       t.match(
         await eventually(() => results(device.id)[before], { within: 70_000 }),
         { status: /^(confirmed|sent)$/ },
         name,
       );
-      if (wanted) await becomes(t, async () => shownOf(await ha.entity(entity_id), wanted), wanted, name, 10_000);
+      if (expected)
+        await assertEventually(
+          t,
+          async () => actualValues(await ha.entity(entity_id), expected),
+          expected,
+          name,
+          10_000,
+        );
     }
   }
 });
 
 t.test('evoGateway’s entities keep their unique ids, and work', async (t) => {
-  const ends = [
+  const suffixes = [
     'system_mode',
     'zone_00',
     'zone_00_heat_demand',
@@ -123,81 +129,93 @@ t.test('evoGateway’s entities keep their unique ids, and work', async (t) => {
     '04_100011_window_state_window_open',
     '10_100050_opentherm_msg_ch_water_pressure_value',
   ];
-  const theirs = async () => (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('evo_gateway_'));
-  const find = async (end) => (await theirs()).find(({ unique_id }) => unique_id === `evo_gateway_${end}`);
-  await becomes(
+  const evoGatewayEntities = async () =>
+    (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('evo_gateway_'));
+  const find = async (suffix) =>
+    (await evoGatewayEntities()).find(({ unique_id }) => unique_id === `evo_gateway_${suffix}`);
+  await assertEventually(
     t,
     async () =>
-      (await theirs()).filter(({ state }) => /^(unavailable|unknown)$/.test(state)).map(({ unique_id }) => unique_id),
+      (await evoGatewayEntities())
+        .filter(({ state }) => /^(unavailable|unknown)$/.test(state))
+        .map(({ unique_id }) => unique_id),
     [],
   );
-  for (const end of ends) t.ok(await find(end), end);
+  for (const suffix of suffixes) t.ok(await find(suffix), suffix);
   t.equal((await find('10_100050_opentherm_msg_ch_water_pressure_value')).state, '1.5');
   await ha.call((await find('zone_00')).entity_id, 'set_temperature', { temperature: 24 });
-  await becomes(t, () => site.simulators.evohome.houses[0].rooms[0].programme.value, 24);
+  await assertEventually(t, () => installation.simulators.evohome.houses[0].rooms[0].programme.value, 24);
   for (const hvac_mode of ['heat', 'auto']) {
     await ha.call((await find('dhw')).entity_id, 'set_hvac_mode', { hvac_mode });
-    await becomes(t, async () => (await find('dhw')).state, hvac_mode);
+    await assertEventually(t, async () => (await find('dhw')).state, hvac_mode);
   }
 });
 
 t.test('a press of a button is an event', async (t) => {
-  site.simulators.velbus.modules.find(({ plan }) => plan.address === 0x30).edge('long_pressed', 1);
-  await becomes(t, async () => (await ha.entity('event.study_panel_top_left')).attributes.event_type, 'long_press');
+  installation.simulators.velbus.modules.find(({ plan }) => plan.address === 0x30).edge('long_pressed', 1);
+  await assertEventually(
+    t,
+    async () => (await ha.entity('event.study_panel_top_left')).attributes.event_type,
+    'long_press',
+  );
 });
 
-t.test('sentences move the hardware', (t) => checkAssist(t, site));
-t.test('so does Alexa', (t) => checkAlexa(t, site));
-t.test('and Google', (t) => checkGoogle(t, site));
+t.test('Assist controls the hardware', (t) => checkAssist(t, installation));
+t.test('Alexa controls the hardware', (t) => checkAlexa(t, installation));
+t.test('Google Assistant controls the hardware', (t) => checkGoogle(t, installation));
 
 t.test('the gateway is a device, with its ports, its inbox and its schema', async (t) => {
   t.equal(await stateOf('sensor.hearthgate_port_heating'), 'online');
-  site.simulators.evohome.air.announce('34:200010', '30C9', 0, { temperature: 18 });
-  await becomes(t, () => stateOf('sensor.hearthgate_inbox'), '1');
+  installation.simulators.evohome.air.announce('34:200010', '30C9', 0, { temperature: 18 });
+  await assertEventually(t, () => stateOf('sensor.hearthgate_inbox'), '1');
   const scans = watcher.all('hearthgate/response/scan').length;
   await ha.call('button.hearthgate_scan_heating', 'press');
-  await becomes(t, () => watcher.all('hearthgate/response/scan').length, scans + 1);
+  await assertEventually(t, () => watcher.all('hearthgate/response/scan').length, scans + 1);
 
-  const path = join(site.folder, 'schema.yaml');
+  const path = join(installation.folder, 'schema.yaml');
   const schema = fs.readFileSync(path, 'utf8');
   fs.writeFileSync(path, `${schema}devics: {}\n`);
-  await becomes(t, () => stateOf('binary_sensor.hearthgate_schema'), 'on');
+  await assertEventually(t, () => stateOf('binary_sensor.hearthgate_schema'), 'on');
   t.match((await ha.entity('binary_sensor.hearthgate_schema')).attributes.error, /^schema.yaml:\d+: unknown key/);
   fs.writeFileSync(path, schema);
-  await becomes(t, () => stateOf('binary_sensor.hearthgate_schema'), 'off');
+  await assertEventually(t, () => stateOf('binary_sensor.hearthgate_schema'), 'off');
 });
 
 t.test('a rename keeps the entity, and a removal deletes it', async (t) => {
   await request('rename', { id: 'kitchen', new_id: 'galley', name: 'Galley {{ 1 + 1 }}' });
-  await becomes(t, async () => (await ha.entity('climate.kitchen')).attributes.friendly_name, 'Galley {{ 1 + 1 }}');
-  await agrees(t, 'under its new topics');
+  await assertEventually(
+    t,
+    async () => (await ha.entity('climate.kitchen')).attributes.friendly_name,
+    'Galley {{ 1 + 1 }}',
+  );
+  await assertInSync(t, 'under its new topics');
   await ha.call('climate.kitchen', 'set_temperature', { temperature: 17 });
-  await becomes(t, () => site.simulators.evohome.houses[0].rooms[1].programme.value, 17);
+  await assertEventually(t, () => installation.simulators.evohome.houses[0].rooms[1].programme.value, 17);
   await request('remove', { id: 'bedroom' });
-  await becomes(t, () => stateOf('climate.bedroom'), undefined);
-  await agrees(t, 'no ghost is left');
+  await assertEventually(t, () => stateOf('climate.bedroom'), undefined);
+  await assertInSync(t, 'no stale entity is left');
 });
 
 t.test('entities recover after a restart of the gateway, Home Assistant or the broker', async (t) => {
-  await site.gateway.stop('SIGKILL');
-  await becomes(t, () => stateOf('climate.lounge'), 'unavailable');
-  site.gateway = site.run();
-  await agrees(t, 'the gateway');
+  await installation.gateway.stop('SIGKILL');
+  await assertEventually(t, () => stateOf('climate.lounge'), 'unavailable');
+  installation.gateway = installation.run();
+  await assertInSync(t, 'the gateway');
 
   await ha.stop();
   await ha.start();
   await eventually(() => watcher.last('homeassistant/status') === 'online', { within: 60_000 });
-  await agrees(t, 'Home Assistant');
+  await assertInSync(t, 'Home Assistant');
 
-  await site.broker.stop();
-  await becomes(t, () => stateOf('climate.lounge'), 'unavailable');
-  await site.broker.start();
-  await agrees(t, 'the broker');
+  await installation.broker.stop();
+  await assertEventually(t, () => stateOf('climate.lounge'), 'unavailable');
+  await installation.broker.start();
+  await assertInSync(t, 'the broker');
   await ha.call('climate.lounge', 'set_temperature', { temperature: 16.5 });
-  await becomes(t, async () => (await ha.entity('climate.lounge')).attributes.temperature, 16.5);
+  await assertEventually(t, async () => (await ha.entity('climate.lounge')).attributes.temperature, 16.5);
 });
 
-t.test('Home Assistant’s log is clean, but for the broker that was stopped on purpose', async (t) => {
+t.test('Home Assistant’s log is clean, except for the broker that was stopped on purpose', async (t) => {
   await ha.stop();
   t.strictSame(ha.log, [
     "WARNING homeassistant.components.mqtt.client 'Error returned from MQTT server: The connection was lost.'",

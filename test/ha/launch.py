@@ -1,6 +1,6 @@
 """Starts a headless Home Assistant on loopback, and prints an access token once it runs.
 
-Usage: launch.py FOLDER HTTP_PORT BROKER_PORT. Its warnings go to stderr, one to a line.
+Usage: launch.py FOLDER HTTP_PORT BROKER_PORT. Its warnings go to stderr, one on each line.
 """
 
 import asyncio
@@ -12,7 +12,7 @@ from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
 logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s %(message)r")
-# These two report missing libraries that only make it faster.
+# These two loggers warn about optional libraries that only make Home Assistant faster.
 logging.getLogger("aiohttp_fast_zlib").disabled = True
 logging.getLogger("homeassistant.components.camera.img_util").disabled = True
 
@@ -35,7 +35,7 @@ from homeassistant import auth, bootstrap, config_entries, core, core_config, lo
 from homeassistant.components.network import util as network_util
 from homeassistant.setup import async_setup_component
 
-# It would learn its own address by connecting a socket towards the internet.
+# Home Assistant would learn its own address by connecting a socket towards the internet.
 network_util.async_get_source_ip = lambda _target: LOOPBACK
 
 COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]

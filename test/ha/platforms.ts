@@ -1,12 +1,17 @@
 /** For each platform: what an entity must show for a device's state, and the service calls to try on it. */
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 
-const word = (value) => (value === null ? 'unknown' : String(value).toLowerCase());
+const lowerCaseState = (value) => (value === null ? 'unknown' : String(value).toLowerCase());
 const onOff = (value) => (value === null ? 'unknown' : value === true || value === 'ON' ? 'on' : 'off');
-const tenths = (value) => (value === null ? null : Number(value.toFixed(1)));
+const roundToTenth = (value) => (value === null ? null : Number(value.toFixed(1)));
 const middle = (low, high) => Math.floor((low + high) / 2) + 1;
 
-function heater({ temperature, setpoint, mode }) {
-  return { state: word(mode), current_temperature: tenths(temperature), temperature: tenths(setpoint) };
+function heaterValues({ temperature, setpoint, mode }) {
+  return {
+    state: lowerCaseState(mode),
+    current_temperature: roundToTenth(temperature),
+    temperature: roundToTenth(setpoint),
+  };
 }
 
 function setTemperature({ min_temp, max_temp }) {
@@ -14,23 +19,23 @@ function setTemperature({ min_temp, max_temp }) {
   return ['set_temperature', { temperature }, { temperature }];
 }
 
-function reading(value, { type, unit }) {
+function channelValues(value, { type, unit }) {
   if (value === null) return { state: 'unknown' };
   if (type === 'object') return {};
   if (type === 'time') return { state: new Date(value).toISOString().replace('.000Z', '+00:00') };
   return { state: String(value), unit_of_measurement: unit ?? undefined };
 }
 
-const SWITCHING = [
+const ON_OFF_CALLS = [
   ['turn_on', {}, { state: 'on' }],
   ['turn_off', {}, { state: 'off' }],
 ];
 
-/** A call is its service, its data, and what the entity then shows. The last of each leaves the house as it was. */
+/** A call is `[service, data, expected values]`. A platform's last call restores the original state. */
 export const PLATFORMS = {
   climate: {
-    shows: (state) => ({
-      ...heater(state),
+    expectedValues: (state) => ({
+      ...heaterValues(state),
       preset_mode: 'preset' in state ? (state.preset ?? 'none') : undefined,
       hvac_action: state.action ?? undefined,
     }),
@@ -44,7 +49,7 @@ export const PLATFORMS = {
     ],
   },
   water_heater: {
-    shows: heater,
+    expectedValues: heaterValues,
     calls: (attributes) => [
       setTemperature(attributes),
       ...attributes.operation_list
@@ -52,16 +57,16 @@ export const PLATFORMS = {
         .map((mode) => ['set_operation_mode', { operation_mode: mode }, { state: mode }]),
     ],
   },
-  switch: { shows: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => SWITCHING },
+  switch: { expectedValues: (state, { name }) => ({ state: onOff(state[name]) }), calls: () => ON_OFF_CALLS },
   fan: {
-    shows: ({ state, mode }) => ({ state: onOff(state), preset_mode: mode }),
+    expectedValues: ({ state, mode }) => ({ state: onOff(state), preset_mode: mode }),
     calls: ({ preset_modes }) => [
-      ...SWITCHING.toReversed(),
+      ...ON_OFF_CALLS.toReversed(),
       ['set_preset_mode', { preset_mode: preset_modes[2] }, { preset_mode: preset_modes[2] }],
     ],
   },
   light: {
-    shows: ({ state, brightness }) => ({
+    expectedValues: ({ state, brightness }) => ({
       state: onOff(state),
       ...(state === 'ON' && brightness && { brightness: Math.round(2.55 * brightness + 1e-9) }),
     }),
@@ -75,18 +80,18 @@ export const PLATFORMS = {
             ['turn_on', { color_temp_kelvin: 4000 }, { color_mode: 'color_temp', color_temp_kelvin: 4000 }],
           ]
         : []),
-      ...SWITCHING.toReversed(),
+      ...ON_OFF_CALLS.toReversed(),
     ],
   },
   siren: {
-    shows: () => ({}),
+    expectedValues: () => ({}),
     calls: () => [
       ['turn_on', { duration: 5 }],
       ['turn_off', {}],
     ],
   },
   cover: {
-    shows: ({ position }) => ({ current_position: position }),
+    expectedValues: ({ position }) => ({ current_position: position }),
     calls: () => [
       ['close_cover', {}, { state: 'closed' }],
       ['set_cover_position', { position: 30 }, { state: 'open', current_position: 30 }],
@@ -94,9 +99,9 @@ export const PLATFORMS = {
       ['open_cover', {}, { state: 'open', current_position: 100 }],
     ],
   },
-  event: { shows: (_state, { values }) => ({ event_types: values }), calls: () => [] },
+  event: { expectedValues: (_state, { values }) => ({ event_types: values }), calls: () => [] },
   number: {
-    shows: (state, channel) => reading(state[channel.name], channel),
+    expectedValues: (state, channel) => channelValues(state[channel.name], channel),
     calls: ({ min, max }, state) =>
       [middle(min, Math.min(max, min + 200)), Number(state)].map((value) => [
         'set_value',
@@ -105,7 +110,7 @@ export const PLATFORMS = {
       ]),
   },
   text: {
-    shows: (state, channel) => reading(state[channel.name], channel),
+    expectedValues: (state, channel) => channelValues(state[channel.name], channel),
     calls: (_attributes, state) =>
       [/^\d\d:/.test(state) ? `${state.slice(0, 4)}1` : 'Test', state].map((value) => [
         'set_value',
@@ -113,20 +118,20 @@ export const PLATFORMS = {
         { state: value },
       ]),
   },
-  button: { shows: () => ({}), calls: () => [['press', {}]] },
+  button: { expectedValues: () => ({}), calls: () => [['press', {}]] },
   select: {
-    shows: (state, { name }) => ({ state: state[name] === 'none' ? '(none)' : (state[name] ?? 'unknown') }),
+    expectedValues: (state, { name }) => ({ state: state[name] === 'none' ? '(none)' : (state[name] ?? 'unknown') }),
     calls: ({ options }, state) =>
       options.toReversed().map((option) => ['select_option', { option }, state !== 'unknown' && { state: option }]),
   },
-  sensor: { shows: (state, channel) => reading(state[channel.name], channel), calls: () => [] },
+  sensor: { expectedValues: (state, channel) => channelValues(state[channel.name], channel), calls: () => [] },
   binary_sensor: {
-    shows: (state, { name }) => ({ state: onOff(name === 'contact' ? !state[name] : state[name]) }),
+    expectedValues: (state, { name }) => ({ state: onOff(name === 'contact' ? !state[name] : state[name]) }),
     calls: () => [],
   },
 };
 
-/** What an entity shows of the things that `wanted` names. */
-export function shownOf({ state, attributes }, wanted) {
-  return Object.fromEntries(Object.keys(wanted).map((key) => [key, key === 'state' ? state : attributes[key]]));
+/** The entity's values for the keys of `expected`. */
+export function actualValues({ state, attributes }, expected) {
+  return mapObjIndexed((_value, key) => (key === 'state' ? state : attributes[key]), expected);
 }

@@ -47,7 +47,7 @@ const SCHEMA = {
   },
 };
 
-async function imported(t, files, data = makeFolder()) {
+async function importAndCheck(t, files, data = makeFolder()) {
   const run = await finished(hearthgate(t, ['import', 'evogateway', makeFolder(files), '--data', data]));
   const { stdout } = await finished(hearthgate(t, ['check', '--json', '--data', data]));
   return { ...run, data, ...JSON.parse(stdout || '{}') };
@@ -55,8 +55,8 @@ async function imported(t, files, data = makeFolder()) {
 
 t.jobs = 3;
 
-t.test('a v4 folder becomes our two files, with the old topics on', async (t) => {
-  const { code, stdout, data, settings, schema } = await imported(t, {
+t.test('a v4 folder becomes gateway.yaml and schema.yaml, with evoGateway’s topics enabled', async (t) => {
+  const { code, stdout, data, settings, schema } = await importAndCheck(t, {
     'config/evogateway.cfg': V4,
     'config/ramses_rf_schema.json': JSON.stringify(SCHEMA),
   });
@@ -108,7 +108,7 @@ t.test('a v3 folder has its names in two more files', async (t) => {
     'devices.json': '{"34:100002": {"alias": "Wall"}}',
     'zones.json': Buffer.from('{"01": "Küche"}', 'latin1'),
   };
-  const { settings, schema } = await imported(t, files);
+  const { settings, schema } = await importAndCheck(t, files);
   t.hasStrict(settings, {
     ports: [{ listen_only: true }],
     evogateway: {
@@ -136,12 +136,11 @@ t.test('existing files are kept, and a bad folder changes nothing', async (t) =>
       stderr,
     });
   t.strictSame(fs.readdirSync(data), ['gateway.yaml', 'schema.yaml']);
-  t.match((await imported(t, { 'evogateway.cfg': V4 }, data)).stdout, /first run scans/);
-  await imported(t, { 'evogateway.cfg': V4 }, data);
-  t.strictSame(
-    ['gateway', 'schema'].map((name) => fs.readFileSync(join(data, `backups/${name}.yaml.before-import-1`), 'utf8')),
-    ['# mine\n', 'version: 1 # mine too\n'],
-  );
+  t.match((await importAndCheck(t, { 'evogateway.cfg': V4 }, data)).stdout, /first run scans/);
+  await importAndCheck(t, { 'evogateway.cfg': V4 }, data);
+  const firstBackup = (name) => fs.readFileSync(join(data, `backups/${name}.before-import-1`), 'utf8');
+  t.equal(firstBackup('gateway.yaml'), '# mine\n');
+  t.equal(firstBackup('schema.yaml'), 'version: 1 # mine too\n');
 });
 
 t.test('nothing is written inside the folder that is imported', async (t) => {
@@ -154,7 +153,7 @@ t.test('nothing is written inside the folder that is imported', async (t) => {
 });
 
 const junk = fc.string({ unit: fc.constantFrom(...' \n=:[];#a'), maxLength: 5 });
-const oddSchema = fc
+const mangledSchema = fc
   .tuple(
     fc.constantFrom(...Object.keys(SCHEMA)),
     fc.constantFrom('zones', 'system', 'underfloor_heating', 'stored_hotwater'),
@@ -167,7 +166,7 @@ const oddSchema = fc
 holds(
   t,
   'mangled files give an import or a clear refusal',
-  fc.property(fc.nat(V4.length), fc.nat(9), junk, oddSchema, (at, cut, text, schema) => {
+  fc.property(fc.nat(V4.length), fc.nat(9), junk, mangledSchema, (at, cut, text, schema) => {
     const files = { 'evogateway.cfg': V4.slice(0, at) + text + V4.slice(at + cut), 'ramses_rf_schema.json': schema };
     try {
       return Array.isArray(importEvoGateway((name) => files[name]).notes);

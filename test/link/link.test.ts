@@ -14,7 +14,7 @@ import { Rig } from '../support/rig.js';
 
 const FRAME = '045  I --- 04:100001 --:------ 01:100000 3150 002 0064';
 
-t.test('an unplugged stick is tried with back-off, logged once, and taken up again', async (t) => {
+t.test('an unplugged stick is retried with back-off, logged once, and used again when it returns', async (t) => {
   const rig = await Rig.open(t);
   rig.isPlugged = false;
   rig.stick.destroy();
@@ -33,7 +33,7 @@ t.test('an unplugged stick is tried with back-off, logged once, and taken up aga
   t.ok(rig.log.lines.includes('info heating: working again'));
 });
 
-t.test('a stick that falls silent is reopened, and one that talks is not', async (t) => {
+t.test('a stick is reopened only when it has sent nothing for too long', async (t) => {
   const rig = await Rig.open(t, { after: 15 * MINUTE });
   t.equal(rig.dials, 1);
   rig.stick.cork();
@@ -60,7 +60,7 @@ t.test('the packet log rotates, and every line of it decodes', async (t) => {
   );
 });
 
-t.test('the times of other tools’ logs are taken off', async (t) => {
+t.test('the timestamps in other tools’ logs are removed', async (t) => {
   const stamps = [
     '2026-01-15T20:00:00.123456 ',
     '2026-01-15 20:00:00.123+01:00 ',
@@ -101,14 +101,14 @@ const line = fc.oneof(
 );
 holds(
   t,
-  'lines come out whole however they are cut, and one past 1 KiB costs only itself',
+  'lines are reassembled from chunks of any size, and only a line over 1 KiB is dropped',
   fc.property(fc.array(line), fc.constantFrom('\n', '\r\n'), fc.integer({ min: 1, max: 3000 }), (lines, end, size) => {
-    const got = [];
-    const take = splitLines({ line: (text) => got.push(text), overlong: () => got.push(null) });
+    const received = [];
+    const onChunk = splitLines({ line: (text) => received.push(text), overlong: () => received.push(null) });
     const bytes = Buffer.from(lines.map((text) => text + end).join(''));
-    for (let at = 0; at < bytes.length; at += size) take(bytes.subarray(at, at + size));
+    for (let at = 0; at < bytes.length; at += size) onChunk(bytes.subarray(at, at + size));
     return isDeepStrictEqual(
-      got,
+      received,
       lines.map((text) => (text.length > 1024 ? null : text)),
     );
   }),

@@ -11,32 +11,16 @@ function runWith(t, folder, mqtt) {
   return hearthgate(t, ['run', '--data', folder]);
 }
 
-t.test('TLS with a CA of one’s own and a client certificate', async (t) => {
+t.test('TLS with a private CA and a client certificate', async (t) => {
   const folder = makeFolder();
-  const issue = (name, ...more) =>
-    execFileSync(
-      'openssl',
-      [
-        'req',
-        '-x509',
-        '-newkey',
-        'rsa:2048',
-        '-nodes',
-        '-days',
-        '2',
-        '-subj',
-        `/CN=${name}`,
-        '-keyout',
-        `${name}.key`,
-        '-out',
-        `${name}.pem`,
-        ...more,
-      ],
-      { cwd: folder, stdio: 'ignore' },
-    );
-  issue('ca');
+  const createCertificate = (name, ...more) => {
+    const request = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-days', '2', '-subj', `/CN=${name}`];
+    const files = ['-keyout', `${name}.key`, '-out', `${name}.pem`];
+    execFileSync('openssl', [...request, ...files, ...more], { cwd: folder, stdio: 'ignore' });
+  };
+  createCertificate('ca');
   for (const name of ['server', 'client'])
-    issue(name, '-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'subjectAltName=IP:127.0.0.1');
+    createCertificate(name, '-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'subjectAltName=IP:127.0.0.1');
   const { port } = await startMosquitto(t, [
     `cafile ${folder}/ca.pem`,
     `certfile ${folder}/server.pem`,
@@ -44,7 +28,8 @@ t.test('TLS with a CA of one’s own and a client certificate', async (t) => {
     'require_certificate true',
     'use_identity_as_username true',
   ]);
-  const [url, client] = [`mqtts://127.0.0.1:${port}`, { cert: 'client.pem', key: 'client.key' }];
+  const url = `mqtts://127.0.0.1:${port}`;
+  const client = { cert: 'client.pem', key: 'client.key' };
 
   const cases = [
     [{ ca: 'ca.pem', ...client }, /connected to the broker/],
@@ -59,7 +44,7 @@ t.test('TLS with a CA of one’s own and a client certificate', async (t) => {
   t.match(await finished(runWith(t, folder, { url, ...client, key: 'server.key' })), { code: 1, stderr: /no pair/ });
 });
 
-t.test('a refused password is reported, and shows nowhere', async (t) => {
+t.test('a refused password is reported, and is not logged', async (t) => {
   const folder = makeFolder();
   execFileSync('mosquitto_passwd', ['-c', '-b', join(folder, 'passwords'), 'hearthgate', 'p@ss:word']);
   const { port } = await startMosquitto(t, [`password_file ${folder}/passwords`]);

@@ -27,11 +27,13 @@ boilers:
   boiler: { relay: pump, valves: [radio_valve] }
 `;
 
-/** The same schedule, by the wall clock. */
-function scheduled(date) {
+/** The setpoint that the schedule above gives at a local time. */
+function scheduledSetpoint(date) {
   const hour = date.getHours() + date.getMinutes() / 60;
   if (date.getDay() % 6 === 0) return hour >= 8 && hour < 23 ? 20 : 18;
-  return hour < 6 || hour >= 21.5 ? 18 : hour < 9 ? 20 : hour < 18 ? 19 : 21;
+  if (hour < 6 || hour >= 21.5) return 18;
+  if (hour < 9) return 20;
+  return hour < 18 ? 19 : 21;
 }
 
 t.test(
@@ -64,20 +66,18 @@ t.test(
       port: { watchdog: 600 },
     });
     await rig.request('scan', { port: 'zigbee' });
-    const [{ rooms }, [relay, panel], [radio]] = [
-      rig.more.heating[1].houses[0],
-      rig.more.cabinet[1].modules,
-      rig.more.radio[1].devices,
-    ];
-    const edges = [];
+    const { rooms } = rig.more.heating[1].houses[0];
+    const [relay, panel] = rig.more.cabinet[1].modules;
+    const [radio] = rig.more.radio[1].devices;
+    const switchTimes = [];
     rig.more.cabinet[1].loses = () => {
-      if (Boolean(relay.facts(1).on) !== (edges.length % 2 === 1)) edges.push(rig.clock.elapsed());
+      if (Boolean(relay.facts(1).on) !== (switchTimes.length % 2 === 1)) switchTimes.push(rig.clock.elapsed());
       return false;
     };
 
     const wrong = [];
     for (let step = 1; step <= (14 * DAY) / (30 * MINUTE); step++) {
-      // Down for an hour, at another time each day.
+      // The gateway is down for an hour, at a different time each day.
       if (step % 53 === 0) await rig.restart(() => rig.clock.advance(HOUR));
       await rig.clock.advance(30 * MINUTE);
       const now = new Date(rig.clock.now());
@@ -87,14 +87,12 @@ t.test(
         panel.facts(0).setpoint,
         radio.setpoint,
       ];
-      if (found.some((setpoint) => setpoint !== scheduled(now))) wrong.push(`${now} ${found}`);
-      if (scheduled(now) === 18 && relay.facts(1).on) wrong.push(`${now} heats with no demand`);
+      if (found.some((setpoint) => setpoint !== scheduledSetpoint(now))) wrong.push(`${now} ${found}`);
+      if (scheduledSetpoint(now) === 18 && relay.facts(1).on) wrong.push(`${now} heats with no demand`);
     }
     t.strictSame(wrong, []);
-    const rests = edges.flatMap((at, n) => (n > 0 && n % 2 === 0 ? at - edges[n - 1] : []));
-    t.ok(
-      rests.length > 1500 && Math.min(...rests) >= 5 * MINUTE,
-      `${rests.length} bursts, each after a rest of five minutes`,
-    );
+    const offPeriods = switchTimes.flatMap((at, n) => (n > 0 && n % 2 === 0 ? at - switchTimes[n - 1] : []));
+    t.ok(offPeriods.length > 1500, `${offPeriods.length} bursts`);
+    t.ok(Math.min(...offPeriods) >= 5 * MINUTE, 'the relay is off for five minutes before each burst');
   },
 );

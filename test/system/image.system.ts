@@ -1,4 +1,4 @@
-/** Without a Docker engine: each stage is a folder, and the base image is its version of Node from npm. */
+/** Runs the Dockerfile without Docker. Each stage is a folder, and the base image's Node is installed from npm. */
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import t from 'tap';
@@ -82,19 +82,21 @@ t.test('the image has production dependencies only', async (t) => {
 });
 
 t.test('as an add-on, it runs a thermostat through a serial port', async (t) => {
-  const [broker, path] = [await startMosquitto(t), join(makeFolder(), 'ttyUSB0')];
+  const broker = await startMosquitto(t);
+  const path = join(makeFolder(), 'ttyUSB0');
   await plugIn(t, await simulatedStick(t), path);
   const supervisor = await mockSupervisor(t, {
     ports: [{ id: 'heating', driver: 'evohome', path, controller: '01:145038' }],
   });
   supervisor.service = { host: '127.0.0.1', port: broker.port };
-  const [addon, watcher] = [start(t, supervisor.env), await Watcher.connect(t, broker.url)];
+  const addon = start(t, supervisor.env);
+  const watcher = await Watcher.connect(t, broker.url);
   await eventually(() => watcher.state('lounge')?.setpoint, { within: 60_000 });
   t.match(await watcher.command('lounge', 'set/setpoint', '22'), { status: 'confirmed' });
   t.equal(await addon.stop(), 0);
 });
 
-t.test('under plain Docker it uses its data folder, and is healthy only while it turns', async (t) => {
+t.test('under plain Docker it uses its data folder, and is healthy only while it is responsive', async (t) => {
   const TMPDIR = makeFolder();
   t.notOk(await isHealthy(TMPDIR));
   const gateway = start(t, { TMPDIR, HEARTHGATE_MQTT_EMBEDDED_PORT: '0' });

@@ -28,4 +28,4 @@ t.test('the demo runs when installed from npm pack', async (t) => {
   await demoFrom(t, join(folder, fs.readdirSync(folder)[0]));
 });
 
-t.test('and when installed from a git URL, as last committed', (t) => demoFrom(t, `git+file://${ROOT}`));
+t.test('the demo runs when its last commit is installed from a git URL', (t) => demoFrom(t, `git+file://${ROOT}`));

@@ -25,7 +25,7 @@ t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t)
   const { code, stdout, stderr } = await finished(
     launch(t, python, [script, join(folder, 'tty'), house.controller], { cwd: folder }),
   );
-  t.equal(code, 0, 'it ran to its end', { stderr });
+  t.equal(code, 0, 'the client exits without an error', { stderr });
   const zones = JSON.parse(stdout);
   for (const [index, { plan, temperature }] of rooms.entries()) {
     t.hasStrict(zones[`0${index}`], { name: plan.name, sensor: plan.sensor, actuators: plan.actuators });

@@ -21,11 +21,11 @@ t.test('velbus-aio finds the simulator’s modules and names, and switches them'
   t.teardown(() => stick.close());
   const args = [join(ROOT, 'test/system/velbus_client.py'), `tcp://127.0.0.1:${stick.port}`, makeFolder()];
   const { code, stdout, stderr } = await finished(launch(t, python, args));
-  t.equal(code, 0, 'it ran to its end', { stderr });
+  t.equal(code, 0, 'the client exits without an error', { stderr });
   const found = JSON.parse(stdout);
   t.equal(Object.keys(found).length, DEMO_BUS.length);
   for (const { address, model, name, names = {} } of DEMO_BUS) {
-    // It drops what is not ASCII.
+    // velbus-aio drops characters that are not ASCII.
     const plain = Object.values(names).map((text) => text.replace(/[^ -~]/g, ''));
     t.hasStrict(found[address], { model, name });
     t.strictSame(
@@ -35,10 +35,10 @@ t.test('velbus-aio finds the simulator’s modules and names, and switches them'
     );
   }
   const [relays, dimmers, blinds, , panel] = simulator.modules;
-  t.strictSame(
-    [relays.facts(2).on, dimmers.facts(2).level, blinds.facts(2).position, panel.facts(0).setpoint],
-    [true, 35, 30, 22.5],
-  );
+  t.equal(relays.facts(2).on, true);
+  t.equal(dimmers.facts(2).level, 35);
+  t.equal(blinds.facts(2).position, 30);
+  t.equal(panel.facts(0).setpoint, 22.5);
 });
 
 t.test('a bus behind TLS and a key is scanned and switched', async (t) => {

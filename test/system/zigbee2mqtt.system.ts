@@ -22,8 +22,8 @@ t.test('Zigbee2MQTT pairs the simulator’s devices, and Hearthgate takes them o
   const [bulb, , , , , button] = simulator.devices.map(({ endpoints }) => endpoints[0]);
   const stick = await serve(simulator, 0);
   t.teardown(() => stick.close());
-  const theirs = makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(broker.url, stick.port)) });
-  const peer = launchZigbee2Mqtt(t, theirs);
+  const peerFolder = makeFolder({ 'configuration.yaml': JSON.stringify(zigbee2MqttSettings(broker.url, stick.port)) });
+  const peer = launchZigbee2Mqtt(t, peerFolder);
   const ask = (name, payload) =>
     watcher.ask(`zigbee2mqtt/bridge/request/${name}`, payload, `zigbee2mqtt/bridge/response/${name}`);
   await peer.prints(/Zigbee2MQTT started/, 120_000);
@@ -42,41 +42,52 @@ t.test('Zigbee2MQTT pairs the simulator’s devices, and Hearthgate takes them o
     );
   const before = await configs();
 
-  const ours = makeFolder();
-  const files = () => fs.readdirSync(theirs).map((name) => `${name} ${fs.statSync(join(theirs, name)).mtimeMs}`);
-  const untouched = files();
-  t.match(await finished(hearthgate(t, ['import', 'zigbee2mqtt', theirs, '--data', ours])), {
+  const ownFolder = makeFolder();
+  const peerFiles = () =>
+    fs.readdirSync(peerFolder).map((name) => `${name} ${fs.statSync(join(peerFolder, name)).mtimeMs}`);
+  const peerFilesBefore = peerFiles();
+  t.match(await finished(hearthgate(t, ['import', 'zigbee2mqtt', peerFolder, '--data', ownFolder])), {
     code: 0,
     stdout: /Added 9 devices/,
   });
   // As a serial port this time.
-  await plugIn(t, `tcp://127.0.0.1:${stick.port}`, join(ours, 'tty'));
-  const gateway = hearthgate(t, ['run', '--data', ours], { env: { HEARTHGATE_PORTS_ZIGBEE_PATH: join(ours, 'tty') } });
+  await plugIn(t, `tcp://127.0.0.1:${stick.port}`, join(ownFolder, 'tty'));
+  const gateway = hearthgate(t, ['run', '--data', ownFolder], {
+    env: { HEARTHGATE_PORTS_ZIGBEE_PATH: join(ownFolder, 'tty') },
+  });
   await gateway.prints(/zigbee: online/);
   await eventually(() => watcher.state('study_desk_lamp')?.state);
   t.hasStrict(await watcher.command('study_desk_lamp', 'set', { brightness: 100 }), { status: 'confirmed' });
   t.hasStrict(await watcher.command('downstairs', 'set/state', 'OFF'), { status: 'sent' });
-  t.strictSame([bulb.value(CLUSTER.level, 0), bulb.value(CLUSTER.onOff, 0)], [254, 0]);
+  t.equal(bulb.value(CLUSTER.level, 0), 254);
+  t.equal(bulb.value(CLUSTER.onOff, 0), 0);
   simulator.devices[2].endpoints[0].change(CLUSTER.temperature, 0, 1000);
-  t.ok(await eventually(() => watcher.state(DEMO_DEVICES.climate.ieee).temperature === 9), 'with its calibration');
-  t.strictSame([simulator.flash.formed, files()], [1, untouched]);
+  t.ok(
+    await eventually(() => watcher.state(DEMO_DEVICES.climate.ieee).temperature === 9),
+    'the calibration is imported',
+  );
+  t.equal(simulator.flash.formed, 1, 'no new network is formed');
+  t.strictSame(peerFiles(), peerFilesBefore, 'Zigbee2MQTT’s files are unchanged');
 
   const after = new Map(await configs());
   const kept = before.filter(
     ([topic, { unique_id }]) =>
       after.get(topic).origin.name === 'Hearthgate' && after.get(topic).unique_id === unique_id,
   );
-  const left = before
+  const notAdopted = before
     .filter((each) => !kept.includes(each))
     .map(([topic]) => topic.split('/').toSpliced(2, 1).slice(1, 3).join(' '));
   t.comment(`${kept.length} of ${before.length} entities and triggers keep their ids`);
-  t.strictSame([...new Set(left)].sort(), ['update update']);
+  t.strictSame([...new Set(notAdopted)].sort(), ['update update']);
   t.ok(kept.every(([topic, { device }]) => after.get(topic).device.identifiers.includes(device.identifiers[0])));
 
   t.equal(await gateway.stop(), 0);
   t.notMatch(gateway.stdout, /WARN|ERROR/i);
-  fs.writeFileSync(join(ours, 'schema.yaml'), 'version: 1\ndevices:\n  other: { port: zigbee, address: group/9 }\n');
-  hearthgate(t, ['run', '--data', ours]);
-  await eventually(async () => (await configs()).length === left.length);
-  t.pass('what is removed while it is down leaves no topic, and Zigbee2MQTT’s own are not touched');
+  fs.writeFileSync(
+    join(ownFolder, 'schema.yaml'),
+    'version: 1\ndevices:\n  other: { port: zigbee, address: group/9 }\n',
+  );
+  hearthgate(t, ['run', '--data', ownFolder]);
+  await eventually(async () => (await configs()).length === notAdopted.length);
+  t.pass('devices removed while the gateway is down leave no topic, and Zigbee2MQTT’s own topics stay');
 });

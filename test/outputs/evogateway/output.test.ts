@@ -22,7 +22,7 @@ const COMMANDS = 'evogateway/system/_command';
 
 const frame = (verb, src, dst, code, payload) =>
   `045 ${verb} --- ${src} --:------ ${dst} ${code} ${String(payload.length / 2).padStart(3, '0')} ${payload}`;
-const own = (id, code, payload) => frame(' I', id, id, code, payload);
+const broadcast = (id, code, payload) => frame(' I', id, id, code, payload);
 
 async function open(t, evogateway = {}, options = {}) {
   const rig = await MqttRig.open(t, {
@@ -36,10 +36,10 @@ async function open(t, evogateway = {}, options = {}) {
   const texts = new Map();
   rig.watcher.client.on('message', (topic, payload) => texts.set(topic.replace('evogateway/', ''), String(payload)));
   await eventually(() => rig.watcher.last('evogateway/status'));
-  /** Gives what has been published, as text, by its topic under the root. */
+  /** Receives these frames. Returns the text that they publish, by topic under the root. `FFFF` marks the end. */
   const hear = async (...lines) => {
     texts.clear();
-    await rig.hear(...lines, own('34:100002', 'FFFF', '00'));
+    await rig.hear(...lines, broadcast('34:100002', 'FFFF', '00'));
     await eventually(() => [...texts.keys()].some((topic) => topic.endsWith('_ffff_ts')));
     return Object.fromEntries([...texts].filter(([topic]) => !/_ffff|^hearthgate|^homeassistant/.test(topic)));
   };
@@ -57,16 +57,13 @@ async function open(t, evogateway = {}, options = {}) {
   return { rig, hear, command };
 }
 
-t.test('names are spelt as evoGateway spells them, and stay one legal topic', async (t) => {
-  const names = ['Living Room', "Kid's Room", 'HGI evoGateway', 'CHWaterPressure', 'Bed 2/Office', 'A+B #1'];
-  t.strictSame(names.map(slug), [
-    'living_room',
-    'kids_room',
-    'hgi_evo_gateway',
-    'ch_water_pressure',
-    'bed_2/_office',
-    'a_b__1',
-  ]);
+t.test('names become topic levels as in evoGateway, without illegal characters', async (t) => {
+  t.equal(slug('Living Room'), 'living_room');
+  t.equal(slug("Kid's Room"), 'kids_room');
+  t.equal(slug('HGI evoGateway'), 'hgi_evo_gateway');
+  t.equal(slug('CHWaterPressure'), 'ch_water_pressure');
+  t.equal(slug('Bed 2/Office'), 'bed_2/_office');
+  t.equal(slug('A+B #1'), 'a_b__1');
 });
 
 t.test('a message is published as JSON, key by key, and in the state of its zone', async (t) => {
@@ -80,45 +77,46 @@ t.test('a message is published as JSON, key by key, and in the state of its zone
     'zones/living_room/state': '{"heat_demand": 0.5, "timestamp": "2026-01-15T20:00:05"}',
   });
   t.strictSame(
-    await hear(own('34:200010', '30C9', '000802'), own('01:200000', '30C9', '000802')),
+    await hear(broadcast('34:200010', '30C9', '000802'), broadcast('01:200000', '30C9', '000802')),
     {},
-    'a neighbour’s is not',
+    'a neighbour’s message is not published',
   );
 });
 
-const PLACES = [
+/** A frame, and its topic in the v4, v4_legacy and v3 layouts. */
+const TOPICS_BY_LAYOUT = [
   [
-    own('04:100001', '30C9', '000802'),
+    broadcast('04:100001', '30C9', '000802'),
     'zones/living_room/trv_bay_window/temperature',
     'living_room/trv_bay_window/temperature',
     'living_room/trv_bay_window/temperature',
   ],
   [
-    own(CONTROLLER, '30C9', '000802010785'),
+    broadcast(CONTROLLER, '30C9', '000802010785'),
     'zones/kitchen/ctl_controller/temperature',
     'kitchen/ctl_controller/temperature',
     'kitchen/ctl_controller/temperature',
   ],
   [
-    own('07:100003', '1260', '00140A'),
+    broadcast('07:100003', '1260', '00140A'),
     'zones/_dhw/dhw_cylinder/dhw_temp',
     '_dhw/dhw_cylinder/dhw_temp',
     '_dhw/dhw_cylinder/dhw_temp',
   ],
   [
-    own(CONTROLLER, '1F41', '000100FFFFFF'),
+    broadcast(CONTROLLER, '1F41', '000100FFFFFF'),
     'zones/_dhw/ctl_controller/dhw_mode',
     '_dhw/ctl_controller/dhw_mode',
     '_dhw/ctl_controller/dhw_mode',
   ],
   [
-    own(CONTROLLER, '2E04', '00FFFFFFFFFFFF00'),
+    broadcast(CONTROLLER, '2E04', '00FFFFFFFFFFFF00'),
     'system/controllers/ctl_controller/system_mode',
     'system//ctl_controller/system_mode',
     '_zone_independent/ctl_controller/system_mode',
   ],
   [
-    own(CONTROLLER, '0008', 'FCC8'),
+    broadcast(CONTROLLER, '0008', 'FCC8'),
     'system/controllers/ctl_controller/relay_demand/_domain_fc_ufh',
     'system//ctl_controller/relay_demand/_domain_fc_ufh',
     '_zone_independent/ctl_controller/relay_demand/_domain_FC_appliance_controller',
@@ -130,13 +128,13 @@ const PLACES = [
     '_zone_independent/relays/otb_boiler/opentherm_msg',
   ],
   [
-    own('02:100007', '3150', '00640100'),
+    broadcast('02:100007', '3150', '00640100'),
     'system/relays/ufc_manifold/heat_demand/_ufx_idx_01',
     'system/relays/ufc_manifold/heat_demand/_ufx_idx_01',
     '_zone_independent/relays/ufc_manifold/heat_demand/_ufx_idx_01',
   ],
   [
-    own('34:100002', '30C9', '000802'),
+    broadcast('34:100002', '30C9', '000802'),
     'system/relays/rnd_100002/temperature',
     'system/relays/rnd_100002/temperature',
     '_zone_unknown/rnd_34:100002/temperature',
@@ -144,20 +142,21 @@ const PLACES = [
 ];
 
 for (const [column, layout] of ['v4', 'v4_legacy', 'v3'].entries()) {
-  t.test(`each message has its place in the ${layout} layout`, async (t) => {
+  t.test(`each message has the right topic in the ${layout} layout`, async (t) => {
     const { hear } = await open(t, { layout, key_values: false });
-    for (const [line, ...topics] of PLACES) t.match((await hear(line))[topics[column]], /^[{[]/, topics[column]);
+    for (const [line, ...topics] of TOPICS_BY_LAYOUT)
+      t.match((await hear(line))[topics[column]], /^[{[]/, topics[column]);
   });
 }
 
-t.test('values are spelt as Python spells them', async (t) => {
+t.test('values are formatted as in Python', async (t) => {
   const lines = [
-    own(CONTROLLER, '2309', '000834017FFF'),
-    own('04:100001', '1060', '00C801'),
-    own(CONTROLLER, '10A0', '0013880503E8'),
-    own('10:100006', '3EF0', '0064100A00FF'),
+    broadcast(CONTROLLER, '2309', '000834017FFF'),
+    broadcast('04:100001', '1060', '00C801'),
+    broadcast(CONTROLLER, '10A0', '0013880503E8'),
+    broadcast('10:100006', '3EF0', '0064100A00FF'),
   ];
-  const valuesIn = async (layout) => {
+  const payloadReader = async (layout) => {
     const published = Object.entries(
       await (await open(t, { layout, json: false, group_by_zone: false })).hear(...lines),
     );
@@ -168,12 +167,17 @@ t.test('values are spelt as Python spells them', async (t) => {
         .map(([, text]) => text)
         .join();
   };
-  const [v4, v3] = [await valuesIn('v4'), await valuesIn('v3')];
-  t.strictSame(
-    ['setpoint/setpoint', 'dhw_params/setpoint', 'battery_low', 'overrun', 'flame_on', 'modulation_level'].map(v4),
-    ['', '50.0', 'False', '5', 'True', '0.5'],
-  );
-  t.strictSame(['setpoint/setpoint', 'flame_active', 'modulation_level'].map(v3), ['None', 'True', '1.0']);
+  const v4 = await payloadReader('v4');
+  t.equal(v4('setpoint/setpoint'), '');
+  t.equal(v4('dhw_params/setpoint'), '50.0');
+  t.equal(v4('battery_low'), 'False');
+  t.equal(v4('overrun'), '5');
+  t.equal(v4('flame_on'), 'True');
+  t.equal(v4('modulation_level'), '0.5');
+  const v3 = await payloadReader('v3');
+  t.equal(v3('setpoint/setpoint'), 'None');
+  t.equal(v3('flame_active'), 'True');
+  t.equal(v3('modulation_level'), '1.0');
 });
 
 t.test('the status follows the gateway and its stick', async (t) => {
@@ -187,7 +191,7 @@ t.test('the status follows the gateway and its stick', async (t) => {
   await t.resolves(eventually(() => status() === 'Offline'));
 });
 
-t.test('commands are obeyed, and succeed only with the controller’s answer', async (t) => {
+t.test('commands are sent, and succeed only when the controller answers', async (t) => {
   const before = ({ watcher }) =>
     watcher.publish(COMMANDS, { command: 'set_system_mode', system_mode: 'away' }, { retain: true });
   const { rig, command } = await open(t, {}, { houses: [HOUSE], port: {}, before });
@@ -211,11 +215,12 @@ t.test('commands are obeyed, and succeed only with the controller’s answer', a
   t.strictSame(await command({ command: 'ping' }), ['Transmitted', 'Failed']);
 });
 
-t.test('schedules and the schema are there for the asking', async (t) => {
+t.test('schedules and the schema are published on request', async (t) => {
   const { rig, command } = await open(t, {}, { houses: [HOUSE], port: {} });
   await command({ command: 'get_schedule', zone_idx: '01', force_refresh: true });
   const { schedule, zone_idx } = rig.watcher.last('evogateway/zones/kitchen/ctl_controller/zone_schedule');
-  t.strictSame([zone_idx, schedule[0].switchpoints[0]], ['01', { time_of_day: '06:30', heat_setpoint: 19.5 }]);
+  t.equal(zone_idx, '01');
+  t.strictSame(schedule[0].switchpoints[0], { time_of_day: '06:30', heat_setpoint: 19.5 });
   t.strictSame(await command({ command: 'set_schedule', zone_idx: '00', schedule }), ['Transmitted', 'Successful']);
   t.equal(rig.house.rooms[0].programme.value, 19.5);
 
@@ -231,38 +236,42 @@ t.test('schedules and the schema are there for the asking', async (t) => {
   });
 });
 
-t.test('evoGateway’s entities keep their topics, keys and unique ids, and go with their devices', async (t) => {
-  const config = (id) => `homeassistant/device/${id}/config`;
-  const before = async ({ watcher }) => {
-    for (const id of ['evo_gateway_04_999999', 'evo_gateway_10_100006', 'someone_else'])
-      await watcher.publish(config(id), 'old', { retain: true });
-  };
-  const { rig, hear } = await open(t, { discovery: true }, { before });
-  const ids = (id) =>
-    Object.entries(rig.watcher.last(config(id)).components).map(
-      ([key, { platform, unique_id }]) => `${key} ${platform} ${unique_id}`,
+t.test(
+  'evoGateway’s entities keep their topics, keys and unique ids, and are removed with their devices',
+  async (t) => {
+    const config = (id) => `homeassistant/device/${id}/config`;
+    const before = async ({ watcher }) => {
+      for (const id of ['evo_gateway_04_999999', 'evo_gateway_10_100006', 'someone_else'])
+        await watcher.publish(config(id), 'old', { retain: true });
+    };
+    const { rig, hear } = await open(t, { discovery: true }, { before });
+    const componentsOf = (id) =>
+      Object.entries(rig.watcher.last(config(id)).components).map(
+        ([key, { platform, unique_id }]) => `${key} ${platform} ${unique_id}`,
+      );
+    t.strictSame(componentsOf('evo_gateway_zone_00'), [
+      'climate climate evo_gateway_zone_00',
+      'heat_demand sensor evo_gateway_zone_00_heat_demand',
+    ]);
+    t.strictSame(componentsOf('evo_gateway_zone_HW'), [
+      'climate climate evo_gateway_dhw',
+      'battery sensor evo_gateway_dhw_battery',
+    ]);
+    t.match(componentsOf('evo_gateway').join(), 'system_mode select evo_gateway_system_mode');
+    t.match(
+      componentsOf('evo_gateway_04_100001').join(),
+      'window_state_window_open binary_sensor evo_gateway_04_100001_window_state_window_open',
     );
-  t.strictSame(ids('evo_gateway_zone_00'), [
-    'climate climate evo_gateway_zone_00',
-    'heat_demand sensor evo_gateway_zone_00_heat_demand',
-  ]);
-  t.strictSame(ids('evo_gateway_zone_HW'), [
-    'climate climate evo_gateway_dhw',
-    'battery sensor evo_gateway_dhw_battery',
-  ]);
-  t.match(ids('evo_gateway').join(), 'system_mode select evo_gateway_system_mode');
-  t.match(
-    ids('evo_gateway_04_100001').join(),
-    'window_state_window_open binary_sensor evo_gateway_04_100001_window_state_window_open',
-  );
 
-  await hear(own('04:100001', '30C9', '000802'));
-  await rig.ask('remove', { id: 'valve' });
-  await rig.clock.advance(2000);
-  const left = Object.keys(await rig.retained(t));
-  t.strictSame(
-    left.filter((topic) => /04_999999|04_100001|trv_bay/.test(topic)),
-    [],
-  );
-  t.ok([config('evo_gateway_10_100006'), config('someone_else')].every((topic) => left.includes(topic)));
-});
+    await hear(broadcast('04:100001', '30C9', '000802'));
+    await rig.ask('remove', { id: 'valve' });
+    await rig.clock.advance(2000);
+    const retainedTopics = Object.keys(await rig.retained(t));
+    t.strictSame(
+      retainedTopics.filter((topic) => /04_999999|04_100001|trv_bay/.test(topic)),
+      [],
+    );
+    t.ok(retainedTopics.includes(config('evo_gateway_10_100006')));
+    t.ok(retainedTopics.includes(config('someone_else')));
+  },
+);

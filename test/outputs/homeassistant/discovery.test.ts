@@ -22,30 +22,29 @@ t.test('a zone is a thermostat in its room', async (t) => {
 t.test('every template reads a key that its topic has, and every id is legal and unique', async (t) => {
   const rig = await MqttRig.open(t);
   const all = await configs(t, rig);
-  const unread = all.flatMap(([topic, config]) => {
+  const missingKeys = all.flatMap(([topic, config]) => {
     const state = rig.watcher.last(config.state_topic ?? config.mode_state_topic);
     return [...JSON.stringify(config).matchAll(/value_json\.(\w+)/g)]
       .filter(([, key]) => !(key in state))
       .map(([, key]) => `${topic} ${key}`);
   });
-  t.strictSame(unread, []);
+  t.strictSame(missingKeys, []);
   t.ok(all.every(([topic]) => /^homeassistant\/\w+\/[\w-]+\/[\w-]+\/config$/.test(topic)));
   t.equal(new Set(all.map(([, { unique_id }]) => unique_id)).size, all.length);
 });
 
-t.test('an entity that comes late finds its key in the state already', async (t) => {
+t.test('a new channel is in the state before its entity is announced', async (t) => {
   const rig = await MqttRig.open(t, { schema: schemaOf({ boiler: '10:100006' }), houses: [] });
   await rig.hear('045 RP --- 10:100006 01:145038 --:------ 1300 003 000096');
   await rig.settle();
-  const at = (test) => rig.watcher.messages.findIndex(test);
-  const [state, config] = [
-    at(({ payload }) => payload.pressure === 1.5),
-    at(({ topic }) => topic.endsWith('_pressure/config')),
-  ];
-  t.ok(state >= 0 && state < config);
+  const indexOf = (test) => rig.watcher.messages.findIndex(test);
+  const stateIndex = indexOf(({ payload }) => payload.pressure === 1.5);
+  const configIndex = indexOf(({ topic }) => topic.endsWith('_pressure/config'));
+  t.ok(stateIndex >= 0, 'the state is published');
+  t.ok(stateIndex < configIndex, 'the config follows it');
 });
 
-t.test('a new id and name keep the identity, and the name stays text', async (t) => {
+t.test('a new id and name keep the identity, and the name is not read as a template', async (t) => {
   const rig = await MqttRig.open(t);
   await rig.ask('rename', { id: 'lounge', new_id: 'den', name: '{{ states }} "#' });
   await rig.settle();
@@ -68,7 +67,7 @@ t.test('everything is sent again on Home Assistant’s birth message', async (t)
   );
 });
 
-t.test('a relay is announced as what it is used for, and as nothing else', async (t) => {
+t.test('a relay is announced only on the platform of its role', async (t) => {
   const rig = await MqttRig.open(t, { ...toyDriver(), schema: schemaOf({ lamp: 'a' }, 'toys'), after: 0 });
   for (const [role, platform] of [
     ['light', 'light'],
@@ -79,13 +78,14 @@ t.test('a relay is announced as what it is used for, and as nothing else', async
     await rig.save(schemaOf({ lamp: `a, as: ${role}` }, 'toys'));
     const found = (await configs(t, rig)).filter(([topic]) => topic.includes('toy_a_state'));
     t.strictSame(
-      found.map(([topic, { optimistic }]) => [topic.split('/')[1], optimistic]),
-      [[platform, true]],
+      found.map(([topic]) => topic.split('/')[1]),
+      [platform],
     );
+    t.equal(found[0][1].optimistic, true);
   }
 });
 
-t.test('turning discovery off withdraws it', async (t) => {
+t.test('turning discovery off removes every config', async (t) => {
   const rig = await MqttRig.open(t);
   rig.options.settings = { homeassistant: { enabled: false } };
   await rig.restart();

@@ -9,12 +9,12 @@ import { CONTROLLER, HOUSE, NEIGHBOUR, schemaOf } from '../../support/rig.js';
 import { toyDriver } from '../../support/toy-driver.js';
 
 const TWO_ZONES = schemaOf({ lounge: `${CONTROLLER}/00`, kitchen: `${CONTROLLER}/01` });
-const mentions = (retained, word) =>
+const topicsMentioning = (retained, word) =>
   Object.entries(retained)
     .filter((pair) => JSON.stringify(pair).includes(word))
     .map(([topic]) => topic);
 
-t.test('the retained topics describe the house', async (t) => {
+t.test('the retained topics describe the gateway and its devices', async (t) => {
   const rig = await MqttRig.open(t, { houses: [HOUSE, NEIGHBOUR] });
   const retained = await rig.retained(t);
   t.equal(retained['hearthgate/status'], 'online');
@@ -43,10 +43,10 @@ t.test('the retained topics describe the house', async (t) => {
     retained['hearthgate/inbox'].find(({ address }) => address === '34:200010'),
     { port: 'heating', model: 'Thermostat', last_seen: /^2026-01-15T20:00:\d\d\+01:00$/ },
   );
-  t.strictSame(mentions(retained, '200010'), ['hearthgate/inbox']);
+  t.strictSame(topicsMentioning(retained, '200010'), ['hearthgate/inbox']);
 });
 
-t.test('each command gets one result, after the state that it brought', async (t) => {
+t.test('each command gets one result, after the state that it changed', async (t) => {
   const rig = await MqttRig.open(t);
   t.strictSame(await rig.command('lounge', 'set', { setpoint: 21.5, request_id: 'a' }), {
     status: 'confirmed',
@@ -90,24 +90,22 @@ t.test('a retained command is not run at subscription', async (t) => {
     await watcher.publish('hearthgate/request/remove', { id: 'lounge' }, { retain: true });
   };
   const rig = await MqttRig.open(t, { schema: TWO_ZONES, before });
-  t.strictSame(
-    [rig.ids, rig.writes, rig.watcher.all('hearthgate/devices/lounge/result')],
-    [['lounge', 'kitchen'], [], []],
-  );
+  t.strictSame(rig.ids, ['lounge', 'kitchen']);
+  t.strictSame(rig.writes, []);
+  t.strictSame(rig.watcher.all('hearthgate/devices/lounge/result'), []);
 });
 
 t.test('a removed or renamed device leaves no topic behind', async (t) => {
   const rig = await MqttRig.open(t, { schema: TWO_ZONES });
   await rig.save(schemaOf({ den: `${CONTROLLER}/00, name: Den` }));
   const retained = await rig.retained(t);
-  t.strictSame(
-    [...mentions(retained, 'kitchen'), ...mentions(retained, 'lounge'), ...mentions(retained, '145038_01')],
-    [],
-  );
+  t.strictSame(topicsMentioning(retained, 'kitchen'), []);
+  t.strictSame(topicsMentioning(retained, 'lounge'), []);
+  t.strictSame(topicsMentioning(retained, '145038_01'), []);
   t.equal(retained['hearthgate/devices/den/state'].setpoint, 21);
 });
 
-t.test('nor does one that was removed while the gateway was down, and other people’s topics stay', async (t) => {
+t.test('a device removed while the gateway was down leaves no topic, and other clients’ topics stay', async (t) => {
   const rig = await MqttRig.open(t, { schema: TWO_ZONES });
   const foreign = ['homeassistant/sensor/other/x/config', 'hearthgate2/devices/kitchen2/state'];
   for (const topic of foreign) await rig.watcher.publish(topic, 'theirs', { retain: true });
@@ -118,11 +116,12 @@ t.test('nor does one that was removed while the gateway was down, and other peop
   });
   await rig.settle();
   const retained = await rig.retained(t);
-  t.strictSame([...mentions(retained, 'kitchen/'), ...mentions(retained, '145038_01')], []);
-  t.strictSame(mentions(retained, 'theirs').sort(), foreign.sort());
+  t.strictSame(topicsMentioning(retained, 'kitchen/'), []);
+  t.strictSame(topicsMentioning(retained, '145038_01'), []);
+  t.strictSame(topicsMentioning(retained, 'theirs').sort(), foreign.sort());
 });
 
-t.test('a start on a broken schema reports it, and withdraws nothing', async (t) => {
+t.test('a start on a broken schema reports it, and clears no topic', async (t) => {
   const rig = await MqttRig.open(t, { schema: TWO_ZONES });
   await rig.restart(() => {
     fs.writeFileSync(join(rig.folder, 'schema.yaml'), 'devices: [');
@@ -131,7 +130,7 @@ t.test('a start on a broken schema reports it, and withdraws nothing', async (t)
   await rig.settle();
   const retained = await rig.retained(t);
   t.match(retained['hearthgate/schema'], { ok: false, error: /^schema.yaml:\d/ });
-  t.ok(mentions(retained, '145038_01').length > 0);
+  t.ok(topicsMentioning(retained, '145038_01').length > 0);
   t.equal(retained['hearthgate/devices/kitchen/availability'], 'offline');
 });
 
@@ -150,10 +149,8 @@ t.test('an event is published once, and is no part of the state', async (t) => {
   toy.context.emit('a', 'button_1', 'press');
   const retained = await rig.retained(t);
   t.strictSame(rig.watcher.all('hearthgate/devices/lamp/event/button_1'), [{ event_type: 'press' }]);
-  t.strictSame(
-    [retained['hearthgate/devices/lamp/state'], retained['hearthgate/devices/lamp/event/button_1']],
-    [{ state: null }, undefined],
-  );
+  t.strictSame(retained['hearthgate/devices/lamp/state'], { state: null });
+  t.equal(retained['hearthgate/devices/lamp/event/button_1'], undefined);
 });
 
 t.test('the embedded broker checks its password', async (t) => {

@@ -15,17 +15,18 @@ export async function openBrowser(t) {
   return browser;
 }
 
-/** `faults` gathers what goes wrong in it, and every request that leaves its address. */
+/** `faults` collects the page's errors, and every request to an address outside `url`. */
 export async function openPage(t, browser, url, options = {}) {
   const page = await browser.newPage({ locale: 'en-GB', viewport: { width: 1280, height: 800 }, ...options });
   const faults = [];
   page.setDefaultTimeout(40_000);
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => /Content.Security/.test(message.text()) && faults.push(message.text()));
-  page.on(
-    'request',
-    (each) => each.url().startsWith(url) || /^(data|blob):/.test(each.url()) || faults.push(each.url()),
-  );
+  page.on('console', (message) => {
+    if (/Content.Security/.test(message.text())) faults.push(message.text());
+  });
+  page.on('request', (each) => {
+    if (!each.url().startsWith(url) && !/^(data|blob):/.test(each.url())) faults.push(each.url());
+  });
   page.on('dialog', (dialog) => (dialog.type() === 'alert' ? faults.push('a script ran') : dialog.accept()));
   t.teardown(() => page.close());
   await page.goto(url);
@@ -48,22 +49,22 @@ export async function startGateway(t, ports, schema, web = {}) {
   return gateway;
 }
 
-/** As ingress does, it serves the page under a prefix, and nothing outside that. */
+/** A proxy like Home Assistant's ingress: it serves the page under a prefix, and nothing outside that prefix. */
 export async function startProxy(t, target) {
   const prefix = '/api/hassio_ingress/token/';
   const proxy = createServer((incoming, outgoing) => {
     if (!incoming.url.startsWith(prefix)) return outgoing.writeHead(404).end();
-    const onward = request(target + incoming.url.slice(prefix.length), {
+    const forwarded = request(target + incoming.url.slice(prefix.length), {
       method: incoming.method,
       headers: incoming.headers,
       agent: false,
     });
-    onward.on('response', (answer) =>
+    forwarded.on('response', (answer) =>
       answer.on('error', () => outgoing.destroy()).pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
     );
-    onward.on('error', () => (outgoing.headersSent ? outgoing.destroy() : outgoing.writeHead(502).end()));
-    outgoing.on('close', () => onward.destroy());
-    return incoming.pipe(onward);
+    forwarded.on('error', () => (outgoing.headersSent ? outgoing.destroy() : outgoing.writeHead(502).end()));
+    outgoing.on('close', () => forwarded.destroy());
+    return incoming.pipe(forwarded);
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
   t.teardown(() => proxy.close().closeAllConnections());

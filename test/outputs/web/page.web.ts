@@ -10,131 +10,137 @@ import { openBrowser, openPage, startGateway, startProxy } from './browser.js';
 t.setTimeout(900_000);
 
 const browser = await openBrowser(wholeFile);
-const HOSTILE = '<img src=x onerror=alert(1)>';
+const HTML_NAME = '<img src=x onerror=alert(1)>';
 
-/** Keeps a picture if $HEARTHGATE_SCREENSHOTS names a folder, and gives how far the page is too wide. */
-async function look(page, name) {
+/** Saves a screenshot if $HEARTHGATE_SCREENSHOTS names a folder. */
+async function screenshot(page, name) {
   const folder = process.env.HEARTHGATE_SCREENSHOTS;
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`) });
+}
+
+/** By how many pixels the page is wider than the window. */
+function horizontalOverflow(page) {
   return page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 }
 
-for (const way of ['directly', 'behind a prefix']) {
-  t.test(`the demo house, ${way}`, async (t) => {
+for (const access of ['directly', 'behind a prefix']) {
+  t.test(`the demo house, ${access}`, async (t) => {
     const house = await openDemoHouse(systemClock);
     t.teardown(house.close);
     const gateway = await startGateway(t, house.ports, house.schema);
-    const url = way === 'directly' ? gateway.url : await startProxy(t, gateway.url);
+    const url = access === 'directly' ? gateway.url : await startProxy(t, gateway.url);
     const { page, faults } = await openPage(t, browser, url);
-    const [tab, button] = ['link', 'button'].map(
-      (role) =>
-        (name, within = page) =>
-          within.getByRole(role, { name, exact: role === 'button' }).first(),
-    );
+    const link = (name) => page.getByRole('link', { name }).first();
+    const button = (name, within = page) => within.getByRole('button', { name, exact: true }).first();
     const card = (name) => page.getByRole('article', { name, exact: true });
-    const sees = async (locator, name) => t.resolves(locator.first().waitFor(), name);
+    const assertVisible = async (locator, name) => t.resolves(locator.first().waitFor(), name);
     const schema = () => fs.readFileSync(gateway.schemaPath, 'utf8');
     const [lounge] = house.simulators.evohome.houses[0].rooms;
 
-    await tab('Ports').click();
+    await link('Ports').click();
     for (const port of ['heating', 'cabinet']) await button('Scan', page.getByRole('region', { name: port })).click();
-    await sees(page.getByRole('progressbar'), 'a scan shows its progress');
-    await tab('House').click();
+    await assertVisible(page.getByRole('progressbar'), 'a scan shows its progress');
+    await link('House').click();
     await card('Lounge').getByRole('textbox', { name: 'Setpoint' }).fill('24,5');
     await page.keyboard.press('Enter');
-    await sees(card('Lounge').getByText('confirmed'), 'a setpoint is confirmed');
+    await assertVisible(card('Lounge').getByText('confirmed'), 'a setpoint is confirmed');
     t.equal(lounge.programme.value, 24.5);
     await card('Lounge').getByRole('textbox', { name: 'Setpoint' }).fill('99');
     await page.keyboard.press('Enter');
-    await sees(card('Lounge').getByText(/must be a number from/), 'and a bad one says why');
+    await assertVisible(card('Lounge').getByText(/must be a number from/), 'an invalid setpoint shows the reason');
     house.simulators.velbus.loses = ({ address }) => address === 0x0b;
     await card('Porch light').getByRole('switch').press('Space');
-    await sees(card('Porch light').getByText('pending'), 'a command is pending');
-    await sees(card('Porch light').getByText('failed'), 'until it fails');
+    await assertVisible(card('Porch light').getByText('pending'), 'a command is pending');
+    await assertVisible(card('Porch light').getByText('failed'), 'an unanswered command fails');
     t.equal(await card('Porch light').getByRole('switch').isChecked(), false);
     house.simulators.velbus.loses = () => false;
 
-    await tab('Ports').click();
+    await link('Ports').click();
     await button('Scan', page.getByRole('region', { name: 'zigbee' })).click();
-    await sees(page.getByText('8 devices have joined'), 'devices pair');
+    await assertVisible(page.getByText('8 devices have joined'), 'devices pair');
     await button('Network map').click();
-    await sees(page.locator('svg').getByText('Desk lamp'), 'and are on the map');
+    await assertVisible(page.locator('svg').getByText('Desk lamp'), 'paired devices are on the map');
     house.simulators.evohome.air.announce('34:200010', '30C9', 0, { temperature: 18 });
     await button('Approve', page.getByRole('listitem', { name: '34:200010' })).click();
-    t.ok(await eventually(() => schema().includes('34:200010')), 'a stranger is approved');
-    await look(page, 'ports');
+    t.ok(await eventually(() => schema().includes('34:200010')), 'a device in the inbox is approved');
+    await screenshot(page, 'ports');
 
-    await tab('House').click();
-    await look(page, 'house');
+    await link('House').click();
+    await screenshot(page, 'house');
     await page.getByRole('searchbox').fill('attic plan');
-    await tab('Attic plan').click();
+    await link('Attic plan').click();
     await button('mon-fri 09:00 19°').click();
     await page.getByLabel('°C').fill('17.5');
-    // News from the house must not wipe what is being typed.
+    // An update from the gateway must not overwrite what is being typed.
     await page.waitForTimeout(3500);
     await button('Save').click();
-    t.ok(await eventually(() => /09:00: "?17.5/.test(schema())), 'a plan is edited as a picture');
-    await look(page, 'plan');
+    t.ok(await eventually(() => /09:00: "?17.5/.test(schema())), 'the week editor saves a heating plan');
+    await screenshot(page, 'plan');
 
     await page.goto(`${url}#/device/lounge`);
     await button('Read it from the controller').click();
     await page.locator('.bar button').first().click();
     await page.getByLabel('°C').fill('16.5');
     await button('Save').click();
-    await sees(page.getByText('Saved.'), 'and so is a zone');
+    await assertVisible(page.getByText('Saved.'), 'the week editor saves a zone’s schedule');
     t.match(await page.locator('.bar button').first().getAttribute('aria-label'), /^Mon .* 16.5°/);
-    await look(page, 'zone');
-    await page.getByLabel('Name', { exact: true }).fill(HOSTILE);
+    await screenshot(page, 'zone');
+    await page.getByLabel('Name', { exact: true }).fill(HTML_NAME);
     await page.getByLabel('Id', { exact: true }).fill('den');
     await page.keyboard.press('Enter');
-    await sees(page.getByRole('heading', { name: HOSTILE }), 'a name is text');
-    t.strictSame([page.url(), await page.locator('img').count()], [`${url}#/device/den`, 0]);
+    await assertVisible(page.getByRole('heading', { name: HTML_NAME }), 'HTML in a name is shown as text');
+    t.equal(page.url(), `${url}#/device/den`);
+    t.equal(await page.locator('img').count(), 0);
 
-    await tab('Traffic').click();
+    await link('Traffic').click();
     await page.getByRole('searchbox').fill('GetA');
-    await sees(page.getByRole('listitem').filter({ hasText: 'temperature' }), 'frames are decoded');
+    await assertVisible(page.getByRole('listitem').filter({ hasText: 'temperature' }), 'frames are decoded');
     await button('Pause').click();
-    await look(page, 'traffic');
+    await screenshot(page, 'traffic');
     const frames = await page.getByRole('listitem').allTextContents();
     await page.waitForTimeout(2500);
-    t.strictSame(
-      [await page.getByRole('listitem').allTextContents(), frames.every((frame) => frame.includes('GetA'))],
-      [frames, true],
+    t.strictSame(await page.getByRole('listitem').allTextContents(), frames, 'paused traffic does not change');
+    t.ok(
+      frames.every((frame) => frame.includes('GetA')),
+      'traffic is filtered',
     );
 
     await eventually(async () => !/scanning/.test(await (await fetch(`${gateway.url}api/ports`)).text()), {
       within: 60_000,
     });
     await page.waitForTimeout(2500);
-    await tab('Schema').click();
+    await link('Schema').click();
     const editor = page.getByRole('textbox', { name: 'schema.yaml' });
     const good = await editor.inputValue();
     await editor.fill(`${good}devics: {}\n`);
     await button('Save').click();
-    await sees(page.getByText(/Did you mean "devices"/), 'a bad schema is not saved');
-    await look(page, 'schema');
+    await assertVisible(page.getByText(/Did you mean "devices"/), 'a bad schema is not saved');
+    await screenshot(page, 'schema');
     fs.appendFileSync(gateway.schemaPath, '# From another editor.\n');
     await editor.fill(`${good}# From the page.\n`);
     await button('Save').click();
-    await sees(page.getByText(/has changed since/), 'nor one over a newer');
+    await assertVisible(page.getByText(/has changed since/), 'a newer schema is not overwritten');
     await button('Read it again').click();
     await eventually(async () => (await editor.inputValue()).includes('another editor'));
     await editor.fill(`${await editor.inputValue()}# From the page.\n`);
     await button('Save').click();
-    await sees(page.getByText('Saved.'), 'a good one is');
+    await assertVisible(page.getByText('Saved.'), 'a valid schema is saved');
     t.match(schema(), /another editor.\n# From the page.\n$/);
     const [download] = await Promise.all([page.waitForEvent('download'), button('Download diagnostics').click()]);
     t.equal(JSON.parse(fs.readFileSync(await download.path(), 'utf8')).ports.length, house.ports.length);
 
-    if (way === 'directly') {
+    if (access === 'directly') {
       await page.goto(`${url}#/device/den`);
-      await sees(page.locator('.chart canvas').or(page.getByText(/first points/)), 'the last day');
+      await assertVisible(
+        page.locator('.chart canvas').or(page.getByText(/first points/)),
+        'the history panel is shown',
+      );
       await eventually(
         async () => (await (await fetch(`${gateway.url}api/devices/den/history`)).json()).times.length > 1,
         { within: 70_000 },
       );
       await page.reload();
-      await sees(page.locator('.chart canvas'), 'is plotted');
+      await assertVisible(page.locator('.chart canvas'), 'the history is plotted');
       const phone = await openPage(t, browser, url, {
         locale: 'de',
         colorScheme: 'dark',
@@ -150,24 +156,25 @@ for (const way of ['directly', 'behind a prefix']) {
       ]) {
         await phone.page.goto(`${url}#/${route}`);
         await phone.page.getByText(text).first().waitFor();
-        t.equal(await look(phone.page, `phone-${route.replace('/', '-')}`), 0, `#/${route} fits a phone, in German`);
+        await screenshot(phone.page, `phone-${route.replace('/', '-')}`);
+        t.equal(await horizontalOverflow(phone.page), 0, `#/${route} fits a phone, in German`);
       }
       t.strictSame(phone.faults, []);
     }
 
-    await tab('House').click();
+    await link('House').click();
     await page.getByRole('searchbox').fill('');
     await gateway.process.stop('SIGKILL');
-    await sees(page.getByText('does not answer'), 'it shows that it has lost the gateway');
+    await assertVisible(page.getByText('does not answer'), 'the page shows that the connection is lost');
     await gateway.start();
     await page.getByText('does not answer').waitFor({ state: 'detached' });
     await card('Kitchen light').getByRole('switch', { checked: true }).click();
-    await sees(card('Kitchen light').getByText('confirmed'), 'and recovers');
+    await assertVisible(card('Kitchen light').getByText('confirmed'), 'the page reconnects');
     t.strictSame(faults, []);
   });
 }
 
-t.test('it asks for the password, and with no ports shows the lines to add', async (t) => {
+t.test('the page asks for the password, and with no ports shows the lines to add', async (t) => {
   const { url } = await startGateway(t, [], 'version: 1\n', { password: 'sésame' });
   const { page } = await openPage(t, browser, url, { locale: 'fr' });
   for (const [password, text] of [
@@ -180,7 +187,7 @@ t.test('it asks for the password, and with no ports shows the lines to add', asy
   }
 });
 
-t.test('with 1,000 devices, one’s news redraws only its card', async (t) => {
+t.test('with 1,000 devices, an update redraws only its device’s card', async (t) => {
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);
   const entries = Array.from(
@@ -197,9 +204,9 @@ t.test('with 1,000 devices, one’s news redraws only its card', async (t) => {
   await page.getByRole('link', { name: 'Lamp 999' }).waitFor();
   await page.evaluate(() => {
     window.touched = new Set();
-    const note = (changes) =>
+    const record = (changes) =>
       changes.map(({ target }) => touched.add((target.parentElement ?? target).closest('article')?.ariaLabel));
-    new MutationObserver(note).observe(document.querySelector('main'), {
+    new MutationObserver(record).observe(document.querySelector('main'), {
       subtree: true,
       attributes: true,
       childList: true,
@@ -224,7 +231,7 @@ t.test('with 1,000 devices, one’s news redraws only its card', async (t) => {
     return {
       'a frame of scrolling': scrolls.sort((a, b) => a - b)[30],
       search: await search('lamp 77'),
-      'clearing it': await search(''),
+      'clearing the search': await search(''),
     };
   });
   t.comment(`milliseconds: ${JSON.stringify(timings)}`);

@@ -19,7 +19,7 @@ async function open(t, web = {}, { ingressPeer, ...options } = {}) {
     rig.log,
   );
   t.teardown(() => page?.stop());
-  /** Node's own client, since `fetch` lets nobody choose `Host`. */
+  /** Uses Node's HTTP client, because `fetch` cannot set the `Host` header. */
   const call = async (line, body = undefined, more = {}) => {
     const [method, path] = line.split(' ');
     const [response] = await once(
@@ -33,16 +33,16 @@ async function open(t, web = {}, { ingressPeer, ...options } = {}) {
       json: /json/.test(response.headers['content-type']) && JSON.parse(text),
     };
   };
-  /** For a call that needs time to pass. */
-  const slowly = (...args) => rig.clock.wait(call(...args));
-  return { rig, page, call, slowly };
+  /** Advances the clock until the call has been answered. */
+  const callWithClock = (...args) => rig.clock.wait(call(...args));
+  return { rig, page, call, callWithClock };
 }
 
-t.test('it lists the devices, takes commands and requests, and is healthy with the stick gone', async (t) => {
-  const { rig, call, slowly } = await open(t);
+t.test('the API lists the devices, takes commands and requests, and is healthy with the stick gone', async (t) => {
+  const { rig, call, callWithClock } = await open(t);
   const lounge = (await call('GET api/devices')).json.find(({ id }) => id === 'lounge');
   t.hasStrict(lounge, { name: 'Lounge', available: true, state: rig.state('lounge') });
-  t.strictSame((await slowly('POST api/devices/lounge/set', { setpoint: 23 })).json, { status: 'confirmed' });
+  t.strictSame((await callWithClock('POST api/devices/lounge/set', { setpoint: 23 })).json, { status: 'confirmed' });
   t.match((await call('POST api/devices/nobody/set', { setpoint: 23 })).json, { status: 'rejected' });
   t.strictSame((await call('POST api/request/rename', { id: 'lounge', new_id: 'den' })).json, {
     ok: true,
@@ -62,15 +62,12 @@ t.test('it lists the devices, takes commands and requests, and is healthy with t
   t.equal((await call('GET health')).status, 200);
 });
 
-t.test('with a password, the API wants it, and guesses are slowed even side by side', async (t) => {
-  const { rig, call, slowly } = await open(t, { password: 'sésame' });
+t.test('the API requires the password, and wrong passwords are delayed even in parallel', async (t) => {
+  const { rig, call, callWithClock } = await open(t, { password: 'sésame' });
   const basic = (password) => ({ auth: `:${password}` });
-  t.strictSame(
-    await Promise.all(
-      ['api/devices', 'api/events', 'api/schema', '', 'health'].map(async (path) => (await call(`GET ${path}`)).status),
-    ),
-    [401, 401, 401, 200, 200],
-  );
+  for (const path of ['api/devices', 'api/events', 'api/schema'])
+    t.equal((await call(`GET ${path}`)).status, 401, path);
+  for (const path of ['', 'health']) t.equal((await call(`GET ${path}`)).status, 200, `/${path}`);
   t.equal((await call('GET api/devices', undefined, basic('sésame'))).status, 200);
   const statuses = [];
   const guesses = Array.from({ length: 20 }, (_, n) =>
@@ -81,11 +78,11 @@ t.test('with a password, the API wants it, and guesses are slowed even side by s
   await eventually(() => statuses.length === 8);
   t.strictSame(statuses, [401, 429, 429, 429, 401, 401, 401, 401], 'five guesses in seven seconds');
   await rig.clock.wait(Promise.all(guesses), SECOND);
-  t.equal((await slowly('GET api/devices', undefined, basic('sésame'))).status, 200);
+  t.equal((await callWithClock('GET api/devices', undefined, basic('sésame'))).status, 200);
   await t.rejects(rig.parts({ web: { host: '0.0.0.0' } }), /set web.password/);
 });
 
-t.test('a foreign Host or Origin is refused, and no header makes a caller ingress', async (t) => {
+t.test('a foreign Host or Origin is refused, and no header makes a request count as ingress', async (t) => {
   const { page, call } = await open(t, { allowed_hosts: ['home.example'] });
   const { host, origin } = new URL(page.url);
   const cases = [
@@ -107,11 +104,10 @@ t.test('a foreign Host or Origin is refused, and no header makes a caller ingres
     [{ password: 'x' }, undefined, 401],
     [{}, '172.30.32.2', 401],
     [{ password: 'x' }, '127.0.0.1', 200],
-  ])
-    t.equal(
-      (await (await open(t, web, { ingressPeer })).call('GET api/devices', undefined, { headers })).status,
-      status,
-    );
+  ]) {
+    const server = await open(t, web, { ingressPeer });
+    t.equal((await server.call('GET api/devices', undefined, { headers })).status, status);
+  }
 });
 
 t.test('the schema is checked before it is saved, keeps its line ends, and never overwrites a newer one', async (t) => {
@@ -129,7 +125,8 @@ t.test('the schema is checked before it is saved, keeps its line ends, and never
   t.equal((await call('PUT api/schema', { text: typed.replace('lounge', 'den'), version })).status, 200);
   t.equal((await call('PUT api/schema', { text: typed, version })).status, 409);
   await rig.clock.advance(2 * SECOND);
-  t.strictSame([rig.ids, rig.schema], [['den'], text.replace('lounge', 'den')]);
+  t.strictSame(rig.ids, ['den']);
+  t.equal(rig.schema, text.replace('lounge', 'den'));
   t.equal(fs.readFileSync(join(rig.folder, 'backups/schema.yaml.1'), 'utf8'), text);
 });
 
@@ -137,24 +134,28 @@ t.test('a device’s history is its last day, and no more', async (t) => {
   const { rig, call } = await open(t, {}, { after: MINUTE });
   await rig.clock.advance(25 * HOUR);
   const { times, series } = (await call('GET api/devices/lounge/history')).json;
-  t.strictSame([times.length, times.at(-1) - times[0], series.temperature.length], [1441, 1439 * 60, 1441]);
+  t.equal(times.length, 1441);
+  t.equal(times.at(-1) - times[0], 1439 * 60);
+  t.equal(series.temperature.length, 1441);
   t.ok(new Set(series.setpoint).size > 1);
 });
 
 t.test('the diagnostics hold no secret', async (t) => {
-  const { text, json } = await (await open(t, { password: 'sesame' })).call('GET api/diagnostics', undefined, {
+  const { call } = await open(t, { password: 'sesame' });
+  const { text, json } = await call('GET api/diagnostics', undefined, {
     headers: { authorization: 'Bearer sesame' },
   });
   t.notMatch(text, /sesame|hunter2/);
   t.hasStrict(json, { ports: [{ id: 'heating', status: 'online' }] });
 });
 
-t.test('a port that is in use costs only the page', async (t) => {
+t.test('if the web port is in use, the gateway runs without the page', async (t) => {
   const other = createServer().listen(0, '127.0.0.1');
   await once(other, 'listening');
   t.teardown(() => void other.close());
   const { rig, page } = await open(t, { port: other.address().port });
-  t.match([page, rig.log.lines.at(-1)], [undefined, /is in use. Set web.port/]);
+  t.equal(page, undefined);
+  t.match(rig.log.lines.at(-1), /is in use. Set web.port/);
 });
 
 t.test('the page is under 100 kB gzipped', async (t) => {

@@ -8,13 +8,14 @@ import { startMosquitto } from '../support/mosquitto.js';
 import { launch, MAIN, ROOT } from '../support/process.js';
 import { Watcher } from '../support/watcher.js';
 
-export const WATCHDOG = 8;
+const WATCHDOG_SECONDS = 8;
 
-/** A cable to a simulator, with which things can go wrong. */
-class Cable {
-  state = 'sound';
-  /** What it does to the bytes from the stick. */
-  garble = (chunk) => chunk;
+/** The link to a simulator. A test can unplug it, make it hang, or corrupt its data. */
+class FaultyLink {
+  /** `working`, `unplugged` or `hung`. */
+  state = 'working';
+  /** Applied to the bytes that the stick sends. */
+  corrupt = (chunk) => chunk;
   socket;
   simulator;
 
@@ -26,8 +27,8 @@ class Cable {
     if (this.state === 'unplugged') return socket.destroy();
     const { near, far } = pipePair();
     this.socket = socket.on('close', () => near.destroy());
-    socket.on('data', (chunk) => this.state === 'sound' && near.write(chunk));
-    near.on('data', (chunk) => this.state === 'sound' && socket.write(this.garble(chunk)));
+    socket.on('data', (chunk) => this.state === 'working' && near.write(chunk));
+    near.on('data', (chunk) => this.state === 'working' && socket.write(this.corrupt(chunk)));
     return this.simulator.attach(far);
   }
 
@@ -35,19 +36,20 @@ class Cable {
 }
 
 /** The whole demo house, the built gateway, and Mosquitto. */
-export async function openSite(t) {
+export async function openInstallation(t) {
   const broker = await startMosquitto(t);
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);
-  const [cables, ports] = [{}, []];
+  const links = {};
+  const ports = [];
   for (const port of house.ports) {
-    cables[port.id] = new Cable(house.simulators[port.driver]);
-    const stick = await serve(cables[port.id], 0);
+    links[port.id] = new FaultyLink(house.simulators[port.driver]);
+    const stick = await serve(links[port.id], 0);
     t.teardown(() => stick.close());
     ports.push({
       ...port,
       path: `tcp://127.0.0.1:${stick.port}`,
-      watchdog: WATCHDOG,
+      watchdog: WATCHDOG_SECONDS,
       ...(port.id !== 'zigbee' && { packet_log: true }),
     });
   }
@@ -56,30 +58,30 @@ export async function openSite(t) {
     'schema.yaml': house.schema,
   });
   const watcher = await Watcher.connect(t, broker.url);
-  const site = {
+  const installation = {
     broker,
-    cables,
+    links,
     folder,
     watcher,
     simulators: house.simulators,
     schema: () => fs.readFileSync(join(folder, 'schema.yaml'), 'utf8'),
     status: (port) => watcher.last(`hearthgate/ports/${port}`)?.status,
-    sabotage: (fault) => site.gateway.child.stdin.write(`${JSON.stringify(fault)}\n`),
+    injectFault: (fault) => installation.gateway.child.stdin.write(`${JSON.stringify(fault)}\n`),
     async start() {
-      site.gateway = launch(t, process.execPath, [
+      installation.gateway = launch(t, process.execPath, [
         '--import',
-        join(ROOT, 'test/faults/saboteur.js'),
+        join(ROOT, 'test/faults/fault-injector.js'),
         MAIN,
         'run',
         '--data',
         folder,
       ]);
-      await site.gateway.prints(/zigbee: (online|working again)/);
+      await installation.gateway.prints(/zigbee: (online|working again)/);
     },
   };
-  await site.start();
+  await installation.start();
   for (const port of ['heating', 'cabinet', 'zigbee']) {
-    await eventually(() => site.status(port) === 'online');
+    await eventually(() => installation.status(port) === 'online');
     await watcher.publish('hearthgate/request/scan', { port, seconds: 5 });
   }
   await eventually(
@@ -89,5 +91,5 @@ export async function openSite(t) {
       watcher.state('drive_sensor'),
     { within: 60_000 },
   );
-  return site;
+  return installation;
 }

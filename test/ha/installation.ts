@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { openDemoHouse } from '#dist/app/demo-house';
 import { systemClock } from '#dist/core/time/clock';
 import { eventually, makeFolder } from '../support/basics.js';
@@ -8,7 +7,7 @@ import { Watcher } from '../support/watcher.js';
 import { HomeAssistant } from './home-assistant.js';
 
 /** The demo house, the built gateway, Mosquitto and Home Assistant. */
-export async function openSite(t) {
+export async function openInstallation(t) {
   const broker = await startMosquitto(t);
   const ha = new HomeAssistant(t, broker.port);
   await ha.start();
@@ -17,8 +16,8 @@ export async function openSite(t) {
   const settings = { mqtt: { url: broker.url }, ports, evogateway: { enabled: true, discovery: true } };
   const folder = makeFolder({ 'gateway.yaml': JSON.stringify(settings), 'schema.yaml': schema });
   const run = () => hearthgate(t, ['run', '--data', folder]);
-  const site = { broker, ha, simulators, folder, run, watcher: await Watcher.connect(t, broker.url), gateway: run() };
-  const { watcher } = site;
+  const watcher = await Watcher.connect(t, broker.url);
+  const installation = { broker, ha, simulators, folder, run, watcher, gateway: run() };
   const scan = async ({ id }) => {
     const isIdle = () => {
       const { status, message } = watcher.last(`hearthgate/ports/${id}`) ?? {};
@@ -30,16 +29,5 @@ export async function openSite(t) {
     await eventually(isIdle, { within: 90_000 });
   };
   await Promise.all(ports.map(scan));
-  return site;
-}
-
-/** Asserts that something comes to be so, and shows how it last was if it does not. */
-export async function becomes(t, read, wanted, name, within = 60_000) {
-  let found;
-  const isSo = async () => {
-    found = await read();
-    return isDeepStrictEqual(found, wanted);
-  };
-  await eventually(isSo, { within, between: () => new Promise((resolve) => setTimeout(resolve, 100)) }).catch(() => {});
-  t.strictSame(found, wanted, name);
+  return installation;
 }
