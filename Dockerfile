@@ -15,7 +15,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json LICENSE ./
 COPY json-schema json-schema
-# Healthy means that the process still turns. A restart would not bring back a broker or a stick.
+# The health check passes while the process is responsive. A restart would not bring back a broker or a stick.
 HEALTHCHECK --interval=30s --start-period=30s CMD find "${TMPDIR:-/tmp}/hearthgate.alive" -mmin -1 | grep -q .
 ENTRYPOINT ["node", "/app/dist/addon/entry.js"]
 CMD ["run"]

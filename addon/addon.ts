@@ -1,16 +1,11 @@
-import fs from 'node:fs';
-import { LOADERS } from '#dist/app/drivers';
-import { makeLog } from '#dist/app/logger';
-import { untilStopped } from '#dist/app/signals';
-import { runWith } from '#dist/cli/run';
-import { type Fault, InvalidFile } from '#dist/config/fault';
-import { checkSettings } from '#dist/config/settings';
-import { Failure } from '#dist/core/errors';
-import type { Problem } from '#dist/core/scalars';
+import { runUntilStopped } from '#dist/app/run';
+import type { SettingsReading } from '#dist/config/settings';
+import { SettingsFile } from '#dist/config/settings-file';
 import { systemClock } from '#dist/core/time/clock';
+import { readAddonSettings, readOptions } from './settings.js';
 import { waitForBroker } from './supervisor.js';
 
-/** Where the Supervisor puts things. The variables are for running without one. */
+/** The defaults are the Supervisor's paths and addresses. The variables are for running without a Supervisor. */
 const {
   HEARTHGATE_ADDON_OPTIONS: OPTIONS = '/data/options.json',
   HEARTHGATE_ADDON_FOLDER: FOLDER = '/config',
@@ -19,36 +14,23 @@ const {
   HEARTHGATE_ADDON_INGRESS: INGRESS = '172.30.32.2',
 } = process.env;
 
-function readOptions(): unknown {
-  const text = fs.readFileSync(OPTIONS, 'utf8');
-  try {
-    // A field that a person has cleared in the form arrives empty.
-    return JSON.parse(text, (_key, value: unknown) => (value === '' || value === null ? undefined : value));
-  } catch {
-    // The parser's own message would quote the text, which may hold a password.
-    throw new Failure(`${OPTIONS} is not JSON. Save the options again on the Configuration tab.`);
-  }
-}
-
-function locate({ path, message }: Problem): Fault {
-  const steps = path.map((step) => (typeof step === 'number' ? `number ${step + 1}` : String(step)));
-  return { source: ['Configuration', ...steps].join(' > '), message };
+function withIngress(reading: SettingsReading): SettingsReading {
+  const { settings } = reading;
+  if (!settings) return reading;
+  return { ...reading, settings: { ...settings, web: { ...settings.web, host: LISTEN, ingressPeer: INGRESS } } };
 }
 
 export async function runAddon(token: string): Promise<number> {
-  const { settings, drivers, faults } = await checkSettings(readOptions(), locate, process.env, LOADERS);
-  if (!settings) throw new InvalidFile(faults);
-  let { mqtt } = settings;
-  if (mqtt.url === undefined) {
-    const stopping = new AbortController();
-    void untilStopped().then(() => stopping.abort());
-    const broker = await waitForBroker({ url: SUPERVISOR, token }, systemClock, makeLog(settings), stopping.signal);
-    if (!broker) return 0;
-    mqtt = mqtt.username === undefined ? { ...mqtt, ...broker } : { ...mqtt, url: broker.url };
-  }
-  return runWith(
-    { settings: { ...settings, mqtt, web: { ...settings.web, host: LISTEN, ingressPeer: INGRESS } }, drivers, faults },
-    FOLDER,
-    'Add your stick under Ports on the Configuration tab.',
-  );
+  const options = readOptions(OPTIONS);
+  const settingsFile = await SettingsFile.open({
+    folder: FOLDER,
+    isOptional: true,
+    read: async (text, secrets) => withIngress(await readAddonSettings(options, text, secrets)),
+  });
+  return runUntilStopped({
+    folder: FOLDER,
+    settingsFile,
+    howToAddPorts: "Add your stick under Ports on the Configuration tab, or to a gateway.yaml in the add-on's folder.",
+    lookUpBroker: (log, signal) => waitForBroker({ url: SUPERVISOR, token }, systemClock, log, signal),
+  });
 }

@@ -4,18 +4,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execute } from '#dist/cli/execute';
 
-const HEARTBEAT_EVERY = 10_000;
+const TOUCH_EVERY = 10_000;
 
-/** The image's health check looks at the age of this file. */
-function beat(): void {
+/** The image's health check checks the age of this file. */
+function touchHealthFile(): void {
   fs.writeFile(join(tmpdir(), 'hearthgate.alive'), '', () => {});
 }
 
 const token = process.env.SUPERVISOR_TOKEN;
 const [command] = process.argv.slice(2);
 if (command === 'run') {
-  beat();
-  setInterval(beat, HEARTBEAT_EVERY).unref();
+  touchHealthFile();
+  setInterval(touchHealthFile, TOUCH_EVERY).unref();
 }
 if (token && command === 'run') await execute(async () => (await import('./addon.js')).runAddon(token));
 else await import('#dist/cli/main');

@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import type { BrokerLogin } from '#dist/app/broker';
 import { messageOf } from '#dist/core/errors';
 import { type Log, LogOnce } from '#dist/core/log';
-import { type Clock, SECOND, Timer } from '#dist/core/time/clock';
+import { type Clock, SECOND } from '#dist/core/time/clock';
+import { sleep } from '#dist/core/time/sleep';
 
 const ASK_EVERY = 3 * SECOND;
 const ANSWER_WITHIN = 5 * SECOND;
@@ -24,13 +26,7 @@ export interface Supervisor {
   readonly token: string;
 }
 
-export interface BrokerService {
-  readonly url: string;
-  readonly username: string | undefined;
-  readonly password: string | undefined;
-}
-
-async function askForBroker({ url, token }: Supervisor): Promise<BrokerService> {
+async function askForBroker({ url, token }: Supervisor): Promise<BrokerLogin> {
   const response = await fetch(`${url}/services/mqtt`, {
     headers: { authorization: `Bearer ${token}` },
     signal: AbortSignal.timeout(ANSWER_WITHIN),
@@ -41,27 +37,26 @@ async function askForBroker({ url, token }: Supervisor): Promise<BrokerService> 
   return { url: `${ssl ? 'mqtts' : 'mqtt'}://${host}:${port}`, username, password };
 }
 
-/** The broker's add-on may start later than this one, or be installed later. Gives nothing once `signal` aborts. */
+/** The broker's add-on may start later than this one, or be installed later. Resolves to nothing once `signal` aborts. */
 export async function waitForBroker(
   supervisor: Supervisor,
   clock: Clock,
   log: Log,
   signal: AbortSignal,
-): Promise<BrokerService | undefined> {
-  const [outage, timer] = [new LogOnce(log), new Timer(clock)];
-  const aborted = new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
+): Promise<BrokerLogin | undefined> {
+  const outageLog = new LogOnce(log);
   while (!signal.aborted) {
     try {
       const broker = await askForBroker(supervisor);
-      outage.end('the Supervisor has a broker now');
+      outageLog.end('the Supervisor has a broker now');
       return signal.aborted ? undefined : broker;
     } catch (error) {
-      outage.report(
+      if (signal.aborted) break;
+      outageLog.report(
         `waiting for an MQTT broker (the Supervisor says: ${messageOf(error)}). Start the Mosquitto broker add-on, or give your own under MQTT on the Configuration tab.`,
       );
     }
-    await Promise.race([aborted, new Promise<void>((resolve) => timer.set(ASK_EVERY, resolve))]);
+    await sleep(clock, ASK_EVERY, signal);
   }
-  timer.clear();
   return undefined;
 }

@@ -1,3 +1,4 @@
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { editSchemaText } from '../config/schema-edit.js';
 import { STARTER_SCHEMA } from '../config/starter-files.js';
 import type { Clock } from '../core/time/clock.js';
@@ -28,7 +29,7 @@ export interface DemoHouse {
   readonly simulators: Readonly<Record<string, Simulator>>;
   /** As in `gateway.yaml`. */
   readonly ports: readonly object[];
-  /** What `schema.yaml` starts as. Scans add the rest. */
+  /** The first content of `schema.yaml`. Scans add the rest. */
   readonly schema: string;
   close(): void;
 }
@@ -36,16 +37,17 @@ export interface DemoHouse {
 /** Every driver's simulator, each on a loopback port. */
 export async function openDemoHouse(clock: Clock): Promise<DemoHouse> {
   const simulators: Record<string, Simulator> = {};
-  const [sticks, ports]: [Served[], object[]] = [[], []];
+  const sticks: Served[] = [];
+  const ports: object[] = [];
   let schema = STARTER_SCHEMA;
-  for (const [driver, { simulate, demo, demoDevices = {} }] of Object.entries(DRIVERS)) {
-    simulators[driver] = await simulate(clock);
+  for (const [driver, { simulation }] of Object.entries(DRIVERS)) {
+    if (!simulation) continue;
+    const { create, demoPort, demoDevices = {} } = simulation;
+    simulators[driver] = await create(clock);
     const stick = await serve(simulators[driver], 0);
     sticks.push(stick);
-    ports.push({ ...demo, driver, path: `tcp://127.0.0.1:${stick.port}` });
-    const devices = Object.fromEntries(
-      Object.entries(demoDevices).map(([id, entry]) => [id, { port: demo.id, ...entry }]),
-    );
+    ports.push({ ...demoPort, driver, path: `tcp://127.0.0.1:${stick.port}` });
+    const devices = mapObjIndexed((entry) => ({ port: demoPort.id, ...entry }), demoDevices);
     schema = editSchemaText(schema, { patch: { devices } });
   }
   const close = (): void => {

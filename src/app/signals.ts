@@ -1,9 +1,9 @@
-/** A library may leave timers behind, such as one that waits for a device's answer. */
+/** A library may leave a timer running, for example while it waits for a device to answer. */
 export function exitSoon(): void {
   setTimeout(() => process.exit(), 500).unref();
 }
 
-/** Resolves at the first SIGINT or SIGTERM. Later ones are ignored, since npm passes on the terminal's own. */
+/** Resolves at the first SIGINT or SIGTERM. Later signals are ignored, because both the terminal and npm send one. */
 export function untilStopped(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve());

@@ -1,9 +1,7 @@
-import { masked, type Settings } from '../config/settings-format.js';
+import { driverJsonSchemas } from '../config/json-schema.js';
 import { codeOf, messageOf } from '../core/errors.js';
-import type { Gateway } from '../core/gateway.js';
-import type { Log } from '../core/log.js';
-import type { SchemaText } from '../core/schema/schema.js';
-import { startWebServer } from '../outputs/web/server.js';
+import { loadAllDrivers } from './drivers.js';
+import type { GatewaySetup, OpenGateway } from './open-gateway.js';
 import { VERSION } from './package.js';
 import { serialPorts } from './serial-ports.js';
 
@@ -12,29 +10,31 @@ export interface Page {
   stop(): Promise<void>;
 }
 
-/** A page that cannot be served is no reason to stop the heating. */
+/** If the page cannot be served, that is logged, and the gateway runs without it. */
 export async function startPage(
-  settings: Settings,
-  gateway: Gateway,
-  schemaText: SchemaText,
-  log: Log,
+  { settingsFile, drivers, log }: Pick<GatewaySetup, 'settingsFile' | 'drivers' | 'log'>,
+  { gateway, schemaText }: OpenGateway,
 ): Promise<Page | undefined> {
-  const { enabled, host, port } = settings.web;
+  const { web } = settingsFile.current.settings;
+  const { enabled, host, port } = web;
   if (!enabled) return undefined;
   try {
-    const server = await startWebServer(settings.web, {
+    const { startWebServer } = await import('../outputs/web/server.js');
+    const server = await startWebServer(web, {
       gateway,
       schemaText,
-      settings: masked(settings),
       version: VERSION,
+      maskedSettings: () => settingsFile.current.masked,
+      drivers: async () => driverJsonSchemas(await loadAllDrivers(drivers)),
       serialPorts,
     });
     const url = `http://${host.includes(':') ? `[${host}]` : host}:${server.port}/`;
-    if (!settings.web.ingressPeer) log.info(`the web page is at ${url}`);
+    if (!web.ingressPeer) log.info(`the web page is at ${url}`);
     return { url, stop: server.stop };
   } catch (error) {
+    const isInUse = codeOf(error) === 'EADDRINUSE';
     log.warn(
-      `there is no web page: ${codeOf(error) === 'EADDRINUSE' ? `port ${port} is in use. Set web.port to another.` : messageOf(error)}`,
+      `there is no web page: ${isInUse ? `port ${port} is in use. Set web.port to another.` : messageOf(error)}`,
     );
     return undefined;
   }

@@ -1,28 +1,34 @@
+import { getPosition } from 'suncalc';
 import { z } from 'zod';
 import type { Result } from '../core/commands/command.js';
 import type { Device } from '../core/devices/device.js';
 import { diagnostic, type Feature, sensor, type Values } from '../core/devices/feature.js';
 import { amount, occupancy } from '../core/devices/vocabulary.js';
 import { MINUTE, SECOND, Timer } from '../core/time/clock.js';
+import { AreaDevices, isSameArea } from './area-devices.js';
 import type { RuleOf } from './formats/rules.js';
-import { isSameArea, isSunDown, Room } from './room.js';
-import { commandAll, type RuleContext, type RuleRunner } from './rule-runner.js';
+import type { Location, RuleContext, RuleRunner } from './rule-runner.js';
+import { sendCommands } from './send-commands.js';
 
 /** For an area whose lights are not switched by motion. */
 const OCCUPIED_FOR = 5 * MINUTE;
 const MOST_TRIES = 5;
-const SEEN_FROM_THERE = { open: 'open', leads: 'follows', follows: 'leads' } as const;
+const REVERSE_RELATION = { open: 'open', leads: 'follows', follows: 'leads' } as const;
 
-const remembered = z.object({ isDueOff: z.boolean() });
+const cachedStateFormat = z.object({ isDueOff: z.boolean() });
 
-/** Sums up the devices of a room, and lights it while something moves. */
+function isSunDown(now: number, { latitude, longitude }: Location): boolean {
+  return getPosition(new Date(now), latitude, longitude).altitude < 0;
+}
+
+/** Combines the state of the devices in an area, and switches its lights on while there is motion. */
 export class Area implements RuleRunner<RuleOf<'areas'>> {
   rule: RuleOf<'areas'>;
   readonly #context: RuleContext;
   readonly #timer: Timer;
-  /** Made afresh when the house's devices change. */
-  #rooms: { readonly of: unknown; readonly byName: Map<string, Room> } | undefined;
-  /** Unknown until the first look, since what a sensor said before the start is no new motion. */
+  /** Rebuilt when the list of devices changes. */
+  #deviceCache: { readonly of: unknown; readonly byName: Map<string, AreaDevices> } | undefined;
+  /** Unknown until the first update, because motion from before the start must not switch the lights on. */
   #wasMoving: boolean | undefined;
   #wasOwnMoving = false;
   #movedAt = Number.NEGATIVE_INFINITY;
@@ -36,8 +42,10 @@ export class Area implements RuleRunner<RuleOf<'areas'>> {
     this.rule = rule;
     this.#context = context;
     this.#timer = new Timer(context.gateway.clock);
-    if (remembered.safeParse(context.cachedState).data?.isDueOff)
-      [this.#triesLeft, this.#movedAt] = [MOST_TRIES, context.gateway.clock.elapsed()];
+    if (cachedStateFormat.safeParse(context.cachedState).data?.isDueOff) {
+      this.#triesLeft = MOST_TRIES;
+      this.#movedAt = context.gateway.clock.elapsed();
+    }
   }
 
   describe(): ReturnType<RuleRunner['describe']> {
@@ -46,7 +54,7 @@ export class Area implements RuleRunner<RuleOf<'areas'>> {
       channels: [{ name: 'state', label: 'Lights', type: 'switch', writable: true }],
     };
     const features = [
-      ...(this.#room().lights.length > 0 ? [lights] : []),
+      ...(this.#devicesIn().lights.length > 0 ? [lights] : []),
       sensor(occupancy),
       sensor(amount('illuminance', 'Illuminance', 'lx', 'illuminance')),
       diagnostic({ name: 'level', label: 'Level', type: 'text' }),
@@ -58,74 +66,85 @@ export class Area implements RuleRunner<RuleOf<'areas'>> {
     return area !== undefined && [this.rule.key, ...this.#neighbours('leads')].some((name) => isSameArea(area, name));
   }
 
-  act(): void {
+  update(): void {
     const { gateway, publish } = this.#context;
-    const [now, room, { lights_off_after: after, level = null }] = [gateway.clock.elapsed(), this.#room(), this.rule];
-    const isMoving = room.hasMotion || this.#neighbours('leads').some((name) => this.#room(name).hasMotion);
+    const now = gateway.clock.elapsed();
+    const areaDevices = this.#devicesIn();
+    const { lights_off_after: after, level = null } = this.rule;
+    const isMoving = areaDevices.hasMotion || this.#neighbours('leads').some((name) => this.#devicesIn(name).hasMotion);
     const hasStarted = isMoving && this.#wasMoving === false;
-    if (isMoving || this.#wasMoving) [this.#movedAt, this.#triesLeft] = [now, after ? MOST_TRIES : 0];
-    if (room.hasMotion || this.#wasOwnMoving) this.#ownMovedAt = now;
-    [this.#wasMoving, this.#wasOwnMoving] = [isMoving, room.hasMotion];
+    if (isMoving || this.#wasMoving) {
+      this.#movedAt = now;
+      this.#triesLeft = after ? MOST_TRIES : 0;
+    }
+    if (areaDevices.hasMotion || this.#wasOwnMoving) this.#ownMovedAt = now;
+    this.#wasMoving = isMoving;
+    this.#wasOwnMoving = areaDevices.hasMotion;
 
     const lasts = after ? after * SECOND : OCCUPIED_FOR;
     if (after && hasStarted && this.#wantsLight()) void this.#switch('ON');
     if (after && this.#triesLeft > 0 && !this.#switching && now >= this.#movedAt + lasts) {
-      this.#triesLeft = room.isLit ? this.#triesLeft - 1 : 0;
-      if (room.isLit) void this.#switch('OFF');
+      this.#triesLeft = areaDevices.isLit ? this.#triesLeft - 1 : 0;
+      if (areaDevices.isLit) void this.#switch('OFF');
     }
-    const isOccupied = now < this.#ownMovedAt + lasts || room.isLit;
-    publish({ state: room.state, occupancy: isOccupied, illuminance: room.illuminance, level });
+    const isOccupied = now < this.#ownMovedAt + lasts || areaDevices.isLit;
+    publish({ state: areaDevices.state, occupancy: isOccupied, illuminance: areaDevices.illuminance, level });
     const next = Math.min(
       ...[this.#movedAt, this.#ownMovedAt].map((at) => at + lasts - now).filter((left) => left > 0),
     );
-    if (Number.isFinite(next)) this.#timer.set(next, () => this.act());
+    if (Number.isFinite(next)) this.#timer.set(next, () => this.update());
   }
 
   set({ state = null }: Values): Promise<Result> {
-    const commands = this.#room().lights.map(([{ id }, channel]) => [id, { [channel]: state }] as const);
-    return commandAll(this.#context.gateway, commands);
+    const commands = this.#devicesIn().lights.map(({ device, channel }) => ({
+      device: device.id,
+      values: { [channel]: state },
+    }));
+    return sendCommands(this.#context.gateway, commands);
   }
 
   stop(): void {
     this.#timer.clear();
   }
 
-  cachedState(): z.infer<typeof remembered> {
+  cachedState(): z.infer<typeof cachedStateFormat> {
     return { isDueOff: this.#triesLeft > 0 };
   }
 
-  #room(name = this.rule.key): Room {
+  #devicesIn(name = this.rule.key): AreaDevices {
     const { devices, hardware } = this.#context.gateway;
-    if (this.#rooms?.of !== hardware) this.#rooms = { of: hardware, byName: new Map() };
-    const room = this.#rooms.byName.get(name) ?? new Room(devices, hardware, name);
-    this.#rooms.byName.set(name, room);
-    return room;
+    if (this.#deviceCache?.of !== hardware) this.#deviceCache = { of: hardware, byName: new Map() };
+    const areaDevices = this.#deviceCache.byName.get(name) ?? new AreaDevices(devices, hardware, name);
+    this.#deviceCache.byName.set(name, areaDevices);
+    return areaDevices;
   }
 
   get #areas(): Area[] {
-    return [...this.#context.others()].filter((other) => other instanceof Area);
+    return [...this.#context.allRunners()].filter((other) => other instanceof Area);
   }
 
-  /** Either of the two may say so. */
-  #neighbours(relation: keyof typeof SEEN_FROM_THERE): string[] {
+  /** A relation counts whichever of the two areas states it. */
+  #neighbours(relation: keyof typeof REVERSE_RELATION): string[] {
     const named = ({ neighbors }: RuleOf<'areas'>, wanted: string): string[] =>
       Object.keys(neighbors).filter((name) => neighbors[name] === wanted);
     const theirs = this.#areas.filter(({ rule }) =>
-      named(rule, SEEN_FROM_THERE[relation]).some((name) => isSameArea(name, this.rule.key)),
+      named(rule, REVERSE_RELATION[relation]).some((name) => isSameArea(name, this.rule.key)),
     );
     return [...named(this.rule, relation), ...theirs.map(({ rule }) => rule.key)];
   }
 
   #wantsLight(): boolean {
-    const { gateway, location } = this.#context;
+    const { gateway } = this.#context;
+    const location = this.#context.location();
     const isLit = (name: string): boolean =>
-      this.#room(name).isLit || this.#areas.some((area) => isSameArea(area.rule.key, name) && area.#switching === 'ON');
+      this.#devicesIn(name).isLit ||
+      this.#areas.some((area) => isSameArea(area.rule.key, name) && area.#switching === 'ON');
     const isDarkOutside = (): boolean =>
       !location || !gateway.clock.isKnown || isSunDown(gateway.clock.now(), location);
     if (this.#switching === 'OFF') return true;
     return (
       ![this.rule.key, ...this.#neighbours('open')].some(isLit) &&
-      (this.#room().isDark(this.rule.dark_below) ?? isDarkOutside())
+      (this.#devicesIn().isDark(this.rule.dark_below) ?? isDarkOutside())
     );
   }
 

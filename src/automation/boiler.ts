@@ -4,8 +4,10 @@ import type { Device } from '../core/devices/device.js';
 import { sensor } from '../core/devices/feature.js';
 import { amount, until, yesNo } from '../core/devices/vocabulary.js';
 import { LogOnce } from '../core/log.js';
+import type { PortRunner } from '../core/ports/port-runner.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isoTime } from '../core/time/local-time.js';
+import { withTimeout } from '../core/time/sleep.js';
 import type { RuleOf } from './formats/rules.js';
 import type { RuleContext, RuleRunner } from './rule-runner.js';
 
@@ -13,35 +15,39 @@ const MODES = ['off', 'on', 'running', 'waiting'] as const;
 const RETRY_AFTER = 30 * SECOND;
 /** On a first start, a driver has to ask the hardware what the relay is before it can switch it. */
 const KNOWN_WITHIN = 30 * SECOND;
-/** Whoever stops the gateway will not wait long. */
+/** A service manager kills a process that takes long to stop. */
 const OFF_WITHIN = 5 * SECOND;
 
-/** `left` is what remained of the wait at a clean stop. After any other, the relay may have been on until now. */
-const remembered = z.object({ left: z.number().optional() });
+/** `left` is what remained of the wait at a clean stop. After a crash, the relay may have been on until now. */
+const cachedStateFormat = z.object({ left: z.number().optional() });
 
-/** Runs a relay from the demand of some valves, in bursts with a wait between them. Its times are on the steady clock. */
+/** Runs a relay from the demand of some valves, in bursts with a wait between them. Its times are on the monotonic clock. */
 export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
   rule: RuleOf<'boilers'>;
   readonly #context: RuleContext;
   readonly #timer: Timer;
-  readonly #trouble: LogOnce;
+  readonly #failureLog: LogOnce;
   readonly #began: number;
   #mode: (typeof MODES)[number] = 'off';
   /** The burst counts from when the relay is on, and the wait from when it is off. Until then they have no end. */
   #runEnds: number | undefined;
   #waitEnds: number | undefined;
-  /** What the relay was last told, and where that relay is. */
-  #told: { readonly state: string; readonly place: string; readonly at: number; readonly isDone: boolean } | undefined;
-  #telling: Promise<unknown> | undefined;
+  /** The last command to the relay that has ended, with the relay's device key. */
+  #lastCommand:
+    | { readonly state: string; readonly key: string; readonly at: number; readonly isDone: boolean }
+    | undefined;
+  #pendingCommand: Promise<unknown> | undefined;
+  /** The relay's port, from the moment that it is known to be replaced or removed. */
+  #stoppingPort: PortRunner | undefined;
   #hasStopped = false;
 
   constructor(rule: RuleOf<'boilers'>, context: RuleContext) {
     const { clock } = context.gateway;
-    const { left } = remembered.safeParse(context.cachedState).data ?? { left: 0 };
+    const { left } = cachedStateFormat.safeParse(context.cachedState).data ?? { left: 0 };
     this.rule = rule;
     this.#context = context;
     this.#timer = new Timer(clock);
-    this.#trouble = new LogOnce(context.log);
+    this.#failureLog = new LogOnce(context.log);
     this.#began = clock.elapsed();
     this.#waitEnds = left === undefined ? undefined : clock.elapsed() + left;
   }
@@ -60,50 +66,69 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     return id === this.rule.relay || this.rule.valves.includes(id);
   }
 
-  act(): void {
+  update(): void {
     const { gateway, publish } = this.#context;
     const { clock, devices } = gateway;
     const relay = devices.get(this.rule.relay);
-    if (this.#hasStopped || !relay) return;
-    const [now, sum, shown] = [clock.elapsed(), this.#sum(), devices.stateOf(relay).state];
-    this.#advance(now, sum, shown === 'ON');
+    if (this.#hasStopped || !relay || gateway.port(relay.port) === this.#stoppingPort) return;
+    const now = clock.elapsed();
+    const sum = this.#sum();
+    const relayState = devices.stateOf(relay).state;
+    this.#advance(now, sum, relayState === 'ON');
     const wanted = this.#mode === 'on' || this.#mode === 'running' ? 'ON' : 'OFF';
-    const told = this.#told?.state === wanted && this.#told.place === relay.key ? this.#told : undefined;
+    const lastCommand =
+      this.#lastCommand?.state === wanted && this.#lastCommand.key === relay.key ? this.#lastCommand : undefined;
     const { status } = gateway.port(relay.port).status;
-    const isRight = told?.isDone && shown === wanted;
+    const isRight = lastCommand?.isDone && relayState === wanted;
     const isReady = status === 'online' && (relay.channels.length > 0 || now - this.#began >= KNOWN_WITHIN);
-    const mayTell = !this.#telling && isReady && (!told || now - told.at >= (told.isDone ? SECOND : RETRY_AFTER));
-    if (!isRight && mayTell) this.#tell(relay, wanted);
+    const maySwitch =
+      !this.#pendingCommand &&
+      isReady &&
+      (!lastCommand || now - lastCommand.at >= (lastCommand.isDone ? SECOND : RETRY_AFTER));
+    if (!isRight && maySwitch) this.#switchRelay(relay, wanted);
     if (isRight && wanted === 'OFF') this.#waitEnds ??= now + this.rule.wait * SECOND;
     if (isRight && this.#mode === 'running')
       this.#runEnds ??= now + (this.rule.run_base + (this.rule.run_factor * sum) / 100) * SECOND;
 
     const ends = { off: undefined, on: undefined, running: this.#runEnds, waiting: this.#waitEnds }[this.#mode];
-    const problem = status === 'offline' || this.#told?.isDone === false;
+    const problem = status === 'offline' || this.#lastCommand?.isDone === false;
     const end = ends === undefined ? null : isoTime(SECOND * Math.round((clock.now() + ends - now) / SECOND));
     publish({ mode: this.#mode, sum, until: end, problem });
-    if (!isRight) this.#timer.set(SECOND, () => this.act());
-    else if (ends !== undefined) this.#timer.set(ends - now, () => this.act());
+    if (!isRight) this.#timer.set(SECOND, () => this.update());
+    else if (ends !== undefined) this.#timer.set(ends - now, () => this.update());
   }
 
   async set(): Promise<Result> {
     return { status: 'rejected', error: 'a boiler follows its valves.' };
   }
 
-  async stop(): Promise<void> {
-    const { clock } = this.#context.gateway;
-    this.#hasStopped = true;
-    const late = new Promise<undefined>((resolve) => this.#timer.set(OFF_WITHIN, () => resolve(undefined)));
-    const isOff = this.#told?.state === 'OFF' && this.#told.isDone && !this.#telling;
-    const result = isOff ? {} : await Promise.race([this.#release(), late]);
-    this.#timer.clear();
-    if (!result || 'error' in result) this.#context.log.warn('its relay may still be on');
-    else this.#waitEnds ??= clock.elapsed() + this.rule.wait * SECOND;
+  async beforePortsStop(ports: readonly PortRunner[]): Promise<void> {
+    const relay = this.#context.gateway.devices.get(this.rule.relay);
+    const port = ports.find(({ id }) => id === relay?.port);
+    if (!port || (!this.#lastCommand && !this.#pendingCommand)) return;
+    this.#stoppingPort = port;
+    this.#mode = 'off';
+    await this.#ensureRelayOff();
+    this.#lastCommand = undefined;
   }
 
-  cachedState(): z.infer<typeof remembered> {
+  async stop(): Promise<void> {
+    this.#hasStopped = true;
+    await this.#ensureRelayOff();
+  }
+
+  cachedState(): z.infer<typeof cachedStateFormat> {
     const isKnown = this.#hasStopped && this.#waitEnds !== undefined;
     return isKnown ? { left: Math.max(0, Number(this.#waitEnds) - this.#context.gateway.clock.elapsed()) } : {};
+  }
+
+  async #ensureRelayOff(): Promise<void> {
+    const { clock } = this.#context.gateway;
+    this.#timer.clear();
+    const isOff = this.#lastCommand?.state === 'OFF' && this.#lastCommand.isDone && !this.#pendingCommand;
+    const result = isOff ? {} : await withTimeout(clock, OFF_WITHIN, this.#release());
+    if (!result || 'error' in result) this.#context.log.warn('its relay may still be on');
+    else this.#waitEnds ??= clock.elapsed() + this.rule.wait * SECOND;
   }
 
   /** A valve that is offline counts as closed. */
@@ -128,20 +153,21 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
   /** Switches off the relay that was last in use, whatever it is now called. */
   #release(): Promise<Result> {
     const { gateway } = this.#context;
-    const id = gateway.devices.deviceAt(this.#told?.place ?? '')?.id ?? this.rule.relay;
+    const id = gateway.devices.deviceAt(this.#lastCommand?.key ?? '')?.id ?? this.rule.relay;
     return gateway.set(id, { state: 'OFF' });
   }
 
-  #tell({ id, key: place }: Device, state: string): void {
+  #switchRelay({ id, key }: Device, state: string): void {
     const { gateway } = this.#context;
-    if (this.#told && this.#told.place !== place) void this.#release();
+    if (this.#lastCommand && this.#lastCommand.key !== key) void this.#release();
     if (state === 'ON') this.#waitEnds = undefined;
-    this.#telling = gateway.set(id, { state }).then(({ status, error }) => {
-      const isDone = !error && gateway.devices.valuesAt(place)?.state === state;
-      if (isDone) this.#trouble.end('its relay obeys again');
-      else this.#trouble.report(`its relay did not switch: ${error ?? `the command was only ${status}`}`);
-      [this.#told, this.#telling] = [{ state, place, at: gateway.clock.elapsed(), isDone }, undefined];
-      this.act();
+    this.#pendingCommand = gateway.set(id, { state }).then(({ status, error }) => {
+      const isDone = !error && gateway.devices.valuesAt(key)?.state === state;
+      if (isDone) this.#failureLog.end('its relay obeys again');
+      else this.#failureLog.report(`its relay did not switch: ${error ?? `the command was only ${status}`}`);
+      this.#lastCommand = { state, key, at: gateway.clock.elapsed(), isDone };
+      this.#pendingCommand = undefined;
+      this.update();
     });
   }
 }

@@ -12,7 +12,7 @@ type Plan = RuleOf<'heating_plans'>;
 
 const RANGE = { min: 0, max: 40, step: 0.5 };
 
-/** Each switch point, with the start of the names of its two channels: `mon_fri_1`. */
+/** Each switch point, with the prefix of the names of its two channels: `mon_fri_1`. */
 function numbered(
   schedule: Week,
 ): (ReturnType<typeof pointsOf>[number] & { days: string; stem: string; label: string })[] {
@@ -54,14 +54,15 @@ function edited(schedule: Week, values: Values): Week {
     const given = values[`${stem}_time`];
     const wanted = given === undefined ? time : timeOfDay(String(given));
     if (!wanted) throw new Rejection(`${stem}_time must be a time of day, such as 06:30.`);
-    const [day, newKey] = [days[name] ?? {}, wanted === time ? key : wanted];
+    const day = days[name] ?? {};
+    const newKey = wanted === time ? key : wanted;
     if (newKey in day) throw new Rejection(`${name} already has a switch point at ${wanted}.`);
     days[name] = { ...day, [newKey]: Number(values[`${stem}_setpoint`] ?? setpoint) };
   }
   return { ...schedule, ...days };
 }
 
-/** Only what differs, so that the rest stays as it was typed. */
+/** A patch with only the differences, so that the other keys stay as the user typed them. */
 function difference<Item>(
   old: Readonly<Record<string, Item>>,
   next: Readonly<Record<string, Item>>,

@@ -18,7 +18,7 @@ import type { Location, RuleContext, RuleRunner } from './rule-runner.js';
 import { Scene } from './scene.js';
 
 /** For retries, and for a clock that has jumped. */
-const LOOK_EVERY = 15 * SECOND;
+const UPDATE_EVERY = 15 * SECOND;
 
 function createRunner(rule: Rule, context: RuleContext): RuleRunner {
   switch (rule.section) {
@@ -33,25 +33,29 @@ function createRunner(rule: Rule, context: RuleContext): RuleRunner {
   }
 }
 
-/** The rules, as the devices of a port with no stick. So they have state, commands and discovery like any other. */
+export function describeWithoutRunner(address: string): Description {
+  return { model: 'Rule', name: address, features: [] };
+}
+
+/** Keeps a runner for each rule in the schema, and updates the runners when their devices change. */
 export class RulesPort implements Port {
   /** A scene takes as long as its slowest step. */
   readonly timeoutMs = 15 * MINUTE;
   readonly #context: PortContext;
   readonly #gateway: Gateway;
-  readonly #location: Location | undefined;
+  readonly #location: () => Location | undefined;
   readonly #runners = new Map<string, RuleRunner>();
   readonly #due = new Set<RuleRunner>();
-  readonly #bugs: LogOnce;
+  readonly #errorLog: LogOnce;
   #cachedState: Record<string, unknown>;
   /** Present while it runs. */
-  #stopLooking: Cancel | undefined;
+  #stopUpdating: Cancel | undefined;
 
-  constructor(context: PortContext, gateway: Gateway, location: Location | undefined) {
+  constructor(context: PortContext, gateway: Gateway, location: () => Location | undefined) {
     this.#context = context;
     this.#gateway = gateway;
     this.#location = location;
-    this.#bugs = new LogOnce(context.log);
+    this.#errorLog = new LogOnce(context.log);
     this.#cachedState = isRecord(context.cachedState) ? context.cachedState : {};
   }
 
@@ -62,88 +66,92 @@ export class RulesPort implements Port {
       if (rules.has(address)) continue;
       this.#runners.delete(address);
       // A boiler that has only been renamed must not skip its wait.
-      const heir = [...rules.values()].find(
+      const renamed = [...rules.values()].find(
         (rule) => rule.section === runner.rule.section && !(rule.address in cachedState),
       );
-      if (heir?.section === 'boilers') cachedState[heir.address] = cachedState[address];
+      if (renamed?.section === 'boilers') cachedState[renamed.address] = cachedState[address];
       void runner.stop?.();
     }
     for (const [address, rule] of rules) {
-      const runner = this.#runners.get(address) ?? createRunner(rule, this.#surroundings(rule, cachedState[address]));
+      const runner = this.#runners.get(address) ?? createRunner(rule, this.#contextFor(rule, cachedState[address]));
       this.#runners.set(address, Object.assign(runner, { rule }));
     }
     this.#cachedState = {};
-    this.#wake(this.#runners.values());
+    this.#scheduleUpdate(this.#runners.values());
   }
 
   describe(address: string): Description {
-    const { name = address, ...rest } = this.#runners.get(address)?.describe() ?? { model: 'Rule', features: [] };
+    const { name, ...rest } = this.#runners.get(address)?.describe() ?? describeWithoutRunner(address);
     return { ...rest, name: name.replace(/^./u, (letter) => letter.toUpperCase()), manufacturer: 'Hearthgate' };
   }
 
   start(): void {
     const { devices } = this.#gateway;
-    const notice = (device: Device): void => {
-      if (device.port !== RULES_PORT) this.#wake([...this.#runners.values()].filter((each) => each.watches?.(device)));
+    const onDeviceChange = (device: Device): void => {
+      if (device.port !== RULES_PORT)
+        this.#scheduleUpdate([...this.#runners.values()].filter((each) => each.watches?.(device)));
     };
-    devices.on('state', notice).on('availability', notice);
-    devices.on('devices', () => this.#wake(this.#runners.values()));
-    this.#stopLooking = every(this.#context.clock, LOOK_EVERY, () => this.#wake(this.#runners.values()));
+    devices.on('state', onDeviceChange).on('availability', onDeviceChange);
+    this.#gateway.beforePortsStop = async (ports) => {
+      await Promise.all([...this.#runners.values()].map((runner) => runner.beforePortsStop?.(ports)));
+    };
+    devices.on('devices', () => this.#scheduleUpdate(this.#runners.values()));
+    this.#stopUpdating = every(this.#context.clock, UPDATE_EVERY, () => this.#scheduleUpdate(this.#runners.values()));
     this.#context.setStatus({ status: 'online' });
-    this.#wake(this.#runners.values());
+    this.#scheduleUpdate(this.#runners.values());
   }
 
   async stop(): Promise<void> {
-    this.#stopLooking?.();
-    this.#stopLooking = undefined;
+    this.#stopUpdating?.();
+    this.#stopUpdating = undefined;
     await Promise.all([...this.#runners.values()].map((runner) => runner.stop?.()));
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Result> {
     const runner = this.#runners.get(address);
     if (!runner) throw new Rejection('the rule has left the schema.');
-    // A plan's command is an edit, which is made whole or not at all.
+    // A plan's command is an edit of the schema. If that fails, nothing has changed.
     if (!(runner instanceof HeatingPlan)) command.markSent();
     return runner.set(values);
   }
 
   async refresh(address: string): Promise<Delivery> {
-    this.#runners.get(address)?.act();
+    this.#runners.get(address)?.update();
     return 'confirmed';
   }
 
-  /** While no schema can be read, what was remembered is kept. */
+  /** While no schema can be read, the state from the last run is kept. */
   cachedState(): Record<string, unknown> {
     const own = [...this.#runners].map(([address, runner]) => [address, runner.cachedState?.()]);
     return { ...this.#cachedState, ...Object.fromEntries(own) };
   }
 
-  #surroundings({ id, address }: Rule, cachedState: unknown): RuleContext {
+  #contextFor({ id, address }: Rule, cachedState: unknown): RuleContext {
     return {
       gateway: this.#gateway,
       log: labelled(this.#context.log, id),
       location: this.#location,
       cachedState,
       publish: (values) => this.#context.infer(address, values),
-      others: () => this.#runners.values(),
+      allRunners: () => this.#runners.values(),
     };
   }
 
-  /** They act once the driver that brought the news has finished with it. */
-  #wake(runners: Iterable<RuleRunner>): void {
+  /** The update runs in a microtask, so that the driver can first finish with the current frame. */
+  #scheduleUpdate(runners: Iterable<RuleRunner>): void {
     const wasIdle = this.#due.size === 0;
     for (const runner of runners) this.#due.add(runner);
-    if (wasIdle && this.#due.size > 0) queueMicrotask(() => this.#act());
+    if (wasIdle && this.#due.size > 0) queueMicrotask(() => this.#update());
   }
 
-  #act(): void {
+  #update(): void {
     const due = [...this.#due];
     this.#due.clear();
     for (const runner of due) {
       try {
-        if (this.#stopLooking && this.#runners.get(runner.rule.address) === runner) runner.act();
+        if (this.#stopUpdating && this.#runners.get(runner.rule.address) === runner) runner.update();
       } catch (error) {
-        this.#bugs.report(`${runner.rule.id} failed: ${messageOf(error)}`);
+        this.#errorLog.report(`${runner.rule.id} failed: ${messageOf(error)}`);
       }
     }
   }

@@ -4,6 +4,7 @@ import type { Device } from '../core/devices/device.js';
 import type { Values } from '../core/devices/feature.js';
 import type { Gateway } from '../core/gateway.js';
 import type { Log } from '../core/log.js';
+import type { PortRunner } from '../core/ports/port-runner.js';
 import type { Rule } from './formats/rules.js';
 
 export interface Location {
@@ -11,46 +12,27 @@ export interface Location {
   readonly longitude: number;
 }
 
-/** What a rule is given to work with. */
 export interface RuleContext {
   readonly gateway: Gateway;
   readonly log: Log;
-  readonly location: Location | undefined;
-  /** What `memory` gave in an earlier run. It comes from a file, so check it. */
+  /** The last result of `RuleRunner.cachedState` in an earlier run. It comes from a file, so validate it. */
   readonly cachedState: unknown;
+  location(): Location | undefined;
+  /** Sets values of the rule's own device. */
   publish(values: Values): void;
-  /** The behaviour of every rule that runs. */
-  others(): Iterable<RuleRunner>;
+  allRunners(): Iterable<RuleRunner>;
 }
 
-/** One rule at work. It outlives edits to the rule. */
+/** Runs one rule. When the rule is edited, the runner stays and gets the new `rule`. */
 export interface RuleRunner<Own extends Rule = Rule> {
   rule: Own;
   describe(): Pick<Description, 'model' | 'name' | 'features'>;
-  /** Called at the start, after every edit, now and then, and when a device that it `watches` has news. */
-  act(): void;
+  /** Called at the start, after every edit, every few seconds, and when a device that it `watches` changes. */
+  update(): void;
   watches?(device: Device): boolean;
   set(values: Values): Promise<Result>;
+  /** These ports are about to be replaced or removed. It is the last chance to switch off an output on them. */
+  beforePortsStop?(ports: readonly PortRunner[]): Promise<void>;
   stop?(): Promise<void> | void;
   cachedState?(): unknown;
-}
-
-const WORST_FIRST: readonly Result['status'][] = ['failed', 'rejected', 'superseded', 'sent', 'confirmed'];
-
-/** Commands go to different devices at once, and to one device in order. The result is the worst of theirs. */
-export async function commandAll(
-  gateway: Gateway,
-  commands: readonly (readonly [id: string, values: Values])[],
-): Promise<Result> {
-  const turns = new Map<string, Promise<Result>>();
-  const results = await Promise.all(
-    commands.map(async ([id, values]) => {
-      const result = turns.get(id)?.then(() => gateway.set(id, values)) ?? gateway.set(id, values);
-      turns.set(id, result);
-      return { id, ...(await result) };
-    }),
-  );
-  const status = WORST_FIRST.find((each) => results.some((result) => result.status === each)) ?? 'confirmed';
-  const errors = results.flatMap(({ id, error }) => (error ? `${id}: ${error}` : []));
-  return errors.length > 0 ? { status, error: errors.slice(0, 5).join(' ') } : { status };
 }

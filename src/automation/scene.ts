@@ -1,9 +1,10 @@
 import type { Result } from '../core/commands/command.js';
 import type { Values } from '../core/devices/feature.js';
 import type { RuleOf } from './formats/rules.js';
-import { commandAll, type RuleContext, type RuleRunner } from './rule-runner.js';
+import type { RuleContext, RuleRunner } from './rule-runner.js';
+import { sendCommands } from './send-commands.js';
 
-/** A plain switch over any commands. Its state is what it was last told. */
+/** A switch that sends a list of commands. Its state is the last command that succeeded. */
 export class Scene implements RuleRunner<RuleOf<'scenes'>> {
   rule: RuleOf<'scenes'>;
   readonly #context: RuleContext;
@@ -22,16 +23,16 @@ export class Scene implements RuleRunner<RuleOf<'scenes'>> {
     };
   }
 
-  act(): void {
+  update(): void {
     const { gateway, publish } = this.#context;
     if (!gateway.devices.stateOf(gateway.device(this.rule.id)).state) publish({ state: 'OFF' });
   }
 
   async set({ state = null }: Values): Promise<Result> {
     const steps = state === 'ON' ? this.rule.turn_on : this.rule.turn_off;
-    const result = await commandAll(
+    const result = await sendCommands(
       this.#context.gateway,
-      steps.map(({ device, ...values }) => [device, values]),
+      steps.map(({ device, ...values }) => ({ device, values })),
     );
     if (!result.error) this.#context.publish({ state });
     return result;

@@ -3,36 +3,38 @@ import fs from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { dump } from 'js-yaml';
 import { PortInUse } from '../app/broker.js';
 import { openDemoHouse } from '../app/demo-house.js';
 import { LOADERS } from '../app/drivers.js';
-import { makeLog } from '../app/logger.js';
-import { startService } from '../app/service.js';
+import { createLogger } from '../app/logger.js';
+import { type Service, startService } from '../app/service.js';
 import { exitSoon, untilStopped } from '../app/signals.js';
-import { InvalidFile } from '../config/fault.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
-import { readSettings } from '../config/settings.js';
+import { openSettingsFile } from '../config/settings-file.js';
+import { SETTINGS_FILE } from '../config/settings-format.js';
 import type { DeviceRegistry } from '../core/devices/device-registry.js';
 import type { Values } from '../core/devices/feature.js';
 import type { Gateway } from '../core/gateway.js';
 import type { PortRunner } from '../core/ports/port-runner.js';
 import { systemClock } from '../core/time/clock.js';
-import { createDial } from '../link/dial.js';
+import { createIo } from '../link/io.js';
 import { readArguments } from './usage.js';
 
 const PAGE_PORT = 8099;
 
-/** Prints what changes in the devices that take commands. The rest would drown them out. */
-function narrate(devices: DeviceRegistry): void {
+/** Prints the changes of the devices that take commands. The other devices would print too much. */
+function printChanges(devices: DeviceRegistry): void {
   const shown = new Map<string, Values>();
   devices.on('state', (device) => {
     if (!device.channels.some(({ writable }) => writable)) return;
-    const [before, state] = [shown.get(device.id), devices.stateOf(device)];
-    const daily = device.features
+    const before = shown.get(device.id);
+    const state = devices.stateOf(device);
+    const mainChannels = device.features
       .filter(({ category }) => !category)
       .flatMap(({ channels }) => channels.map(({ name }) => name));
     const changes = Object.entries(state).filter(
-      ([name, value]) => daily.includes(name) && value !== (before?.[name] ?? null),
+      ([name, value]) => mainChannels.includes(name) && value !== (before?.[name] ?? null),
     );
     shown.set(device.id, state);
     if (changes.length > 0)
@@ -40,7 +42,7 @@ function narrate(devices: DeviceRegistry): void {
   });
 }
 
-/** A port scans by itself only while it has no devices, and the demo's may start with some. */
+/** A port scans by itself only while it has no devices, and a port of the demo may start with some. */
 function scanOnce(gateway: Gateway): void {
   const waiting = new Set(gateway.ports.values());
   const scan = (port: PortRunner): void => {
@@ -49,20 +51,21 @@ function scanOnce(gateway: Gateway): void {
   gateway.on('port', scan).ports.forEach(scan);
 }
 
-function welcome(brokerUrl: string, pageUrl: string | undefined, folder: string): string {
+function welcome({ brokerUrl = '', pageUrl }: Service, folder: string): string {
   const { port } = new URL(brokerUrl);
   return `A simulated house is running. Ctrl+C ends it, and leaves nothing behind.
 
   Page     ${pageUrl ?? 'none'}
   Broker   ${brokerUrl}
   Schema   ${join(folder, SCHEMA_FILE)} (edits are live)
+  Ports    ${join(folder, SETTINGS_FILE)} (so are these)
 
   Watch    npx mqtt sub -h 127.0.0.1 -p ${port} -v -t 'hearthgate/#'
   Try      npx mqtt pub -h 127.0.0.1 -p ${port} -t hearthgate/devices/lounge/set/setpoint -m 22.5
 `;
 }
 
-/** The usual one, or any other if a real gateway has that. */
+/** The default port, or any free port if a real gateway is using the default. */
 async function pagePort(): Promise<number> {
   const probe = createServer().listen(PAGE_PORT, '127.0.0.1');
   const isFree = await once(probe, 'listening').then(
@@ -73,23 +76,19 @@ async function pagePort(): Promise<number> {
   return isFree ? PAGE_PORT : 0;
 }
 
-/** It reads no settings and no environment, so it cannot reach a real broker or real data. */
-async function start(ports: readonly object[], folder: string, embedded_port: number): ReturnType<typeof startService> {
-  const content = JSON.stringify({
-    log_level: 'warn',
-    mqtt: { embedded_port },
-    web: { port: await pagePort() },
-    ports,
-  });
-  const { settings, drivers, faults } = await readSettings(content, {}, LOADERS);
-  if (!settings) throw new InvalidFile(faults);
+/** It reads neither the user's settings nor the environment, so it cannot reach a real broker or real data. */
+async function start(ports: readonly object[], folder: string, embedded_port: number): Promise<Service> {
+  const settings = { log_level: 'warn', mqtt: { embedded_port }, web: { port: await pagePort() }, ports };
+  fs.writeFileSync(join(folder, SETTINGS_FILE), dump(settings));
+  const settingsFile = await openSettingsFile(folder, {}, LOADERS);
+  const log = createLogger(settingsFile.current.settings);
   return startService({
-    settings,
-    drivers,
+    settingsFile,
+    drivers: LOADERS,
     folder,
     clock: systemClock,
-    log: makeLog(settings),
-    dial: createDial(folder, systemClock),
+    log,
+    io: createIo(folder, systemClock),
   });
 }
 
@@ -105,8 +104,8 @@ export async function main(args: string[]): Promise<number> {
       if (error instanceof PortInUse) return start(ports, folder, 0);
       throw error;
     });
-    console.log(welcome(service.brokerUrl, service.pageUrl, folder));
-    narrate(service.gateway.devices);
+    console.log(welcome(service, folder));
+    printChanges(service.gateway.devices);
     scanOnce(service.gateway);
     await stopped;
     await service.stop();

@@ -1,9 +1,9 @@
 import { codeOf, messageOf } from '../core/errors.js';
 import { USAGE, UsageError } from './usage.js';
 
-/** Runs a command as the whole of the process: what it throws is printed, and what it gives is the exit code. */
+/** Runs a command as the whole of the process. An error is printed, and the returned number is the exit code. */
 export async function execute(command: () => Promise<number>): Promise<void> {
-  // A reader that has left, or a full disk under the log, must not stop the heating.
+  // A closed pipe, or a full disk under the log file, must not stop the heating.
   process.stdout.on('error', (error) => {
     if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
   });

@@ -4,7 +4,7 @@ import { unknownWord } from '../core/spelling.js';
 import { execute } from './execute.js';
 import { USAGE, UsageError } from './usage.js';
 
-/** Each gives its exit code. They are loaded on demand, so that none pays for another's libraries. */
+/** Each returns its exit code. They are loaded on demand, so that a command loads only the libraries that it needs. */
 const COMMANDS = new Map<string, () => Promise<{ main(args: string[]): Promise<number> }>>([
   ['run', () => import('./run.js')],
   ['demo', () => import('./demo.js')],

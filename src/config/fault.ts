@@ -1,4 +1,4 @@
-/** Something wrong in a file, at a line when one can be named. */
+/** Something wrong in a file, with its line if that is known. */
 export interface Fault {
   readonly source: string;
   readonly line?: number;

@@ -1,6 +1,8 @@
-/** JSON Schemas of the two files, for editors. */
+/** JSON Schemas of the two files, for editors, and of each driver, for forms. */
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { z } from 'zod';
 import { RULE_FORMATS } from '../automation/formats/rules.js';
+import type { RequestType } from '../core/commands/port-request.js';
 import type { Driver } from '../core/ports/driver.js';
 import { listOf, mapping, text } from '../core/scalars.js';
 import { entryShape, fileShape } from './schema-format.js';
@@ -41,4 +43,20 @@ export function schemaJsonSchema(drivers: ReadonlyMap<string, Driver>): object {
     ignored: section('ignored', listOf(text)),
   });
   return forEditors(file, 'Hearthgate: schema.yaml');
+}
+
+/** What a page needs to draw the forms for each driver's ports, entries and requests. */
+export function driverJsonSchemas(drivers: ReadonlyMap<string, Driver>): object[] {
+  const forForms = (type: z.ZodType): object => z.toJSONSchema(type, { target: 'draft-7', io: 'input' });
+  const describeRequest = ({ label, target, input }: RequestType): object => ({
+    label,
+    target,
+    input: forForms(input),
+  });
+  return [...drivers].map(([name, { portOptions, entryOptions, requests = {} }]) => ({
+    name,
+    port_options: forForms(mapping(portOptions)),
+    entry_options: forForms(mapping(entryOptions)),
+    requests: mapObjIndexed(describeRequest, requests),
+  }));
 }

@@ -11,7 +11,8 @@ import { applyPatch, renameKey, replaceValues } from './yaml-edit.js';
 function merged(base: unknown, patch: unknown): unknown {
   if (patch === null) return undefined;
   if (!isRecord(patch ?? base)) return patch ?? base;
-  const [old, changes] = [isRecord(base) ? base : {}, isRecord(patch) ? patch : {}];
+  const old = isRecord(base) ? base : {};
+  const changes = isRecord(patch) ? patch : {};
   const own = (record: Record<string, unknown>, key: string): unknown =>
     Object.hasOwn(record, key) ? record[key] : undefined;
   const pairs = Object.keys({ ...old, ...changes })
@@ -42,8 +43,8 @@ function intended(text: string, { patch, rename }: SchemaEdit): unknown {
 }
 
 /**
- * The text with the edit made. The result is read back and compared with what was meant, because through
- * an anchor a change in one place can reach others.
+ * The text with the edit made. The result is read back and compared with the intended data, because
+ * through an anchor, a change in one place can change other places.
  */
 export function editSchemaText(text: string, edit: SchemaEdit): string {
   try {

@@ -1,47 +1,54 @@
-import { createHash } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import type { Preview } from '../automation/formats/rule-faults.js';
-import type { SchemaText } from '../core/schema/schema.js';
+import type { LineFault, SchemaText } from '../core/schema/schema.js';
 import { backUp, writeAtomically } from './atomic-write.js';
-import { InvalidFile } from './fault.js';
-import { type PortDrivers, parseSchema, SCHEMA_FILE } from './schema-format.js';
+import type { SchemaFile } from './schema-file.js';
+import { SCHEMA_FILE } from './schema-format.js';
+import { hideSecrets, restoreSecrets } from './secret-placeholders.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
 
-function versionOf(bytes: Buffer | undefined): string {
-  return createHash('sha256')
-    .update(bytes ?? '')
-    .digest('hex')
-    .slice(0, 16);
-}
+/** A plain hash of a file with hidden secrets would let a reader test guesses at them. */
+const VERSION_KEY = randomBytes(16);
+const BAD_PLACEHOLDER =
+  'this placeholder for a secret has been changed or moved. Put it back, or type the whole secret.';
 
-/** The schema for an editor. A save is taken up like that of any other editor. */
-export function schemaTextIn(folder: string, drivers: PortDrivers, preview: Preview): SchemaText {
+/** The schema for the editor on the web page. `secretKeys` returns the names of the entry options that are secret. */
+export function schemaTextIn(folder: string, file: SchemaFile, secretKeys: () => Promise<string[]>): SchemaText {
   const path = join(folder, SCHEMA_FILE);
+  const readFile = (keys: readonly string[]): { bytes?: Buffer; text: string; hidden: string; version: string } => {
+    const bytes = readBytes(path);
+    const text = bytes ? decodeText(bytes, SCHEMA_FILE) : '';
+    const hidden = hideSecrets(text, keys);
+    const hash = createHmac('sha256', hidden === text ? '' : VERSION_KEY).update(bytes ?? '');
+    return { bytes, text, hidden, version: hash.digest('hex').slice(0, 16) };
+  };
   return {
-    read() {
-      const bytes = readBytes(path);
-      return { text: bytes ? decodeText(bytes, SCHEMA_FILE) : '', version: versionOf(bytes) };
+    async read() {
+      const { hidden, version } = readFile(await secretKeys());
+      return { text: hidden, version };
     },
-    check(text) {
-      if (Buffer.byteLength(text) > LARGEST_FILE)
+
+    async check(edited): Promise<readonly LineFault[]> {
+      if (Buffer.byteLength(edited) > LARGEST_FILE) {
         return [{ line: 1, message: 'the file would pass its limit of 4 MiB.' }];
-      try {
-        parseSchema(text, drivers, { preview });
-        return [];
-      } catch (error) {
-        if (!(error instanceof InvalidFile)) throw error;
-        return error.faults.map(({ line = 1, message }) => ({ line, message }));
       }
+      const keys = await secretKeys();
+      const { text, badLines } = restoreSecrets(edited, readFile(keys).text, keys);
+      if (badLines.length > 0) return badLines.map((line) => ({ line, message: BAD_PLACEHOLDER }));
+      return file.check(text).map(({ line = 1, message }) => ({ line, message }));
     },
-    write(text, version) {
-      const old = readBytes(path);
-      if (versionOf(old) !== version) return false;
-      if (!old) return writeAtomically(path, text);
-      // A browser gives every line end as LF.
-      const lineEnd = /\r\n?/.exec(decodeText(old, SCHEMA_FILE))?.[0] ?? '\n';
-      backUp(path, old);
-      const beforeReplacing = (): boolean => versionOf(readBytes(path)) === version;
-      return writeAtomically(path, encodeLike(old, text.replace(/\r\n?|\n/g, lineEnd)), { beforeReplacing });
+
+    async write(edited, version) {
+      const keys = await secretKeys();
+      const old = readFile(keys);
+      if (old.version !== version) return false;
+      if (!old.bytes) return writeAtomically(path, edited);
+      // A browser sends every line end as LF.
+      const lineEnd = /\r\n?/.exec(old.text)?.[0] ?? '\n';
+      const text = restoreSecrets(edited, old.text, keys).text.replace(/\r\n?|\n/g, lineEnd);
+      backUp(path, old.bytes);
+      const beforeReplacing = (): boolean => readFile(keys).version === version;
+      return writeAtomically(path, encodeLike(old.bytes, text), { beforeReplacing });
     },
   };
 }

@@ -14,13 +14,13 @@ import {
   topic,
   wholeNumber,
 } from '../core/scalars.js';
-import { MASK, maskUrl } from '../core/secrets.js';
 
 export const SETTINGS_FILE = 'gateway.yaml';
 
+export const PORT_ID = /^[A-Za-z0-9][\w-]{0,63}$/;
 const LOOPBACK = /^(localhost|::1|127(\.\d{1,3}){3})$/;
 
-/** The message must not repeat it, since it may hold a password. */
+/** The message must not quote the URL, because it may contain a password. */
 const brokerUrl = z
   .string('must be text')
   .refine(
@@ -36,7 +36,7 @@ function zoneNamed(name: string): string | undefined {
   }
 }
 
-/** The process takes only the right capitals, and would silently use UTC for any others. */
+/** Node needs the exact capitals, and would silently use UTC for any other spelling. */
 const timeZone = text
   .refine((name) => /^[A-Z]/i.test(name) && zoneNamed(name), 'must be a time zone such as Europe/Amsterdam')
   .overwrite((name) => zoneNamed(name) ?? name);
@@ -119,9 +119,7 @@ export const generalShape = {
 };
 
 export const portShape = {
-  id: matching(/^[A-Za-z0-9][\w-]{0,63}$/, 'a word of letters, digits, "_" and "-"').describe(
-    'What the schema and the topics call it.',
-  ),
+  id: matching(PORT_ID, 'a word of letters, digits, "_" and "-"').describe('What the schema and the topics call it.'),
   driver: text,
 };
 
@@ -145,13 +143,4 @@ export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports' |
   /** No file can set `ingressPeer`. Only the add-on does. */
   readonly web: z.infer<typeof web> & { readonly ingressPeer?: string };
   readonly ports: readonly PortSettings[];
-}
-
-/** The settings as they may be shown. */
-export function masked(settings: Settings): unknown {
-  const ports = settings.ports.map((port) => ('key' in port ? { ...port, key: MASK } : port));
-  return JSON.parse(JSON.stringify({ ...settings, ports }), (key, value: unknown) => {
-    if (key === 'password') return MASK;
-    return typeof value === 'string' ? maskUrl(value) : value;
-  });
 }

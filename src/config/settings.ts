@@ -1,129 +1,141 @@
+/** From the content of `gateway.yaml` to settings and faults. */
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../core/errors.js';
-import type { Driver } from '../core/ports/driver.js';
-import type { PortSettings } from '../core/ports/port-context.js';
-import { isRecord, mapping, type Problem, problemsOf } from '../core/scalars.js';
+import { driversOf, type PortConfig, type PortDrivers } from '../core/ports/port-config.js';
+import { isRecord, type Problem, problemsOf } from '../core/scalars.js';
+import { maskSecrets, secretsIn } from '../core/secrets.js';
 import { unknownWord } from '../core/spelling.js';
-import { applyEnvironment, type Environment } from './environment.js';
-import { type Fault, InvalidFile } from './fault.js';
-import type { PortDrivers } from './schema-format.js';
-import { portShape, SETTINGS_FILE, type Settings, settingsFormat } from './settings-format.js';
-import { YamlDocument } from './yaml-document.js';
+import { applyEnvironment, type Environment, type Override } from './environment.js';
+import { type Fault, formatFault, InvalidFile } from './fault.js';
+import { maskPaths } from './masking.js';
+import { type DriverLoaders, type PortReading, readPorts } from './port-settings.js';
+import { SETTINGS_FILE, type Settings, settingsFormat } from './settings-format.js';
+import { type Secrets, withSecretProblems, YamlDocument } from './yaml-document.js';
 
-/** Each driver by name, behind the function that loads it. */
-export type DriverLoaders = ReadonlyMap<string, () => Promise<Driver>>;
+/** Settings as plain data. A `YamlDocument` is one; the add-on makes one from its options. */
+export type SettingsSource = Pick<YamlDocument, 'value' | 'usedSecrets' | 'secretPaths' | 'secretProblems' | 'locate'>;
 
 export interface SettingsReading {
-  /** Absent when there are faults. */
+  /** Absent if there is a fault outside the ports. Its `ports` are those that have no fault. */
   readonly settings: Settings | undefined;
   readonly faults: readonly Fault[];
-  /** Of every port that names a driver, faults or not, so that the schema can still be checked. */
+  /** Every port that has an id, with a fault or without. */
+  readonly ports: readonly PortConfig[];
+  /** An item in the list of ports has no valid id. */
+  readonly hasUnnamedPort: boolean;
   readonly drivers: PortDrivers;
+  /** The settings with their secrets masked. */
+  readonly masked: unknown;
+  readonly usedSecrets: ReadonlyMap<string, string>;
+  /** Things to log that are not faults. */
+  readonly warnings?: readonly string[];
 }
 
-interface PortsReading {
-  readonly ports: PortSettings[];
-  readonly drivers: Map<string, Driver>;
-  readonly problems: Problem[];
+type General = Omit<Settings, 'ports'>;
+
+function topicClash({ evogateway, mqtt }: General): Problem[] {
+  if (!evogateway.enabled || evogateway.root_topic !== mqtt.base_topic) return [];
+  return [{ path: ['evogateway', 'root_topic'], message: 'root_topic must differ from mqtt.base_topic.' }];
 }
 
-function clashes(port: PortSettings, earlier: readonly PortSettings[], index: number): Problem[] {
-  return ['id', 'path']
-    .filter((key) => port[key] !== undefined && earlier.some((other) => other[key] === port[key]))
-    .map((key) => ({
-      path: ['ports', index, key],
-      message: `another port has the same ${key}, and port ${quote(port.id)} needs its own.`,
-    }));
+function evogatewayPortProblems({ evogateway }: General, ports: readonly PortReading[]): Problem[] {
+  const hasPort = ports.some(({ id, driver }) => driver?.name === 'evohome' && id === (evogateway.port ?? id));
+  if (!evogateway.enabled || hasPort) return [];
+  const message = `evogateway needs an evohome port${evogateway.port ? ` called ${quote(evogateway.port)}` : ''}.`;
+  return [{ path: ['evogateway', 'port'], message }];
 }
 
-async function readPorts(content: unknown, loaders: DriverLoaders): Promise<PortsReading> {
-  const reading: PortsReading = { ports: [], drivers: new Map(), problems: [] };
-  for (const [index, port] of (Array.isArray(content) ? content : []).entries()) {
-    const path = ['ports', index];
-    const name = isRecord(port) && typeof port.driver === 'string' ? port.driver : undefined;
-    const driver = name === undefined ? undefined : await loaders.get(name)?.();
-    if (name !== undefined && !driver) {
-      const known = [...loaders.keys()];
-      reading.problems.push({
-        path: [...path, 'driver'],
-        message: `${unknownWord('driver', name, known)} This release has: ${known.join(', ')}.`,
-      });
-    }
-    if (driver && typeof port.id === 'string') reading.drivers.set(port.id, driver);
-    const checked = (
-      driver ? mapping({ ...portShape, ...driver.portOptions, ...portShape }) : mapping(portShape).loose()
-    ).safeParse(port);
-    if (checked.success) {
-      reading.problems.push(...clashes(checked.data, reading.ports, index));
-      reading.ports.push(checked.data);
-    } else reading.problems.push(...problemsOf(checked.error, path));
-  }
-  return reading;
-}
-
-function mismatches({ evogateway, mqtt }: Omit<Settings, 'ports'>, ports: readonly PortSettings[]): Problem[] {
-  if (!evogateway.enabled) return [];
-  if (evogateway.root_topic === mqtt.base_topic)
-    return [{ path: ['evogateway', 'root_topic'], message: 'root_topic must differ from mqtt.base_topic.' }];
-  const hasPort = ports.some(({ id, driver }) => driver === 'evohome' && id === (evogateway.port ?? id));
-  return hasPort
-    ? []
-    : [
-        {
-          path: ['evogateway', 'port'],
-          message: `evogateway needs an evohome port${evogateway.port ? ` called ${quote(evogateway.port)}` : ''}.`,
-        },
-      ];
-}
-
-function checkTimeSource(id: string | undefined, drivers: PortDrivers): Problem[] {
-  if (id === undefined || drivers.get(id)?.isTimeSource) return [];
-  const message = drivers.has(id)
+function timeSourceProblems({ time_source: id }: General, ports: readonly PortReading[]): Problem[] {
+  const port = ports.find((each) => each.id === id);
+  if (id === undefined || (port && (!port.driver || port.driver.isTimeSource))) return [];
+  const portIds = ports.flatMap((each) => each.id ?? []);
+  const message = port
     ? `port ${id} has no clock to tell the time by. An mk8900 has.`
-    : unknownWord('port', id, [...drivers.keys()]);
+    : unknownWord('port', id, portIds);
   return [{ path: ['time_source'], message }];
 }
 
-/** Checks settings that are plain data already. `locate` says where a problem stands in their source. */
-export async function checkSettings(
-  content: unknown,
+/** If two items have the same id, the first is the port, and it also gets the fault of the second. */
+function configsOf(
+  ports: readonly PortReading[],
   locate: (problem: Problem) => Fault,
-  environment: Environment,
-  loaders: DriverLoaders,
-): Promise<SettingsReading> {
-  const overrides = isRecord(content) ? applyEnvironment(content, environment) : [];
-  const general = settingsFormat.safeParse(content);
-  const { ports, drivers, problems } = await readPorts(isRecord(content) ? content.ports : undefined, loaders);
-  const faults = [
-    ...(general.error ? problemsOf(general.error) : []),
-    ...problems,
-    ...(general.data && problems.length === 0
-      ? [...mismatches(general.data, ports), ...checkTimeSource(general.data.time_source, drivers)]
-      : []),
-  ].map((problem) => {
-    const override = overrides.find(({ path }) => isDeepStrictEqual(path, problem.path));
-    return override ? { source: override.variable, message: problem.message } : locate(problem);
+  secretValuesOf: (index: number) => string[],
+): PortConfig[] {
+  return ports.flatMap(({ id, driver, settings }, index) => {
+    const sameId = ports.filter((other) => other.id === id);
+    if (id === undefined || sameId[0] !== ports[index]) return [];
+    const faults = sameId.flatMap(({ problems }) => problems).map((problem) => formatFault(locate(problem)));
+    const secrets = [...secretsIn(driver?.portOptions ?? {}, settings ?? {}), ...secretValuesOf(index)];
+    return { id, driver, settings, secrets, fault: faults.join(' ') || undefined };
   });
-  return { settings: general.data && faults.length === 0 ? { ...general.data, ports } : undefined, faults, drivers };
 }
 
-export async function readSettings(
-  text: string,
+function valueAt(content: unknown, path: readonly PropertyKey[]): unknown {
+  return path.reduce((node, step) => (typeof node === 'object' && node ? Reflect.get(node, step) : undefined), content);
+}
+
+export async function checkSettings(
+  source: SettingsSource,
   environment: Environment,
   loaders: DriverLoaders,
 ): Promise<SettingsReading> {
+  const { value: content = {}, secretPaths, usedSecrets } = source;
+  const overrides = isRecord(content) ? applyEnvironment(content, environment) : [];
+  const overrideOf = (problem: Problem): Override | undefined =>
+    overrides.find(({ path }) => isDeepStrictEqual(path, problem.path));
+  const secretProblems = source.secretProblems.filter((problem) => !overrideOf(problem));
+  const locate = (problem: Problem): Fault => {
+    const override = overrideOf(problem);
+    return override ? { source: override.variable, message: problem.message } : source.locate(problem);
+  };
+  const list = isRecord(content) && Array.isArray(content.ports) ? content.ports : [];
+  const ports = await readPorts(list, secretProblems, loaders);
+  const secretValuesOf = (index: number): string[] =>
+    secretPaths
+      .filter((path) => path[0] === 'ports' && path[1] === index)
+      .map((path) => String(valueAt(content, path)));
+  const configs = configsOf(ports, locate, secretValuesOf);
+
+  const { data: general, error } = settingsFormat.safeParse(content);
+  const generalProblems = withSecretProblems(
+    secretProblems.filter(({ path }) => path[0] !== 'ports' || path.length === 1),
+    general ? topicClash(general) : problemsOf(error),
+  );
+  const portProblems = [
+    ...ports.flatMap(({ problems }) => problems),
+    ...(general ? [...evogatewayPortProblems(general, ports), ...timeSourceProblems(general, ports)] : []),
+  ];
+  const maskedPorts = ports.map(({ id, driver, settings }) =>
+    driver && settings ? maskSecrets(driver.portOptions, settings) : { id, driver: driver?.name },
+  );
+  const isUsable = general && generalProblems.length === 0;
+  return {
+    settings: isUsable ? { ...general, ports: ports.flatMap(({ settings }) => settings ?? []) } : undefined,
+    faults: [...generalProblems, ...portProblems].map(locate),
+    ports: configs,
+    hasUnnamedPort: ports.some(({ id }) => id === undefined),
+    drivers: driversOf(configs),
+    masked: maskPaths({ ...maskSecrets(settingsFormat.shape, general ?? {}), ports: maskedPorts }, secretPaths),
+    usedSecrets,
+  };
+}
+
+/** Turns an `InvalidFile` that `read` throws into a reading with no settings. */
+export async function catchInvalidFile(read: () => Promise<SettingsReading>): Promise<SettingsReading> {
   try {
-    const document = new YamlDocument(text, SETTINGS_FILE);
-    return await checkSettings(document.value ?? {}, (problem) => document.locate(problem), environment, loaders);
+    return await read();
   } catch (error) {
     if (!(error instanceof InvalidFile)) throw error;
-    return { settings: undefined, faults: error.faults, drivers: new Map() };
+    const empty = { ports: [], hasUnnamedPort: false, drivers: new Map(), masked: {}, usedSecrets: new Map() };
+    return { ...empty, settings: undefined, faults: error.faults };
   }
 }
 
-export function portsOf(settings: Settings, drivers: PortDrivers): { settings: PortSettings; driver: Driver }[] {
-  return settings.ports.flatMap((port) => {
-    const driver = drivers.get(port.id);
-    return driver ? [{ settings: port, driver }] : [];
-  });
+export function readSettings(
+  text: string,
+  environment: Environment,
+  loaders: DriverLoaders,
+  secrets?: Secrets,
+): Promise<SettingsReading> {
+  return catchInvalidFile(() => checkSettings(new YamlDocument(text, SETTINGS_FILE, secrets), environment, loaders));
 }

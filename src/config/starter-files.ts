@@ -2,7 +2,7 @@
 
 export const SETTINGS_HEADER = `# yaml-language-server: $schema=json-schema/gateway.json
 #
-# How Hearthgate connects. Restart it after a change; "hearthgate check" finds mistakes.
+# How Hearthgate connects. Edits to the ports are live; the log says if a change needs a restart.
 `;
 
 export const STARTER_SETTINGS = `${SETTINGS_HEADER}version: 1

@@ -3,30 +3,26 @@ import { join } from 'node:path';
 import { codeOf, messageOf } from '../core/errors.js';
 import { type Log, LogOnce } from '../core/log.js';
 import { EMPTY_STATE_CACHE, type StateCache, stateCacheFormat } from '../core/state-cache.js';
-import { type Cancel, type Clock, every, MINUTE } from '../core/time/clock.js';
 import { writeAtomically } from './atomic-write.js';
-
-/** Many gateways run from an SD card, which frequent writes wear out. */
-const SAVE_EVERY = 10 * MINUTE;
 
 function pathIn(folder: string): string {
   return join(folder, 'state', 'memory.json');
 }
 
-/** `state/memory.json`: last known values, and whatever else was learned. */
+/** `state/memory.json`: the last known values, and what the drivers have learned. */
 export class StateCacheFile {
   readonly #path: string;
   readonly #log: Log;
-  readonly #unsaved: LogOnce;
+  readonly #failureLog: LogOnce;
   #saved = '';
 
   constructor(folder: string, log: Log) {
     this.#path = pathIn(folder);
     this.#log = log;
-    this.#unsaved = new LogOnce(log);
+    this.#failureLog = new LogOnce(log);
   }
 
-  /** For a look that changes nothing. */
+  /** Reads the file without changing anything. */
   static peek(folder: string): StateCache {
     try {
       return stateCacheFormat.parse(JSON.parse(fs.readFileSync(pathIn(folder), 'utf8')));
@@ -45,23 +41,19 @@ export class StateCacheFile {
     }
   }
 
-  save(memory: StateCache): void {
-    const content = JSON.stringify(memory);
+  save(cache: StateCache): void {
+    const content = JSON.stringify(cache);
     if (content === this.#saved) return;
     try {
       writeAtomically(this.#path, content);
       this.#saved = content;
-      this.#unsaved.end('the last known state can be saved again');
+      this.#failureLog.end('the last known state can be saved again');
     } catch (error) {
-      this.#unsaved.report(`the last known state cannot be saved: ${messageOf(error)}`);
+      this.#failureLog.report(`the last known state cannot be saved: ${messageOf(error)}`);
     }
   }
 
-  saveRegularly(clock: Clock, memory: () => StateCache): Cancel {
-    return every(clock, SAVE_EVERY, () => this.save(memory()));
-  }
-
-  /** It may come from a newer release, which could still read it. */
+  /** The file is kept, because it may come from a newer release that can still read it. */
   #setAside(): void {
     this.#log.warn('state/memory.json is damaged or from a newer release, so every value is asked for again');
     try {

@@ -1,23 +1,41 @@
+import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../core/errors.js';
 import { isRecord, type Problem } from '../core/scalars.js';
+import type { Path } from '../core/schema/schema.js';
+import { redact } from '../core/secrets.js';
 import { type Fault, InvalidFile } from './fault.js';
 import { DEEPEST_NESTING, lineAt, parseTree, type YamlNode } from './yaml-tree.js';
 
-/** Five thousand devices need a tenth of this. A few lines of aliases can ask for billions. */
+/** Five thousand devices need a tenth of this. A few lines of aliases can expand to billions of values. */
 const MOST_VALUES = 1_000_000;
 
-/** A YAML file's content as plain data, with the way back from a key to its line. */
+/** Returns the value for `!secret NAME`, or throws an error that says why there is none. */
+export type Secrets = (name: string) => string;
+
+/** A YAML file's content as plain data. It can find the line of any key. */
 export class YamlDocument {
   readonly source: string;
   /** Scalars are text, and a key with no value is left out. */
   readonly value: unknown;
+  /** By name, the values that `!secret` took. */
+  readonly usedSecrets = new Map<string, string>();
+  /** Where `!secret` is used. */
+  readonly secretPaths: Path[] = [];
+  /** One for each `!secret` that has no value. Its key is left out of `value`. */
+  readonly secretProblems: Problem[] = [];
   readonly #text: string;
   readonly #root: YamlNode | undefined;
+  readonly #secrets: Secrets | undefined;
+  /** The path to the node that is being read. */
+  readonly #path: (string | number)[] = [];
   #lineEnds: number[] | undefined;
   #values = 0;
 
-  constructor(text: string, source: string) {
+  /** Without `secrets`, the value of `!secret NAME` is that text itself. */
+  constructor(text: string, source: string, secrets?: Secrets) {
     this.source = source;
     this.#text = text;
+    this.#secrets = secrets;
     this.#root = parseTree(text, source);
     this.value = this.#root && this.#valueOf(this.#root, 0);
   }
@@ -32,7 +50,12 @@ export class YamlDocument {
       offset = pair?.key.start ?? node?.start ?? offset;
     }
     this.#lineEnds ??= [...this.#text.matchAll(/\r\n?|\n/g)].map(({ index }) => index);
-    return { source: this.source, line: countBelow(this.#lineEnds, offset) + 1, message };
+    const isSecret = this.secretPaths.some((each) => isDeepStrictEqual(each, path.slice(0, each.length)));
+    return {
+      source: this.source,
+      line: countBelow(this.#lineEnds, offset) + 1,
+      message: isSecret ? redact(message.replace(/, not .*/s, '.'), [...this.usedSecrets.values()]) : message,
+    };
   }
 
   /** The keys under a top-level key that `value` leaves out because they have nothing after them. */
@@ -49,24 +72,51 @@ export class YamlDocument {
     switch (node.kind) {
       case 'scalar':
         return node.value ?? undefined;
+      case 'secret':
+        return this.#secretValue(node.name);
       case 'alias':
         return this.#valueOf(node.target, depth + 1);
       case 'list':
-        return node.items.map((item) => this.#valueOf(item, depth + 1));
+        return node.items.map((item, index) => this.#childValue(index, item, depth));
       case 'map': {
         const record: Record<string, unknown> = {};
         for (const { name, value: child } of node.pairs.values()) {
-          const value = this.#valueOf(child, depth + 1);
-          if (name === '<<') this.#merge(record, value, child);
-          else if (value !== undefined) record[name] = value;
+          if (name === '<<') this.#merge(record, child, depth);
+          else {
+            const value = this.#childValue(name, child, depth);
+            if (value !== undefined) record[name] = value;
+          }
         }
         return record;
       }
     }
   }
 
-  #merge(record: Record<string, unknown>, bases: unknown, node: YamlNode): void {
-    for (const base of [bases].flat()) {
+  #childValue(step: string | number, child: YamlNode, depth: number): unknown {
+    this.#path.push(step);
+    const value = this.#valueOf(child, depth + 1);
+    this.#path.pop();
+    return value;
+  }
+
+  #secretValue(name: string): string | undefined {
+    if (!this.#secrets) return `!secret ${name}`;
+    const path = [...this.#path];
+    try {
+      const value = this.#secrets(name);
+      this.usedSecrets.set(name, value);
+      this.secretPaths.push(path);
+      return value;
+    } catch (error) {
+      this.secretProblems.push({ path, message: messageOf(error) });
+      return undefined;
+    }
+  }
+
+  #merge(record: Record<string, unknown>, node: YamlNode, depth: number): void {
+    const target = node.kind === 'alias' ? node.target : node;
+    for (const item of target.kind === 'list' ? target.items : [target]) {
+      const base = this.#valueOf(item, depth + 1);
       if (!isRecord(base)) this.#fail(node, '"<<" takes a mapping, or a list of them.');
       for (const [name, value] of Object.entries(base)) {
         this.#values++;
@@ -80,8 +130,16 @@ export class YamlDocument {
   }
 }
 
+/** A key whose secret has no value is also reported as missing. This keeps only the first of the two problems. */
+export function withSecretProblems(secretProblems: readonly Problem[], problems: readonly Problem[]): Problem[] {
+  const isRepeat = (problem: Problem): boolean =>
+    secretProblems.some(({ path }) => isDeepStrictEqual(path, problem.path));
+  return [...secretProblems, ...problems.filter((problem) => !isRepeat(problem))];
+}
+
 function countBelow(sorted: readonly number[], limit: number): number {
-  let [low, high] = [0, sorted.length];
+  let low = 0;
+  let high = sorted.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if ((sorted[middle] ?? limit) < limit) low = middle + 1;

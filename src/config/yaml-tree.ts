@@ -1,4 +1,4 @@
-/** YAML as a tree that knows where each part stands in the text: for line numbers, and for edits in place. */
+/** YAML as a tree that has the position of each node in the text: for line numbers, and for edits in place. */
 import {
   COLLECTION_STYLE,
   EVENT_ID,
@@ -12,7 +12,7 @@ import {
 import { InvalidFile } from './fault.js';
 
 export const DEEPEST_NESTING = 20;
-/** Fifty for each device. The parser needs memory for every one, so they are counted before it starts. */
+/** Fifty for each device. The parser needs memory for each key and item, so they are counted before it starts. */
 const MOST_PARTS = 250_000;
 
 export interface Span {
@@ -24,6 +24,12 @@ export interface ScalarNode extends Span {
   readonly kind: 'scalar';
   /** Always text, as typed. Nothing, `~` and `null` give `null`. */
   readonly value: string | null;
+}
+
+/** `!secret NAME`. Its span includes the tag. */
+export interface SecretNode extends Span {
+  readonly kind: 'secret';
+  readonly name: string;
 }
 
 export interface AliasNode extends Span {
@@ -49,10 +55,10 @@ export interface MapNode extends Span {
   readonly pairs: ReadonlyMap<string, Pair>;
 }
 
-export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
+export type YamlNode = ScalarNode | SecretNode | AliasNode | ListNode | MapNode;
 
 const NOTHING = /^(|~|null)$/i;
-/** What may stand between the last item of a flow collection and its closing bracket. */
+/** What may be between the last item of a flow collection and its closing bracket. */
 const UP_TO_BRACKET = /(?:[\s,]|#[^\r\n]*)*[\]}]/y;
 export const UP_TO_COLON = /[ \t]*:/y;
 
@@ -92,7 +98,7 @@ class TreeBuilder {
     return root;
   }
 
-  /** `at` is where the node would stand, for one that is empty. */
+  /** `at` is the position to give to an empty node. */
   #node(at: number): YamlNode {
     const event = this.#events[this.#next++];
     if (!event || event.type === EVENT_ID.POP || event.type === EVENT_ID.DOCUMENT)
@@ -104,15 +110,26 @@ class TreeBuilder {
         this.#fail(event.anchorStart, 'no anchor has this name. If the "*" is part of the text, put it in quotes.');
       return { kind: 'alias', target, start: event.anchorStart - 1, end: event.anchorEnd };
     }
-    if (event.tagStart >= 0 && this.#text.slice(event.tagStart, event.tagEnd) !== '!!str') {
-      this.#fail(event.tagStart, 'tags are not supported. If the "!" is part of the text, put it in quotes.');
+    const tag = event.tagStart < 0 ? undefined : this.#text.slice(event.tagStart, event.tagEnd);
+    if (tag !== undefined && tag !== '!!str' && tag !== '!secret') {
+      this.#fail(
+        event.tagStart,
+        'tags are not supported, except !secret. If the "!" is part of the text, put it in quotes.',
+      );
     }
     let node: YamlNode;
     if (event.type === EVENT_ID.SCALAR) node = this.#scalar(event, at);
     else if (event.type === EVENT_ID.SEQUENCE) node = this.#list(event.start, event.style === COLLECTION_STYLE.FLOW);
     else node = this.#map(event.start, event.style === COLLECTION_STYLE.FLOW);
+    if (tag === '!secret') node = this.#secret(node, event.tagStart);
     if (anchor) this.#anchors.set(anchor, node);
     return node;
+  }
+
+  #secret(node: YamlNode, tagStart: number): SecretNode {
+    if (node.kind !== 'scalar' || !node.value)
+      this.#fail(tagStart, '!secret must be followed by a name from secrets.yaml.');
+    return { kind: 'secret', name: node.value, start: tagStart, end: node.end };
   }
 
   #scalar(event: ScalarEvent, at: number): ScalarNode {
@@ -174,7 +191,7 @@ class TreeBuilder {
 
 const NO_BREAK_SPACE = 'this line has a no-break space, as text from a web page may. Type a plain space.';
 
-/** Gives nothing for a file with no content. */
+/** Returns nothing for a file with no content. */
 export function parseTree(text: string, source: string): YamlNode | undefined {
   const fault = (line: number, message: string): InvalidFile => new InvalidFile([{ source, line, message }]);
   let parts = 0;

@@ -5,7 +5,7 @@ export class Rejection extends Error {}
 export class Failure extends Error {}
 
 export function messageOf(error: unknown): string {
-  // Node gives one of these, with no message of its own, when a host has several addresses.
+  // Node throws an AggregateError with no message when a host has several addresses.
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);
 }
@@ -15,7 +15,7 @@ export function codeOf(error: unknown): unknown {
   return error instanceof Error && 'code' in error ? error.code : undefined;
 }
 
-/** Someone's input, made fit to stand in a one-line message. */
+/** Quotes and shortens input for a one-line message. */
 export function quote(input: unknown): string {
   if (typeof input === 'object' && input !== null) return Array.isArray(input) ? 'a list' : 'a mapping';
   const text = JSON.stringify(input) ?? 'nothing';

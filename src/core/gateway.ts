@@ -1,276 +1,292 @@
 import { EventEmitter } from 'node:events';
 import type { Result } from './commands/command.js';
 import { checkValues } from './commands/command-values.js';
-import { type Device, makeDevice } from './devices/device.js';
+import { describeDevices } from './describe-devices.js';
+import type { Device } from './devices/device.js';
 import { DeviceRegistry } from './devices/device-registry.js';
-import type { Values } from './devices/feature.js';
+import { IdPrefixes } from './devices/id-prefixes.js';
 import { Inbox } from './devices/inbox.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
 import { type Log, LogOnce, labelled } from './log.js';
-import { keepInSync } from './ports/clock-sync.js';
-import type { Driver } from './ports/driver.js';
-import type { Port } from './ports/port.js';
-import type { DataFiles, Dial, Packet, PortContext, PortSettings } from './ports/port-context.js';
-import { PortRunner, type Surroundings } from './ports/port-runner.js';
-import { check } from './scalars.js';
-import { deviceKey, type Entry, RULES_PORT, type Schema, type SchemaStore } from './schema/schema.js';
+import { type NamedDriver, type PortConfig, type PortSchemaStore, portsFor } from './ports/port-config.js';
+import type { DataFiles, Io, Packet } from './ports/port-context.js';
+import { PortRegistry } from './ports/port-registry.js';
+import { PortRunner } from './ports/port-runner.js';
+import type { PortServices } from './ports/port-services.js';
+import { ReportRouter } from './report-router.js';
+import { deviceKey, type EntryDetails, RULES_PORT, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
+import { idPrefixesOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
 import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
 import { GatewayClock } from './time/gateway-clock.js';
 
 const AVAILABILITY_CHECK = 5 * SECOND;
-/** A driver learns in bursts, and each burst should be one change to the file. */
-const LEARNING_SETTLES = 2 * SECOND;
+/** A driver learns many facts in a short time. They are collected for this long, and written as one edit. */
+const WRITE_LEARNED_AFTER = 2 * SECOND;
 
 export interface GatewayParts {
-  readonly ports: readonly { readonly settings: PortSettings; readonly driver: Driver }[];
-  /** Makes the port whose devices are the rules. */
-  readonly rules: (host: PortContext, gateway: Gateway) => Port;
-  readonly schema: SchemaStore;
+  readonly ports: readonly PortConfig[];
+  /** The driver whose devices are the rules. */
+  readonly rules: (gateway: Gateway) => NamedDriver;
+  readonly schema: PortSchemaStore;
   readonly cache: StateCache;
   readonly dataFolder: string;
   readonly clock: Clock;
-  /** The id of the port that tells the time. */
-  readonly timeSource: string | undefined;
   readonly log: Log;
-  readonly dial: Dial;
+  readonly io: Io;
   readonly files: DataFiles;
 }
 
 interface GatewayEvents {
+  /** The status of a port has changed. */
   port: [port: PortRunner];
+  /** A port has been added, replaced or removed. */
+  ports: [];
   schema: [];
+  settings: [];
   inbox: [];
   packet: [port: string, packet: Packet];
-  /** The memory holds something that should not wait for the next regular save. */
+  /** The state cache has a change that should not wait for the next regular save. */
   saveNeeded: [];
 }
 
-/** Joins the schema, the ports and the house. The outputs listen to it, and give it their commands. */
+/** Joins the schema, the ports and the devices. The outputs listen to its events, and pass their commands to it. */
 export class Gateway extends EventEmitter<GatewayEvents> {
   readonly clock: GatewayClock;
   readonly devices: DeviceRegistry;
   readonly inbox: Inbox;
   readonly sources: SourceFeeds;
   readonly schemaEditor: SchemaEditor;
-  readonly schema: SchemaStore;
-  readonly ports: ReadonlyMap<string, PortRunner>;
-  /** The devices that are no rules. They are known before the rules are described, which may depend on them. */
+  readonly schema: PortSchemaStore;
+  /** The devices that are not rules. They are described first, because a rule's description may depend on them. */
   hardware: readonly Device[] = [];
-  readonly #rules: PortRunner;
+  /** Called, and awaited, while the ports that are about to be replaced or removed still work. */
+  beforePortsStop: (ports: readonly PortRunner[]) => Promise<void> = async () => {};
   readonly #parts: GatewayParts;
-  readonly #redescribing: Timer;
-  readonly #learning: Timer;
-  readonly #unsaved: LogOnce;
-  #ignored = new Set<string>();
-  #applied: Schema | undefined;
-  #timers: Cancel[] = [];
+  readonly #registry: PortRegistry;
+  readonly #rules: PortRunner;
+  readonly #router: ReportRouter;
+  readonly #idPrefixes: IdPrefixes;
+  readonly #redescribeTimer: Timer;
+  readonly #writeTimer: Timer;
+  readonly #writeFailureLog: LogOnce;
+  #configuredPorts: readonly PortConfig[];
+  #appliedSchema: Schema | undefined;
+  #settingsError: string | undefined;
+  /** Present while the gateway runs. */
+  #stopChecking: Cancel | undefined;
 
   constructor(parts: GatewayParts) {
     super();
-    const { cache: memory, schema } = parts;
-    const clock = new GatewayClock(parts.clock, parts.timeSource);
+    const { cache, schema } = parts;
+    const clock = new GatewayClock(parts.clock);
     this.clock = clock;
-    this.#parts = parts;
-    this.#redescribing = new Timer(clock);
-    this.#learning = new Timer(clock);
-    this.#unsaved = new LogOnce(parts.log);
     this.schema = schema;
-    this.devices = new DeviceRegistry(clock, (id) => this.port(id).isOnline);
+    this.#parts = parts;
+    this.#configuredPorts = parts.ports;
+    this.#redescribeTimer = new Timer(clock);
+    this.#writeTimer = new Timer(clock);
+    this.#writeFailureLog = new LogOnce(parts.log);
+    this.#idPrefixes = new IdPrefixes(idPrefixesOf(cache));
+    this.devices = new DeviceRegistry(clock, (id) => this.#findPort(id)?.isOnline ?? false);
+    this.inbox = new Inbox(cache.inbox);
     this.sources = new SourceFeeds(this.devices, clock);
-    this.schemaEditor = new SchemaEditor(schema, (id, address) => this.port(id).describe(address), memory.entries);
-    this.ports = new Map(parts.ports.map(({ settings, driver }) => [settings.id, this.#host(settings, driver)]));
-    this.#rules = this.#host(
-      { id: RULES_PORT, driver: 'rule' },
-      {
-        createPort: (context) => parts.rules(context, this),
-        describe: () => (address) => ({ model: 'Rule', name: address, features: [] }),
-      },
-    );
-    this.inbox = new Inbox(memory.inbox.filter(({ port }) => this.ports.has(port)));
-    for (const [place, reading] of Object.entries(memory.devices)) this.devices.restore(place, reading);
-    schema.onChange(() => this.#applySchema());
-    this.#applySchema();
+    this.schemaEditor = new SchemaEditor(schema, (port, address) => this.#detailsOf(port, address), cache.entries);
+    this.#router = new ReportRouter({
+      devices: this.devices,
+      inbox: this.inbox,
+      clock,
+      modelAt: (port, address) => this.port(port).describe(address).model,
+      onInboxChange: () => this.emit('inbox'),
+    });
+    this.#registry = new PortRegistry(cache, (config, cachedState) => this.#createRunner(config, cachedState));
+    const driver = parts.rules(this);
+    const rulesConfig = { id: RULES_PORT, driver, settings: { id: RULES_PORT, driver: driver.name } };
+    this.#rules = this.#createRunner(rulesConfig, cache.ports[RULES_PORT]);
+    for (const [key, reading] of Object.entries(cache.devices)) this.devices.restore(key, reading);
+    schema.onChange(() => this.#apply());
+    this.#apply();
+  }
+
+  /** By id. It includes the ports that are misconfigured, and the missing ports that still have entries. */
+  get ports(): ReadonlyMap<string, PortRunner> {
+    return this.#registry.runners;
+  }
+
+  /** What is wrong with the settings on disk. The outputs publish it. */
+  get settingsError(): string | undefined {
+    return this.#settingsError;
+  }
+
+  set settingsError(error: string | undefined) {
+    this.#settingsError = error;
+    this.emit('settings');
   }
 
   start(): void {
-    const { ports, log } = this.#parts;
-    const synced = ports.filter(({ settings }) => settings.sync_clock).map(({ settings }) => this.port(settings.id));
-    this.#timers = [
-      every(this.clock, AVAILABILITY_CHECK, () => this.devices.checkAvailability()),
-      ...synced.map((port) => keepInSync(port, this.clock, labelled(log, port.id))),
-    ];
-    for (const port of this.#allPorts) port.start();
+    this.#stopChecking = every(this.clock, AVAILABILITY_CHECK, () => this.devices.checkAvailability());
+    this.#registry.startNew();
+    this.#rules.start();
   }
 
   async stop(): Promise<void> {
-    // First, while a boiler can still switch its relay off.
-    await this.#rules.stop();
-    await Promise.all([...this.ports.values()].map((port) => port.stop()));
-    for (const cancel of this.#timers) cancel();
-    this.#redescribing.clear();
-    this.#learning.clear();
+    this.#stopChecking?.();
+    this.#stopChecking = undefined;
+    // The rules stop first, so that a boiler can still switch its relay off.
+    await this.#rules.stop('the gateway has stopped');
+    await this.#registry.stop('the gateway has stopped');
+    this.#redescribeTimer.clear();
+    this.#writeTimer.clear();
+  }
+
+  /** Starts, replaces and stops the ports that differ from this list. Wait for one call before making the next. */
+  async setPorts(ports: readonly PortConfig[]): Promise<void> {
+    const stopping = this.#registry.outdatedBy(ports).filter(({ canRun }) => canRun);
+    for (const { id } of stopping)
+      this.#parts.log.info(
+        `${id}: stopping, because the port was ${ports.some((port) => port.id === id) ? 'changed' : 'removed'}`,
+      );
+    await this.beforePortsStop(stopping);
+    this.#configuredPorts = ports;
+    this.schema.setPorts(ports);
   }
 
   port(id: string): PortRunner {
-    const port = id === RULES_PORT ? this.#rules : this.ports.get(id);
+    const port = this.#findPort(id);
     if (!port) throw new Rejection(unknownWord('port', id, [...this.ports.keys()]));
     return port;
   }
 
-  /** Checks an address for a port, and gives it in its canonical spelling. */
-  addressOn(port: string, typed: string): string {
-    const { driver } = this.#parts.ports.find(({ settings }) => settings.id === port) ?? {};
-    if (!driver) throw new Rejection(unknownWord('port', port, [...this.ports.keys()]));
-    return check(driver.address, typed, 'address');
-  }
-
   device(id: string): Device {
     const device = this.devices.get(id);
-    if (!device)
-      throw new Rejection(
-        unknownWord(
-          'device',
-          id,
-          this.devices.all.map((known) => known.id),
-        ),
-      );
-    return device;
+    if (device) return device;
+    const knownIds = this.devices.all.map((known) => known.id);
+    throw new Rejection(unknownWord('device', id, knownIds));
   }
 
   set(id: string, input: Readonly<Record<string, unknown>>): Promise<Result> {
-    return this.#command(id, (device) => this.port(device.port).set(device.address, checkValues(device, input)));
+    return this.#command(id, (device) => {
+      const { commands, canRun } = this.port(device.port);
+      // A port that cannot run rejects any command with its fault, which is more useful than a fault in the values.
+      return commands.set(device.address, canRun ? checkValues(device, input) : {});
+    });
   }
 
   refresh(id: string): Promise<Result> {
-    return this.#command(id, (device) => this.port(device.port).refresh(device.address));
+    return this.#command(id, (device) => this.port(device.port).commands.refresh(device.address));
   }
 
   cachedState(): StateCache {
+    const { ports, drivers } = this.#registry.cachedState();
     return {
       version: STATE_CACHE_VERSION,
       devices: this.devices.cachedState(),
       inbox: this.inbox.list(),
       entries: this.schemaEditor.cachedState(),
-      ports: Object.fromEntries(this.#allPorts.map((port) => [port.id, port.cachedState()])),
+      ports: { ...ports, [RULES_PORT]: this.#rules.cachedState() },
+      drivers,
+      id_prefixes: this.#idPrefixes.cachedState(),
     };
   }
 
-  get #allPorts(): PortRunner[] {
-    return [...this.ports.values(), this.#rules];
+  #findPort(id: string): PortRunner | undefined {
+    return id === RULES_PORT ? this.#rules : this.ports.get(id);
   }
 
-  async #command(id: string, act: (device: Device) => Promise<Result>): Promise<Result> {
+  async #command(id: string, send: (device: Device) => Promise<Result>): Promise<Result> {
     try {
-      return await act(this.device(id));
+      return await send(this.device(id));
     } catch (error) {
       return { status: 'rejected', error: messageOf(error) };
     }
   }
 
-  #host(settings: PortSettings, driver: Pick<Driver, 'createPort' | 'describe'>): PortRunner {
-    const { id } = settings;
-    const { dataFolder, dial, files, cache: memory } = this.#parts;
+  #createRunner(config: PortConfig, cachedState: unknown): PortRunner {
+    const { id } = config;
+    const { dataFolder, io, files } = this.#parts;
     const log = id === RULES_PORT ? this.#parts.log : labelled(this.#parts.log, id);
-    const surroundings: Surroundings = {
-      settings,
+    const services: PortServices = {
+      ...io,
+      ...this.#router.servicesFor(id),
       dataFolder,
+      files,
+      log,
+      cachedState,
       clock: this.clock,
       time: this.clock.accessFor(id),
-      log,
-      dial,
-      files,
-      cachedState: memory.ports[id],
-      report: (address, values) => this.#report(port, address, values),
-      infer: (address, values) => {
-        const device = this.devices.deviceAt(deviceKey(id, address));
-        if (device) this.devices.update(device, values);
-        else this.inbox.update(deviceKey(id, address), values);
-      },
-      emit: (address, channel, eventType, details) => {
-        const device = this.#report(port, address, {});
-        if (device) this.devices.emit('event', device, channel, eventType, details);
-      },
-      markOffline: (address) => {
-        const device = this.devices.deviceAt(deviceKey(id, address));
-        if (device) this.devices.markOffline(device);
-        else if (this.inbox.take(deviceKey(id, address))) this.emit('inbox');
-      },
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),
-      stateOf: (address) =>
-        this.devices.valuesAt(deviceKey(id, address)) ?? this.inbox.get(deviceKey(id, address))?.values ?? {},
-      redescribe: () => this.#redescribing.set(0, () => this.#describeAll()),
+      redescribe: () => this.#redescribeTimer.set(0, () => this.#describeAll()),
       adopt: async (addresses) => {
         const ids = await this.schemaEditor.adopt(id, addresses);
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
       },
     };
-    const port = new PortRunner(driver, surroundings, () => {
-      if (id !== RULES_PORT) this.emit('port', port);
+    const runner = new PortRunner(config, services, () => {
+      if (this.ports.get(id) === runner) this.emit('port', runner);
       this.devices.checkAvailability();
     });
-    return port;
+    return runner;
   }
 
-  #report(port: PortRunner, address: string, values: Values): Device | undefined {
-    const place = deviceKey(port.id, address);
-    const device = this.devices.deviceAt(place);
-    if (device) this.devices.report(device, values);
-    else if (!this.#ignored.has(place)) {
-      this.inbox.report(port.id, address, values, this.clock.now(), () => port.describe(address).model);
-      this.emit('inbox');
-    }
-    return device;
-  }
-
-  #applySchema(): void {
+  /** Brings the ports and the devices in line with the settings and the schema. */
+  #apply(): void {
     const schema = this.schema.current;
-    if (schema && schema !== this.#applied) {
-      this.#applied = schema;
-      this.#ignored = new Set(
-        Object.entries(schema.ignored).flatMap(([port, list]) => list.map((at) => deviceKey(port, at))),
-      );
-      for (const place of this.#ignored) this.inbox.take(place);
-      for (const { port, address } of schema.devices) {
-        const stranger = this.inbox.take(deviceKey(port, address));
-        if (stranger) this.devices.restore(deviceKey(port, address), stranger);
-      }
-      for (const port of this.#allPorts)
-        port.setEntries([...schema.devices, ...schema.rules].filter((entry) => entry.port === port.id));
-      this.#describeAll();
-      this.emit('inbox');
-      if (this.schemaEditor.registerEntries(schema)) this.emit('saveNeeded');
+    const changedPorts = this.#registry.update(portsFor(this.#configuredPorts, this.schema));
+    for (const id of changedPorts) this.devices.clearProblems(id);
+    this.inbox.keepPorts(this.ports);
+    if (schema && (schema !== this.#appliedSchema || changedPorts.length > 0)) this.#applySchema(schema);
+    if (changedPorts.length > 0) {
+      this.emit('ports');
+      this.emit('saveNeeded');
     }
+    this.emit('inbox');
     this.emit('schema');
+    if (this.#stopChecking) this.#registry.startNew();
+  }
+
+  #applySchema(schema: Schema): void {
+    this.#appliedSchema = schema;
+    this.#router.setSchema(schema);
+    for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
+    this.#rules.setEntries(schema.rules);
+    this.#idPrefixes.assign(
+      schema.devices.flatMap((entry) => {
+        const { driver } = this.port(entry.port).config;
+        return driver?.addressScope(entry.address) === 'port' ? { entry, driver: driver.name } : [];
+      }),
+    );
+    this.#describeAll();
+    if (this.schemaEditor.registerEntries(schema)) this.emit('saveNeeded');
   }
 
   #describeAll(): void {
-    if (!this.#applied) return;
-    const { devices, rules } = this.#applied;
-    const ids = new Map(devices.map(({ id, port, address }) => [deviceKey(port, address), id]));
-    const describe = (entry: Entry): Device => {
-      const port = this.port(entry.port);
-      const description = port.describe(entry.address);
-      let parent = description.parent;
-      while (parent !== undefined && !ids.has(deviceKey(port.id, parent))) parent = port.describe(parent).parent;
-      return makeDevice(entry, port.driverName, description, parent && ids.get(deviceKey(port.id, parent)));
-    };
-    this.hardware = devices.map(describe);
-    this.devices.setDevices([...this.hardware, ...rules.map(describe)]);
-    this.#learning.set(LEARNING_SETTLES, () => this.#recordLearning());
+    if (!this.#appliedSchema) return;
+    const { devices, rules } = this.#appliedSchema;
+    const portOf = (id: string): PortRunner => this.port(id);
+    this.hardware = describeDevices(devices, portOf, this.#idPrefixes);
+    this.devices.setDevices([...this.hardware, ...describeDevices(rules, portOf, this.#idPrefixes)]);
+    this.#writeTimer.set(WRITE_LEARNED_AFTER, () => this.#writeLearned());
   }
 
-  #recordLearning(): void {
-    // What a device offers can depend on what it has said, and a crash must not take its entities away.
+  #detailsOf(port: string, address: string): EntryDetails {
+    const description = this.port(port).describe(address);
+    const prefix = this.#idPrefixes.get(deviceKey(port, address));
+    return prefix ? { ...description, learned: { ...description.learned, unique_id_prefix: prefix } } : description;
+  }
+
+  #writeLearned(): void {
+    // A device's channels can depend on its last values. If a crash lost those, its entities would be removed.
     this.emit('saveNeeded');
     if (this.schema.error) return;
-    this.schemaEditor.writeLearned().then(
-      () => this.#unsaved.end('the schema can be saved again'),
-      (error: unknown) => this.#unsaved.report(`what was learned is not in the schema yet: ${messageOf(error)}`),
-    );
+    this.schemaEditor
+      .writeLearned((port) => this.port(port).canRun)
+      .then(
+        () => this.#writeFailureLog.end('the schema can be saved again'),
+        (error: unknown) =>
+          this.#writeFailureLog.report(`what was learned is not in the schema yet: ${messageOf(error)}`),
+      );
   }
 }

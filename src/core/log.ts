@@ -5,16 +5,21 @@ export interface Log {
   error(message: string): void;
 }
 
-export function labelled(log: Log, label: string): Log {
+/** A log that passes every message through `change` first. */
+export function mapLog(log: Log, change: (message: string) => string): Log {
   return {
-    debug: (message) => log.debug(`${label}: ${message}`),
-    info: (message) => log.info(`${label}: ${message}`),
-    warn: (message) => log.warn(`${label}: ${message}`),
-    error: (message) => log.error(`${label}: ${message}`),
+    debug: (message) => log.debug(change(message)),
+    info: (message) => log.info(change(message)),
+    warn: (message) => log.warn(change(message)),
+    error: (message) => log.error(change(message)),
   };
 }
 
-/** Logs a trouble once however often it recurs, and once more when it is over. */
+export function labelled(log: Log, label: string): Log {
+  return mapLog(log, (message) => `${label}: ${message}`);
+}
+
+/** Logs a problem once, however often it recurs, and logs once more when it is over. */
 export class LogOnce {
   readonly #log: Log;
   readonly #reasons = new Set<string>();
@@ -29,6 +34,7 @@ export class LogOnce {
     this.#log.warn(reason);
   }
 
+  /** Logs the message only if a problem was reported. */
   end(message: string): void {
     if (this.#reasons.size > 0) this.#log.info(message);
     this.#reasons.clear();

@@ -1,4 +1,4 @@
-/** Works a thing out once for each object, which must never change. */
+/** Caches the result for each object. The objects must not be mutated. */
 export function memoized<Key extends object, Result>(derive: (key: Key) => Result): (key: Key) => Result {
   const known = new WeakMap<Key, Result>();
   return (key) => {

@@ -1,7 +1,9 @@
 /** The requests that every output offers, by name. */
 import type { z } from 'zod';
+import type { RequestType } from './commands/port-request.js';
 import { messageOf, Rejection } from './errors.js';
 import type { Gateway } from './gateway.js';
+import type { PortRunner } from './ports/port-runner.js';
 import { check, isRecord, mapping, matching, text, wholeNumber } from './scalars.js';
 import { ID_PATTERN, ID_RULE } from './schema/schema.js';
 import { unknownWord } from './spelling.js';
@@ -10,8 +12,16 @@ export type Response = { readonly ok: true; readonly data: unknown } | { readonl
 
 type Request = (gateway: Gateway, input: unknown) => Promise<unknown>;
 
-function request<Input>(type: z.ZodType<Input>, act: (gateway: Gateway, input: Input) => Promise<unknown>): Request {
-  return (gateway, input) => act(gateway, check(type, input));
+function request<Input>(type: z.ZodType<Input>, run: (gateway: Gateway, input: Input) => Promise<unknown>): Request {
+  return (gateway, input) => run(gateway, check(type, input));
+}
+
+/** Validates an address for a port, and returns its canonical spelling. */
+function addressOn(gateway: Gateway, port: string, typed: string): string {
+  const { config } = gateway.ports.get(port) ?? {};
+  if (!config) throw new Rejection(unknownWord('port', port, [...gateway.ports.keys()]));
+  if (!config.driver) throw new Rejection(`port ${port} is offline: ${config.fault}`);
+  return check(config.driver.address, typed, 'address');
 }
 
 const newId = matching(ID_PATTERN, ID_RULE).optional();
@@ -22,8 +32,8 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   scan: request(
     mapping({ port: text.optional(), seconds: wholeNumber(0, 86_400).optional() }),
     async (gateway, input) => {
-      const [only, ...others] = gateway.ports.keys();
-      const port = input.port ?? (others.length === 0 ? only : undefined);
+      const [only, ...others] = [...gateway.ports.values()].filter(({ canRun }) => canRun);
+      const port = input.port ?? (others.length === 0 ? only?.id : undefined);
       if (port === undefined) throw new Rejection('port is missing: say which port to scan.');
       gateway.port(port).scan(input.seconds);
       return { port };
@@ -33,7 +43,7 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   approve: request(
     mapping({ port: text, address: text, id: newId, name: label, area: label }),
     async (gateway, input) => {
-      const address = gateway.addressOn(input.port, input.address);
+      const address = addressOn(gateway, input.port, input.address);
       return {
         id: await gateway.schemaEditor.approve(input.port, address, input.id, { name: input.name, area: input.area }),
       };
@@ -41,7 +51,7 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   ),
 
   ignore: request(mapping({ port: text, address: text }), async (gateway, input) => {
-    const address = gateway.addressOn(input.port, input.address);
+    const address = addressOn(gateway, input.port, input.address);
     await gateway.schemaEditor.ignore(input.port, address);
     return { port: input.port, address };
   }),
@@ -64,28 +74,32 @@ const REQUESTS: Readonly<Record<string, Request>> = {
   }),
 };
 
-/** The port is the one named, that of the device named, or the only one whose driver has the request. */
-function askPort(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<unknown> {
+/** A port that cannot run has no requests of its own, but its driver says which requests it would have. */
+function requestTypesOf(port: PortRunner): Readonly<Record<string, Pick<RequestType, 'target'>>> {
+  return port.canRun ? port.requests : (port.config.driver?.requests ?? {});
+}
+
+/** A driver's request goes to the named port, to the port of the named device, or to the only port that has it. */
+function sendToPort(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<unknown> {
   const ports = [...gateway.ports.values()];
-  const [first, ...others] = ports.filter(({ requests }) => Object.hasOwn(requests, name));
+  const [first, ...others] = ports.filter((port) => Object.hasOwn(requestTypesOf(port), name));
   if (!first)
-    throw new Rejection(
-      unknownWord('request', name, [REQUESTS, ...ports.map(({ requests }) => requests)].flatMap(Object.keys)),
-    );
-  const key = first.requests[name]?.target === 'device' ? 'id' : 'port';
+    throw new Rejection(unknownWord('request', name, [REQUESTS, ...ports.map(requestTypesOf)].flatMap(Object.keys)));
+  const key = requestTypesOf(first)[name]?.target === 'device' ? 'id' : 'port';
   const { [key]: given, ...rest } = isRecord(input) ? input : {};
   const target = check(text, given ?? (key === 'port' && others.length === 0 ? first.id : undefined), key);
   const device = key === 'id' ? gateway.device(target) : undefined;
   const port = gateway.port(device?.port ?? target);
   const request = port.requests[name];
+  if (!port.canRun) throw new Rejection(`port ${port.id} is offline: ${port.status.message}`);
   if (!request) throw new Rejection(`port ${port.id} has no request ${name}.`);
-  return port.request(request, rest, device?.address ?? '', onSent);
+  return port.commands.request(request, rest, device?.address ?? '', onSent);
 }
 
 export async function answer(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<Response> {
   try {
     const handler = Object.hasOwn(REQUESTS, name) ? REQUESTS[name] : undefined;
-    return { ok: true, data: await (handler ? handler(gateway, input) : askPort(gateway, name, input, onSent)) };
+    return { ok: true, data: await (handler ? handler(gateway, input) : sendToPort(gateway, name, input, onSent)) };
   } catch (error) {
     return { ok: false, error: messageOf(error) };
   }

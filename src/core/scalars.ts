@@ -1,18 +1,18 @@
 /**
- * The files are read with every scalar as text, so that `0x0B` and `06:30` stay as typed. These are the
- * types that turn such text into what a key means. Each also takes its own result, and JSON's values.
+ * The files are read with every scalar as text, so that `0x0B` and `06:30` stay as typed. These types
+ * convert such text to numbers, booleans and so on. Each type also accepts its own output, and JSON values.
  */
 import { z } from 'zod';
 import { quote, Rejection } from './errors.js';
 import { unknownWord } from './spelling.js';
 
-const TRUTH = new Map<string, boolean>([
+const BOOLEAN_WORDS = new Map<string, boolean>([
   ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
   ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
 ]);
 const SECONDS_IN: Readonly<Record<string, number>> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
 
-/** `21.5`, or `21,5` as half of Europe types it. */
+/** Accepts a decimal point or a decimal comma: `21.5` or `21,5`. */
 export function toNumber(input: unknown): number | undefined {
   if (typeof input === 'number') return Number.isFinite(input) ? input : undefined;
   if (typeof input !== 'string' || !/^[+-]?(\d{1,15}([.,]\d*)?|[.,]\d+)$/.test(input.trim())) return undefined;
@@ -20,7 +20,7 @@ export function toNumber(input: unknown): number | undefined {
 }
 
 export function toBoolean(input: unknown): boolean | undefined {
-  return typeof input === 'object' ? undefined : TRUTH.get(String(input).trim().toLowerCase());
+  return typeof input === 'object' ? undefined : BOOLEAN_WORDS.get(String(input).trim().toLowerCase());
 }
 
 function toSeconds(input: unknown): number | undefined {
@@ -37,7 +37,7 @@ export function expecting(what: string): { error: (issue: { input?: unknown }) =
 
 export const text = z.string(expecting('text')).min(1, 'must not be empty');
 
-/** Text that no message may repeat. */
+/** A password or a key. It is masked wherever it would be shown, and its fault messages do not quote it. */
 export const secret = z.string('must be text: put it in quotes').meta({ writeOnly: true });
 
 export const flag = z.preprocess((input) => toBoolean(input) ?? input, z.boolean(expecting('true or false')));
@@ -75,12 +75,12 @@ export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodT
   return z.preprocess((input) => (typeof input === 'string' ? input.toLowerCase() : input), word);
 }
 
-/** One item may stand without the brackets. */
+/** A single item may be written without the brackets. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   return z.preprocess((input) => (typeof input === 'string' ? [input] : input), z.array(item, expecting('a list')));
 }
 
-/** A mapping that refuses a key it does not have, and names the nearest that it does. */
+/** A mapping that refuses an unknown key, and suggests the most similar known key. */
 export function mapping<Shape extends z.ZodRawShape>(
   shape: Shape,
 ): z.ZodObject<z.core.util.Writeable<Shape>, z.core.$strict> {
@@ -110,7 +110,7 @@ export function problemsOf(error: z.ZodError, base: readonly PropertyKey[] = [])
   });
 }
 
-/** Gives the input as its type has it, or throws a `Rejection`. `key` names an input that is a single value. */
+/** Returns the parsed input, or throws a `Rejection`. `key` names an input that is a single value. */
 export function check<Output>(type: z.ZodType<Output>, input: unknown, key?: string): Output {
   const checked = type.safeParse(input);
   if (checked.success) return checked.data;
@@ -122,7 +122,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Gives nothing for text that is not JSON. */
+/** Returns nothing for text that is not JSON. */
 export function jsonOf(text: string): unknown {
   try {
     return JSON.parse(text);

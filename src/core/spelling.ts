@@ -3,7 +3,7 @@ import { quote } from './errors.js';
 
 const LONGEST_WORD = 64;
 
-/** Swapped letters are the commonest slip, and count as two edits, so they are looked for first. */
+/** Swapped letters are the most common typing error, but count as two edits. So they are checked first. */
 function nearest(word: string, known: readonly string[]): string {
   const letters = (text: string): string => [...text].sort().join('');
   return known.find((each) => letters(each) === letters(word)) ?? closest(word, known);

@@ -1,4 +1,5 @@
 /** What the gateway keeps between runs beside the schema. If it is lost, the values are read from the hardware again. */
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { z } from 'zod';
 import { cachedReading } from './devices/cached-reading.js';
 import { inboxEntry } from './devices/inbox.js';
@@ -15,6 +16,10 @@ export const stateCacheFormat = z.object({
   entries: z.record(z.string(), writtenKeys),
   /** By port, what its driver keeps. */
   ports: z.record(z.string(), z.unknown()),
+  /** By port, the name of the driver that it last had. Release 0.1.0 wrote neither this key nor the next. */
+  drivers: z.record(z.string(), z.string()).default({}),
+  /** By device key. See `IdPrefixes`. */
+  id_prefixes: z.record(z.string(), z.string()).optional(),
 });
 
 export type StateCache = z.infer<typeof stateCacheFormat>;
@@ -26,3 +31,8 @@ export const EMPTY_STATE_CACHE: StateCache = stateCacheFormat.parse({
   entries: {},
   ports: {},
 });
+
+/** No device of release 0.1.0 has a prefix, so those devices keep their ids when a second bus is added. */
+export function idPrefixesOf({ id_prefixes, devices }: StateCache): Record<string, string> {
+  return id_prefixes ?? mapObjIndexed(() => '', devices);
+}

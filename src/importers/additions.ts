@@ -1,12 +1,15 @@
-/** For an import that adds a port and its devices to a house. What the two files already hold stays as it is. */
+/** For an import that adds a port and its devices to a house. The existing content of both files is kept. */
+
 import fs from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { dump } from 'js-yaml';
 import { backUp, writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
 import { editSchemaText } from '../config/schema-edit.js';
-import { parseSchema, SCHEMA_FILE } from '../config/schema-format.js';
-import { readSettings } from '../config/settings.js';
+import { SCHEMA_FILE } from '../config/schema-format.js';
+import { parseSchema } from '../config/schema-reader.js';
+import { secretsInFolder } from '../config/secrets-file.js';
+import { readSettings, type SettingsReading } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
 import { SETTINGS_HEADER, STARTER_SCHEMA, STARTER_SETTINGS } from '../config/starter-files.js';
 import { decodeText, encodeLike, readBytes } from '../config/text-file.js';
@@ -32,11 +35,21 @@ export function refuseOverlap(source: string, folder: string): void {
     );
 }
 
+function readSettingsText(text: string, { environment, drivers, dataFolder }: ImportContext): Promise<SettingsReading> {
+  return readSettings(text, environment, drivers, secretsInFolder(dataFolder));
+}
+
+/** One line of the comment at the top differs from one release to the next. */
+function isStarter(text: string): boolean {
+  const withoutHeader = (each: string): string => each.replace(/^# How Hearthgate connects\..*/m, '');
+  return withoutHeader(text) === withoutHeader(STARTER_SETTINGS);
+}
+
 function yamlOf(content: object): string {
   return dump(JSON.parse(JSON.stringify(content)));
 }
 
-/** The port becomes the first of the list, so that no other line has to be understood. */
+/** The port is inserted at the start of the list, so that the other items need not be parsed. */
 function withPort(text: string, port: object): string {
   const end = /\r\n?/.exec(text)?.[0] ?? '\n';
   const item = (indent: string): string => yamlOf([port]).replace(/(.+)\n/g, (_, line) => `${end}${indent}${line}`);
@@ -51,21 +64,17 @@ async function settingsWith(
   path: string,
   context: ImportContext,
 ): Promise<string> {
-  if (old === undefined || old === STARTER_SETTINGS)
+  if (old === undefined || isStarter(old))
     return SETTINGS_HEADER + yamlOf({ version: 1, ...general, ports: [{ id: driver, driver, ...port }] });
-  const { settings, faults } = await readSettings(old, context.environment, context.drivers);
-  if (!settings) throw new InvalidFile(faults);
+  const { settings, faults } = await readSettingsText(old, context);
+  if (!settings || faults.length > 0) throw new InvalidFile(faults);
   if (settings.ports.some((each) => each.driver === driver)) return old;
   const text = withPort(old, { id: freeId(driver, new Set(settings.ports.map(({ id }) => id))), driver, ...port });
-  if (
-    (await readSettings(text, context.environment, context.drivers)).settings?.ports.length ===
-    settings.ports.length + 1
-  )
-    return text;
+  if ((await readSettingsText(text, context)).settings?.ports.length === settings.ports.length + 1) return text;
   throw new Rejection(`Add a port with "driver: ${driver}" to ${path}, and import again.`);
 }
 
-/** Checks everything, and gives the function that writes it. */
+/** Validates the additions, and returns the function that writes them. */
 export async function planAdditions(context: ImportContext, additions: Additions): Promise<() => void> {
   const settingsPath = join(context.dataFolder, SETTINGS_FILE);
   const schemaPath = join(context.dataFolder, SCHEMA_FILE);
@@ -77,22 +86,27 @@ export async function planAdditions(context: ImportContext, additions: Additions
     settingsPath,
     context,
   );
-  const { settings, drivers, faults } = await readSettings(settingsText, context.environment, context.drivers);
-  const port = settings?.ports.find(({ driver }) => driver === additions.driver)?.id;
-  if (!port) throw new InvalidFile(faults);
+  const { settings, drivers, faults } = await readSettingsText(settingsText, context);
+  const candidates = settings?.ports.filter(({ driver }) => driver === additions.driver) ?? [];
+  const port = (
+    candidates.find(({ path }) => 'path' in additions.port && path === additions.port.path) ?? candidates[0]
+  )?.id;
+  if (!port || faults.length > 0) throw new InvalidFile(faults);
 
+  const secrets = secretsInFolder(context.dataFolder);
   const before = oldSchema ? decodeText(oldSchema, SCHEMA_FILE) : STARTER_SCHEMA;
-  const { devices: existing, rules } = parseSchema(before, drivers);
+  const { devices: existing, rules } = parseSchema(before, drivers, { secrets });
   const taken = new Set([...existing, ...rules].map(({ id }) => id));
   const devices: Record<string, Patch> = {};
   for (const { name, entry } of additions.entries) {
-    if (existing.some(({ address }) => address === entry.address)) continue;
+    const isGlobal = drivers.get(port)?.addressScope(entry.address) === 'global';
+    if (existing.some((other) => other.address === entry.address && (isGlobal || other.port === port))) continue;
     const id = freeId(name, taken);
     taken.add(id);
     devices[id] = { port, ...entry };
   }
   const schemaText = editSchemaText(before, { patch: { devices } });
-  parseSchema(schemaText, drivers);
+  parseSchema(schemaText, drivers, { secrets });
 
   const save = (path: string, old: Buffer | undefined, text: string, mode?: number): void => {
     const bytes = old ? encodeLike(old, text) : Buffer.from(text);

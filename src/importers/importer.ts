@@ -1,5 +1,5 @@
 import type { Environment } from '../config/environment.js';
-import type { DriverLoaders } from '../config/settings.js';
+import type { DriverLoaders } from '../config/port-settings.js';
 
 /** What an importer needs from its caller. */
 export interface ImportContext {

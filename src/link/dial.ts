@@ -12,8 +12,10 @@ const CONNECT_WITHIN = 10 * SECOND;
 const KEEP_ALIVE = 30 * SECOND;
 
 async function dialTcp(url: URL, clock: Clock): Promise<Duplex> {
-  const [host, port, isTls] = [url.hostname.replace(/^\[|\]$/g, ''), Number(url.port), url.protocol === 'tls:'];
-  // Such servers sign their own certificates, so there is nothing to check one against.
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const port = Number(url.port);
+  const isTls = url.protocol === 'tls:';
+  // Such servers sign their own certificates, so the certificate cannot be verified.
   const socket = isTls ? connectTls({ host, port, rejectUnauthorized: false }) : connect({ host, port });
   socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE);
   const cancel = clock.after(CONNECT_WITHIN, () => socket.destroy(new Error('no answer')));
@@ -31,7 +33,7 @@ export function createDial(dataFolder: string, clock: Clock): Dial {
   return async (path, baudRate, lines) => {
     if (isNetwork(path)) return dialTcp(new URL(path), clock);
     if (isReplay(path)) return dialReplay(resolve(dataFolder, path.slice('file://'.length)));
-    // The native binding costs memory and time, which a gateway with no serial port need not pay.
+    // The native binding takes memory and time, so it is loaded only for a serial port.
     const { dialSerial } = await import('./serial.js');
     return dialSerial(path, baudRate, clock, lines);
   };

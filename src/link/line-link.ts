@@ -8,10 +8,11 @@ import { withoutStamp } from './log-file.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { type PacketLog, packetLogOf } from './packet-log.js';
 
-const [CR, LF] = [0x0d, 0x0a];
+const CR = 0x0d;
+const LF = 0x0a;
 
 export interface StickListener {
-  /** The stick has spoken, or has had its time to boot. */
+  /** The stick has sent a line, or its boot time has passed. */
   ready(): void;
   line(line: string): void;
   closed(reason: string): void;
@@ -19,49 +20,49 @@ export interface StickListener {
   finished(): void;
 }
 
-export interface Dialect {
+export interface LineFormat {
   /** Opening the port resets many sticks, and they lose what is written for this many milliseconds. */
   readonly bootTime: number;
-  /** What ends a line to the stick. One that wants a bare CR may answer with one. */
+  /** The end of a line that is sent to the stick. A stick that takes a bare CR may also answer with a bare CR. */
   readonly lineEnd: '\r\n' | '\n' | '\r';
 }
 
-/** The link to a stick that talks in lines of text. */
+/** The link to a stick that sends and takes lines of text. */
 export class LineLink {
   readonly #link: Link;
   readonly #lineEnd: string;
-  readonly #booting: Timer;
+  readonly #bootTimer: Timer;
   readonly #packetLog: PacketLog | undefined;
 
-  constructor(options: LinkOptions, { bootTime, lineEnd }: Dialect, context: PortContext, listener: StickListener) {
+  constructor(options: LinkOptions, { bootTime, lineEnd }: LineFormat, context: PortContext, listener: StickListener) {
     const replay = isReplay(options.path);
-    const bugs = new LogOnce(context.log);
+    const errorLog = new LogOnce(context.log);
     this.#lineEnd = lineEnd;
-    this.#booting = new Timer(context.clock);
+    this.#bootTimer = new Timer(context.clock);
     this.#packetLog = packetLogOf(options, context);
 
     const line = (text: string): void => {
       this.#packetLog?.add(text);
       try {
-        if (this.#booting.isSet) {
-          this.#booting.clear();
+        if (this.#bootTimer.isSet) {
+          this.#bootTimer.clear();
           listener.ready();
         }
         listener.line(replay ? withoutStamp(text) : text);
       } catch (error) {
-        // Anyone in radio range writes these lines, so none of them may take the process down.
+        // Any transmitter in range can cause a line, so no line may crash the process.
         context.count('errors');
-        bugs.report(`a line could not be handled: ${messageOf(error)}`);
+        errorLog.report(`a line could not be handled: ${messageOf(error)}`);
       }
     };
     this.#link = new Link(options, context, {
       opened: () => {
-        this.#booting.set(replay ? 0 : bootTime, () => listener.ready());
+        this.#bootTimer.set(replay ? 0 : bootTime, () => listener.ready());
         const take = splitLines({ line, overlong: () => context.count('overlong') });
         return lineEnd === '\r' ? (chunk) => take(Buffer.from(chunk.map((byte) => (byte === CR ? LF : byte)))) : take;
       },
       closed: (reason) => {
-        this.#booting.clear();
+        this.#bootTimer.clear();
         listener.closed(reason);
       },
       finished: () => listener.finished(),
@@ -77,7 +78,7 @@ export class LineLink {
   }
 
   stop(): void {
-    this.#booting.clear();
+    this.#bootTimer.clear();
     this.#link.stop();
     this.#packetLog?.flush();
   }

@@ -10,9 +10,9 @@ export interface LineListener {
   overlong(start: string): void;
 }
 
-/** Gives a function that takes bytes as they come, and calls the listener for each line that is not empty. */
+/** Returns a function that takes bytes as they come, and calls the listener for each line that is not empty. */
 export function splitLines(listener: LineListener): (chunk: Buffer) => void {
-  // One character for each byte: noise cannot swallow what follows it, and a length is a size.
+  // With latin1, each byte is one character. So noise cannot corrupt the next bytes, and a length is a size in bytes.
   const parser = new ReadlineParser({ delimiter: '\n', encoding: 'latin1' });
   parser.on('data', (raw: string) => {
     let end = raw.length;

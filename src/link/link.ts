@@ -7,7 +7,7 @@ import { isReplay, type LinkOptions } from './options.js';
 import { ReconnectDelay, whyNotOpen } from './reconnect.js';
 
 export interface LinkListener {
-  /** Gives the function that takes this connection's bytes. */
+  /** Returns the function that takes this connection's bytes. */
   opened(): (chunk: Buffer) => void;
   closed(reason: string): void;
   /** A replay has reached the end of its log. */
@@ -16,7 +16,7 @@ export interface LinkListener {
 
 export type LinkContext = Pick<PortContext, 'clock' | 'dial' | 'count'>;
 
-/** A byte pipe that stays open: it is dialled again when it breaks, or when it has been silent for too long. */
+/** A byte stream that is opened again when it breaks, or when nothing has been received for too long. */
 export class Link {
   readonly #options: LinkOptions;
   readonly #context: LinkContext;
@@ -49,55 +49,55 @@ export class Link {
 
   stop(): void {
     this.#stopped = true;
-    this.#release();
+    this.#close();
   }
 
   #use(pipe: Duplex): void {
     const { clock } = this.#context;
     const { path } = this.#options;
     this.#reconnectDelay.opened();
-    const lose = (why: string): void => {
+    const reconnect = (why: string): void => {
       if (this.#pipe !== pipe) return;
       this.#context.count('reconnects');
       this.#retry(`lost ${maskUrl(path)}: ${why}.`);
     };
     this.#pipe = pipe;
-    pipe.on('error', (error) => lose(messageOf(error)));
+    pipe.on('error', (error) => reconnect(messageOf(error)));
     if (this.#stopped) {
-      this.#release();
+      this.#close();
       return;
     }
-    pipe.on('close', () => lose('it was closed or unplugged'));
-    pipe.on('end', () => (isReplay(path) ? this.#finish() : lose('the other end closed it')));
+    pipe.on('close', () => reconnect('it was closed or unplugged'));
+    pipe.on('end', () => (isReplay(path) ? this.#finish() : reconnect('the other end closed it')));
     const receive = this.#listener.opened();
     pipe.on('data', (chunk: Buffer) => {
       this.#heardAt = clock.elapsed();
       if (this.#pipe === pipe) receive(chunk);
     });
     this.#heardAt = clock.elapsed();
-    if (this.#options.watchdog > 0 && !isReplay(path)) this.#watch(lose);
+    if (this.#options.watchdog > 0 && !isReplay(path)) this.#watch(reconnect);
   }
 
-  #watch(lose: (why: string) => void): void {
+  #watch(reconnect: (why: string) => void): void {
     const { watchdog } = this.#options;
     const left = this.#heardAt + watchdog * SECOND - this.#context.clock.elapsed();
-    if (left > 0) this.#timer.set(left, () => this.#watch(lose));
-    else lose(`it has been silent for ${watchdog} s, so it is being reopened`);
+    if (left > 0) this.#timer.set(left, () => this.#watch(reconnect));
+    else reconnect(`it has been silent for ${watchdog} s, so it is being reopened`);
   }
 
   #finish(): void {
-    this.#release();
+    this.#close();
     this.#listener.finished();
   }
 
   #retry(reason: string): void {
-    this.#release();
+    this.#close();
     if (this.#stopped) return;
     this.#timer.set(this.#reconnectDelay.next(), () => this.start());
     this.#listener.closed(reason);
   }
 
-  #release(): void {
+  #close(): void {
     const pipe = this.#pipe;
     this.#pipe = undefined;
     this.#timer.clear();

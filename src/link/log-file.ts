@@ -1,4 +1,4 @@
-/** Reads packet logs: ours, and those of the tools that people used before. */
+/** Reads packet logs, both our own and those of other tools. */
 import { open } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import iconv from 'iconv-lite';

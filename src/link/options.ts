@@ -12,18 +12,26 @@ export function isPath(path: string): boolean {
   return REPLAY.test(path) || !path.includes('://');
 }
 
-/** The port options of every driver whose stick is on a link. Each gives its own defaults for the first two. */
+/** The port options of every driver whose stick is on a link. Each driver sets its own defaults for the first two. */
 export const linkOptions = z.object({
-  baud_rate: wholeNumber(300, 4_000_000),
-  watchdog: duration.describe('The silence after which the stick is reopened. 0 is never.'),
-  path: text
-    .refine(isPath, 'must be a serial port, tcp://host:port, tls://host:port or file://packet.log')
-    .describe('A serial port, tcp://host:port, tls://host:port, or file://packet.log to replay a log.'),
-  packet_log: flag.default(false).describe('Whether to keep every line in logs/<port>.log.'),
+  baud_rate: wholeNumber(300, 4_000_000).meta({ title: 'Baud rate' }),
+  watchdog: duration.meta({
+    title: 'Watchdog',
+    description: 'The silence after which the stick is reopened. 0 is never.',
+  }),
+  path: text.refine(isPath, 'must be a serial port, tcp://host:port, tls://host:port or file://packet.log').meta({
+    title: 'Path',
+    description: 'A serial port, tcp://host:port, tls://host:port, or file://packet.log to replay a log.',
+  }),
+  packet_log: flag
+    .default(false)
+    .meta({ title: 'Packet log', description: 'Whether to keep every line in logs/<port>.log.' }),
   packet_log_size: wholeNumber(1024, 2 ** 30)
     .default(5_000_000)
-    .describe('The bytes after which the log is rotated.'),
-  packet_log_files: wholeNumber(1, 99).default(5).describe('How many older logs are kept.'),
+    .meta({ title: 'Packet log size', description: 'The bytes after which the log is rotated.' }),
+  packet_log_files: wholeNumber(1, 99)
+    .default(5)
+    .meta({ title: 'Packet log files', description: 'How many older logs are kept.' }),
 });
 
 export type LinkOptions = z.infer<typeof linkOptions>;

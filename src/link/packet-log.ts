@@ -9,21 +9,21 @@ import { isReplay, type LinkOptions } from './options.js';
 
 const FLUSH_AFTER = SECOND;
 
-/** Every line from a stick, behind its time. It never gets in the way: what the disk refuses is dropped. */
+/** Every line from a stick, with a timestamp. If the disk refuses a write, those lines are dropped. */
 export class PacketLog {
   readonly #path: string;
   readonly #options: LinkOptions;
   readonly #clock: Clock;
-  readonly #flushing: Timer;
-  readonly #outage: LogOnce;
+  readonly #flushTimer: Timer;
+  readonly #failureLog: LogOnce;
   #pending = '';
 
   constructor(path: string, options: LinkOptions, clock: Clock, log: Log) {
     this.#path = path;
     this.#options = options;
     this.#clock = clock;
-    this.#flushing = new Timer(clock);
-    this.#outage = new LogOnce(log);
+    this.#flushTimer = new Timer(clock);
+    this.#failureLog = new LogOnce(log);
   }
 
   add(line: string): void {
@@ -32,11 +32,11 @@ export class PacketLog {
     const milliseconds = String(Math.floor(now) % 1000).padStart(3, '0');
     this.#pending += `${time.slice(0, 19)}.${milliseconds}${time.slice(19)} ${line}\n`;
     if (this.#pending.length >= this.#options.packet_log_size / 4) this.flush();
-    else if (!this.#flushing.isSet) this.#flushing.set(FLUSH_AFTER, () => this.flush());
+    else if (!this.#flushTimer.isSet) this.#flushTimer.set(FLUSH_AFTER, () => this.flush());
   }
 
   flush(): void {
-    this.#flushing.clear();
+    this.#flushTimer.clear();
     const lines = this.#pending;
     this.#pending = '';
     if (!lines) return;
@@ -45,9 +45,9 @@ export class PacketLog {
       const size = fs.statSync(this.#path, { throwIfNoEntry: false })?.size ?? 0;
       if (size > 0 && size + lines.length > this.#options.packet_log_size) this.#rotate();
       fs.appendFileSync(this.#path, lines, 'latin1');
-      this.#outage.end('the packet log is written again');
+      this.#failureLog.end('the packet log is written again');
     } catch (error) {
-      this.#outage.report(`the packet log cannot be written: ${codeOf(error) ?? messageOf(error)}`);
+      this.#failureLog.report(`the packet log cannot be written: ${codeOf(error) ?? messageOf(error)}`);
     }
   }
 

@@ -25,12 +25,14 @@ function usbDeviceAbove(folder: string): Omit<SerialPortInfo, 'path'> {
 
 /** From sysfs, because `serialport` would need `udevadm`, which containers lack. */
 export function listLinuxPorts(root = '/'): SerialPortInfo[] {
-  const [terminals, byId] = [join(root, 'sys/class/tty'), join(root, 'dev/serial/by-id')];
+  const terminals = join(root, 'sys/class/tty');
+  const byId = join(root, 'dev/serial/by-id');
   const stable = new Map(
     namesIn(byId).map((name) => [resolve(byId, fs.readlinkSync(join(byId, name))), join(byId, name)]),
   );
   return namesIn(terminals).flatMap((name) => {
-    const [hardware, path] = [join(terminals, name, 'device'), join(root, 'dev', name)];
+    const hardware = join(terminals, name, 'device');
+    const path = join(root, 'dev', name);
     // The kernel lists on-board ports that have no chip behind them, as type 0.
     if (!fs.existsSync(hardware) || !fs.existsSync(path) || attribute(join(terminals, name), 'type') === '0') return [];
     return [{ path: stable.get(path) ?? path, ...usbDeviceAbove(fs.realpathSync(hardware)) }];

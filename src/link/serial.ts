@@ -3,18 +3,28 @@ import type { Duplex } from 'node:stream';
 import { SerialPort } from 'serialport';
 import type { ControlLines } from '../core/ports/port-context.js';
 import { type Clock, every, SECOND } from '../core/time/clock.js';
+import { withTimeout } from '../core/time/sleep.js';
 
 const PROBE_EVERY = SECOND;
+const CLOSE_TIMEOUT = 2 * SECOND;
+
+/** By path, the closing of a port that is under way. A port stays locked until it has closed. */
+const closing = new Map<string, Promise<void>>();
 
 /** `SerialPort` leaves the device open, and so locked, when its stream is destroyed. */
 class ClosingSerialPort extends SerialPort {
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    if (this.isOpen) this.close(() => done(error));
-    else done(error);
+    const closed = new Promise<void>((resolve) => (this.isOpen ? this.close(() => resolve()) : resolve()));
+    closing.set(this.path, closed);
+    void closed.then(() => {
+      if (closing.get(this.path) === closed) closing.delete(this.path);
+      done(error);
+    });
   }
 }
 
 export async function dialSerial(path: string, baudRate: number, clock: Clock, lines?: ControlLines): Promise<Duplex> {
+  await withTimeout(clock, CLOSE_TIMEOUT, closing.get(path) ?? Promise.resolve());
   const port = new ClosingSerialPort({ path, baudRate });
   await once(port, 'open');
   // A port that has no such lines works without them.

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import t from 'tap';
 import { startEmbeddedBroker } from '#dist/outputs/mqtt/embedded-broker';
 import { eventually } from '../support/basics.js';
-import { finished, launch, ROOT } from '../support/process.js';
+import { finished, freePort, launch, ROOT } from '../support/process.js';
+import { simulatedStick } from '../support/stick.js';
 import { mockSupervisor } from '../support/supervisor.js';
 import { Watcher } from '../support/watcher.js';
 
@@ -59,13 +60,77 @@ t.test('an account of one’s own is used at the Supervisor’s broker', async (
   await t.resolves(enter(t, supervisor).prints(/connected to the broker/));
 });
 
-t.test('a wrong option is named as the form shows it', async (t) => {
-  const wrong = await mockSupervisor(t, {
-    ports: [{ id: 'a', driver: 'evohome', path: 'COM5', controller: '145038' }],
+t.test('the sticks, the rules and the page start while there is no broker', async (t) => {
+  const path = await simulatedStick(t, 'velbus');
+  const supervisor = await mockSupervisor(t, { ports: [{ id: 'cabinet', driver: 'velbus', path }] });
+  const schema = `devices:
+  porch: { port: cabinet, address: 0x0B/1 }
+scenes:
+  welcome: { turn_on: [{ device: porch, state: ON }] }
+`;
+  fs.writeFileSync(join(supervisor.folder, 'schema.yaml'), schema);
+  const pagePort = await freePort();
+  const addon = enter(t, { env: { ...supervisor.env, HEARTHGATE_WEB_PORT: pagePort, HEARTHGATE_WEB_PASSWORD: 'x' } });
+  await addon.prints(/waiting for an MQTT broker/);
+  const turnOn = { method: 'POST', headers: { authorization: 'Bearer x' }, body: '{"state": "ON"}' };
+  const statusOfScene = () =>
+    fetch(`http://127.0.0.1:${pagePort}/api/devices/welcome/set`, turnOn).then(
+      async (response) => (await response.json()).status,
+      () => 'no page',
+    );
+  await t.resolves(eventually(async () => (await statusOfScene()) === 'confirmed'));
+
+  supervisor.service = await brokerWith(t, {});
+  const watcher = await Watcher.connect(t, `mqtt://127.0.0.1:${supervisor.service.port}`);
+  await t.resolves(
+    eventually(() => watcher.state('porch')?.state === 'ON'),
+    'the broker gets the state when it comes',
+  );
+});
+
+t.test('ports can be in the options and in gateway.yaml, and a fault in one stops no other', async (t) => {
+  const supervisor = await mockSupervisor(t, {
+    ports: [
+      { id: 'wrong', driver: 'evohome', path: 'COM5', controller: '145038' },
+      { id: 'cabinet', driver: 'velbus', path: await simulatedStick(t, 'velbus') },
+    ],
   });
+  supervisor.service = await brokerWith(t, {});
+  const write = (name, text) => fs.writeFileSync(join(supervisor.folder, name), text);
+  write('gateway.yaml', 'ports: [');
+  const watcher = await Watcher.connect(t, `mqtt://127.0.0.1:${supervisor.service.port}`);
+  const status = (id) => watcher.last(`hearthgate/ports/${id}`);
+  const addon = enter(t, supervisor);
+  await eventually(() => status('cabinet')?.status === 'online');
+  t.match(status('wrong').message, /^Configuration > ports > number 1 > controller: controller must be/);
+  t.match(watcher.last('hearthgate/settings').error, /^gateway.yaml:1: /);
+
+  write('secrets.yaml', `clock: ${await simulatedStick(t, 'mk8900')}`);
+  write(
+    'gateway.yaml',
+    `log_level: debug
+ports:
+  - { id: clock, driver: mk8900, path: !secret clock }
+  - { id: cabinet, driver: cul, path: COM6 }
+`,
+  );
+  await eventually(() => status('clock')?.status === 'online');
+  t.match(watcher.last('hearthgate/settings').error, /gateway.yaml:4: another port has the same id/);
+  t.equal(status('cabinet').status, 'online');
+  await t.resolves(addon.prints(/takes only ports from this file.*log_level/));
+
+  fs.rmSync(join(supervisor.folder, 'gateway.yaml'));
+  await t.resolves(
+    eventually(() => status('clock') === '' || status('clock').status === 'offline'),
+    'deleting the file removes its ports',
+  );
+});
+
+t.test('a wrong option is named as the form shows it', async (t) => {
+  const wrong = await mockSupervisor(t, { mqtt: { base_topic: 'a/#' } });
   t.match(await finished(enter(t, wrong)), {
     code: 1,
-    stderr: /^Configuration > ports > number 1 > controller: controller must be/,
+    stderr: /^Configuration > mqtt > base_topic: base_topic must be/,
   });
   t.match(await finished(enter(t, await mockSupervisor(t, '{"password": hunter2}'))), {
     code: 1,

@@ -27,7 +27,10 @@ function propertiesOf({ properties, items, anyOf }) {
 }
 
 const options = flatten(manifest.schema, (node) => (typeof node === 'object' ? [node].flat()[0] : undefined));
-const settings = flatten(propertiesOf(settingsJsonSchema(await loadAllDrivers())), propertiesOf);
+/** The form offers only these drivers. Ports of any other driver go in the add-on's gateway.yaml. */
+const offeredDrivers = /^list\((.*)\)$/.exec(options['ports.driver'])[1].split('|');
+const drivers = await loadAllDrivers(new Map([...LOADERS].filter(([name]) => offeredDrivers.includes(name))));
+const settings = flatten(propertiesOf(settingsJsonSchema(drivers)), propertiesOf);
 
 t.test('the options are the settings, type for type', async (t) => {
   t.strictSame(
@@ -38,7 +41,7 @@ t.test('the options are the settings, type for type', async (t) => {
   );
   for (const [key, option] of Object.entries(options).filter(([, node]) => typeof node === 'string')) {
     const { type, enum: words, minimum, maximum, multipleOf, pattern, writeOnly } = settings[key];
-    const listed = key === 'ports.driver' ? [...LOADERS.keys()] : words;
+    const listed = key === 'ports.driver' ? [...drivers.keys()] : words;
     const text = writeOnly ? 'password' : pattern ? `match(${pattern})` : 'str';
     const wanted = listed
       ? `list(${listed.join('|')})`

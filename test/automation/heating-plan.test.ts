@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { around, daysOf, week } from '#dist/automation/formats/week';
+import { daysOf, pointsAround, week } from '#dist/automation/formats/week';
 import { DAY, HOUR, MINUTE } from '#dist/core/time/clock';
 import { isoTime } from '#dist/core/time/local-time';
 import { holds } from '../support/basics.js';
@@ -91,15 +91,17 @@ t.test('times and temperatures are changed by command, and every comment stays',
 });
 
 t.test('the last point applies until the next, and summer time neither skips nor repeats a point', async (t) => {
-  const pointsAround = (schedule, time) =>
-    around(schedule, Date.parse(time)).map(({ at, setpoint }) => `${isoTime(at).slice(5)} ${setpoint}`);
-  t.strictSame(pointsAround({ wed: { '06:00': 20 } }, '2026-01-14T05:00+01:00'), [
+  const pointsAt = (schedule, time) =>
+    Object.values(pointsAround(schedule, Date.parse(time))).map(
+      ({ at, setpoint }) => `${isoTime(at).slice(5)} ${setpoint}`,
+    );
+  t.strictSame(pointsAt({ wed: { '06:00': 20 } }, '2026-01-14T05:00+01:00'), [
     '01-07T06:00:00+01:00 20',
     '01-14T06:00:00+01:00 20',
   ]);
   const night = { daily: { '01:00': 15, '02:30': 16, '03:15': 17 } };
-  t.strictSame(pointsAround(night, '2026-03-29T03:05+02:00'), ['03-29T03:00:00+02:00 16', '03-29T03:15:00+02:00 17']);
-  t.strictSame(pointsAround(night, '2026-10-25T02:10+01:00'), ['10-25T02:30:00+02:00 16', '10-25T03:15:00+01:00 17']);
+  t.strictSame(pointsAt(night, '2026-03-29T03:05+02:00'), ['03-29T03:00:00+02:00 16', '03-29T03:15:00+02:00 17']);
+  t.strictSame(pointsAt(night, '2026-10-25T02:10+01:00'), ['10-25T02:30:00+02:00 16', '10-25T03:15:00+01:00 17']);
 });
 
 t.test('days are read as ranges and lists', async (t) => {
@@ -121,7 +123,7 @@ holds(
     (written, hour) => {
       const { data } = week.safeParse(written);
       const now = Date.UTC(2026, 0) + hour * HOUR;
-      const [current, next] = data ? around(data, now) : [];
+      const { current, next } = data ? pointsAround(data, now) : {};
       return !data || (current.at <= now && now < next.at && next.at - current.at <= 7 * DAY + HOUR);
     },
   ),

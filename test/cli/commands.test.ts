@@ -85,6 +85,8 @@ t.test('a first run writes starter files, says what to do next, and stops cleanl
   const folder = join(makeFolder(), 'new');
   const gateway = hearthgate(t, ['run', '--data', folder], { env: { HEARTHGATE_MQTT_EMBEDDED_PORT: '0' } });
   await gateway.prints(/no ports yet.*hearthgate ports/);
+  fs.appendFileSync(join(folder, 'gateway.yaml'), 'log_format: json\nweb: { enabled: false }\n');
+  await t.resolves(gateway.prints(/"msg":".*a restart is needed.* web"/), 'the log format applies at once');
   t.equal(await gateway.stop('SIGINT'), 0);
   t.match(await run(t, ['check', '--data', folder]), { code: 0, stdout: /fine/ });
   t.ok(fs.existsSync(join(folder, 'json-schema/schema.json')));

@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import t from 'tap';
 import { InvalidFile } from '#dist/config/fault';
 import { editSchemaText } from '#dist/config/schema-edit';
-import { parseSchema } from '#dist/config/schema-format';
+import { parseSchema } from '#dist/config/schema-reader';
 import { decodeText, encodeLike } from '#dist/config/text-file';
 import { evohome } from '#dist/drivers/evohome/index';
 import { holds } from '../support/basics.js';

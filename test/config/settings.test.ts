@@ -5,7 +5,6 @@ import { LOADERS, loadAllDrivers } from '#dist/app/drivers';
 import { formatFault } from '#dist/config/fault';
 import { schemaJsonSchema, settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';
-import { masked } from '#dist/config/settings-format';
 import { STARTER_SETTINGS } from '#dist/config/starter-files';
 import { holds } from '../support/basics.js';
 
@@ -39,7 +38,7 @@ t.test('the starter file works as it is, and with its examples uncommented', asy
   });
 });
 
-t.test('every fault is reported with its line and the mend', async (t) => {
+t.test('every fault is reported with its line and the fix', async (t) => {
   const text = `${SETTINGS.replace('password', 'pasword').replace('01:145038', '04:145038')}    listen_only: perhaps
   - id: other
     driver: evohom
@@ -97,8 +96,8 @@ t.test('a secret shows in no fault and no listing', async (t) => {
     'mqtt:\n  password:hunter2\n',
   ];
   for (const text of broken) t.match((await faultsOf(text)).join(), /^(?!.*hunter2)gateway.yaml:\d/, text);
-  const { settings } = await read('mqtt: { url: "mqtt://a:hunter2@b", password: hunter2 }\nweb: { password: hunter2 }');
-  t.notMatch(JSON.stringify(masked(settings)), 'hunter2');
+  const { masked } = await read('mqtt: { url: "mqtt://a:hunter2@b", password: hunter2 }\nweb: { password: hunter2 }');
+  t.notMatch(JSON.stringify(masked), 'hunter2');
 });
 
 t.test('the JSON Schemas for editors are current ("npm run json-schema" writes them)', async (t) => {
@@ -111,10 +110,11 @@ t.test('the JSON Schemas for editors are current ("npm run json-schema" writes t
 const junk = fc.string({ unit: fc.constantFrom(...' \n\t-:#[]{}&*!|>"\',~?%a1'), maxLength: 6 });
 holds(
   t,
-  'a mangled file gives settings or faults',
+  'a mangled file is read whole, or has faults',
   fc.asyncProperty(fc.nat(SETTINGS.length), fc.nat(20), junk, async (at, cut, text) => {
-    const { settings, faults } = await read(SETTINGS.slice(0, at) + text + SETTINGS.slice(at + cut));
-    return (settings === undefined) === faults.length > 0;
+    const { settings, ports, faults } = await read(SETTINGS.slice(0, at) + text + SETTINGS.slice(at + cut));
+    const isWhole = settings !== undefined && ports.every((port) => port.settings);
+    return isWhole || faults.length > 0;
   }),
   1000,
 );

@@ -82,7 +82,9 @@ async function untilCommandSucceeds(port) {
 
 const untilAllPortsWork = (except) =>
   Promise.all(Object.keys(TARGETS).flatMap((port) => (port === except ? [] : untilCommandSucceeds(port))));
-const traffic = setInterval(() => sendCommand(Object.keys(TARGETS)[commandRandom(4)]), 700);
+// The ports take turns. A Velbus port that was left out for seconds would be reopened by its short watchdog.
+let turn = 0;
+const traffic = setInterval(() => sendCommand(Object.keys(TARGETS)[turn++ % 4]), 700);
 const faults = faultsFor(Object.keys(installation.links), IS_LONG, random(5)).flatMap((fault) =>
   Array(IS_LONG ? 3 : 1).fill(fault),
 );

@@ -1,11 +1,9 @@
 /** The only file in this folder that imports the build. When a module moves, change it here. */
-import fs from 'node:fs';
-import { join } from 'node:path';
-import { openDemoHouse } from '#dist/cli/demo-house';
-import { LOADERS } from '#dist/cli/drivers';
-import { startService } from '#dist/cli/service';
-import { readSettings } from '#dist/config/settings';
-import { dialler } from '#dist/link/dial';
+import { openDemoHouse } from '#dist/app/demo-house';
+import { LOADERS } from '#dist/app/drivers';
+import { startService } from '#dist/app/service';
+import { openSettingsFile } from '#dist/config/settings-file';
+import { createIo } from '#dist/link/io';
 
 export { CulSimulator } from '#dist/simulators/cul/index';
 export { EvohomeSimulator } from '#dist/simulators/evohome/index';
@@ -15,11 +13,16 @@ export { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
 
 /** Does what `hearthgate run` does, on the given clock. */
 export async function startGateway({ folder, environment, clock, log }) {
-  const text = fs.readFileSync(join(folder, 'gateway.yaml'), 'utf8');
-  const { settings, drivers, faults } = await readSettings(text, environment, LOADERS);
-  if (!settings) throw new Error(`gateway.yaml was refused: ${JSON.stringify(faults)}`);
-  const dial = dialler(folder, clock);
-  const service = await startService({ settings, drivers, folder, clock, log, dial });
+  const settingsFile = await openSettingsFile(folder, environment, LOADERS);
+  if (settingsFile.error) throw new Error(`gateway.yaml was refused: ${settingsFile.error}`);
+  const service = await startService({
+    settingsFile,
+    drivers: LOADERS,
+    folder,
+    clock,
+    log,
+    io: createIo(folder, clock),
+  });
   return { pageUrl: service.pageUrl, stop: () => service.stop() };
 }
 

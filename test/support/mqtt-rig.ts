@@ -12,7 +12,7 @@ export class MqttRig extends Rig {
   watcher;
 
   static async open(t, options: Record<string, unknown> = {}) {
-    const rig = new MqttRig(t, options);
+    const rig = new this(t, options);
     rig.broker = await startEmbeddedBroker({ host: '127.0.0.1', port: 0 });
     t.teardown(async () => {
       await rig.stop();
@@ -40,7 +40,7 @@ export class MqttRig extends Rig {
     await eventually(() => this.watcher.all(status).slice(before).includes('online'));
   }
 
-  /** Its goodbye crosses a real socket, so the clock must not run ahead of it. */
+  /** The offline status crosses a real socket, so the clock must not run ahead of it. */
   async stop() {
     const { running } = this;
     this.running = undefined;

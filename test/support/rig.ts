@@ -1,13 +1,15 @@
-/** The real gateway on real files, with the simulator at the far end of its cable. */
+/** The real gateway on real files, connected to a simulator. */
+
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { LOADERS } from '#dist/app/drivers';
-import { openGateway } from '#dist/app/service';
+import { openGateway } from '#dist/app/open-gateway';
 import { InvalidFile } from '#dist/config/fault';
 import { readSettings } from '#dist/config/settings';
+import { openSettingsFile } from '#dist/config/settings-file';
 import { answer } from '#dist/core/requests';
 import { MINUTE } from '#dist/core/time/clock';
-import { createDial } from '#dist/link/dial';
+import { createIo } from '#dist/link/io';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { makeFolder, pipePair, recordingLog } from './basics.js';
@@ -54,6 +56,8 @@ export class Rig {
   dials = 0;
   stick;
   running;
+  setup;
+  #generatedSettings;
 
   constructor(t, options: Record<string, unknown> = {}) {
     this.options = options;
@@ -70,7 +74,7 @@ export class Rig {
     return { id: 'heating', driver: 'evohome', controller: CONTROLLER };
   }
 
-  /** Started, with its first scan and first reads behind it. */
+  /** Started, after its first scan and first reads. */
   static async open(t, options: Record<string, unknown> = {}) {
     const rig = new this(t, options);
     await rig.start();
@@ -78,18 +82,31 @@ export class Rig {
     return rig;
   }
 
-  async parts(general = {}) {
+  /** Writes `gateway.yaml` from the options, unless they are as before. It throws if those have any fault. */
+  async writeSettings(general, drivers) {
     const port = { ...this.usualPort, path: '/dev/stick', ...this.options.port };
     const content = JSON.stringify({ ports: [port, ...(this.options.otherPorts ?? [])], ...general });
-    const { settings, drivers, faults } = await readSettings(
-      content,
-      {},
-      new Map([...LOADERS, ...(this.options.drivers ?? [])]),
-    );
-    if (!settings) throw new InvalidFile(faults);
+    const { faults } = await readSettings(content, {}, drivers);
+    if (faults.length > 0) throw new InvalidFile(faults);
+    if (content !== this.#generatedSettings) this.write('gateway.yaml', content);
+    this.#generatedSettings = content;
+  }
+
+  async parts(general = this.options.settings) {
+    const drivers = new Map([...LOADERS, ...(this.options.drivers ?? [])]);
+    await this.writeSettings(general, drivers);
+    const io = createIo(this.folder, this.clock);
     const dial = (path, baudRate) =>
-      path === '/dev/stick' ? this.#dial() : createDial(this.folder, this.clock)(path, baudRate);
-    return { settings, drivers, folder: this.folder, clock: this.clock, log: this.log, dial };
+      path === '/dev/stick' ? this.#dial() : (this.dialOther?.(path) ?? io.dial(path, baudRate));
+    this.setup = {
+      settingsFile: await openSettingsFile(this.folder, {}, drivers),
+      drivers,
+      folder: this.folder,
+      clock: this.options.hostClock?.(this.clock) ?? this.clock,
+      log: this.log,
+      io: { ...io, dial },
+    };
+    return this.setup;
   }
 
   async #dial() {
@@ -103,7 +120,7 @@ export class Rig {
   }
 
   async start() {
-    this.running = openGateway(await this.parts());
+    this.running = await openGateway(await this.parts());
     this.gateway.start();
   }
 
@@ -140,10 +157,10 @@ export class Rig {
   }
 
   get schema() {
-    return fs.readFileSync(join(this.folder, 'schema.yaml'), 'utf8');
+    return this.read('schema.yaml');
   }
 
-  /** The payloads of the writes so far, behind their codes. */
+  /** The payloads of the writes so far, each after its code. */
   get writes() {
     return this.sent
       .filter(({ line }) => line.startsWith(' W'))
@@ -172,9 +189,17 @@ export class Rig {
     await this.clock.advance(1);
   }
 
-  /** A person saves the schema, and the two seconds pass that the gateway may take. */
-  async save(content) {
-    fs.writeFileSync(join(this.folder, 'schema.yaml'), content);
+  read(name) {
+    return fs.readFileSync(join(this.folder, name), 'utf8');
+  }
+
+  write(name, content) {
+    fs.writeFileSync(join(this.folder, name), content);
+  }
+
+  /** The user saves a file, and the two seconds pass that the gateway may take. */
+  async save(content, name = 'schema.yaml') {
+    this.write(name, content);
     await this.clock.advance(2000);
   }
 

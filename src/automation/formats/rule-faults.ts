@@ -1,4 +1,4 @@
-/** What is wrong between the rules of a schema and its devices. */
+/** Checks the rules of a schema against its devices and against each other. */
 import { checkValues } from '../../core/commands/command-values.js';
 import type { Channel } from '../../core/devices/feature.js';
 import { messageOf, quote } from '../../core/errors.js';
@@ -7,11 +7,11 @@ import type { Schema } from '../../core/schema/schema.js';
 import { unknownWord } from '../../core/spelling.js';
 import { type Reference, type Rule, referencesOf, rulesOf } from './rules.js';
 
-/** By id, the channels of the devices and rules, as far as they are known. */
-export type Preview = (schema: Schema) => (id: string) => readonly Channel[];
+/** Returns the function that gives the channels of a device by its id, as far as they are known. */
+type Preview = () => (id: string) => readonly Channel[];
 
-/** A device that has not said what it is has no channels yet, and gets the benefit of the doubt. */
-function misuse({ id, reads, sets, values }: Reference, channels: readonly Channel[]): string | undefined {
+/** A device that has not been identified yet has no channels, and is not checked. */
+function referenceFault({ id, reads, sets, values }: Reference, channels: readonly Channel[]): string | undefined {
   if (channels.length === 0) return undefined;
   if (reads && !channels.some(({ name }) => name === reads)) return `${id} has no ${reads}.`;
   if (sets && !channels.some(({ name, writable }) => name === sets && writable))
@@ -28,16 +28,17 @@ function misuse({ id, reads, sets, values }: Reference, channels: readonly Chann
   }
 }
 
-function circles(rules: readonly Rule[]): Problem[] {
+function sceneCycles(rules: readonly Rule[]): Problem[] {
   const scenes = new Map(rules.flatMap((rule) => (rule.section === 'scenes' ? [[rule.id, referencesOf(rule)]] : [])));
-  const [problems, cleared]: [Problem[], Set<string>] = [[], new Set()];
-  const visit = (id: string, trail: readonly string[]): void => {
-    for (const { id: next, path } of cleared.has(id) ? [] : (scenes.get(id) ?? [])) {
-      const circle = trail.includes(next) && [...trail.slice(trail.indexOf(next)), next];
-      if (circle) problems.push({ path, message: `these scenes call each other in a circle: ${circle.join(', ')}.` });
-      else visit(next, [...trail, next]);
+  const problems: Problem[] = [];
+  const checked = new Set<string>();
+  const visit = (id: string, callers: readonly string[]): void => {
+    for (const { id: next, path } of checked.has(id) ? [] : (scenes.get(id) ?? [])) {
+      const cycle = callers.includes(next) && [...callers.slice(callers.indexOf(next)), next];
+      if (cycle) problems.push({ path, message: `these scenes call each other in a circle: ${cycle.join(', ')}.` });
+      else visit(next, [...callers, next]);
     }
-    cleared.add(id);
+    checked.add(id);
   };
   for (const id of scenes.keys()) visit(id, [id]);
   return problems;
@@ -53,15 +54,17 @@ function sharedRelays(rules: readonly Rule[]): Problem[] {
     }));
 }
 
-/** `ids` are all that the file has, those of faulty entries too. */
+/** `ids` are all the ids in the file, including those of faulty entries. */
 export function ruleFaults(schema: Schema, ids: ReadonlySet<string>, preview: Preview | undefined): Problem[] {
   const rules = rulesOf(schema);
   const references = rules.flatMap(referencesOf);
-  const channelsOf = references.length > 0 ? preview?.(schema) : undefined;
+  const channelsOf = references.length > 0 ? preview?.() : undefined;
   const wrong = references.flatMap((reference) => {
     const { id, path } = reference;
-    const message = ids.has(id) ? misuse(reference, channelsOf?.(id) ?? []) : unknownWord('device', id, [...ids]);
+    const message = ids.has(id)
+      ? referenceFault(reference, channelsOf?.(id) ?? [])
+      : unknownWord('device', id, [...ids]);
     return message ? { path, message } : [];
   });
-  return [...wrong, ...circles(rules), ...sharedRelays(rules)];
+  return [...wrong, ...sceneCycles(rules), ...sharedRelays(rules)];
 }

@@ -80,10 +80,10 @@ export function mentionsIn(rules: readonly Rule[]): Mention[] {
 export interface Reference {
   readonly path: Path;
   readonly id: string;
-  /** The channel that it reads, or that it sets to values of its own choosing. */
+  /** The channel that the rule reads, or that it sets to values that it calculates. */
   readonly reads?: string;
   readonly sets?: string;
-  /** What it sends. */
+  /** The fixed values that the rule sends. */
   readonly values?: Values;
 }
 

@@ -1,4 +1,4 @@
-/** A weekly schedule as a person writes it: `mon-fri: { 06:00: 20 }`. */
+/** A weekly schedule as the user writes it: `mon-fri: { 06:00: 20 }`. */
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
 import { numberFrom } from '../../core/scalars.js';
@@ -6,7 +6,7 @@ import { numberFrom } from '../../core/scalars.js';
 const DAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 const MOST_POINTS = 24;
 
-/** With its keys as they were typed, so that it can be edited in place. */
+/** Its keys are as the user typed them, so that it can be edited in place. */
 export type Week = Readonly<Record<string, Readonly<Record<string, number>>>>;
 
 export interface SwitchPoint {
@@ -14,7 +14,7 @@ export interface SwitchPoint {
   readonly setpoint: number;
 }
 
-/** From 0 for Monday. `mon`, `sat,sun`, `fri-mon` and `daily` are all days. */
+/** The days in text such as `mon`, `sat,sun`, `fri-mon` or `daily`. Monday is 0. */
 export function daysOf(text: string): number[] | undefined {
   const dayOf = (word: string): number => DAYS.findIndex((day) => word.length >= 3 && day.startsWith(word));
   const ranges = text
@@ -29,7 +29,7 @@ export function daysOf(text: string): number[] | undefined {
   );
 }
 
-/** As `06:30`, or nothing for what is no time of day. */
+/** As `06:30`, or nothing if the text is not a time of day. */
 export function timeOfDay(text: string): string | undefined {
   const [, hour, minute] = /^([01]?\d|2[0-3])[:.]([0-5]\d)(?::00)?$/.exec(text.trim()) ?? [];
   return hour && `${hour.padStart(2, '0')}:${minute}`;
@@ -53,7 +53,8 @@ export const week: z.ZodType<Week> = z
     const fault = (message: string, ...path: string[]): void => context.addIssue({ code: 'custom', path, message });
     const taken = new Set<number>();
     for (const [name, day] of Object.entries(groups)) {
-      const [days, points] = [daysOf(name), pointsOf(day)];
+      const days = daysOf(name);
+      const points = pointsOf(day);
       if (!days) fault('names no days: write mon, mon-fri, "sat,sun" or daily', name);
       const again = days?.find((each) => taken.size === taken.add(each).size);
       if (again !== undefined) fault(`has ${DAYS[again]} for the second time`, name);
@@ -66,8 +67,8 @@ export const week: z.ZodType<Week> = z
     if (Object.values(groups).every((day) => Object.keys(day).length === 0)) fault('has no switch point');
   });
 
-/** The switch point that holds at a moment, and the next. One in the hour that summer time skips comes as the clocks change. */
-export function around(schedule: Week, now: number): [current?: SwitchPoint, next?: SwitchPoint] {
+/** The switch point in force, and the next. If summer time skips a switch point, it runs when the clocks go forward. */
+export function pointsAround(schedule: Week, now: number): { current?: SwitchPoint; next?: SwitchPoint } {
   const byDay = new Map(
     Object.entries(schedule).flatMap(([name, day]) => (daysOf(name) ?? []).map((each) => [each, pointsOf(day)])),
   );
@@ -80,5 +81,5 @@ export function around(schedule: Week, now: number): [current?: SwitchPoint, nex
       return { at: (at(hour, minute).getHours() === hour ? at(hour, minute) : at(hour, 0)).getTime(), setpoint };
     });
   });
-  return [points.findLast(({ at }) => at <= now), points.find(({ at }) => at > now)];
+  return { current: points.findLast(({ at }) => at <= now), next: points.find(({ at }) => at > now) };
 }

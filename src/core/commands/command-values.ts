@@ -34,23 +34,17 @@ function toColor(input: unknown): Value | undefined {
 
 function toObject(fields: readonly Channel[], input: unknown): Value | undefined {
   if (!isRecord(input)) return undefined;
+  const names = fields.map(({ name }) => name);
   const pairs = Object.entries(input).map(([key, given]) => {
     const field = fields.find(({ name }) => name === key);
-    if (!field)
-      throw new Rejection(
-        unknownWord(
-          'key',
-          key,
-          fields.map(({ name }) => name),
-        ),
-      );
+    if (!field) throw new Rejection(unknownWord('key', key, names));
     return [key, checkValue(field, given)];
   });
   return Object.fromEntries(pairs);
 }
 
-/** On a plain topic, a structure comes as text. */
-function structure(input: unknown): unknown {
+/** On the topic of a single channel, an object or a list arrives as JSON text. */
+function parseIfJson(input: unknown): unknown {
   return (typeof input === 'string' && jsonOf(input)) || input;
 }
 
@@ -89,11 +83,14 @@ function convert(channel: Channel, input: unknown): Value | undefined {
         : undefined;
     }
     case 'color':
-      return toColor(structure(input));
+      return toColor(parseIfJson(input));
     case 'object':
-      return channel.fields ? toObject(channel.fields, structure(input)) : anyObject.safeParse(structure(input)).data;
+      return channel.fields
+        ? toObject(channel.fields, parseIfJson(input))
+        : anyObject.safeParse(parseIfJson(input)).data;
     case 'list': {
-      const [items, [item] = []] = [structure(input), channel.fields];
+      const items = parseIfJson(input);
+      const [item] = channel.fields ?? [];
       return Array.isArray(items) && item ? items.map((each) => checkValue(item, each)) : undefined;
     }
     case 'action':
@@ -115,7 +112,7 @@ function expectation({ type, min, max, values, fields }: Channel): string {
   return type === 'boolean' ? 'true or false' : `one of ${values?.join(', ')}`;
 }
 
-/** All of the values or none: one bad value throws a `Rejection`. */
+/** Throws a `Rejection` if any value is bad, so that no command is sent in part. */
 export function checkValues(device: Pick<Device, 'id' | 'channels'>, input: Readonly<Record<string, unknown>>): Values {
   const refusal = (cause: string): Rejection => {
     const writable = device.channels.filter((channel) => channel.writable).map(({ name }) => name);
@@ -134,7 +131,7 @@ export function checkValues(device: Pick<Device, 'id' | 'channels'>, input: Read
   return values;
 }
 
-/** Done at the last moment, since an earlier command may still change the state. */
+/** Call it just before sending, because an earlier command may still change the state. */
 export function resolveToggles(values: Values, state: Values): Values {
   return Object.fromEntries(
     Object.entries(values).map(([name, value]) => {

@@ -1,36 +1,37 @@
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import type { StateCache } from '../state-cache.js';
 import type { Clock } from '../time/clock.js';
-import { type Device, fullState } from './device.js';
+import type { CachedReading } from './cached-reading.js';
+import { type Device, type DeviceProblem, fullState } from './device.js';
 import type { Value, Values } from './feature.js';
 
 interface DeviceEvents {
-  /** `removed` are ids that no longer exist. A renamed device is removed under one id and changed under another. */
+  /** A renamed device is in `removed` with its old id, and in `changed` with its new id. */
   devices: [changed: readonly Device[], removed: readonly Device[]];
   state: [device: Device];
+  /** `isAvailable` or `problemOf` has changed. */
   availability: [device: Device];
   event: [device: Device, channel: string, eventType: string, details?: Values];
 }
 
-type Remembered = StateCache['devices'][string];
-
 interface Reading {
   readonly values: Record<string, Value>;
   lastSeen: number;
-  /** `lastSeen` on the clock that does not jump. */
+  /** `lastSeen` on the monotonic clock. */
   heardAt: number;
 }
 
-/** The devices of the schema, what they last said, and whether they are still there. */
+/** The devices of the schema, with their last reported values and their availability. */
 export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   readonly #clock: Clock;
   readonly #isPortOnline: (port: string) => boolean;
+  /** These three are by device key. */
   readonly #readings = new Map<string, Reading>();
+  readonly #problems = new Map<string, DeviceProblem>();
   readonly #available = new Set<string>();
-  #devices: readonly Device[] = [];
+  #all: readonly Device[] = [];
   #byId = new Map<string, Device>();
-  #byPlace = new Map<string, Device>();
+  #byKey = new Map<string, Device>();
 
   constructor(clock: Clock, isPortOnline: (port: string) => boolean) {
     super();
@@ -38,21 +39,21 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
     this.#isPortOnline = isPortOnline;
   }
 
-  /** The list is replaced, and never changed. */
+  /** The list is never changed. `setDevices` replaces it. */
   get all(): readonly Device[] {
-    return this.#devices;
+    return this.#all;
   }
 
   get(id: string): Device | undefined {
     return this.#byId.get(id);
   }
 
-  deviceAt(place: string): Device | undefined {
-    return this.#byPlace.get(place);
+  deviceAt(key: string): Device | undefined {
+    return this.#byKey.get(key);
   }
 
-  valuesAt(place: string): Values | undefined {
-    return this.#readings.get(place)?.values;
+  valuesAt(key: string): Values | undefined {
+    return this.#readings.get(key)?.values;
   }
 
   stateOf(device: Device): Values {
@@ -63,87 +64,109 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
     return this.#available.has(device.key);
   }
 
-  /** Milliseconds since the device was last heard. */
-  msSinceHeard({ key: place }: Device): number {
-    return this.#clock.elapsed() - (this.#readings.get(place)?.heardAt ?? Number.NEGATIVE_INFINITY);
+  /** Why its driver has marked it offline. */
+  problemOf(device: Device): DeviceProblem | undefined {
+    return this.#problems.get(device.key);
   }
 
-  /** Takes in what was heard from a place before it had a device: in an earlier run, or in the inbox. */
-  restore(place: string, { values, last_seen }: Remembered): void {
+  msSinceHeard({ key }: Device): number {
+    return this.#clock.elapsed() - (this.#readings.get(key)?.heardAt ?? Number.NEGATIVE_INFINITY);
+  }
+
+  /** Takes values that were heard in an earlier run, or while the device was in the inbox. */
+  restore(key: string, { values, last_seen }: CachedReading): void {
     const age = Math.max(0, this.#clock.now() - last_seen);
-    this.#readings.set(place, { values: { ...values }, lastSeen: last_seen, heardAt: this.#clock.elapsed() - age });
+    this.#readings.set(key, { values: { ...values }, lastSeen: last_seen, heardAt: this.#clock.elapsed() - age });
   }
 
-  cachedState(): StateCache['devices'] {
+  cachedState(): Record<string, CachedReading> {
     return Object.fromEntries(
-      [...this.#readings].map(([place, { values, lastSeen }]) => [place, { values, last_seen: lastSeen }]),
+      [...this.#readings].map(([key, { values, lastSeen }]) => [key, { values, last_seen: lastSeen }]),
     );
   }
 
   setDevices(devices: readonly Device[]): void {
     const before = this.#byId;
-    this.#devices = devices;
+    this.#all = devices;
     this.#byId = new Map(devices.map((device) => [device.id, device]));
-    this.#byPlace = new Map(devices.map((device) => [device.key, device]));
-    for (const place of this.#readings.keys()) {
-      if (!this.#byPlace.has(place)) this.#readings.delete(place);
+    this.#byKey = new Map(devices.map((device) => [device.key, device]));
+    for (const collection of [this.#readings, this.#problems, this.#available]) {
+      for (const key of collection.keys()) if (!this.#byKey.has(key)) collection.delete(key);
     }
     const removed = [...before.values()].filter(({ id }) => !this.#byId.has(id));
     const changed = devices.filter((device) => !isDeepStrictEqual(device, before.get(device.id)));
-    for (const { key: place } of before.values()) {
-      if (!this.#byPlace.has(place)) this.#available.delete(place);
-    }
-    for (const device of changed) this.#judge(device);
+    for (const device of changed) this.#updateAvailability(device);
     if (changed.length > 0 || removed.length > 0) this.emit('devices', changed, removed);
   }
 
+  /** The device has been heard. */
   report(device: Device, values: Values): void {
     const reading = this.#readingOf(device);
     reading.lastSeen = this.#clock.now();
     reading.heardAt = this.#clock.elapsed();
     this.update(device, values);
-    if (this.#judge(device)) this.emit('availability', device);
+    const hadProblem = this.#problems.delete(device.key);
+    if (this.#updateAvailability(device) || hadProblem) this.emit('availability', device);
   }
 
-  /** The device has been asked, and is not there. It is offline until it is heard again. */
-  markOffline(device: Device): void {
-    Object.assign(this.#readingOf(device), { lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY });
-    if (this.#judge(device)) this.emit('availability', device);
+  /** The device is offline until the next `report`. */
+  markOffline(device: Device, problem: DeviceProblem | undefined): void {
+    const reading = this.#readingOf(device);
+    reading.lastSeen = 0;
+    reading.heardAt = Number.NEGATIVE_INFINITY;
+    const isNewProblem =
+      problem && device.offlineAfterMs !== 'never' && !isDeepStrictEqual(problem, this.problemOf(device));
+    if (isNewProblem) this.#problems.set(device.key, problem);
+    if (this.#updateAvailability(device) || isNewProblem) this.emit('availability', device);
   }
 
-  /** Changes the state of a device that has not been heard itself. */
+  /** Call it when a port is replaced, because its new settings may have solved the problems. */
+  clearProblems(port: string): void {
+    for (const device of this.#all) {
+      if (device.port !== port || !this.#problems.delete(device.key)) continue;
+      this.#updateAvailability(device);
+      this.emit('availability', device);
+    }
+  }
+
+  /** Changes values without counting the device as heard. */
   update(device: Device, values: Values): void {
     const known = this.#readingOf(device).values;
-    let changed = false;
+    let hasChanged = false;
     for (const name in values) {
       const value = values[name] ?? null;
       const before = known[name] ?? null;
-      changed ||= value !== before && !isDeepStrictEqual(value, before);
+      hasChanged ||= value !== before && !isDeepStrictEqual(value, before);
       known[name] = value;
     }
-    if (changed) this.emit('state', device);
+    if (hasChanged) this.emit('state', device);
   }
 
-  /** Call it as time passes, and when a port comes or goes. */
+  /** Call it regularly, and when the status of a port changes. */
   checkAvailability(): void {
-    for (const device of this.#byId.values()) {
-      if (this.#judge(device)) this.emit('availability', device);
+    for (const device of this.#all) {
+      if (this.#updateAvailability(device)) this.emit('availability', device);
     }
   }
 
-  #readingOf({ key: place }: Device): Reading {
-    const reading = this.#readings.get(place) ?? { values: {}, lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY };
-    this.#readings.set(place, reading);
+  #readingOf({ key }: Device): Reading {
+    const reading = this.#readings.get(key) ?? { values: {}, lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY };
+    this.#readings.set(key, reading);
     return reading;
   }
 
-  /** Settles whether the device is available, and says whether that is news. */
-  #judge(device: Device): boolean {
-    const { key: place, port, offlineAfterMs: silence } = device;
-    const available = this.#isPortOnline(port) && (silence === undefined || this.msSinceHeard(device) < silence);
-    if (available === this.#available.has(place)) return false;
-    if (available) this.#available.add(place);
-    else this.#available.delete(place);
+  #isResponding(device: Device): boolean {
+    const { key, offlineAfterMs } = device;
+    if (offlineAfterMs === 'never') return true;
+    return !this.#problems.has(key) && (offlineAfterMs === undefined || this.msSinceHeard(device) < offlineAfterMs);
+  }
+
+  /** Returns whether the availability has changed. */
+  #updateAvailability(device: Device): boolean {
+    const isAvailable = this.#isPortOnline(device.port) && this.#isResponding(device);
+    if (isAvailable === this.#available.has(device.key)) return false;
+    if (isAvailable) this.#available.add(device.key);
+    else this.#available.delete(device.key);
     return true;
   }
 }

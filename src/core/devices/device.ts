@@ -1,15 +1,20 @@
 import { fillName } from '../schema/naming.js';
 import { deviceKey, type Entry } from '../schema/schema.js';
+import { SECOND } from '../time/clock.js';
 import type { Description } from './description.js';
-import type { Channel, Feature, Values } from './feature.js';
+import type { Channel, Feature, Value, Values } from './feature.js';
 
-/** An entry of the schema joined with what its driver knows. It is replaced when either changes. */
+/** An entry of the schema joined with its driver's description. A new object replaces it when either changes. */
 export interface Device {
   readonly id: string;
   readonly port: string;
+  /** It is empty if the port is missing and its driver is not known. */
   readonly driver: string;
   readonly address: string;
+  /** See `deviceKey`. */
   readonly key: string;
+  /** Distinguishes it from a device with the same driver and address on another port. See `IdPrefixes`. */
+  readonly idPrefix: string | undefined;
   readonly name: string;
   readonly area: string | undefined;
   readonly model: string;
@@ -20,8 +25,8 @@ export interface Device {
   readonly former: Description['former'];
   readonly features: readonly Feature[];
   readonly channels: readonly Channel[];
-  /** Milliseconds of silence after which it is offline. */
-  readonly offlineAfterMs: number | undefined;
+  /** It is offline when it has not been heard for this long. With `never`, only its port can make it offline. */
+  readonly offlineAfterMs: number | 'never' | undefined;
 }
 
 /** Why one device is offline while its port works. */
@@ -31,15 +36,25 @@ export interface DeviceProblem {
   readonly message: string;
 }
 
-export function makeDevice(entry: Entry, driver: string, description: Description, parent: string | undefined): Device {
+function offlineAfterMs({ offline_after }: Entry, description: Description): Device['offlineAfterMs'] {
+  if (offline_after === undefined) return description.offlineAfterMs;
+  return offline_after === 0 ? 'never' : offline_after * SECOND;
+}
+
+export function makeDevice(
+  entry: Entry,
+  driver: string,
+  description: Description,
+  { parent, idPrefix }: { readonly parent?: string; readonly idPrefix?: string } = {},
+): Device {
   const model = entry.model ?? description.model;
-  const silence = entry.offline_after === undefined ? description.offlineAfterMs : entry.offline_after * 1000;
   return {
     id: entry.id,
     port: entry.port,
     driver,
     address: entry.address,
     key: deviceKey(entry.port, entry.address),
+    idPrefix,
     name: entry.name === undefined ? description.name : fillName(entry.name, { ...entry, model }),
     area: entry.area,
     model,
@@ -49,13 +64,13 @@ export function makeDevice(entry: Entry, driver: string, description: Descriptio
     former: description.former,
     features: description.features,
     channels: description.features.flatMap((feature) => feature.channels),
-    offlineAfterMs: silence || undefined,
+    offlineAfterMs: offlineAfterMs(entry, description),
   };
 }
 
-/** Every channel, always: what is not known is `null`. */
+/** A value for every channel. An unknown value is `null`. */
 export function fullState(device: Device, known: Values): Values {
-  const state: Record<string, Values[string]> = {};
+  const state: Record<string, Value> = {};
   for (const { name, type } of device.channels) {
     if (type !== 'event') state[name] = known[name] ?? null;
   }

@@ -1,4 +1,4 @@
-/** What a driver says about a device. The outputs work from this alone, and know no protocol. */
+/** How a driver describes what a device can do. The outputs use only this, and know no protocol. */
 
 /** `null` is a value that is unknown, or that the device marks as invalid. */
 export type Value = number | string | boolean | null | readonly Value[] | Values;
@@ -60,11 +60,11 @@ export interface Channel {
     | 'color'
     | 'object'
     | 'list';
-  /** The keys of an `object` (without them it takes any), the details of an `event`, or the one kind of item in a `list`. */
+  /** The keys of an `object` (without them it takes any), the details of an `event`, or the item type of a `list`. */
   readonly fields?: readonly Channel[];
   readonly writable?: boolean;
   readonly unit?: string;
-  /** For `text`, these count characters, and the least is 1 unless it says otherwise. */
+  /** For `text`, these count characters, and the default `min` is 1. */
   readonly min?: number;
   readonly max?: number;
   /** The step that a control should offer. A command may be finer. */
@@ -76,7 +76,7 @@ export interface Channel {
   readonly isInverted?: boolean;
   /** It is for commands, and never has a value. */
   readonly isWriteOnly?: boolean;
-  /** What to send with it, on a device whose own schedule would otherwise undo it. */
+  /** The values to send with it, so that the device's own schedule does not replace it. */
   readonly heldBy?: Values;
   /** It counts up. */
   readonly isTotal?: boolean;
@@ -93,7 +93,7 @@ export interface Feature {
    * - `cover`: `state`, and perhaps `moving`, `position` and `tilt`.
    * - `lock`: `state`.
    * - `siren`: `state`, and perhaps `tone` and `duration`.
-   * - The others go by their first channel: a `switch`, a value to choose or an action (`setting`), a value to read
+   * - The other kinds use their first channel: a `switch`, a value to choose or an action (`setting`), a value to read
    *   (`sensor`), or an event (`button`).
    */
   readonly kind:
@@ -109,15 +109,15 @@ export interface Feature {
     | 'sensor'
     | 'button';
   readonly channels: readonly [Channel, ...Channel[]];
-  /** Set on what is not part of daily use. */
+  /** Set for a feature that is not for daily use. */
   readonly category?: 'diagnostic' | 'config';
-  /** Tells it from others of its kind on the device. With `l1`, its channels are `state_l1` and so on. */
+  /** Distinguishes features of the same kind on one device. With `l1`, its channels are `state_l1` and so on. */
   readonly part?: string;
-  /** How the program that had the device before announced it. Going on under these names keeps its history. */
+  /** The names under which the previous program announced it. Using them keeps its history in Home Assistant. */
   readonly former?: { readonly object: string; readonly uniqueId: string };
 }
 
-/** The name that one of the channels listed above has in a part. */
+/** A channel's name in a part of a device: `state` in the part `l1` is `state_l1`. */
 export function nameIn(part: string | undefined, role: string): string {
   return part === undefined ? role : `${role}_${part}`;
 }
@@ -134,7 +134,7 @@ export function diagnostic(channel: Channel): Feature {
   return { kind: 'sensor', channels: [channel], category: 'diagnostic' };
 }
 
-/** What a person sets once. */
+/** A setting that the user rarely changes. */
 export function config(channel: Channel): Feature {
   return { kind: 'setting', channels: [{ ...channel, writable: true }], category: 'config' };
 }

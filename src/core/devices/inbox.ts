@@ -43,6 +43,11 @@ export class Inbox {
     if (entry) Object.assign(entry.values, values);
   }
 
+  /** Removes the entries of every other port. */
+  keepPorts(ports: { has(id: string): boolean }): void {
+    for (const [key, { port }] of this.#entries) if (!ports.has(port)) this.#entries.delete(key);
+  }
+
   take(key: string): InboxEntry | undefined {
     const entry = this.#entries.get(key);
     this.#entries.delete(key);

@@ -1,35 +1,42 @@
 import { messageOf } from '../errors.js';
-import { type Log, LogOnce } from '../log.js';
+import { LogOnce } from '../log.js';
 import { flag } from '../scalars.js';
 import { type Cancel, DAY, every, MINUTE, SECOND } from '../time/clock.js';
-import type { GatewayClock } from '../time/gateway-clock.js';
-import type { PortRunner } from './port-runner.js';
+import type { PortContext } from './port-context.js';
 
-const LOOK_EVERY = 2 * SECOND;
-/** The time has been corrected by more than this since the bus was given it. */
-const WORTH_SENDING = 10 * SECOND;
+const CHECK_EVERY = 2 * SECOND;
+/** A smaller correction of the time is not sent to the bus. */
+const SMALLEST_CORRECTION = 10 * SECOND;
 
 /** The port option of every driver whose bus has a clock. */
-export const syncClock = flag.default(false).describe('Whether to set the clock of the bus, and keep it right.');
+export const syncClock = flag
+  .default(false)
+  .meta({ title: 'Set the clock', description: 'Whether to set the clock of the bus, and keep it right.' });
+
+interface PortWithClock {
+  readonly isOnline: boolean;
+  syncClock(): Promise<void>;
+}
 
 /** Sets a bus's clock once the time is known, then daily, at summer-time changes, and when the time is corrected. */
-export function keepInSync(port: PortRunner, clock: GatewayClock, log: Log): Cancel {
-  const trouble = new LogOnce(log);
-  /** How far the wall clock is ahead of the steady one. Summer time and corrections both change it. */
-  const lead = (): number => clock.now() - new Date(clock.now()).getTimezoneOffset() * MINUTE - clock.elapsed();
-  let sent: { readonly at: number; readonly lead: number } | undefined;
+export function keepInSync(port: PortWithClock, context: Pick<PortContext, 'clock' | 'time' | 'log'>): Cancel {
+  const { clock, time, log } = context;
+  const failureLog = new LogOnce(log);
+  /** Local time minus monotonic time. It changes with summer time and with a correction. */
+  const offset = (): number => clock.now() - new Date(clock.now()).getTimezoneOffset() * MINUTE - clock.elapsed();
+  let sent: { readonly at: number; readonly offset: number } | undefined;
   let notBefore = Number.NEGATIVE_INFINITY;
-  return every(clock, LOOK_EVERY, async () => {
-    const now = { at: clock.elapsed(), lead: lead() };
-    const isDue = !sent || now.at - sent.at >= DAY || Math.abs(now.lead - sent.lead) > WORTH_SENDING;
-    if (!isDue || now.at < notBefore || !clock.isTrusted || !port.isOnline) return;
+  return every(clock, CHECK_EVERY, async () => {
+    const now = { at: clock.elapsed(), offset: offset() };
+    const isDue = !sent || now.at - sent.at >= DAY || Math.abs(now.offset - sent.offset) > SMALLEST_CORRECTION;
+    if (!isDue || now.at < notBefore || !time.isTrusted() || !port.isOnline) return;
     notBefore = Number.POSITIVE_INFINITY;
     try {
       await port.syncClock();
       sent = now;
-      trouble.end('the clock of the bus has been set');
+      failureLog.end('the clock of the bus has been set');
     } catch (error) {
-      trouble.report(`the clock of the bus is not set yet: ${messageOf(error)}`);
+      failureLog.report(`the clock of the bus is not set yet: ${messageOf(error)}`);
     }
     notBefore = now.at + (sent === now ? MINUTE : 2 * MINUTE);
   });

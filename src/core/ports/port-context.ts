@@ -27,6 +27,41 @@ export interface ControlLines {
 /** Opens the byte stream that a port's `path` names. */
 export type Dial = (path: string, baudRate: number, lines?: ControlLines) => Promise<Duplex>;
 
+export interface HttpRequest {
+  /** It starts with `http://` or `https://`. Redirects are not followed. */
+  readonly url: string;
+  /** The default is `GET`. */
+  readonly method?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string | Buffer;
+  readonly signal?: AbortSignal;
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  /** The names are in lower case. */
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly body: Buffer;
+}
+
+export interface UdpRequest {
+  readonly host: string;
+  readonly port: number;
+  readonly data: Buffer;
+  /** Other datagrams from the host are ignored. By default, the first datagram is the reply. */
+  isReply?(data: Buffer): boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** A driver's ways to the hardware. A test can replace each of them. */
+export interface Io {
+  readonly dial: Dial;
+  /** Requests to one host run one at a time. Throws a `Failure` if the response is too late or too large. */
+  readonly http: (request: HttpRequest) => Promise<HttpResponse>;
+  /** Sends one datagram, once, and returns the reply. Throws a `Failure` if the reply is too late. */
+  readonly udp: (request: UdpRequest) => Promise<Buffer>;
+}
+
 /** A port's own files in the data folder. Writing is atomic, and keeps backups. */
 export interface DataFiles {
   read(name: string): string | undefined;
@@ -45,13 +80,12 @@ export interface Packet {
 }
 
 /** What the core provides to a port. */
-export interface PortContext {
+export interface PortContext extends Io {
   readonly settings: PortSettings;
   readonly dataFolder: string;
   readonly clock: Clock;
   readonly time: TimeAccess;
   readonly log: Log;
-  readonly dial: Dial;
   readonly files: DataFiles;
   /** The last result of `Port.cachedState` in an earlier run. It may come from a file, so validate it. */
   readonly cachedState: unknown;

@@ -1,63 +1,80 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CommandContext, Delivery, Result } from '../commands/command.js';
-import { type Command, CommandQueue } from '../commands/command-queue.js';
-import { resolveToggles, TOGGLE } from '../commands/command-values.js';
+import type { CommandContext } from '../commands/command.js';
 import type { PortRequest } from '../commands/port-request.js';
 import type { Description } from '../devices/description.js';
-import type { Values } from '../devices/feature.js';
-import { Failure, messageOf, Rejection } from '../errors.js';
-import { LogOnce } from '../log.js';
-import type { Entry } from '../schema/schema.js';
-import { RULES_PORT } from '../schema/schema.js';
-import { type Clock, MINUTE, SECOND } from '../time/clock.js';
-import type { Driver } from './driver.js';
+import { messageOf, Rejection } from '../errors.js';
+import { type Log, LogOnce, mapLog } from '../log.js';
+import { type Entry, RULES_PORT } from '../schema/schema.js';
+import { redact, secretKeysOf, secretsIn } from '../secrets.js';
+import { type Cancel, SECOND } from '../time/clock.js';
+import { withTimeout } from '../time/sleep.js';
+import { keepInSync } from './clock-sync.js';
+import type { Describe } from './driver.js';
 import type { Port } from './port.js';
-import type { PortContext, PortStatus } from './port-context.js';
+import { PortCommands } from './port-commands.js';
+import type { PortConfig } from './port-config.js';
+import type { PortStatus } from './port-context.js';
+import { closableServices, type PortServices } from './port-services.js';
 
-/** Callers within this time share one request to the hardware. */
-const REFRESH_SHARED_FOR = 3 * SECOND;
+const STOP_TIMEOUT = 10 * SECOND;
 
-/** Nobody expects the heating to obey what they asked much longer ago than this. */
-const COMMAND_PATIENCE = MINUTE;
-/** A request may move a whole house's data over a slow radio. */
-const REQUEST_PATIENCE = 15 * MINUTE;
+/** Stands in for a port that cannot run. It is always offline, so it gets no commands. */
+function inactivePort(cachedState: unknown): Port {
+  return {
+    setEntries() {},
+    start() {},
+    async stop() {},
+    set: () => Promise.reject(new Rejection('the port is not running.')),
+    cachedState: () => cachedState,
+  };
+}
 
-export type Surroundings = Omit<PortContext, 'setStatus' | 'count'>;
-
-/** The core's side of one port: its status, its counters and its commands. A driver's failure stops here. */
+/** The core's side of one port: its status, counters and commands. An error in the driver does not get past it. */
 export class PortRunner {
   readonly id: string;
-  readonly driverName: string;
-  readonly #context: Surroundings;
-  readonly #driver: Pick<Driver, 'describe'>;
-  #entries: readonly Entry[] = [];
-  readonly #clock: Clock;
+  readonly config: PortConfig;
+  readonly commands: PortCommands;
+  /** It is `false` for a port that is missing or misconfigured. Such a port only describes its devices. */
+  readonly canRun: boolean;
+  readonly #services: PortServices;
+  readonly #closeServices: Cancel;
+  readonly #log: Log;
+  readonly #faultLog: LogOnce;
   readonly #port: Port;
-  readonly #queue: CommandQueue;
-  readonly #requestQueue: CommandQueue;
-  readonly #outage: LogOnce;
   readonly #onStatus: () => void;
   readonly #counters: Record<string, number> = {};
-  readonly #refreshes = new Map<string, { readonly at: number; readonly result: Promise<Result> }>();
   #status: PortStatus = { status: 'connecting' };
+  #entries: readonly Entry[] | undefined;
+  #secrets: readonly string[];
+  #describe: Describe | undefined;
+  #stopClockSync: Cancel | undefined;
+  #phase: 'new' | 'started' | 'stopped' = 'new';
 
-  constructor(driver: Pick<Driver, 'createPort' | 'describe'>, context: Surroundings, onStatus: () => void) {
-    this.#driver = driver;
-    this.id = context.settings.id;
-    this.driverName = context.settings.driver;
-    this.#context = context;
-    this.#clock = context.clock;
-    this.#requestQueue = new CommandQueue(context.clock, REQUEST_PATIENCE);
-    this.#outage = new LogOnce(context.log);
+  constructor(config: PortConfig, services: PortServices, onStatus: () => void) {
+    const closable = closableServices(services);
+    this.id = config.id;
+    this.config = config;
+    this.#services = closable.services;
+    this.#closeServices = closable.close;
+    this.#secrets = config.secrets ?? [];
+    this.#log = mapLog(services.log, (message) => this.#redact(message));
+    this.#faultLog = new LogOnce(this.#log);
     this.#onStatus = onStatus;
-    this.#port = driver.createPort({
-      ...context,
-      setStatus: (status) => this.#setStatus(status),
-      count: (counter) => {
-        this.#counters[counter] = (this.#counters[counter] ?? 0) + 1;
-      },
+    const port = this.#createPort();
+    this.canRun = port !== undefined;
+    this.#port = port ?? inactivePort(services.cachedState);
+    this.commands = new PortCommands({
+      port: this.#port,
+      clock: services.clock,
+      stateOf: services.stateOf,
+      offlineReason: () => (this.isOnline ? undefined : this.#offlineReason()),
+      redact: (message) => this.#redact(message),
     });
-    this.#queue = new CommandQueue(context.clock, this.#port.timeoutMs ?? COMMAND_PATIENCE);
+  }
+
+  /** It is empty if the driver is not known. */
+  get driverName(): string {
+    return this.config.driver?.name ?? '';
   }
 
   get status(): PortStatus {
@@ -82,113 +99,104 @@ export class PortRunner {
 
   describe(address: string): Description {
     if (this.#port.describe) return this.#port.describe(address);
-    return this.#driver.describe({
-      entries: this.#entries,
-      cachedState: this.cachedState(),
-      stateOf: this.#context.stateOf,
-    })(address);
+    const { stateOf } = this.#services;
+    const entries = this.#entries ?? [];
+    this.#describe ??= this.config.driver?.describe({ entries, cachedState: this.cachedState(), stateOf });
+    return this.#describe?.(address) ?? { model: 'Unknown', name: address, features: [] };
   }
 
   setEntries(entries: readonly Entry[]): void {
+    if (isDeepStrictEqual(entries, this.#entries)) return;
+    const { entryOptions = {} } = this.config.driver ?? {};
+    const entrySecrets =
+      secretKeysOf(entryOptions).length > 0 ? entries.flatMap((each) => secretsIn(entryOptions, each)) : [];
     this.#entries = entries;
-    const addresses = new Set(entries.map(({ address }) => address));
-    this.#queue.withdraw('the device left the schema.', (address) => !addresses.has(address));
-    this.#guard(() => this.#port.setEntries(entries));
+    this.#secrets = [...(this.config.secrets ?? []), ...entrySecrets];
+    this.commands.withdrawExcept(new Set(entries.map(({ address }) => address)), 'the device left the schema.');
+    this.#catchFault(() => this.#port.setEntries(entries));
+    this.#describe = undefined;
   }
 
+  /** Does nothing if the port has been started or stopped before. */
   start(): void {
-    this.#guard(() => this.#port.start());
+    if (this.#phase !== 'new') return;
+    this.#phase = 'started';
+    if (this.config.settings?.sync_clock) this.#stopClockSync = keepInSync(this, { ...this.#services, log: this.#log });
+    this.#catchFault(() => this.#port.start());
   }
 
-  async stop(): Promise<void> {
-    this.#withdrawAll('the gateway is stopping.');
-    await this.#port
-      .stop()
-      .catch((error: unknown) => this.#context.log.warn(`did not stop cleanly: ${messageOf(error)}`));
-    this.#setStatus({ status: 'offline', message: 'the gateway has stopped' });
+  /** From this call on, whatever the driver reports is ignored. `reason` completes "the port is offline: ". */
+  async stop(reason: string): Promise<void> {
+    this.#stopClockSync?.();
+    this.#setStatus({ status: 'offline', message: reason });
+    this.#phase = 'stopped';
+    this.#closeServices();
+    try {
+      const stopping = this.#port.stop().then(() => true);
+      const hasStopped = await withTimeout(this.#services.clock, STOP_TIMEOUT, stopping);
+      if (!hasStopped) this.#log.warn(`did not stop within ${STOP_TIMEOUT / SECOND} s`);
+    } catch (error) {
+      this.#log.warn(`did not stop cleanly: ${messageOf(error)}`);
+    }
   }
 
   scan(seconds: number | undefined): void {
-    if (!this.isOnline) throw new Rejection(this.#whyOffline());
-    if (!this.#port.scan) throw new Rejection(`port ${this.id} cannot scan.`);
+    if (!this.isOnline) throw new Rejection(this.#offlineReason());
+    if (!this.#port.scan) throw new Rejection(`port ${this.id} cannot scan. Write its devices in the schema.`);
     this.#port.scan(seconds);
   }
 
   async syncClock(): Promise<void> {
-    const run: PortRequest['run'] = async (_input, _address, command) => this.#port.syncClock?.(command);
-    await this.request({ target: 'port', queue: 'clock', run }, {}, '');
+    const run = async (_input: unknown, _address: string, command: CommandContext): Promise<void> =>
+      this.#port.syncClock?.(command);
+    await this.commands.request({ queue: 'clock', run }, {}, '');
   }
 
   removeFromNetwork(address: string): Promise<boolean> | undefined {
     return this.#port.removeFromNetwork?.(address);
   }
 
-  set(address: string, values: Values): Promise<Result> {
-    return this.#submit({
-      address,
-      channels: Object.keys(values),
-      replaces: !Object.values(values).includes(TOGGLE),
-      run: async (command) => this.#port.set(address, resolveToggles(values, this.#context.stateOf(address)), command),
-    });
+  #createPort(): Port | undefined {
+    const { driver, settings } = this.config;
+    const services = this.#services;
+    // A fault in a file has been logged by the code that read the file.
+    let message = this.config.fault;
+    try {
+      if (driver && settings) {
+        return driver.createPort({
+          ...services,
+          settings,
+          log: this.#log,
+          setStatus: (status) => this.#setStatus(status),
+          count: (counter) => {
+            this.#counters[counter] = (this.#counters[counter] ?? 0) + 1;
+          },
+          markOffline: (address, problem) =>
+            services.markOffline(address, problem && { ...problem, message: this.#redact(problem.message) }),
+          redescribe: () => {
+            this.#describe = undefined;
+            services.redescribe();
+          },
+        });
+      }
+    } catch (error) {
+      message = this.#redact(messageOf(error));
+      this.#faultLog.report(message);
+    }
+    this.#status = { status: 'offline', detail: 'configuration_error', message };
+    return undefined;
   }
 
-  refresh(address: string): Promise<Result> {
-    const shared = this.#refreshes.get(address);
-    if (this.isOnline && shared && this.#clock.elapsed() - shared.at < REFRESH_SHARED_FOR) return shared.result;
-    const result = this.#submit({
-      address,
-      channels: [],
-      replaces: false,
-      run: async (command) => {
-        if (!this.#port.refresh) throw new Rejection('it cannot be asked for its state.');
-        return this.#port.refresh(address, command);
-      },
-    });
-    if (this.isOnline) this.#refreshes.set(address, { at: this.#clock.elapsed(), result });
-    return result;
+  #redact(message: string): string {
+    return redact(message, this.#secrets);
   }
 
-  /** `onSent` is told when the request has passed its checks and a write leaves. */
-  async request(
-    request: PortRequest,
-    input: Readonly<Record<string, unknown>>,
-    address: string,
-    onSent?: () => void,
-  ): Promise<unknown> {
-    if (request.worksOffline)
-      return request.run(input, address, { signal: new AbortController().signal, markSent() {} });
-    if (!this.isOnline) throw new Rejection(this.#whyOffline());
-    let data: unknown;
-    const run = async (command: CommandContext): Promise<Delivery> => {
-      const markSent = (): void => {
-        command.markSent();
-        onSent?.();
-      };
-      data = await request.run(input, address, { signal: command.signal, markSent });
-      return 'confirmed';
-    };
-    const { error } = await this.#requestQueue.submit({ address: request.queue, channels: [], replaces: false, run });
-    if (error) throw new Failure(error);
-    return data;
-  }
-
-  #withdrawAll(reason: string): void {
-    this.#queue.withdraw(reason);
-    this.#requestQueue.withdraw(reason);
-  }
-
-  #submit(command: Command): Promise<Result> {
-    return this.isOnline
-      ? this.#queue.submit(command)
-      : Promise.resolve({ status: 'rejected', error: this.#whyOffline() });
-  }
-
-  #whyOffline(): string {
+  #offlineReason(): string {
     const { status, message } = this.#status;
     return `port ${this.id} is ${status}${message ? `: ${message}` : '.'}`;
   }
 
-  #guard(action: () => void): void {
+  #catchFault(action: () => void): void {
     try {
       action();
     } catch (error) {
@@ -196,17 +204,17 @@ export class PortRunner {
     }
   }
 
-  #setStatus(status: PortStatus): void {
-    if (isDeepStrictEqual(status, this.#status)) return;
+  #setStatus(given: PortStatus): void {
+    const status = given.message ? { ...given, message: this.#redact(given.message) } : given;
+    if (this.#phase === 'stopped' || isDeepStrictEqual(status, this.#status)) return;
     const wasConnecting = this.#status.status === 'connecting';
     this.#status = status;
-    if (status.detail) this.#outage.report(status.message ?? status.detail);
+    if (status.detail) this.#faultLog.report(status.message ?? status.detail);
     else if (this.isOnline) {
-      this.#outage.end('working again');
-      if ((wasConnecting && this.id !== RULES_PORT) || status.message)
-        this.#context.log.info(status.message ?? 'online');
+      this.#faultLog.end('working again');
+      if ((wasConnecting && this.id !== RULES_PORT) || status.message) this.#log.info(status.message ?? 'online');
     }
-    if (!this.isOnline) this.#withdrawAll(this.#whyOffline());
+    if (!this.isOnline) this.commands.withdrawAll(this.#offlineReason());
     this.#onStatus();
   }
 }

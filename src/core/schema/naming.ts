@@ -13,7 +13,7 @@ export function fillName(template: string, entry: Entry): string {
   return filled.trim() || entry.id;
 }
 
-/** Whether the schema would take part of this name for a placeholder. */
+/** Whether part of this name would be read as a placeholder. */
 export function looksLikeTemplate(name: string): boolean {
   return name.search(PLACEHOLDER) >= 0;
 }

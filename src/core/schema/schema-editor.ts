@@ -159,11 +159,11 @@ export class SchemaEditor {
     });
   }
 
-  /** Updates the entries with what the drivers have learned. */
-  writeLearned(): Promise<void> {
+  /** Updates the entries with what the drivers have learned. A port that cannot run has learned nothing. */
+  writeLearned(canRun: (port: string) => boolean): Promise<void> {
     return this.#edit((schema, written) => {
       const devices: Record<string, Patch> = {};
-      for (const entry of schema.devices) {
+      for (const entry of schema.devices.filter(({ port }) => canRun(port))) {
         const changes = this.#changesTo(entry);
         if (Object.keys(changes).length === 0) continue;
         devices[entry.id] = changes;

@@ -22,6 +22,7 @@ export interface Entry {
   readonly model?: string;
   readonly as?: (typeof ROLES)[number];
   readonly offline_after?: number;
+  readonly unique_id_prefix?: string;
   /** The driver's own keys. */
   readonly [option: string]: unknown;
 }
@@ -95,10 +96,10 @@ export interface LineFault {
   readonly message: string;
 }
 
-/** The file as text, for the editor on the web page. */
+/** The file as text, for the editor on the web page. In that text, a placeholder stands for each secret. */
 export interface SchemaText {
-  read(): { readonly text: string; readonly version: string };
-  check(text: string): readonly LineFault[];
+  read(): Promise<{ readonly text: string; readonly version: string }>;
+  check(text: string): Promise<readonly LineFault[]>;
   /** Returns `false`, and writes nothing, if the file has changed since `version`. */
-  write(text: string, version: string): boolean;
+  write(text: string, version: string): Promise<boolean>;
 }

@@ -1,6 +1,6 @@
 export type Cancel = () => void;
 
-/** All time comes from here, so that a test can live through a week in milliseconds. */
+/** All time comes from here, so that a test can simulate a week in milliseconds. */
 export interface Clock {
   /** Milliseconds since 1970. It may jump, so use it for dates and never for durations. */
   now(): number;
@@ -34,7 +34,7 @@ export function every(clock: Clock, ms: number, action: () => void): Cancel {
   return () => cancel();
 }
 
-/** A timer with one slot: setting it again replaces what it was going to do. */
+/** A restartable timer. Setting it again cancels the earlier action. */
 export class Timer {
   readonly #clock: Clock;
   #cancel: Cancel | undefined;

@@ -22,13 +22,19 @@ export function refuseUntrusted(time: TimeAccess): void {
 /** The host's time, or the last time that the `time_source` port reported plus the time elapsed since. */
 export class GatewayClock implements Clock {
   readonly #host: Clock;
-  readonly #source: string | undefined;
+  #source: string | undefined;
   #reported: { readonly epoch: number; readonly at: number } | undefined;
   #isDoubtful = false;
 
-  constructor(host: Clock, source: string | undefined) {
+  constructor(host: Clock) {
     this.#host = host;
-    this.#source = source;
+  }
+
+  /** The id of the port to take the time from. Without one, the host's clock is used. */
+  setSource(port: string | undefined): void {
+    if (port === this.#source) return;
+    this.#source = port;
+    this.#reported = undefined;
   }
 
   /** The time is good enough to run a schedule. Setting another clock needs `isTrusted`. */

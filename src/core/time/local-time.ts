@@ -1,6 +1,6 @@
 const ISO_TIME = /^(\d{4})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$/i;
 
-/** What a clock on the wall shows, in the process's time zone: `2026-01-15T22:30:00`. */
+/** The local time in the process's time zone: `2026-01-15T22:30:00`. */
 export function wallTime(epoch: number): string {
   const offset = new Date(epoch).getTimezoneOffset();
   return new Date(epoch - offset * 60_000).toISOString().slice(0, 19);
@@ -13,7 +13,7 @@ export function isoTime(epoch: number): string {
   return `${wallTime(epoch)}${offset > 0 ? '-' : '+'}${hoursAndMinutes}`;
 }
 
-/** Reads ISO 8601, as local time when it has no offset. A date that does not exist gives nothing. */
+/** Reads ISO 8601, as local time when it has no offset. Returns nothing for a date that does not exist. */
 export function parseTime(text: string): number | undefined {
   const match = ISO_TIME.exec(text);
   if (!match) return undefined;

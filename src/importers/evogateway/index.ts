@@ -4,7 +4,8 @@ import { dump } from 'js-yaml';
 import { writeAtomically } from '../../config/atomic-write.js';
 import { InvalidFile } from '../../config/fault.js';
 import { editSchemaText } from '../../config/schema-edit.js';
-import { parseSchema, SCHEMA_FILE } from '../../config/schema-format.js';
+import { SCHEMA_FILE } from '../../config/schema-format.js';
+import { parseSchema } from '../../config/schema-reader.js';
 import { readSettings } from '../../config/settings.js';
 import { SETTINGS_FILE } from '../../config/settings-format.js';
 import { SETTINGS_HEADER, STARTER_SCHEMA } from '../../config/starter-files.js';
@@ -14,7 +15,7 @@ import { refuseOverlap } from '../additions.js';
 import type { ImportContext } from '../importer.js';
 import { type Imported, importEvoGateway } from './folder.js';
 
-/** Under a name that the rotating backups never take. */
+/** Keeps a copy of the old file, under a name that the rotating backups do not use. */
 function setAside(folder: string, name: string): string | undefined {
   const bytes = readBytes(join(folder, name));
   if (!bytes) return undefined;
@@ -25,7 +26,7 @@ function setAside(folder: string, name: string): string | undefined {
   return copy(number);
 }
 
-/** Both files as text, which `run` is known to accept. */
+/** The text of both files, after checking that `run` accepts them. */
 async function filesOf({ settings, schema }: Imported, context: ImportContext): Promise<Record<string, string>> {
   const files = {
     [SETTINGS_FILE]: SETTINGS_HEADER + dump(JSON.parse(JSON.stringify(settings))),

@@ -16,51 +16,39 @@ import type { Options } from './options.js';
 import { Registry } from './registry.js';
 
 const HEARTBEAT = 5 * MINUTE;
-const CHANGES_SETTLE = SECOND;
+const INVENTORY_AFTER = SECOND;
 
 export interface EvoGatewayParts {
   readonly options: Options;
   readonly gateway: Gateway;
-  readonly access: BrokerAccess;
   readonly topics: Topics;
   readonly files: DataFiles;
   readonly clock: Clock;
   readonly log: Log;
 }
 
-/** Gives the function that stops it. */
-export function startEvoGateway({
-  options,
-  gateway,
-  access,
-  topics,
-  files,
-  clock,
-  log,
-}: EvoGatewayParts): () => Promise<void> {
-  const port = gateway.port(
-    options.port ?? [...gateway.ports.values()].find(({ driverName }) => driverName === 'evohome')?.id ?? '',
-  );
-  const registry = new Registry(gateway, port.id);
+export interface EvoGatewayOutput {
+  connect(access: BrokerAccess): void;
+  stop(): Promise<void>;
+}
+
+export function startEvoGateway({ options, gateway, topics, files, clock, log }: EvoGatewayParts): EvoGatewayOutput {
+  const registry = new Registry(gateway, options.port);
   const layout = new Layout(options, registry);
   const status = (isOnline: boolean): string => {
-    const word = !layout.isV3 && port.status.detail ? 'RF Timeout' : 'Online';
+    const port = gateway.ports.get(registry.port);
+    const word = !layout.isV3 && (!port || port.status.detail) ? 'RF Timeout' : 'Online';
     return JSON.stringify({
       status: isOnline ? word : 'Offline',
       status_ts: wallTime(clock.now()),
       version: layout.isV3 ? undefined : options.version,
     });
   };
-  const session = new Session(
-    { ...access, clientId: `${access.clientId}-evogateway` },
-    { topic: layout.status, payload: status },
-    clock,
-    log,
-  );
+  const session = new Session({ topic: layout.status, payload: status }, clock, log);
   const messages = new Messages(options, layout, session, clock);
   let discovery = options.discovery ? new Discovery(options, registry, session, topics) : undefined;
 
-  const post = (): void => {
+  const publishInventory = (): void => {
     const own = layout.isV3
       ? { gwy_mode: 'monitor', _gateway_config_ts: wallTime(clock.now()) }
       : { [`_${layout.gatewayWord}_mode`]: 'monitor', [`_${layout.gatewayWord}_ts`]: wallTime(clock.now()) };
@@ -69,10 +57,10 @@ export function startEvoGateway({
     }
   };
   const chores = {
-    POST_SCHEMA: post,
+    POST_SCHEMA: publishInventory,
     SAVE_SCHEMA(): void {
       files.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(registry), null, 2)}\n`);
-      post();
+      publishInventory();
     },
     REMOVE_HA_DISCOVERY(): void {
       discovery?.withdraw();
@@ -81,24 +69,30 @@ export function startEvoGateway({
   };
   takeCommands({ gateway, registry, layout, messages, session, clock, log, chores });
 
-  const settling = new Timer(clock);
+  const inventoryTimer = new Timer(clock);
   const update = (): void => {
     discovery?.update();
     if (gateway.schema.current) session.allowStaleTopicRemoval();
   };
-  const beat = (): void => session.publishRetained(layout.status, status(true));
-  gateway.on('packet', (from, packet) => from === port.id && messages.publish(packet)).on('port', beat);
+  const publishStatus = (): void => session.publishRetained(layout.status, status(true));
+  gateway
+    .on('packet', (from, packet) => from === registry.port && messages.publish(packet))
+    .on('port', publishStatus)
+    .on('ports', publishStatus);
   gateway.devices.on('devices', (_changed, removed) => {
     for (const { address } of removed) if (!registry.entry(address)) messages.forget(address);
-    if (!settling.isSet) settling.set(CHANGES_SETTLE, post);
+    if (!inventoryTimer.isSet) inventoryTimer.set(INVENTORY_AFTER, publishInventory);
     update();
   });
   update();
-  post();
-  const stopBeating = every(clock, HEARTBEAT, beat);
-  return () => {
-    stopBeating();
-    settling.clear();
-    return session.close();
+  publishInventory();
+  const stopHeartbeat = every(clock, HEARTBEAT, publishStatus);
+  return {
+    connect: (access) => session.connect({ ...access, clientId: `${access.clientId}-evogateway` }),
+    stop() {
+      stopHeartbeat();
+      inventoryTimer.clear();
+      return session.close();
+    },
   };
 }

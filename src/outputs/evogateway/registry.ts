@@ -10,23 +10,30 @@ function listed(value: unknown): string[] {
 
 /** One port's part of the schema, in evoGateway's terms: zones by index, and devices by radio id. */
 export class Registry {
-  readonly port: string;
   readonly #gateway: Gateway;
+  readonly #configuredPort: string | undefined;
 
-  constructor(gateway: Gateway, port: string) {
-    this.port = port;
+  constructor(gateway: Gateway, configuredPort: string | undefined) {
     this.#gateway = gateway;
+    this.#configuredPort = configuredPort;
+  }
+
+  /** The configured port, or else the first evohome port. It is empty while there is none. */
+  get port(): string {
+    const ports = [...this.#gateway.ports.values()];
+    return this.#configuredPort ?? ports.find(({ driverName }) => driverName === 'evohome')?.id ?? '';
   }
 
   get entries(): Entry[] {
-    return this.#gateway.schema.current?.devices.filter(({ port }) => port === this.port) ?? [];
+    const { port } = this;
+    return this.#gateway.schema.current?.devices.filter((entry) => entry.port === port) ?? [];
   }
 
   get controller(): string | undefined {
     return this.entries.find(({ address }) => /^(01|23)/.test(address))?.address.slice(0, 9);
   }
 
-  /** With hot water, by `00` to `0F` and `HW`. */
+  /** The zones by index (`00` to `0F`), and hot water as `HW`. */
   get zones(): [index: string, entry: Entry][] {
     const prefix = `${this.controller}/`;
     return this.entries
@@ -46,7 +53,7 @@ export class Registry {
     return listed(this.entry(address)?.alias)[0];
   }
 
-  /** Not the schema's name, so that renaming a device in Home Assistant moves no topic. */
+  /** This is not the name in the schema, so that renaming a device in Home Assistant moves no topic. */
   zoneName(index: string): string | undefined {
     const address = `${this.controller}/${index}`;
     return this.aliasOf(address) ?? listed(this.#gateway.devices.valuesAt(deviceKey(this.port, address))?.zone_name)[0];

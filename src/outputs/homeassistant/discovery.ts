@@ -10,9 +10,9 @@ import { serveLightViews } from './light-views.js';
 import type { Entity } from './wiring.js';
 
 /** Home Assistant says that it is online a moment before it listens. */
-const RESEND_AFTER = SECOND;
+const REPUBLISH_AFTER = SECOND;
 
-/** With one of our topics, it marks a config under a former name as ours. */
+/** A config under a former name is ours if it contains this text and one of our topics. */
 const ORIGIN = '"origin":{"name":"Hearthgate"';
 
 export interface DiscoveryOptions {
@@ -21,9 +21,11 @@ export interface DiscoveryOptions {
   readonly version: string;
 }
 
-/** From the hardware alone, so that a new id, name or port keeps the history. */
-function identityOf({ driver, address }: Device): string {
-  return `hearthgate_${driver}_${address.replace(/\W/gu, (char) => (/[:/]/.test(char) ? '_' : `-${char.codePointAt(0)?.toString(16)}-`))}`;
+/** It is made from the hardware's address, so that a new id, name or port keeps the history. */
+function identityOf({ driver, address, idPrefix }: Device): string {
+  const encode = (char: string): string => (/[:/]/.test(char) ? '_' : `-${char.codePointAt(0)?.toString(16)}-`);
+  const prefix = idPrefix === undefined ? '' : `${idPrefix.replace(/\W/gu, encode)}--`;
+  return `hearthgate_${driver}_${prefix}${address.replace(/\W/gu, encode)}`;
 }
 
 /** Announces every device to Home Assistant, one topic for each entity, and withdraws those that go. */
@@ -32,7 +34,7 @@ export class Discovery {
   readonly #session: Session;
   readonly #topics: Topics;
   readonly #options: DiscoveryOptions;
-  readonly #resending: Timer;
+  readonly #republishTimer: Timer;
   /** The config topics of each identity. */
   readonly #announced = new Map<string, readonly string[]>();
 
@@ -41,12 +43,12 @@ export class Discovery {
     this.#session = session;
     this.#topics = topics;
     this.#options = options;
-    this.#resending = new Timer(clock);
+    this.#republishTimer = new Timer(clock);
   }
 
-  /** Call it after the house's own topics are being published. */
+  /** Call it after `publishGateway`. */
   start(command: Commander): void {
-    const { enabled, prefix, version } = this.#options;
+    const { enabled, prefix } = this.#options;
     // Also when it is off, to withdraw what an earlier run announced.
     const ourTopic = JSON.stringify(`${this.#topics.devices}/`).slice(0, -1);
     this.#session.own(
@@ -57,30 +59,44 @@ export class Discovery {
     if (!enabled) return;
     serveLightViews(this.#gateway, this.#session, this.#topics, command);
     this.#session.subscribe(`${prefix}/status`, (payload) => {
-      if (payload.toString() === 'online') this.#resending.set(RESEND_AFTER, () => this.#session.republishAll());
+      if (payload.toString() === 'online')
+        this.#republishTimer.set(REPUBLISH_AFTER, () => this.#session.republishAll());
     });
-    const device = { name: 'Hearthgate', model: 'Gateway', manufacturer: 'Hearthgate', sw_version: version };
-    this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), device);
-    // A template that meets a state without its key makes Home Assistant warn. So entities go before the state
-    // is published, and come after it.
+    this.#gateway.on('ports', () => this.#announceGateway());
+    this.#announceGateway();
+    // A template that meets a state without its key makes Home Assistant warn. So old entities are removed
+    // before the state is published, and new entities are announced after it.
     this.#gateway.devices.prependListener('devices', (changed) => this.#withdraw(changed));
     this.#gateway.devices.on('devices', (changed) => this.#update(changed));
     this.#update(this.#gateway.devices.all);
   }
 
   stop(): void {
-    this.#resending.clear();
+    this.#republishTimer.clear();
   }
 
   get #ownIdentity(): string {
     return `hearthgate_gateway_${this.#topics.slug}`;
   }
 
+  #announceGateway(): void {
+    const before = this.#announced.get(this.#ownIdentity) ?? [];
+    const info = {
+      name: 'Hearthgate',
+      model: 'Gateway',
+      manufacturer: 'Hearthgate',
+      sw_version: this.#options.version,
+    };
+    this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), info);
+    const now = this.#announced.get(this.#ownIdentity) ?? [];
+    for (const topic of before) if (!now.includes(topic)) this.#session.publishRetained(topic, '');
+  }
+
   /** An adopted entity takes over its old topic, or Home Assistant would refuse its id as a duplicate. */
   #configTopic(identity: string, { platform, key, former }: Entity, device?: Device): string {
-    const [node, object] =
-      former && device?.former ? [device.former.node, former.object] : [this.#topics.slug, `${identity}_${key}`];
-    return `${this.#options.prefix}/${platform}/${node}/${object}/config`;
+    const path =
+      former && device?.former ? `${device.former.node}/${former.object}` : `${this.#topics.slug}/${identity}_${key}`;
+    return `${this.#options.prefix}/${platform}/${path}/config`;
   }
 
   #parentOf(device: Device): Device | undefined {
@@ -88,46 +104,49 @@ export class Discovery {
   }
 
   #withdraw(changed: readonly Device[]): void {
-    const living = new Set([this.#ownIdentity, ...this.#gateway.devices.all.map(identityOf)]);
-    const news = new Map(changed.map((device) => [identityOf(device), device]));
+    const current = new Set([this.#ownIdentity, ...this.#gateway.devices.all.map(identityOf)]);
+    const changedByIdentity = new Map(changed.map((device) => [identityOf(device), device]));
     for (const [identity, topics] of this.#announced) {
-      const device = news.get(identity);
+      const device = changedByIdentity.get(identity);
       const offered =
         device && entitiesOf(device, this.#topics).map((entity) => this.#configTopic(identity, entity, device));
-      const kept = living.has(identity) ? (offered ?? topics) : [];
+      const kept = current.has(identity) ? (offered ?? topics) : [];
       for (const topic of topics) if (!kept.includes(topic)) this.#session.publishRetained(topic, '');
-      if (!living.has(identity)) this.#announced.delete(identity);
+      if (!current.has(identity)) this.#announced.delete(identity);
     }
   }
 
   #update(changed: readonly Device[]): void {
-    // Parents go first, or Home Assistant makes nameless stand-ins for them.
+    // Parents go first, or Home Assistant creates devices without a name for them.
     const depth = (device: Device | undefined): number => (device ? 1 + depth(this.#parentOf(device)) : 0);
     for (const device of changed.toSorted((a, b) => depth(a) - depth(b))) {
       const { name, model, manufacturer, area } = device;
       const parent = this.#parentOf(device);
-      const card = {
+      const deviceInfo = {
         name,
         model,
         manufacturer,
         suggested_area: area,
         via_device: parent ? identityOf(parent) : this.#ownIdentity,
       };
-      this.#announce(identityOf(device), entitiesOf(device, this.#topics), card, device);
+      this.#announce(identityOf(device), entitiesOf(device, this.#topics), deviceInfo, device);
     }
   }
 
-  #announce(identity: string, entities: readonly Entity[], card: object, device?: Device): void {
-    const presence = [this.#topics.status, ...(device ? [this.#topics.device(device.id, 'availability')] : [])];
+  #announce(identity: string, entities: readonly Entity[], deviceInfo: object, device?: Device): void {
+    const availabilityTopics = [
+      this.#topics.status,
+      ...(device ? [this.#topics.device(device.id, 'availability')] : []),
+    ];
     const shared = {
-      device: { identifiers: [identity, ...(device?.former ? [device.former.identity] : [])], ...card },
+      device: { identifiers: [identity, ...(device?.former ? [device.former.identity] : [])], ...deviceInfo },
       origin: { name: 'Hearthgate', sw_version: this.#options.version },
     };
     const configs = new Map(
       entities.map((entity) => {
         const own = entity.platform !== TRIGGER && {
           unique_id: entity.former?.uniqueId ?? `${identity}_${entity.key}`,
-          availability: presence.map((topic) => ({ topic })),
+          availability: availabilityTopics.map((topic) => ({ topic })),
           availability_mode: 'all',
         };
         return [this.#configTopic(identity, entity, device), JSON.stringify({ ...entity.config, ...own, ...shared })];

@@ -24,6 +24,21 @@ function portEntities(port: string, topics: Topics): Entity[] {
   ];
 }
 
+/** It is on while the file has a fault. */
+function fileEntity(key: string, name: string, topic: string): Entity {
+  const config = {
+    name,
+    state_topic: topic,
+    value_template: '{{ value_json.ok }}',
+    payload_on: 'False',
+    payload_off: 'True',
+    json_attributes_topic: topic,
+    device_class: 'problem',
+    entity_category: 'diagnostic',
+  };
+  return { platform: 'binary_sensor', key, config };
+}
+
 export function gatewayEntities(ports: readonly string[], topics: Topics): Entity[] {
   const inbox = {
     name: 'Inbox',
@@ -33,19 +48,10 @@ export function gatewayEntities(ports: readonly string[], topics: Topics): Entit
     icon: 'mdi:inbox',
     entity_category: 'diagnostic',
   };
-  const schema = {
-    name: 'Schema',
-    state_topic: topics.schema,
-    value_template: '{{ value_json.ok }}',
-    payload_on: 'False',
-    payload_off: 'True',
-    json_attributes_topic: topics.schema,
-    device_class: 'problem',
-    entity_category: 'diagnostic',
-  };
   return [
     { platform: 'sensor', key: 'inbox', config: inbox },
-    { platform: 'binary_sensor', key: 'schema', config: schema },
+    fileEntity('schema', 'Schema', topics.schema),
+    fileEntity('settings', 'Settings', topics.settings),
     ...ports.flatMap((port) => portEntities(port, topics)),
   ];
 }

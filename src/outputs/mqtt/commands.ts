@@ -1,4 +1,4 @@
-/** Takes commands and requests from their topics, and answers each of them once. */
+/** Takes commands and requests from their topics, and publishes one result for each. */
 
 import type { Result } from '../../core/commands/command.js';
 import { LARGEST_COMMAND } from '../../core/commands/command-values.js';
@@ -10,7 +10,7 @@ import { isRecord, jsonOf } from '../../core/scalars.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
-/** MQTT allows 65,535 bytes, and the topic of an answer may be a little longer than that of its question. */
+/** MQTT allows 65,535 bytes, and the topic of a result is a little longer than the topic of its command. */
 const LONGEST_NAME = 1024;
 
 interface Input {
@@ -40,16 +40,16 @@ export function jsonInput(payload: Buffer): Read {
   return () => inputOf(jsonOf(textOf(payload)));
 }
 
-/** Runs a command for a device, and publishes its result whatever becomes of it. */
-export type Commander = (id: string, read: Read, act: (input: Input) => Promise<Result>) => Promise<void>;
+/** Runs a command for a device, and always publishes a result. */
+export type Commander = (id: string, read: Read, run: (input: Input) => Promise<Result>) => Promise<void>;
 
-export function commander(session: Session, topics: Topics, log: Log): Commander {
-  return async (id, read, act) => {
+export function commandRunner(session: Session, topics: Topics, log: Log): Commander {
+  return async (id, read, run) => {
     let input: Input | undefined;
     let result: Result;
     try {
       input = read();
-      result = await act(input);
+      result = await run(input);
     } catch (error) {
       result = { status: 'rejected', error: messageOf(error) };
     }
@@ -60,8 +60,8 @@ export function commander(session: Session, topics: Topics, log: Log): Commander
   };
 }
 
-export function takeCommands(gateway: Gateway, session: Session, topics: Topics, log: Log): void {
-  const command = commander(session, topics, log);
+export function subscribeToCommands(gateway: Gateway, session: Session, topics: Topics, log: Log): void {
+  const command = commandRunner(session, topics, log);
   const request = async (name: string, payload: Buffer): Promise<void> => {
     let input: Input | undefined;
     let response: Response;

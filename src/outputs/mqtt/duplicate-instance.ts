@@ -3,10 +3,10 @@ import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
-/** By then the other has cleared what it took for its own ghosts. */
-const MEND_AFTER = 2 * SECOND;
+/** By then the other gateway has cleared this gateway's topics, which look stale to it. */
+const REPUBLISH_AFTER = 2 * SECOND;
 
-/** Each gateway gives its `instance` as it connects, so two with one base topic hear each other, and say so. */
+/** Each gateway publishes a random `instance` when it connects. Two gateways with one base topic both log an error. */
 export function watchForDuplicateInstance(
   session: Session,
   topics: Topics,
@@ -14,23 +14,24 @@ export function watchForDuplicateInstance(
   clock: Clock,
   log: Log,
 ): Cancel {
-  const mending = new Timer(clock);
-  let twin: string | undefined;
-  const greet = (): void => session.publishEvent(topics.instance, instance);
-  session.onConnect(greet);
+  const republishTimer = new Timer(clock);
+  let otherInstance: string | undefined;
+  const publishInstance = (): void => session.publishEvent(topics.instance, instance);
+  session.onConnect(publishInstance);
   session.subscribe(topics.instance, (payload) => {
-    if ([instance, ''].includes(payload.toString())) return;
-    mending.set(MEND_AFTER, () => session.republishAll());
-    if (payload.toString() === twin) return;
-    twin = payload.toString();
+    const received = payload.toString();
+    if (received === instance || received === '') return;
+    republishTimer.set(REPUBLISH_AFTER, () => session.republishAll());
+    if (received === otherInstance) return;
+    otherInstance = received;
     log.error(
       `another gateway uses the base topic ${topics.base} on this broker. Give one of them another mqtt.base_topic.`,
     );
-    greet();
+    publishInstance();
   });
-  // The last will of a twin, or of this gateway's run before a power cut, comes while we are here.
+  // The last will of another gateway, or of this gateway before a power cut, can arrive while this gateway is online.
   session.subscribe(topics.status, (payload) => {
     if (payload.toString() === 'offline') session.republish(topics.status, 'online');
   });
-  return () => mending.clear();
+  return () => republishTimer.clear();
 }

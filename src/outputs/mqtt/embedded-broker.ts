@@ -34,7 +34,7 @@ export async function startEmbeddedBroker({
     authenticate: (_client, givenName, givenPassword, done) =>
       done(null, !password || (isSame(givenName, username) && isSame(givenPassword, password))),
   });
-  // Within one turn, aedes lets a plain message overtake a retained one, which it then drops as a duplicate.
+  // Within one turn of the event loop, aedes lets a plain message overtake a retained one, which it then drops as a duplicate.
   const authorize = aedes.authorizePublish.bind(aedes);
   aedes.authorizePublish = (client, packet, done) => void setImmediate(authorize, client, packet, done);
   const sockets = new Set<Socket>();

@@ -1,8 +1,8 @@
-/** Keeps the retained topics equal to the house. */
-
+/** Keeps the retained topics equal to the state of the gateway. */
 import type { Device } from '../../core/devices/device.js';
 import type { Channel } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
+import { schemaFaultsOf } from '../../core/ports/port-config.js';
 import type { PortRunner } from '../../core/ports/port-runner.js';
 import { type Cancel, type Clock, every, SECOND, Timer } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
@@ -10,10 +10,11 @@ import type { Session } from './session.js';
 import type { Topics } from './topics.js';
 
 const COUNTERS_EVERY = 10 * SECOND;
-/** A busy street changes the inbox with every frame. */
-const INBOX_SETTLES = SECOND / 2;
-/** Home Assistant logs an error when a topic is emptied before it has let go of it. */
+/** With many neighbours, every frame changes the inbox. */
+const INBOX_AT_MOST_EVERY = SECOND / 2;
+/** Home Assistant logs an error if a topic is cleared before it has removed the entities that use the topic. */
 const CLEAR_AFTER = SECOND / 2;
+const DEVICE_TOPICS = ['state', 'availability', 'status'] as const;
 
 function listChannel({ name, type, unit, min, max, step, values, fields, writable, assumed }: Channel): object {
   return {
@@ -43,78 +44,115 @@ function listDevice({ id, port, address, model, name, area, parent, channels }: 
   };
 }
 
-export function publishDevices(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
-  const { devices } = gateway;
-  const retain = (topic: string, content: unknown): void => session.publishRetained(topic, JSON.stringify(content));
-  const inboxAlarm = new Timer(clock);
-  const clearAlarm = new Timer(clock);
-  const leaving = new Set<string>();
+function fileStatus(error: string | undefined): string {
+  return JSON.stringify(error === undefined ? { ok: true } : { ok: false, error });
+}
 
-  const state = (device: Device): void => retain(topics.device(device.id, 'state'), devices.stateOf(device));
-  const availability = (device: Device): void =>
+function publishDevices({ devices }: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
+  const clearTimer = new Timer(clock);
+  const removedIds = new Set<string>();
+  const publishState = (device: Device): void =>
+    session.publishRetained(topics.device(device.id, 'state'), JSON.stringify(devices.stateOf(device)));
+  const publishAvailability = (device: Device): void => {
+    const problem = devices.problemOf(device);
+    const status = problem ? JSON.stringify({ status: 'offline', ...problem }) : '';
     session.publishRetained(
       topics.device(device.id, 'availability'),
       devices.isAvailable(device) ? 'online' : 'offline',
     );
-  const clearLeaving = (): void => {
-    for (const id of [...leaving].filter((gone) => !devices.get(gone))) {
-      session.publishRetained(topics.device(id, 'state'), '');
-      session.publishRetained(topics.device(id, 'availability'), '');
+    session.publishRetained(topics.device(device.id, 'status'), status);
+  };
+  const clearRemoved = (): void => {
+    for (const id of [...removedIds].filter((each) => !devices.get(each))) {
+      for (const leaf of DEVICE_TOPICS) session.publishRetained(topics.device(id, leaf), '');
     }
-    leaving.clear();
+    removedIds.clear();
   };
   const publishChanges = (changed: readonly Device[], removed: readonly Device[]): void => {
     for (const device of changed) {
-      state(device);
-      availability(device);
+      publishState(device);
+      publishAvailability(device);
     }
-    for (const { id } of removed) leaving.add(id);
-    if (removed.length > 0) clearAlarm.set(CLEAR_AFTER, clearLeaving);
-    retain(topics.devices, devices.all.map(listDevice));
+    for (const { id } of removed) removedIds.add(id);
+    if (removed.length > 0) clearTimer.set(CLEAR_AFTER, clearRemoved);
+    session.publishRetained(topics.devices, JSON.stringify(devices.all.map(listDevice)));
   };
-  const port = ({ id, status: { status, detail, message } }: PortRunner): void =>
-    retain(topics.port(id), { status, detail: detail ?? null, message: message ?? null });
-  const counters = (): void => {
-    for (const each of gateway.ports.values()) retain(topics.counters(each.id), each.counters());
-  };
-  const inbox = (): void =>
-    retain(
-      topics.inbox,
-      gateway.inbox
-        .list()
-        .map(({ port, address, model, last_seen }) => ({ port, address, model, last_seen: isoTime(last_seen) })),
-    );
-  const schema = (): void => {
-    const { current, error } = gateway.schema;
-    retain(topics.schema, error === undefined ? { ok: true } : { ok: false, error });
-    if (current) session.allowStaleTopicRemoval();
-  };
-
-  devices.on('devices', publishChanges).on('state', state).on('availability', availability);
+  devices.on('devices', publishChanges).on('state', publishState).on('availability', publishAvailability);
   devices.on('event', ({ id }, channel, type, details) =>
     session.publishEvent(topics.device(id, `event/${channel}`), JSON.stringify({ ...details, event_type: type })),
   );
-  gateway.on('port', port).on('schema', schema);
-  gateway.on('inbox', () => inboxAlarm.isSet || inboxAlarm.set(INBOX_SETTLES, inbox));
-  for (const filter of [
-    topics.device('+', 'state'),
-    topics.device('+', 'availability'),
-    topics.port('+'),
-    topics.counters('+'),
-  ]) {
-    session.own(filter);
-  }
-
+  for (const leaf of DEVICE_TOPICS) session.own(topics.device('+', leaf));
   publishChanges(devices.all, []);
-  gateway.ports.forEach(port);
-  counters();
-  inbox();
-  schema();
-  const stopCounting = every(clock, COUNTERS_EVERY, counters);
   return () => {
-    stopCounting();
-    inboxAlarm.clear();
-    clearAlarm.clear();
-    clearLeaving();
+    clearTimer.clear();
+    clearRemoved();
+  };
+}
+
+function publishPorts(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
+  const clearTimer = new Timer(clock);
+  const publishedIds = new Set<string>();
+  const publishStatus = ({ id, status: { status, detail, message } }: PortRunner): void => {
+    publishedIds.add(id);
+    session.publishRetained(
+      topics.port(id),
+      JSON.stringify({ status, detail: detail ?? null, message: message ?? null }),
+    );
+  };
+  const publishCounters = (): void => {
+    for (const port of gateway.ports.values()) {
+      session.publishRetained(topics.counters(port.id), JSON.stringify(port.counters()));
+    }
+  };
+  const clearRemoved = (): void => {
+    for (const id of [...publishedIds].filter((each) => !gateway.ports.has(each))) {
+      publishedIds.delete(id);
+      session.publishRetained(topics.port(id), '');
+      session.publishRetained(topics.counters(id), '');
+    }
+  };
+  const publishAll = (): void => {
+    gateway.ports.forEach(publishStatus);
+    publishCounters();
+    clearTimer.set(CLEAR_AFTER, clearRemoved);
+  };
+  gateway.on('port', publishStatus).on('ports', publishAll);
+  session.own(topics.port('+'));
+  session.own(topics.counters('+'));
+  publishAll();
+  const stopCounters = every(clock, COUNTERS_EVERY, publishCounters);
+  return () => {
+    stopCounters();
+    clearTimer.clear();
+    clearRemoved();
+  };
+}
+
+function publishInbox(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
+  const timer = new Timer(clock);
+  const publish = (): void => {
+    const entries = gateway.inbox
+      .list()
+      .map(({ port, address, model, last_seen }) => ({ port, address, model, last_seen: isoTime(last_seen) }));
+    session.publishRetained(topics.inbox, JSON.stringify(entries));
+  };
+  gateway.on('inbox', () => {
+    if (!timer.isSet) timer.set(INBOX_AT_MOST_EVERY, publish);
+  });
+  publish();
+  return () => timer.clear();
+}
+
+export function publishGateway(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
+  const stops = [publishDevices, publishPorts, publishInbox].map((publish) => publish(gateway, session, topics, clock));
+  const publishFileStatus = (): void => {
+    session.publishRetained(topics.settings, fileStatus(gateway.settingsError));
+    session.publishRetained(topics.schema, fileStatus(schemaFaultsOf(gateway.schema)));
+    if (gateway.schema.current) session.allowStaleTopicRemoval();
+  };
+  gateway.on('schema', publishFileStatus).on('settings', publishFileStatus);
+  publishFileStatus();
+  return () => {
+    for (const stop of stops) stop();
   };
 }

@@ -3,13 +3,14 @@ import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { messageOf } from '../../core/errors.js';
 import { type Log, LogOnce } from '../../core/log.js';
 import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
+import { withTimeout } from '../../core/time/sleep.js';
 import { matchFilter } from './topics.js';
 
 const RECONNECT_EVERY = 2 * SECOND;
 /** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
-const SWEEP_LASTS = 10 * SECOND;
-const GOODBYE_WITHIN = 2 * SECOND;
-/** Bytes. Up to here a burst loses nothing, and past it only the newest state waits. */
+const RETAINED_ARRIVE_WITHIN = 10 * SECOND;
+const DISCONNECT_TIMEOUT = 2 * SECOND;
+/** In bytes. Up to this backlog, every message is sent. Above it, only the newest payload of each topic waits. */
 const LARGEST_BACKLOG = 256 * 1024;
 
 export type BrokerAccess = Pick<
@@ -19,97 +20,101 @@ export type BrokerAccess = Pick<
   readonly url: string;
 };
 
-/** The retained topic that says whether we are there. */
-export interface Presence {
+/** The retained topic that says whether the gateway is online. It is also the last will. */
+export interface StatusTopic {
   readonly topic: string;
   payload(isOnline: boolean): string;
 }
 
-/** `wildcards` holds what stood at each `+` of the filter. */
+/** `wildcards` has the topic level for each `+` of the filter. */
 export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
 
-type Claim = (wildcards: readonly string[], payload: Buffer) => boolean;
+type OwnershipTest = (wildcards: readonly string[], payload: Buffer) => boolean;
 
 /**
- * The connection to the broker. It holds the newest payload of every retained topic, so an outage of any
- * length costs no memory, and the broker is put right when it returns. It starts to connect at once, so the
- * outputs must subscribe in the same turn.
+ * The connection to the broker. It keeps the newest payload of every retained topic, so an outage of any length needs
+ * no extra memory, and the broker gets every topic again when it returns. It can be used before `connect` is called.
  */
 export class Session {
-  readonly #client: MqttClient;
-  readonly #presence: Presence;
+  readonly #status: StatusTopic;
   readonly #clock: Clock;
-  readonly #sweeping: Timer;
+  readonly #log: Log;
+  readonly #staleTopicTimer: Timer;
   readonly #retained = new Map<string, string>();
   readonly #unsent = new Set<string>();
   readonly #handlers = new Set<{ readonly filter: readonly string[]; readonly handler: Handler }>();
-  readonly #owned: {
-    readonly filter: readonly string[];
-    readonly isOurs: Claim;
-  }[] = [];
-  #maySweep = false;
-  #closing = false;
+  readonly #owned: { readonly filter: readonly string[]; readonly isOurs: OwnershipTest }[] = [];
+  readonly #connectListeners: (() => void)[] = [];
+  #client: MqttClient | undefined;
+  #mayRemoveStaleTopics = false;
+  #isClosing = false;
 
-  constructor({ url, ...access }: BrokerAccess, presence: Presence, clock: Clock, log: Log) {
+  constructor(status: StatusTopic, clock: Clock, log: Log) {
+    this.#status = status;
+    this.#clock = clock;
+    this.#log = log;
+    this.#staleTopicTimer = new Timer(clock);
+  }
+
+  /** Returns at once. It keeps trying until `close` is called. */
+  connect({ url, ...access }: BrokerAccess): void {
+    if (this.#isClosing) return;
     const { protocol, host } = new URL(url);
     const broker = `the broker at ${protocol}//${host}`;
-    const outage = new LogOnce(log);
-    this.#presence = presence;
-    this.#clock = clock;
-    this.#sweeping = new Timer(clock);
-    this.#client = connect(url, {
+    const outageLog = new LogOnce(this.#log);
+    const reportOutage = (reason: string): void => {
+      if (!this.#isClosing) outageLog.report(reason);
+    };
+    const client = connect(url, {
       ...access,
-      // A kept session would hand us the commands that were sent while we were away.
+      // With a persistent session, the broker would deliver the commands that were sent during an outage.
       clean: true,
       resubscribe: false,
       queueQoSZero: false,
-      // It would make a buffer for each of the 65,536 message ids.
+      // The cache would have a buffer for each of the 65,536 message ids.
       writeCache: false,
       keepalive: 30,
       reconnectPeriod: RECONNECT_EVERY,
       reconnectOnConnackError: true,
-      will: { topic: presence.topic, payload: Buffer.from(presence.payload(false)), retain: true, qos: 1 },
+      will: { topic: this.#status.topic, payload: Buffer.from(this.#status.payload(false)), retain: true, qos: 1 },
     });
-    this.#client.on('connect', () => {
-      outage.end('the broker is back');
-      log.info(`connected to ${broker}`);
-      this.#client.stream.once('close', () => this.#closing || outage.report(`lost ${broker}`));
-      this.#greet();
+    this.#client = client;
+    client.on('connect', () => {
+      outageLog.end('the broker is back');
+      this.#log.info(`connected to ${broker}`);
+      client.stream.once('close', () => reportOutage(`lost ${broker}`));
+      this.#resume(client);
     });
-    this.#client.on('error', (error) => outage.report(`cannot use ${broker}: ${messageOf(error)}`));
-    this.#client.on('message', (topic, payload, { retain }) => this.#receive(topic, payload, retain));
+    client.on('error', (error) => reportOutage(`cannot use ${broker}: ${messageOf(error)}`));
+    client.on('message', (topic, payload, { retain }) => this.#receive(topic, payload, retain));
   }
 
   async close(): Promise<void> {
-    this.#closing = true;
-    this.#sweeping.clear();
-    const deadline = new Timer(this.#clock);
-    const goodbye = async (): Promise<void> => {
-      await this.#client.publishAsync(this.#presence.topic, this.#presence.payload(false), { retain: true, qos: 1 });
-      await this.#client.endAsync();
+    this.#isClosing = true;
+    this.#staleTopicTimer.clear();
+    const client = this.#client;
+    if (!client) return;
+    const disconnect = async (): Promise<void> => {
+      await client.publishAsync(this.#status.topic, this.#status.payload(false), { retain: true, qos: 1 });
+      await client.endAsync();
     };
-    if (this.#client.connected) {
-      await Promise.race([
-        goodbye().catch(() => {}),
-        new Promise<void>((resolve) => deadline.set(GOODBYE_WITHIN, resolve)),
-      ]);
-    }
-    deadline.clear();
-    // If the broker did not hear the goodbye, breaking the connection makes it publish the will.
-    this.#client.end(true);
-    this.#client.stream.destroy();
+    if (client.connected) await withTimeout(this.#clock, DISCONNECT_TIMEOUT, disconnect()).catch(() => {});
+    // If the broker did not get the offline status, breaking the connection makes it publish the last will.
+    client.end(true);
+    client.stream.destroy();
   }
 
+  /** The listener is called at each connection, before the retained topics are sent. */
   onConnect(listener: () => void): void {
-    this.#client.on('connect', listener);
+    this.#connectListeners.push(listener);
   }
 
-  /** An empty payload clears the topic. */
+  /** Sends only a changed payload. An empty payload clears the topic. */
   publishRetained(topic: string, payload: string): void {
     if ((this.#retained.get(topic) ?? '') !== payload) this.republish(topic, payload);
   }
 
-  /** The same, and sent even if it has not changed. */
+  /** Like `publishRetained`, but it also sends an unchanged payload. */
   republish(topic: string, payload: string): void {
     if (payload) this.#retained.set(topic, payload);
     else this.#retained.delete(topic);
@@ -117,45 +122,45 @@ export class Session {
     this.#flush();
   }
 
-  /** For news that is worthless later: it is dropped when the broker is not there. */
+  /** For a message that is useless later. It is dropped if it cannot be sent now. */
   publishEvent(topic: string, payload: string): void {
-    if (this.#isWritable) this.#client.publish(topic, payload);
+    this.#writableClient?.publish(topic, payload);
   }
 
-  /** For the answer to a command: it is kept until the broker has it. */
+  /** For the result of a command or a request. It is kept until the broker has it. */
   publishResult(topic: string, payload: string): void {
-    if (!this.#closing) this.#client.publish(topic, payload, { qos: 1 });
+    if (!this.#isClosing) this.#client?.publish(topic, payload, { qos: 1 });
   }
 
-  /** The handler never gets what the broker had retained: an old command must not run again. */
+  /** The handler never gets a retained message, because an old command must not run again. */
   subscribe(filter: string, handler: Handler): Cancel {
     const subscription = { filter: filter.split('/'), handler };
     this.#handlers.add(subscription);
-    if (this.#client.connected) this.#client.subscribe(filter, { qos: 1 });
+    this.#connectedClient?.subscribe(filter, { qos: 1 });
     return () => {
       this.#handlers.delete(subscription);
-      if (this.#isWritable && !this.#filters.includes(filter)) this.#client.unsubscribe(filter);
+      if (!this.#filters.includes(filter)) this.#writableClient?.unsubscribe(filter);
     };
   }
 
-  /** Whatever the broker has retained under this filter, and we do not hold, is a ghost to be cleared. */
-  own(filter: string, isOurs: Claim = () => true): void {
+  /** A retained topic under this filter is stale, and is cleared, if this session has not published it. */
+  own(filter: string, isOurs: OwnershipTest = () => true): void {
     this.#owned.push({ filter: filter.split('/'), isOurs });
   }
 
-  /** Ghosts can only be told from the living once we hold everything that we should. */
+  /** Call it once the schema has loaded; before that, every retained topic looks stale. */
   allowStaleTopicRemoval(): void {
-    if (this.#maySweep) return;
-    this.#maySweep = true;
-    if (this.#client.connected) this.#sweep();
+    if (this.#mayRemoveStaleTopics) return;
+    this.#mayRemoveStaleTopics = true;
+    this.#findStaleTopics();
   }
 
   republishAll(): void {
     for (const topic of this.#retained.keys()) this.#unsent.add(topic);
-    // Last, so that nobody takes what an earlier run left behind for current.
-    this.#retained.set(this.#presence.topic, this.#presence.payload(true));
-    this.#unsent.delete(this.#presence.topic);
-    this.#unsent.add(this.#presence.topic);
+    // The status goes last, so that no subscriber takes the topics of an earlier run for current.
+    this.#retained.set(this.#status.topic, this.#status.payload(true));
+    this.#unsent.delete(this.#status.topic);
+    this.#unsent.add(this.#status.topic);
     this.#flush();
   }
 
@@ -163,31 +168,38 @@ export class Session {
     return [...this.#handlers].map(({ filter }) => filter.join('/'));
   }
 
-  get #isWritable(): boolean {
-    return this.#client.connected && !this.#closing && this.#client.stream.writableLength < LARGEST_BACKLOG;
+  get #connectedClient(): MqttClient | undefined {
+    return this.#client?.connected && !this.#isClosing ? this.#client : undefined;
   }
 
-  #greet(): void {
-    const { stream } = this.#client;
+  get #writableClient(): MqttClient | undefined {
+    const client = this.#connectedClient;
+    return client && client.stream.writableLength < LARGEST_BACKLOG ? client : undefined;
+  }
+
+  #resume(client: MqttClient): void {
+    const { stream } = client;
     if (stream instanceof Socket) stream.setNoDelay(true);
     stream.on('drain', () => this.#flush());
-    this.#client.subscribe(this.#filters, { qos: 1 });
-    if (this.#maySweep) this.#sweep();
+    client.subscribe(this.#filters, { qos: 1 });
+    if (this.#mayRemoveStaleTopics) this.#findStaleTopics();
+    for (const listener of this.#connectListeners) listener();
     this.republishAll();
   }
 
-  #sweep(): void {
+  #findStaleTopics(): void {
     const filters = this.#owned.map(({ filter }) => filter.join('/'));
-    if (filters.length === 0) return;
-    this.#client.subscribe(filters);
-    this.#sweeping.set(SWEEP_LASTS, () => this.#client.connected && this.#client.unsubscribe(filters));
+    if (filters.length === 0 || !this.#connectedClient) return;
+    this.#connectedClient.subscribe(filters);
+    this.#staleTopicTimer.set(RETAINED_ARRIVE_WITHIN, () => this.#connectedClient?.unsubscribe(filters));
   }
 
   #flush(): void {
     for (const topic of this.#unsent) {
-      if (!this.#isWritable) return;
+      const client = this.#writableClient;
+      if (!client) return;
       this.#unsent.delete(topic);
-      this.#client.publish(topic, this.#retained.get(topic) ?? '', { retain: true });
+      client.publish(topic, this.#retained.get(topic) ?? '', { retain: true });
     }
   }
 

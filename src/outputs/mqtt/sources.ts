@@ -5,7 +5,7 @@ import type { Session } from './session.js';
 const LARGEST_PAYLOAD = 64 * 1024;
 
 /** Keeps the session subscribed to the topics that drivers follow. A retained value has no known age, so it is not used. */
-export function feedSources(sources: SourceFeeds, session: Session): void {
+export function subscribeToSources(sources: SourceFeeds, session: Session): void {
   const subscribed = new Map<string, Cancel>();
   const update = (): void => {
     const { topics } = sources;

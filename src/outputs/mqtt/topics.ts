@@ -3,6 +3,7 @@ export class Topics {
   readonly base: string;
   readonly status: string;
   readonly instance: string;
+  readonly settings: string;
   readonly schema: string;
   readonly devices: string;
   readonly inbox: string;
@@ -11,12 +12,13 @@ export class Topics {
     this.base = base;
     this.status = `${base}/status`;
     this.instance = `${base}/instance`;
+    this.settings = `${base}/settings`;
     this.schema = `${base}/schema`;
     this.devices = `${base}/devices`;
     this.inbox = `${base}/inbox`;
   }
 
-  /** The base topic in letters, digits, `_` and `-`. Two base topics never share one. */
+  /** The base topic in letters, digits, `_` and `-`. Different base topics have different slugs. */
   get slug(): string {
     return this.base.replace(/[^A-Za-z0-9_]/gu, (char) => `-${char.codePointAt(0)?.toString(16)}-`);
   }
@@ -31,7 +33,16 @@ export class Topics {
 
   device(
     id: string,
-    leaf: 'state' | 'availability' | 'result' | 'get' | 'set' | `set/${string}` | `event/${string}` | `light/${string}`,
+    leaf:
+      | 'state'
+      | 'availability'
+      | 'status'
+      | 'result'
+      | 'get'
+      | 'set'
+      | `set/${string}`
+      | `event/${string}`
+      | `light/${string}`,
   ): string {
     return `${this.devices}/${id}/${leaf}`;
   }
@@ -45,7 +56,7 @@ export class Topics {
   }
 }
 
-/** What stands at each `+` of a filter, or nothing when the topic does not match it. */
+/** The topic level for each `+` of a filter, or nothing if the topic does not match. */
 export function matchFilter(filter: readonly string[], topic: readonly string[]): string[] | undefined {
   if (filter.length !== topic.length || filter.some((level, index) => level !== '+' && level !== topic[index]))
     return undefined;

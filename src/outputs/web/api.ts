@@ -1,13 +1,16 @@
-/** The routes under `/api`. Commands and requests take the same way as those from MQTT. */
+/** The routes under `/api`. Commands and requests are handled in the same way as those from MQTT. */
+
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import pickBy from 'ramda/es/pickBy';
 import { LARGEST_COMMAND } from '../../core/commands/command-values.js';
 import type { Gateway } from '../../core/gateway.js';
+import { schemaFaultsOf } from '../../core/ports/port-config.js';
 import { answer } from '../../core/requests.js';
 import { check, mapping, text } from '../../core/scalars.js';
 import type { SchemaText } from '../../core/schema/schema.js';
 import type { History } from './history.js';
 import { jsonBody, Refusal } from './http.js';
-import { streamNews, streamTraffic } from './streams.js';
+import { streamTraffic, streamUpdates } from './streams.js';
 import { devicesOf, inboxOf, portsOf, type SerialPortView } from './views.js';
 
 /** The schema's own limit, with room for JSON's escapes. */
@@ -17,32 +20,32 @@ export interface ApiParts {
   readonly gateway: Gateway;
   readonly history: History;
   readonly schemaText: SchemaText;
-  /** With its secrets masked. */
-  readonly settings: unknown;
   readonly version: string;
+  maskedSettings(): unknown;
+  /** Each driver, with JSON Schemas of its options and requests. */
+  drivers(): Promise<readonly object[]>;
   serialPorts(): Promise<readonly SerialPortView[]>;
 }
 
 export interface Call {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
-  /** What stood at the `*` of the route. */
+  /** The part of the path at the `*` of the route. */
   readonly name: string;
 }
 
-/** Gives the JSON to answer with, or nothing if it has answered by itself. */
+/** Returns the JSON for the response, or nothing if it has written the response itself. */
 export type Route = (call: Call) => unknown;
 
 const draft = mapping({ text, version: text.optional() });
 
-/** A state may hold a lock's codes or a Wi-Fi password, so only its numbers and truths are given. */
-function diagnostics({ gateway, settings, version }: ApiParts): object {
+/** A state may hold a lock's codes or a Wi-Fi password, so only its numbers and booleans are included. */
+function diagnostics({ gateway, maskedSettings, version }: ApiParts): object {
   const devices = devicesOf(gateway).map(({ features: _features, channels: _channels, state, ...device }) => ({
     ...device,
-    state: Object.fromEntries(
-      Object.entries(state).filter(
-        ([name, value]) => /number|boolean/.test(typeof value) && !/pin|code|key|pass/i.test(name),
-      ),
+    state: pickBy(
+      (value, name) => /number|boolean/.test(typeof value) && !/pin|code|key|pass/i.test(String(name)),
+      state,
     ),
   }));
   const system = {
@@ -54,8 +57,9 @@ function diagnostics({ gateway, settings, version }: ApiParts): object {
   };
   return {
     system,
-    settings,
-    schema: { error: gateway.schema.error ?? null },
+    settings: maskedSettings(),
+    settings_error: gateway.settingsError ?? null,
+    schema: { error: schemaFaultsOf(gateway.schema) ?? null },
     ports: portsOf(gateway),
     inbox: inboxOf(gateway),
     devices,
@@ -77,18 +81,20 @@ export function routesOf(parts: ApiParts): Readonly<Record<string, Route>> {
     'POST devices/*/get': ({ name }) => gateway.refresh(name),
     'POST request/*': async (call) => answer(gateway, call.name, await fieldsOf(call)),
     'GET ports': () => portsOf(gateway),
+    'GET drivers': () => parts.drivers(),
     'GET inbox': () => inboxOf(gateway),
     'GET serial-ports': () => parts.serialPorts(),
-    'GET events': ({ response }) => streamNews(response, gateway),
+    'GET events': ({ response }) => streamUpdates(response, gateway),
     'GET traffic': ({ response }) => streamTraffic(response, gateway),
     'GET diagnostics': () => diagnostics(parts),
     'GET schema': () => schemaText.read(),
-    'POST check-schema': async (call) => ({ faults: schemaText.check((await draftOf(call)).text) }),
+    'POST check-schema': async (call) => ({ faults: await schemaText.check((await draftOf(call)).text) }),
     'PUT schema': async (call) => {
       const { text, version = '' } = await draftOf(call);
-      const [fault] = schemaText.check(text);
+      const [fault] = await schemaText.check(text);
       if (fault) throw new Refusal(422, `schema.yaml:${fault.line}: ${fault.message}`);
-      if (!schemaText.write(text, version)) throw new Refusal(409, 'schema.yaml has changed since it was read.');
+      if (!(await schemaText.write(text, version)))
+        throw new Refusal(409, 'schema.yaml has changed since it was read.');
       return schemaText.read();
     },
   };

@@ -49,17 +49,17 @@ async function sendFile({ headers }: IncomingMessage, response: ServerResponse, 
 async function serve(
   request: IncomingMessage,
   response: ServerResponse,
-  door: Auth,
+  auth: Auth,
   routes: Readonly<Record<string, Route>>,
 ): Promise<void> {
   const path = (request.url ?? '').replace(/^\/+|\?.*/g, '');
   const [first, section, name, ...rest] = path.split('/');
-  await door.admit(request, first === 'api');
+  await auth.admit(request, first === 'api');
   if (path === 'health') return sendJson(response, 200, { status: 'ok' });
   if (first !== 'api') return sendFile(request, response, path);
   const route = routes[`${request.method} ${[section, ...(name === undefined ? [] : ['*']), ...rest].join('/')}`];
   if (!route) throw new Refusal(404, 'there is no such route.');
-  // A caller may have left while it waited at the door.
+  // The client may have disconnected while its password check was delayed.
   if (response.destroyed) return;
   const content = await route({ request, response, name: decodeURIComponent(name ?? '') });
   if (content !== undefined) sendJson(response, 200, content);
@@ -76,10 +76,11 @@ export async function startWebServer(
   // Each open page listens too.
   for (const emitter of [gateway, gateway.devices]) emitter.setMaxListeners(2 * MOST_CONNECTIONS);
   const history = new History(gateway);
-  const [door, routes] = [new Auth(options, gateway.clock), routesOf({ ...parts, history })];
+  const auth = new Auth(options, gateway.clock);
+  const routes = routesOf({ ...parts, history });
   server.on('request', (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    serve(request, response, door, routes).catch((error: unknown) => {
+    serve(request, response, auth, routes).catch((error: unknown) => {
       const isBadInput = error instanceof Rejection || error instanceof URIError;
       if (response.headersSent) response.destroy();
       else

@@ -1,7 +1,9 @@
-/** Server-sent events. Nothing is listened to, or gathered, while no page is open. */
+/** Server-sent events. Nothing is listened to, or collected, while no page is open. */
+
 import type { ServerResponse } from 'node:http';
 import type { Device } from '../../core/devices/device.js';
 import type { Gateway } from '../../core/gateway.js';
+import { schemaFaultsOf } from '../../core/ports/port-config.js';
 import type { Packet } from '../../core/ports/port-context.js';
 import { every, SECOND, Timer } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
@@ -9,28 +11,28 @@ import { devicesOf, inboxOf, type News, portsOf, readingOf, type Traffic } from 
 
 const BATCH = 100;
 /** It also tells the page that the gateway is still there. */
-const BEAT_EVERY = 3 * SECOND;
+const HEARTBEAT_EVERY = 3 * SECOND;
 const MOST_FRAMES = 200;
 
-/** `gather` gives what is new. A reader that is behind gets it later, as it then is. */
+/** `collect` returns the changes. While the client is behind, nothing is collected, so it later gets only the newest state. */
 function stream(
   response: ServerResponse,
   gateway: Gateway,
-  gather: () => unknown,
-  onBeat: () => void,
+  collect: () => unknown,
+  onHeartbeat: () => void,
   onEnd: () => void,
 ): () => void {
   const timer = new Timer(gateway.clock);
   const send = (): void => {
-    if (!response.writableNeedDrain) response.write(`data: ${JSON.stringify(gather())}\n\n`);
+    if (!response.writableNeedDrain) response.write(`data: ${JSON.stringify(collect())}\n\n`);
   };
-  const stopBeating = every(gateway.clock, BEAT_EVERY, () => {
-    onBeat();
+  const stopHeartbeat = every(gateway.clock, HEARTBEAT_EVERY, () => {
+    onHeartbeat();
     send();
   });
   response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
   response.once('close', () => {
-    stopBeating();
+    stopHeartbeat();
     timer.clear();
     onEnd();
   });
@@ -40,46 +42,55 @@ function stream(
   };
 }
 
-export function streamNews(response: ServerResponse, gateway: Gateway): void {
+export function streamUpdates(response: ServerResponse, gateway: Gateway): void {
   const { devices } = gateway;
-  const stale = new Set<keyof News>(['devices', 'ports', 'inbox', 'schema']);
+  const stale = new Set<keyof News>(['devices', 'ports', 'inbox', 'schema', 'settings']);
   const changed = new Set<string>();
-  const gather = (): News => {
+  const collect = (): News => {
     const updated = stale.has('devices') ? [] : [...changed].flatMap((id) => devices.get(id) ?? []);
     changed.clear();
     return {
       ...(stale.delete('devices') && { devices: devicesOf(gateway) }),
       ...(stale.delete('ports') && { ports: portsOf(gateway) }),
       ...(stale.delete('inbox') && { inbox: inboxOf(gateway) }),
-      ...(stale.delete('schema') && { schema: { error: gateway.schema.error ?? null } }),
+      ...(stale.delete('schema') && { schema: { error: schemaFaultsOf(gateway.schema) ?? null } }),
+      ...(stale.delete('settings') && { settings: { error: gateway.settingsError ?? null } }),
       readings: Object.fromEntries(updated.map((device) => [device.id, readingOf(gateway, device)])),
     };
   };
-  const note = (part: keyof News) => (): void => {
+  const markStale = (part: keyof News) => (): void => {
     stale.add(part);
     flush();
   };
-  const [deviceList, ports, inbox, schema] = [note('devices'), note('ports'), note('inbox'), note('schema')];
+  const deviceList = markStale('devices');
+  const ports = markStale('ports');
+  const inbox = markStale('inbox');
+  const schema = markStale('schema');
+  const settings = markStale('settings');
   const reading = ({ id }: Device): void => {
     changed.add(id);
     flush();
   };
   const listen = (verb: 'on' | 'off'): void => {
     devices[verb]('devices', deviceList)[verb]('state', reading)[verb]('availability', reading);
-    gateway[verb]('port', ports)[verb]('inbox', inbox)[verb]('schema', schema);
+    gateway[verb]('port', ports)
+      [verb]('ports', ports)
+      [verb]('inbox', inbox)
+      [verb]('schema', schema)
+      [verb]('settings', settings);
   };
-  const beat = (): void => {
+  const onHeartbeat = (): void => {
     stale.add('ports');
-    // A device that only repeats itself has still been heard.
-    for (const device of devices.all) if (devices.msSinceHeard(device) < BEAT_EVERY) changed.add(device.id);
+    // A device that repeats the same values has no state event, but its last_seen changes.
+    for (const device of devices.all) if (devices.msSinceHeard(device) < HEARTBEAT_EVERY) changed.add(device.id);
   };
-  const flush = stream(response, gateway, gather, beat, () => listen('off'));
+  const flush = stream(response, gateway, collect, onHeartbeat, () => listen('off'));
   listen('on');
 }
 
 export function streamTraffic(response: ServerResponse, gateway: Gateway): void {
   const frames: Traffic[] = [];
-  const hear = (port: string, packet: Packet): void => {
+  const onPacket = (port: string, packet: Packet): void => {
     if (frames.length < MOST_FRAMES) frames.push({ ...packet, port, time: isoTime(gateway.clock.now()) });
     flush();
   };
@@ -88,7 +99,7 @@ export function streamTraffic(response: ServerResponse, gateway: Gateway): void 
     gateway,
     () => frames.splice(0),
     () => {},
-    () => gateway.off('packet', hear),
+    () => gateway.off('packet', onPacket),
   );
-  gateway.on('packet', hear);
+  gateway.on('packet', onPacket);
 }

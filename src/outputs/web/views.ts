@@ -1,4 +1,4 @@
-/** The house as the API gives it. The page imports only these types. */
+/** The objects that the API returns. The page imports only these types. */
 import type { Device } from '../../core/devices/device.js';
 import type { Values } from '../../core/devices/feature.js';
 import type { Gateway } from '../../core/gateway.js';
@@ -8,6 +8,8 @@ import { isoTime } from '../../core/time/local-time.js';
 export interface Reading {
   readonly state: Values;
   readonly available: boolean;
+  /** Why its driver has marked it offline. */
+  readonly offline_reason: string | null;
   readonly last_seen: string | null;
 }
 
@@ -39,6 +41,7 @@ export interface News {
   readonly ports?: readonly PortView[];
   readonly inbox?: readonly InboxEntry[];
   readonly schema?: { readonly error: string | null };
+  readonly settings?: { readonly error: string | null };
 }
 
 export type Traffic = Packet & { readonly port: string; readonly time: string };
@@ -46,16 +49,17 @@ export type Traffic = Packet & { readonly port: string; readonly time: string };
 export interface SerialPortView {
   readonly path: string;
   readonly maker?: string;
-  /** Those that its USB id suggests. */
+  /** The drivers that its USB id suggests. */
   readonly drivers: readonly string[];
 }
 
 export function readingOf({ devices, clock }: Gateway, device: Device): Reading {
-  const silence = devices.msSinceHeard(device);
+  const msSinceHeard = devices.msSinceHeard(device);
   return {
     state: devices.stateOf(device),
     available: devices.isAvailable(device),
-    last_seen: Number.isFinite(silence) ? isoTime(clock.now() - silence) : null,
+    offline_reason: devices.problemOf(device)?.message ?? null,
+    last_seen: Number.isFinite(msSinceHeard) ? isoTime(clock.now() - msSinceHeard) : null,
   };
 }
 

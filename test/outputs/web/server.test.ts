@@ -10,14 +10,10 @@ import { eventually } from '../../support/basics.js';
 import { Rig } from '../../support/rig.js';
 
 async function open(t, web = {}, { ingressPeer, ...options } = {}) {
-  const rig = await Rig.open(t, options);
-  const { settings } = await rig.parts({ web: { port: 0, ...web }, mqtt: { url: 'mqtt://me:hunter2@127.0.0.1' } });
-  const page = await startPage(
-    { ...settings, web: { ...settings.web, ingressPeer } },
-    rig.gateway,
-    rig.running.schemaText,
-    rig.log,
-  );
+  const settings = { web: { port: 0, ...web }, mqtt: { url: 'mqtt://me:hunter2@127.0.0.1' } };
+  const rig = await Rig.open(t, { ...options, settings });
+  Object.assign(rig.setup.settingsFile.current.settings.web, { ingressPeer });
+  const page = await startPage(rig.setup, rig.running);
   t.teardown(() => page?.stop());
   /** Uses Node's HTTP client, because `fetch` cannot set the `Host` header. */
   const call = async (line, body = undefined, more = {}) => {

@@ -8,7 +8,7 @@ import { HousePage } from './house.js';
 import { PortsPage } from './ports.js';
 import { SchemaPage } from './schema.js';
 import { Signal, useSignal } from './signal.js';
-import { devices, inbox, ports, schemaError, subscribeToUpdates } from './store.js';
+import { devices, inbox, ports, schemaError, settingsError, subscribeToUpdates } from './store.js';
 import { TrafficPage } from './traffic.js';
 import { LANGUAGES, language, t } from './translations.js';
 
@@ -85,7 +85,8 @@ function App(): JSX.Element {
   const status = useSignal(connection);
   const deviceList = useSignal(devices);
   const languageTag = useSignal(language);
-  const error = useSignal(schemaError);
+  const schemaFaults = useSignal(schemaError);
+  const settingsFaults = useSignal(settingsError);
   const [, page = '', id = ''] = useSignal(route).split('/');
   const isLocked = status === 'locked';
   useEffect(() => (isLocked ? undefined : subscribeToUpdates()), [isLocked]);
@@ -101,7 +102,8 @@ function App(): JSX.Element {
         )}
       </div>
       <main key={languageTag} class={status}>
-        <ErrorNote text={error} />
+        <ErrorNote text={settingsFaults} />
+        <ErrorNote text={schemaFaults} />
         {isLocked ? (
           <SignIn />
         ) : deviceList ? (

@@ -104,7 +104,7 @@ export function DevicePage({ device }: { device: DeviceView }): JSX.Element {
           {[device.area, device.manufacturer, device.model, device.address].filter(Boolean).join(' · ')}
         </p>
       </header>
-      <ErrorNote text={live.outcome?.error} />
+      <ErrorNote text={live.outcome?.error ?? live.offline_reason} />
       <div class="panels">
         {mainRows.length > 0 && (
           <section class="card">

@@ -93,9 +93,7 @@ function NoPortsHelp(): JSX.Element {
   const shown = found?.length ? found : [{ path: '/dev/ttyUSB0', drivers: [] }];
   return (
     <section class="card wide">
-      <p>
-        {t('There are no ports yet. Add these lines to gateway.yaml, or to the add-on’s configuration, and restart.')}
-      </p>
+      <p>{t('There are no ports yet. Add these lines to gateway.yaml. They take effect at once.')}</p>
       {found && <pre>{`ports:\n${shown.map(portYaml).join('')}`}</pre>}
       {found?.length === 0 && <p class="note">{t('No serial ports were found. Is the stick plugged in?')}</p>}
     </section>

@@ -16,12 +16,14 @@ export type LiveDevice = Reading & { readonly outcome?: Outcome };
 export const devices = new Signal<readonly DeviceView[] | undefined>(undefined);
 export const ports = new Signal<readonly PortView[]>([]);
 export const inbox = new Signal<readonly InboxEntry[]>([]);
+export const settingsError = new Signal<string | null>(null);
 export const schemaError = new Signal<string | null>(null);
 
 const live = new Map<string, Signal<LiveDevice>>();
 
 export function liveDevice(id: string): Signal<LiveDevice> {
-  const signal = live.get(id) ?? new Signal<LiveDevice>({ state: {}, available: false, last_seen: null });
+  const signal =
+    live.get(id) ?? new Signal<LiveDevice>({ state: {}, available: false, offline_reason: null, last_seen: null });
   live.set(id, signal);
   return signal;
 }
@@ -33,13 +35,14 @@ function updateDevice(id: string, update: Partial<LiveDevice>): void {
 
 export function subscribeToUpdates(): () => void {
   const onMessage = (update: News): void => {
-    for (const { id, state, available, last_seen } of update.devices ?? [])
-      updateDevice(id, { state, available, last_seen });
+    for (const { id, state, available, offline_reason, last_seen } of update.devices ?? [])
+      updateDevice(id, { state, available, offline_reason, last_seen });
     for (const [id, reading] of Object.entries(update.readings ?? {})) updateDevice(id, reading);
     devices.value = update.devices ?? devices.value;
     ports.value = update.ports ?? ports.value;
     inbox.value = update.inbox ?? inbox.value;
     if (update.schema) schemaError.value = update.schema.error;
+    if (update.settings) settingsError.value = update.settings.error;
     connection.value = 'open';
   };
   return subscribe('events', onMessage, () => {

@@ -143,10 +143,10 @@ const ROWS = [
     'Cela efface le réseau de la clé. Chaque appareil devra être associé de nouveau.',
   ],
   [
-    'There are no ports yet. Add these lines to gateway.yaml, or to the add-on’s configuration, and restart.',
-    'Er zijn nog geen poorten. Zet deze regels in gateway.yaml of in de configuratie van de add-on, en herstart.',
-    'Es gibt noch keine Ports. Trage diese Zeilen in gateway.yaml oder in die Konfiguration des Add-ons ein und starte neu.',
-    'Il n’y a pas encore de port. Ajoutez ces lignes à gateway.yaml ou à la configuration du module, puis redémarrez.',
+    'There are no ports yet. Add these lines to gateway.yaml. They take effect at once.',
+    'Er zijn nog geen poorten. Zet deze regels in gateway.yaml. Ze werken meteen.',
+    'Es gibt noch keine Ports. Trage diese Zeilen in gateway.yaml ein. Sie gelten sofort.',
+    'Il n’y a pas encore de port. Ajoutez ces lignes à gateway.yaml. Elles s’appliquent aussitôt.',
   ],
   [
     'No serial ports were found. Is the stick plugged in?',

@@ -1,0 +1,63 @@
+import type { SchemaStore } from '../schema/schema.js';
+import type { Driver } from './driver.js';
+import type { PortSettings } from './port-context.js';
+
+export interface NamedDriver extends Driver {
+  readonly name: string;
+}
+
+/** By port id. */
+export type PortDrivers = ReadonlyMap<string, NamedDriver>;
+
+/** One port, as the settings have it. */
+export interface PortConfig {
+  readonly id: string;
+  /** Absent if the settings name no driver that exists. */
+  readonly driver?: NamedDriver;
+  /** Absent if the port cannot run. */
+  readonly settings?: PortSettings;
+  /** What is wrong, with the file and the line. A port that has `settings` runs in spite of it. */
+  readonly fault?: string;
+  /** Text that no message about the port may contain. */
+  readonly secrets?: readonly string[];
+}
+
+export function driversOf(ports: readonly PortConfig[]): PortDrivers {
+  return new Map(ports.flatMap(({ id, driver }) => (driver ? [[id, driver]] : [])));
+}
+
+/** A schema whose entries are read with the drivers of the configured ports. */
+export interface PortSchemaStore extends SchemaStore {
+  /** The drivers that the current schema was read with. */
+  readonly drivers: PortDrivers;
+  /** For each port that the current schema names and the settings do not have, the fault with its line. */
+  readonly missingPorts: ReadonlyMap<string, string>;
+  /** Reads the schema again with these ports, and then calls the `onChange` listeners. */
+  setPorts(ports: readonly PortConfig[]): void;
+}
+
+/** Everything that is wrong with the schema, including what does not stop it from running. */
+export function schemaFaultsOf({ error, missingPorts }: PortSchemaStore): string | undefined {
+  return error ?? ([...missingPorts.values()].join('\n') || undefined);
+}
+
+/**
+ * The configured ports, plus a port that cannot run for each other port that has entries. So every entry has a port,
+ * and that port has the driver that the entry was read with.
+ */
+export function portsFor(configured: readonly PortConfig[], store: PortSchemaStore): PortConfig[] {
+  const portsWithEntries = new Set(store.current?.devices.map(({ port }) => port));
+  const ports = configured.map((port): PortConfig => {
+    const driver = store.drivers.get(port.id);
+    if (!portsWithEntries.has(port.id) || driver?.name === port.driver?.name) return port;
+    const mismatch = `schema.yaml has entries for this port that the driver ${port.driver?.name} cannot read. Correct the driver or the entries.`;
+    return { id: port.id, driver, fault: port.fault ?? mismatch };
+  });
+  const missing = [...portsWithEntries].filter((id) => !configured.some((port) => port.id === id));
+  const placeholders = missing.map((id) => ({
+    id,
+    driver: store.drivers.get(id),
+    fault: store.missingPorts.get(id) ?? 'gateway.yaml does not have this port.',
+  }));
+  return [...ports, ...placeholders];
+}
