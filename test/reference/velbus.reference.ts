@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import t from 'tap';
 import { MODELS } from '#dist/drivers/velbus/catalogue/index';
 import { Framer } from '#dist/drivers/velbus/codec/frame';
-import { decodeLine } from '#dist/drivers/velbus/decoding';
+import { decodeLine } from '#dist/drivers/velbus/decode';
 import { readProject } from '#dist/importers/velbuslink/project';
 import { reference } from './data.js';
 

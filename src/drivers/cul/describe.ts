@@ -2,10 +2,10 @@ import type { Description } from '../../core/devices/description.js';
 import { diagnostic } from '../../core/devices/feature.js';
 import { amount } from '../../core/devices/vocabulary.js';
 import type { Describe, DescribeContext } from '../../core/ports/driver.js';
-import { cachedMax } from './max-house.js';
-import { describeMax, kindOfMax } from './max-kinds.js';
+import { cachedMax } from './devices/max-devices.js';
+import { describeMax, kindOfMax } from './devices/max-kinds.js';
+import { describeOutlet } from './devices/outlets.js';
 import { entryOptions, STICK } from './options.js';
-import { describeOutlet } from './outlets.js';
 
 const THE_STICK: Description = {
   model: 'CUL',

@@ -1,5 +1,5 @@
 import type { Driver } from '../../core/ports/driver.js';
-import { decodeLine } from './decoding.js';
+import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
 import { anyAddress, entryOptions, portOptions, STICK } from './options.js';
 import { CulPort } from './port.js';

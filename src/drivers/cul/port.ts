@@ -8,12 +8,12 @@ import { check, mapping, text } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Line } from './codec/line.js';
-import { packetOf } from './decoding.js';
-import { MaxHouse } from './max-house.js';
-import { CREDIT_WITHIN } from './max-radio.js';
+import { Stick } from './connection.js';
+import { packetOf } from './decode.js';
+import { MaxHouse } from './devices/max-devices.js';
+import { Outlets } from './devices/outlets.js';
 import { entryOptions, portOptions, STICK } from './options.js';
-import { Outlets } from './outlets.js';
-import { Stick } from './stick.js';
+import { CREDIT_WITHIN } from './transaction.js';
 
 const USUAL_PAIRING = 60;
 

@@ -17,7 +17,7 @@ import { LineLink } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { GET_ALL, type Reply, readReply } from './codec/reply.js';
 import { ADDRESS, type PortOptions, portOptions } from './options.js';
-import { offsetOf, Reckoner } from './reckoner.js';
+import { offsetOf, Reckoner } from './time-estimator.js';
 
 const POLL_EVERY = 2 * SECOND;
 const ANSWERS_WITHIN = SECOND;

@@ -3,11 +3,11 @@ import type { Values } from '../../core/devices/feature.js';
 import { MINUTE } from '../../core/time/clock.js';
 import { addressOf, moduleOf, type Part, partOf, THERMOSTAT } from './address.js';
 import { channelsOf, kindOfOutput } from './catalogue/index.js';
-import type { Kind, Subject } from './devices/kind.js';
+import type { Module } from './device-cache.js';
+import type { Kind, Subject } from './devices/device-kind.js';
 import { wholeModule } from './devices/module.js';
-import { blind, dimmer, relay } from './devices/outputs.js';
+import { blind, dimmer, relay } from './devices/output.js';
 import { thermostat } from './devices/thermostat.js';
-import type { Module } from './directory.js';
 
 const OUTPUTS = { relay, dimmer, blind };
 /** Three missed polls. */

@@ -1,9 +1,9 @@
 import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress, moduleOf } from './address.js';
 import { expandedCatalogue } from './catalogue/index.js';
-import { decodeLine } from './decoding.js';
+import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
-import { Directory, rememberedModules } from './directory.js';
+import { Directory, rememberedModules } from './device-cache.js';
 import { entryOptions, portOptions } from './options.js';
 import { VelbusPort } from './port.js';
 

@@ -10,19 +10,19 @@ import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
-import { Bus } from './bus.js';
 import { broadcastAtTheMinute, broadcastClock } from './bus-clock.js';
 import type { Frame } from './codec/frame.js';
 import { Connection } from './connection.js';
 import { describe, kindOf, subjectOf } from './describe.js';
-import { Directory, type Module, rememberedModules } from './directory.js';
-import { Explorer } from './explorer.js';
-import type { Heard } from './interview.js';
-import { Listener } from './listener.js';
+import { Directory, type Module, rememberedModules } from './device-cache.js';
+import { Listener } from './device-router.js';
+import { sensorQuestions, statusQuestions } from './devices/status-requests.js';
+import { Explorer } from './discovery/discovery.js';
+import type { Heard } from './discovery/module-reader.js';
 import { portOptions } from './options.js';
-import { sensorQuestions, statusQuestions } from './questions.js';
 import { requestsOf } from './requests.js';
-import { type Reported, Talk } from './talk.js';
+import { Bus } from './send-queue.js';
+import { type Reported, Talk } from './transaction.js';
 
 const SENSORS_EVERY = MINUTE;
 /** Modules report every change, so their status is asked for mostly as a sign of life. */

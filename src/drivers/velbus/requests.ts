@@ -10,7 +10,7 @@ import { broadcastAtTheMinute } from './bus-clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
-import type { Directory } from './directory.js';
+import type { Directory } from './device-cache.js';
 
 const SIDES = ['left', 'top', 'right', 'bottom'] as const;
 const SENT = { status: 'sent' };

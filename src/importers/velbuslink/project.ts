@@ -6,9 +6,9 @@ import { looksLikeTemplate } from '../../core/schema/naming.js';
 import type { Patch } from '../../core/schema/schema.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from '../../drivers/velbus/address.js';
 import { channelsOf, memoryOf, modelNamed } from '../../drivers/velbus/catalogue/index.js';
+import { channelNamesIn } from '../../drivers/velbus/codec/memory.js';
 import { describe } from '../../drivers/velbus/describe.js';
-import { blankRecord, type Module, partsOf } from '../../drivers/velbus/directory.js';
-import { channelNamesIn } from '../../drivers/velbus/memory.js';
+import { blankRecord, type Module, partsOf } from '../../drivers/velbus/device-cache.js';
 
 /** What the channels of a DALI gateway are called until someone names them. */
 const FACTORY_NAME = /^(Channel A\d+|Group G\d+|Broadcast)$/;

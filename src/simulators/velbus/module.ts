@@ -1,7 +1,7 @@
 import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { channelsOf, kindOfOutput, type Model, memoryOf, modelNamed } from '../../drivers/velbus/catalogue/index.js';
 import type { Message } from '../../drivers/velbus/catalogue/types.js';
-import { type Facts, MODULE } from '../../drivers/velbus/codec/facts.js';
+import { type Facts, MODULE } from '../../drivers/velbus/codec/channel-fields.js';
 import type { Frame } from '../../drivers/velbus/codec/frame.js';
 import { ALL, type Datum, decode, encode, type Fields } from '../../drivers/velbus/codec/message.js';
 

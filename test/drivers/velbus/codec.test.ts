@@ -4,9 +4,9 @@ import { Rejection } from '#dist/core/errors';
 import { channelsOf, MODELS, modelNamed } from '#dist/drivers/velbus/catalogue/index';
 import { bytesOf, Framer, hex, probe } from '#dist/drivers/velbus/codec/frame';
 import { decode, encode } from '#dist/drivers/velbus/codec/message';
-import { decodeLine } from '#dist/drivers/velbus/decoding';
-import { blankRecord } from '#dist/drivers/velbus/directory';
-import { readingsOf } from '#dist/drivers/velbus/readings';
+import { decodeLine } from '#dist/drivers/velbus/decode';
+import { blankRecord } from '#dist/drivers/velbus/device-cache';
+import { readingsOf } from '#dist/drivers/velbus/devices/readings';
 import { holds } from '../../support/basics.js';
 import { bytes } from '../../support/velbus-rig.js';
 

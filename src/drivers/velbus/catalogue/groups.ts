@@ -1,5 +1,5 @@
 /** The groups of messages that many families share. */
-import { CHANNEL, channels, FOR_SECONDS, order, PROGRAMS, report, request } from './rows.js';
+import { CHANNEL, channels, FOR_SECONDS, order, PROGRAMS, report, request } from './builders.js';
 import type { Family, Message, Messages } from './types.js';
 
 const MEMORY_ADDRESS: Message['fields'] = { at: { byte: 2, size: 2 } };

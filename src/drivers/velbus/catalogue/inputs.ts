@@ -1,4 +1,6 @@
 /** The families of buttons, inputs, counters and sensors. */
+
+import { CHANNEL, channels, programByte, report, request } from './builders.js';
 import {
   BASIC,
   CLOCK_ALARMS,
@@ -11,7 +13,6 @@ import {
   STATUS_OF_MODULE,
 } from './groups.js';
 import { dimming, IN_SECONDS, SWITCHING } from './outputs.js';
-import { CHANNEL, channels, programByte, report, request } from './rows.js';
 import type { Family, Field, Message, Messages } from './types.js';
 
 const SIMPLE: Messages = { ...BASIC, ...NAMES, ...LEDS, ...STATUS_OF_MODULE };

@@ -1,4 +1,6 @@
 /** The families of relays, dimmers and blinds. */
+
+import { CHANNEL, channels, FOR_SECONDS, flag, order, programByte, report, request, SECONDS_LEFT } from './builders.js';
 import {
   BASIC,
   CLOCK_ALARMS,
@@ -9,7 +11,6 @@ import {
   STATUS_OF_CHANNELS,
   STATUS_OF_MODULE,
 } from './groups.js';
-import { CHANNEL, channels, FOR_SECONDS, flag, order, programByte, report, request, SECONDS_LEFT } from './rows.js';
 import type { Family, Field, Message, Messages } from './types.js';
 
 const OUTPUT: Messages = { ...BASIC, ...NAMES, ...STATUS_OF_CHANNELS };

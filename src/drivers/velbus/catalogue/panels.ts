@@ -1,8 +1,9 @@
 /** The families with a thermostat: glass and edge-lit panels, and the VMB1TS. */
+
+import { channels, flag, report, request } from './builders.js';
 import { BASIC, NAMES, STATUS_OF_MODULE } from './groups.js';
 import { INPUT, INPUT_STATUS, LIGHT, TEMPERATURE } from './inputs.js';
 import { RELAY_TIMER, SWITCHING } from './outputs.js';
-import { channels, flag, report, request } from './rows.js';
 import type { Family, Field, Message, Messages } from './types.js';
 
 const HALF_DEGREES: Omit<Field, 'byte'> = { signed: true, scale: 0.5 };

@@ -2,9 +2,9 @@
 import { type Channel, type Feature, sensor, type Value, type Values } from '../../../core/devices/feature.js';
 import { amount, percent, temperature } from '../../../core/devices/vocabulary.js';
 import { reports } from '../catalogue/index.js';
-import { type Facts, MODULE } from '../codec/facts.js';
-import type { Module } from '../directory.js';
-import { pick, type Subject } from './kind.js';
+import { type Facts, MODULE } from '../codec/channel-fields.js';
+import type { Module } from '../device-cache.js';
+import { pick, type Subject } from './device-kind.js';
 
 const MS_IN_AN_HOUR = 3_600_000;
 

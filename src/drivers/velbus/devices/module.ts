@@ -11,12 +11,12 @@ import {
 } from '../../../core/devices/feature.js';
 import { choice, yesNo } from '../../../core/devices/vocabulary.js';
 import { Rejection } from '../../../core/errors.js';
+import { PROGRAMS } from '../catalogue/builders.js';
 import { channelsOf, reports } from '../catalogue/index.js';
-import { PROGRAMS } from '../catalogue/rows.js';
-import { type Facts, MODULE } from '../codec/facts.js';
-import { type Module, seatOf } from '../directory.js';
-import type { Talk } from '../talk.js';
-import { type Kind, onOff, pick, type Subject } from './kind.js';
+import { type Facts, MODULE } from '../codec/channel-fields.js';
+import { type Module, seatOf } from '../device-cache.js';
+import type { Talk } from '../transaction.js';
+import { type Kind, onOff, pick, type Subject } from './device-kind.js';
 import { measurementFeatures, readMeasurements } from './measurements.js';
 
 const FOR_EVER = 0xff_ff_ff;

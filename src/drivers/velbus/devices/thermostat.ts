@@ -1,8 +1,8 @@
 import { diagnostic, sensor, type Values } from '../../../core/devices/feature.js';
 import { action, choice, setpoint, temperature, yesNo } from '../../../core/devices/vocabulary.js';
 import type { Model } from '../catalogue/index.js';
-import type { Facts } from '../codec/facts.js';
-import { type Kind, pick } from './kind.js';
+import type { Facts } from '../codec/channel-fields.js';
+import { type Kind, pick } from './device-kind.js';
 
 const OUTPUTS_BYTE = 4;
 

@@ -1,7 +1,7 @@
 import type { Feature, Value, Values } from '../../../core/devices/feature.js';
-import type { Facts } from '../codec/facts.js';
-import type { Module } from '../directory.js';
-import type { Talk } from '../talk.js';
+import type { Facts } from '../codec/channel-fields.js';
+import type { Module } from '../device-cache.js';
+import type { Talk } from '../transaction.js';
 
 /** A module, or one part of it. `channel` is that of an output, and else 0. */
 export interface Subject {

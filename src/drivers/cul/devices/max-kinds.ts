@@ -1,7 +1,7 @@
 /** What each kind of MAX! device is to a person, and how a command for a thermostat becomes its payload. */
 
-import type { Description } from '../../core/devices/description.js';
-import { diagnostic, type Feature, sensor, type Value, type Values } from '../../core/devices/feature.js';
+import type { Description } from '../../../core/devices/description.js';
+import { diagnostic, type Feature, sensor, type Value, type Values } from '../../../core/devices/feature.js';
 import {
   batteryLow,
   choice,
@@ -12,11 +12,11 @@ import {
   until,
   windowOpen,
   yesNo,
-} from '../../core/devices/vocabulary.js';
-import { Rejection } from '../../core/errors.js';
-import { DAY, HOUR } from '../../core/time/clock.js';
-import { isoTime, parseTime } from '../../core/time/local-time.js';
-import { type Fields, KINDS, type Kind, temperaturePayload } from './codec/max.js';
+} from '../../../core/devices/vocabulary.js';
+import { Rejection } from '../../../core/errors.js';
+import { DAY, HOUR } from '../../../core/time/clock.js';
+import { isoTime, parseTime } from '../../../core/time/local-time.js';
+import { type Fields, KINDS, type Kind, temperaturePayload } from '../codec/max.js';
 
 /** The lowest setpoint, which closes the valve. */
 const OFF = 4.5;

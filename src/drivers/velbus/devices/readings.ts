@@ -1,13 +1,13 @@
 /** Turns a module's report into the values and events of its devices. */
-import type { Values } from '../../core/devices/feature.js';
-import { addressOf, type Part, THERMOSTAT } from './address.js';
-import { kindOfOutput } from './catalogue/index.js';
-import { type Facts, factsOf, MODULE } from './codec/facts.js';
-import type { Decoded } from './codec/message.js';
-import { EVENTS, isButton, readModule } from './devices/module.js';
-import { readOutput } from './devices/outputs.js';
-import { outputsOf, readThermostat } from './devices/thermostat.js';
-import type { Module } from './directory.js';
+import type { Values } from '../../../core/devices/feature.js';
+import { addressOf, type Part, THERMOSTAT } from '../address.js';
+import { kindOfOutput } from '../catalogue/index.js';
+import { type Facts, factsOf, MODULE } from '../codec/channel-fields.js';
+import type { Decoded } from '../codec/message.js';
+import type { Module } from '../device-cache.js';
+import { EVENTS, isButton, readModule } from './module.js';
+import { readOutput } from './output.js';
+import { outputsOf, readThermostat } from './thermostat.js';
 
 export interface Readings {
   readonly values: Map<Part, Values>;

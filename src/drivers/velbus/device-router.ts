@@ -2,14 +2,14 @@ import type { Values } from '../../core/devices/feature.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { addressOf, LAST_MODULE, type Part } from './address.js';
-import type { Bus } from './bus.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame, hex, probe } from './codec/frame.js';
 import { type Decoded, decode } from './codec/message.js';
-import { type Directory, type Module, partsOf } from './directory.js';
-import type { Heard } from './interview.js';
-import { readingsOf } from './readings.js';
-import type { Reported } from './talk.js';
+import { type Directory, type Module, partsOf } from './device-cache.js';
+import { readingsOf } from './devices/readings.js';
+import type { Heard } from './discovery/module-reader.js';
+import type { Bus } from './send-queue.js';
+import type { Reported } from './transaction.js';
 
 export interface ListenerParts {
   readonly context: PortContext;

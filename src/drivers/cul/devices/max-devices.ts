@@ -1,17 +1,17 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import type { CommandContext } from '../../core/commands/command.js';
-import type { Values } from '../../core/devices/feature.js';
-import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import type { Entry } from '../../core/schema/schema.js';
-import { Timer } from '../../core/time/clock.js';
-import { refuseUntrusted } from '../../core/time/gateway-clock.js';
-import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from './codec/max.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import type { Values } from '../../../core/devices/feature.js';
+import { Failure, messageOf, Rejection } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import type { Entry } from '../../../core/schema/schema.js';
+import { Timer } from '../../../core/time/clock.js';
+import { refuseUntrusted } from '../../../core/time/gateway-clock.js';
+import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from '../codec/max.js';
+import type { Stick } from '../connection.js';
+import { entryOptions } from '../options.js';
+import { MaxRadio, type Message } from '../transaction.js';
 import { kindOfMax, payloadFor, valuesOf } from './max-kinds.js';
-import { MaxRadio, type Message } from './max-radio.js';
-import { entryOptions } from './options.js';
-import type { Stick } from './stick.js';
 
 const PREFIX = 'max/';
 

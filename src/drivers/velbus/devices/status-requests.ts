@@ -1,7 +1,7 @@
-import { channelsOf } from './catalogue/index.js';
-import { type Frame, probe } from './codec/frame.js';
-import { ALL, encode, type Fields } from './codec/message.js';
-import type { Module } from './directory.js';
+import { channelsOf } from '../catalogue/index.js';
+import { type Frame, probe } from '../codec/frame.js';
+import { ALL, encode, type Fields } from '../codec/message.js';
+import type { Module } from '../device-cache.js';
 
 function asking({ model, address }: Module, name: string, ...each: readonly Fields[]): Frame[] {
   return name in model.messages ? each.map((fields) => encode(model, address, name, fields)) : [];

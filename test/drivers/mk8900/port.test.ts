@@ -4,7 +4,7 @@ import { Rejection } from '#dist/core/errors';
 import { DAY, HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
 import { wallTime } from '#dist/core/time/local-time';
 import { readReply, writeReply } from '#dist/drivers/mk8900/codec/reply';
-import { Reckoner } from '#dist/drivers/mk8900/reckoner';
+import { Reckoner } from '#dist/drivers/mk8900/time-estimator';
 import { INTERFACE } from '#dist/drivers/velbus/catalogue/index';
 import { decode } from '#dist/drivers/velbus/codec/message';
 import { BUILDS, CulSimulator } from '#dist/simulators/cul/index';

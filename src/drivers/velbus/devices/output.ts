@@ -5,10 +5,10 @@ import { amount, choice, percent, yesNo } from '../../../core/devices/vocabulary
 import { Rejection } from '../../../core/errors.js';
 import { SECOND } from '../../../core/time/clock.js';
 import { reports } from '../catalogue/index.js';
-import type { Facts } from '../codec/facts.js';
+import type { Facts } from '../codec/channel-fields.js';
 import type { Fields } from '../codec/message.js';
-import type { Talk } from '../talk.js';
-import { type Kind, onOff, pick, type Subject } from './kind.js';
+import type { Talk } from '../transaction.js';
+import { type Kind, onOff, pick, type Subject } from './device-kind.js';
 
 const FOR_EVER = 0xff_ff_ff;
 /** A longer fade is not waited for. */

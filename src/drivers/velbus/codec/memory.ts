@@ -1,7 +1,7 @@
 /** What a module's memory says. The bytes come from the bus, or from the image in a project file. */
-import type { MemoryMap } from './catalogue/types.js';
-import { readText } from './codec/message.js';
-import type { ModuleRecord } from './directory.js';
+import type { MemoryMap } from '../catalogue/types.js';
+import type { ModuleRecord } from '../device-cache.js';
+import { readText } from './message.js';
 
 export const BLOCK = 4;
 const UNUSED = 0xff;

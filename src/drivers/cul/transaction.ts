@@ -4,7 +4,7 @@ import type { PortContext } from '../../core/ports/port-context.js';
 import { MINUTE, SECOND } from '../../core/time/clock.js';
 import type { Line } from './codec/line.js';
 import { costOf, type Frame, fieldsOf, hexOf, TYPE } from './codec/max.js';
-import type { Stick } from './stick.js';
+import type { Stick } from './connection.js';
 
 /** An empty stick has earned one frame after 109 s. */
 export const CREDIT_WITHIN = 3 * MINUTE;

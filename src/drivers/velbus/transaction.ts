@@ -4,11 +4,11 @@ import { Failure } from '../../core/errors.js';
 import { SECOND } from '../../core/time/clock.js';
 import type { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { addressOf, partOf } from './address.js';
-import type { Bus } from './bus.js';
 import type { Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
-import type { Module } from './directory.js';
-import { statusQuestions } from './questions.js';
+import type { Module } from './device-cache.js';
+import { statusQuestions } from './devices/status-requests.js';
+import type { Bus } from './send-queue.js';
 
 const ATTEMPTS = 3;
 /** A module reports a change at once. One that had nothing to change has to be asked. */

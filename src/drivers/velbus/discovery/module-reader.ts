@@ -1,12 +1,12 @@
-import { Failure } from '../../core/errors.js';
-import { SECOND } from '../../core/time/clock.js';
-import type { ResponseWaiter } from '../../core/time/response-waiter.js';
-import type { Bus } from './bus.js';
-import { channelsOf, memoryOf } from './catalogue/index.js';
-import { probe } from './codec/frame.js';
-import { ALL, type Decoded, encode, type Fields } from './codec/message.js';
-import type { Directory, Module, ModuleRecord } from './directory.js';
-import { BLOCK, countersIn, nameIn } from './memory.js';
+import { Failure } from '../../../core/errors.js';
+import { SECOND } from '../../../core/time/clock.js';
+import type { ResponseWaiter } from '../../../core/time/response-waiter.js';
+import { channelsOf, memoryOf } from '../catalogue/index.js';
+import { probe } from '../codec/frame.js';
+import { BLOCK, countersIn, nameIn } from '../codec/memory.js';
+import { ALL, type Decoded, encode, type Fields } from '../codec/message.js';
+import type { Directory, Module, ModuleRecord } from '../device-cache.js';
+import type { Bus } from '../send-queue.js';
 
 /** Only a missed reply costs this long. The next question follows the reply at once. */
 const PATIENCE = SECOND;

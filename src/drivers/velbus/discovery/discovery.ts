@@ -1,12 +1,12 @@
-import { messageOf } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { SECOND } from '../../core/time/clock.js';
-import type { ResponseWaiter } from '../../core/time/response-waiter.js';
-import { addressOf, FIRST_MODULE, LAST_MODULE } from './address.js';
-import type { Bus } from './bus.js';
-import { probe } from './codec/frame.js';
-import { type Directory, partsOf } from './directory.js';
-import { type Heard, Interview } from './interview.js';
+import { messageOf } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { SECOND } from '../../../core/time/clock.js';
+import type { ResponseWaiter } from '../../../core/time/response-waiter.js';
+import { addressOf, FIRST_MODULE, LAST_MODULE } from '../address.js';
+import { probe } from '../codec/frame.js';
+import { type Directory, partsOf } from '../device-cache.js';
+import type { Bus } from '../send-queue.js';
+import { type Heard, Interview } from './module-reader.js';
 
 const LAST_REPLY = SECOND / 2;
 

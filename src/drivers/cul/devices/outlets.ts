@@ -1,12 +1,12 @@
-import type { CommandContext } from '../../core/commands/command.js';
-import type { Description } from '../../core/devices/description.js';
-import type { Channel, Feature, Values } from '../../core/devices/feature.js';
-import { percent } from '../../core/devices/vocabulary.js';
-import { Failure } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { type Code, LEVELS, writeV3 } from './codec/intertechno.js';
-import { type EntryOptions, v3Address } from './options.js';
-import type { Stick } from './stick.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import type { Description } from '../../../core/devices/description.js';
+import type { Channel, Feature, Values } from '../../../core/devices/feature.js';
+import { percent } from '../../../core/devices/vocabulary.js';
+import { Failure } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { type Code, LEVELS, writeV3 } from '../codec/intertechno.js';
+import type { Stick } from '../connection.js';
+import { type EntryOptions, v3Address } from '../options.js';
 
 const STATE: Channel = { name: 'state', label: 'State', type: 'switch', writable: true, assumed: true };
 const SWITCH: Feature = { kind: 'switch', channels: [STATE] };
