@@ -15,7 +15,10 @@ for (const name of names) {
       fs.readFileSync(reference(`ramses/schedules/${name}/packet.log`), 'utf8').match(/(?<= 0404 \d{3} )\w+/g),
     );
     const rig = await Rig.open(t, { houses, schema: schemaOf({ it: `${CONTROLLER}/${zone_idx}` }) });
-    rig.simulator.controllers[0].records.served.set(zone_idx === 'HW' ? 'HW' : Number.parseInt(zone_idx, 16), real);
+    rig.simulator.controllers[0].records.rawFragments.set(
+      zone_idx === 'HW' ? 'HW' : Number.parseInt(zone_idx, 16),
+      real,
+    );
     t.strictSame((await rig.request('get_schedule', { id: 'it' })).data, { schedule });
     t.strictSame((await rig.request('set_schedule', { id: 'it', schedule })).data, { schedule });
 

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
 import { text } from '../../core/scalars.js';
-import { EVERYONE, isController, isDeviceId } from './codec/device-id.js';
+import { BROADCAST_ADDRESS, isController, isDeviceId } from './codec/device-id.js';
 
 export const HOT_WATER = 'HW';
 
@@ -27,7 +27,7 @@ export function indexOf(address: string): number {
 
 function isAddress(address: string): boolean {
   const id = idOf(address);
-  if (!isDeviceId(id) || id === EVERYONE) return false;
+  if (!isDeviceId(id) || id === BROADCAST_ADDRESS) return false;
   return (
     address === id || (isController(id) && address[9] === '/' && (isZone(address) || partOf(address) === HOT_WATER))
   );

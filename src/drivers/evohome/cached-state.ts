@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { rememberedCalls } from './calls.js';
-import { rememberedFaults } from './fault-log.js';
-import { statements } from './topology.js';
+import { faultLogFormat } from './state/fault-log.js';
+import { zoneDemandFormat } from './state/zone-demand.js';
+import { topologyFormat } from './topology/topology.js';
 
 const cachedStateFormat = z.object({
-  topology: statements.catch(() => ({})),
-  guesses: statements.catch(() => ({})),
-  calls: rememberedCalls.catch(() => ({})),
-  faults: rememberedFaults.catch(() => ({})),
+  topology: topologyFormat.catch(() => ({})),
+  guesses: topologyFormat.catch(() => ({})),
+  calls: zoneDemandFormat.catch(() => ({})),
+  faults: faultLogFormat.catch(() => ({})),
 });
 
 export type CachedState = z.infer<typeof cachedStateFormat>;

@@ -2,10 +2,10 @@ import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress } from './address.js';
 import { parseFrame } from './codec/frame.js';
 import { payloadOf, readMessage } from './codec/payload.js';
+import { JUNK } from './connection.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
 import { EvohomePort } from './port.js';
-import { JUNK } from './stick.js';
 
 export const evohome: Driver = {
   portOptions: portOptions.shape,

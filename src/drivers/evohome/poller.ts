@@ -1,7 +1,7 @@
 import { type Clock, MINUTE, Timer } from '../../core/time/clock.js';
 import type { Frame } from './codec/frame.js';
-import { answersIn, keyOf, type Poll } from './question.js';
-import type { Transmitter } from './transmitter.js';
+import { answeredKeys, type Poll, requestKey } from './radio/read-request.js';
+import type { Transmitter } from './radio/transmitter.js';
 
 const FIRST_RETRY = MINUTE;
 
@@ -15,7 +15,7 @@ interface Progress {
 export class Poller {
   readonly #transmitter: Transmitter;
   readonly #clock: Clock;
-  readonly #alarm: Timer;
+  readonly #timer: Timer;
   readonly #progress = new Map<string, Progress>();
   #polls = new Map<string, Poll>();
   #isRunning = false;
@@ -24,12 +24,14 @@ export class Poller {
   constructor(transmitter: Transmitter, clock: Clock) {
     this.#transmitter = transmitter;
     this.#clock = clock;
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
   }
 
   /** Where several are due, the most frequent goes first: a state matters more than a setting. */
   setPolls(polls: readonly Poll[]): void {
-    this.#polls = new Map(polls.toSorted((a, b) => a.every - b.every).map((poll) => [keyOf(poll.request), poll]));
+    this.#polls = new Map(
+      polls.toSorted((a, b) => a.intervalMs - b.intervalMs).map((poll) => [requestKey(poll.request), poll]),
+    );
     this.#plan();
   }
 
@@ -40,20 +42,20 @@ export class Poller {
 
   stop(): void {
     this.#isRunning = false;
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   /** Takes a reply or an announcement from one of our own devices. */
   hear(frame: Frame): void {
     const answeredAt = this.#clock.elapsed();
-    for (const key of answersIn(frame)) this.#progress.set(key, { answeredAt, failedAt: 0, failures: 0 });
+    for (const key of answeredKeys(frame)) this.#progress.set(key, { answeredAt, failedAt: 0, failures: 0 });
   }
 
   hasBeenAnswered(request: Frame): boolean {
-    return this.#progress.get(keyOf(request))?.answeredAt !== undefined;
+    return this.#progress.get(requestKey(request))?.answeredAt !== undefined;
   }
 
-  #dueAt(key: string, { every }: Poll): number {
+  #dueAt(key: string, { intervalMs: every }: Poll): number {
     const { answeredAt = Number.NEGATIVE_INFINITY, failedAt = 0, failures = 0 } = this.#progress.get(key) ?? {};
     return failures > 0 ? failedAt + Math.min(every, FIRST_RETRY * 2 ** (failures - 1)) : answeredAt + every;
   }
@@ -70,7 +72,7 @@ export class Poller {
       }
       soonest = Math.min(soonest, dueAt);
     }
-    if (this.#polls.size > 0) this.#alarm.set(soonest - now, () => this.#plan());
+    if (this.#polls.size > 0) this.#timer.set(soonest - now, () => this.#plan());
   }
 
   async #ask(key: string, { request }: Poll): Promise<void> {

@@ -11,12 +11,12 @@ type Listener = (message: Message) => void;
 export class Air {
   /** Says which frames never arrive. */
   loses: (frame: Frame) => boolean = () => false;
-  readonly #alarm: Timer;
+  readonly #timer: Timer;
   readonly #listeners = new Set<Listener>();
   readonly #waiting: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
 
   constructor(clock: Clock) {
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
   }
 
   listen(listener: Listener): Cancel {
@@ -26,25 +26,25 @@ export class Air {
 
   send(frame: Frame, sender?: Listener): void {
     this.#waiting.push({ frame, sender });
-    if (!this.#alarm.isSet) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+    if (!this.#timer.isSet) this.#timer.set(FRAME_LASTS, () => this.#deliver());
   }
 
-  say(verb: Verb, src: string, dst: string, code: string, index: number, fields: Fields): void {
+  sendFields(verb: Verb, src: string, dst: string, code: string, index: number, fields: Fields): void {
     this.send(makeFrame(verb, src, dst, code, writePayload(code, index, fields)));
   }
 
   announce(src: string, code: string, index: number, fields: Fields): void {
-    this.say('I', src, src, code, index, fields);
+    this.sendFields('I', src, src, code, index, fields);
   }
 
   stop(): void {
     this.#listeners.clear();
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   #deliver(): void {
     const { frame, sender } = this.#waiting.shift() ?? {};
-    if (this.#waiting.length > 0) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+    if (this.#waiting.length > 0) this.#timer.set(FRAME_LASTS, () => this.#deliver());
     if (!frame || this.loses(frame)) return;
     const message = readMessage(frame);
     for (const listener of this.#listeners) if (listener !== sender) listener(message);

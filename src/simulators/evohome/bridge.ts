@@ -14,7 +14,7 @@ export class Bridge {
     this.#air = air;
     air.listen(({ verb, src, dst, code, payload: [, , id = 0] }) => {
       if (verb !== 'RQ' || dst !== house.plan.boiler) return;
-      if (code === '3EF0') air.say('RP', dst, src, code, 0, this.#state);
+      if (code === '3EF0') air.sendFields('RP', dst, src, code, 0, this.#state);
       const value = this.#values[id];
       if (code === '3220')
         air.send(
@@ -32,7 +32,7 @@ export class Bridge {
   report(): void {
     const { plan, demand } = this.#house;
     this.#air.announce(plan.boiler, '3EF0', 0, this.#state);
-    this.#air.say('I', plan.boiler, plan.controller, '3150', 0xfc, { heat_demand: demand });
+    this.#air.sendFields('I', plan.boiler, plan.controller, '3150', 0xfc, { heat_demand: demand });
   }
 
   get #setpoint(): number {

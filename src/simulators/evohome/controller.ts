@@ -34,7 +34,7 @@ const ZONE: Readonly<Record<string, Register<Room>>> = {
       programme.override(fields, Math.min(Number(max_temp), Math.max(Number(min_temp), Number(fields.setpoint))));
     },
   },
-  '30C9': { read: ({ reported, temperature }) => ({ temperature: reported ?? temperature }) },
+  '30C9': { read: ({ externalTemperature: reported, temperature }) => ({ temperature: reported ?? temperature }) },
 };
 
 const HOT_WATER: Readonly<Record<string, Register<Cylinder>>> = {
@@ -70,7 +70,7 @@ function use<Part>(
 export class Controller {
   readonly records: Records;
   /** The zone that is waiting for a new sensor. */
-  binding: number | undefined;
+  bindingZone: number | undefined;
   readonly #id: string;
   readonly #house: House;
   readonly #air: Air;
@@ -110,13 +110,13 @@ export class Controller {
   #overhear({ src, dst, code, elements: [fields] }: Message): void {
     const { rooms } = this.#house;
     const measured = rooms.find(({ sensor, plan }) => sensor === src && sensor !== plan.sensor);
-    if (measured && code === '30C9') measured.reported = Number(fields?.temperature);
-    const waiting = rooms[this.binding ?? -1];
+    if (measured && code === '30C9') measured.externalTemperature = Number(fields?.temperature);
+    const waiting = rooms[this.bindingZone ?? -1];
     if (!waiting || code !== '1FC9') return;
-    if (dst === this.#id) [waiting.sensor, this.binding] = [src, undefined];
+    if (dst === this.#id) [waiting.sensor, this.bindingZone] = [src, undefined];
     else
       this.#air.send(
-        makeFrame('W', this.#id, src, code, Buffer.from([this.binding ?? 0, 0x23, 0x09, ...idBytes(this.#id)])),
+        makeFrame('W', this.#id, src, code, Buffer.from([this.bindingZone ?? 0, 0x23, 0x09, ...idBytes(this.#id)])),
       );
   }
 
@@ -124,7 +124,7 @@ export class Controller {
     const { code, payload } = message;
     if (code === '0005') return this.#zoneMask(payload);
     if (code === '000C') return this.#members(payload);
-    if (['0006', '0404', '0418'].includes(code)) return this.records.answer(message);
+    if (['0006', '0404', '0418'].includes(code)) return this.records.replyTo(message);
     const fields = this.#fields(message);
     return fields && writePayload(code, payload.readUInt8(0), fields);
   }

@@ -14,7 +14,7 @@ export class Room {
   temperature: number;
   sensor: string;
   /** What a sensor that is not the room's own last said. */
-  reported: number | undefined;
+  externalTemperature: number | undefined;
   isWindowOpen = false;
   mixing: Fields = {
     max_flow_setpoint: 55,

@@ -21,14 +21,14 @@ export class EvohomeSimulator implements Simulator {
   readonly controllers: Controller[] = [];
   readonly fans: Fan[] = [];
   readonly #wakers: (() => void)[] = [];
-  readonly #alarms: Timer[] = [];
+  readonly #timers: Timer[] = [];
 
   constructor(clock: Clock, plans: readonly HousePlan[] = [DEMO_HOUSE]) {
     this.air = new Air(clock);
     this.houses = plans.map((plan) => new House(plan, clock));
     for (const house of this.houses) {
       const { boiler, underfloor, fan } = house.plan;
-      const [controller, alarm] = [new Controller(house, this.air, clock), new Timer(clock)];
+      const [controller, timer] = [new Controller(house, this.air, clock), new Timer(clock)];
       const reporters = [
         new Members(house, this.air),
         typeOf(boiler) === '10' && new Bridge(house, this.air),
@@ -38,13 +38,13 @@ export class EvohomeSimulator implements Simulator {
       this.controllers.push(controller);
       this.fans.push(...reporters.filter((reporter) => reporter instanceof Fan));
       const cycle = (): void => {
-        alarm.set(house.plan.cycle, cycle);
+        timer.set(house.plan.cycle, cycle);
         house.step();
         controller.sync();
         for (const reporter of reporters) reporter.report();
       };
-      this.#alarms.push(alarm);
-      this.#wakers.push(() => alarm.set(FIRST_SYNC, cycle));
+      this.#timers.push(timer);
+      this.#wakers.push(() => timer.set(FIRST_SYNC, cycle));
     }
   }
 
@@ -55,6 +55,6 @@ export class EvohomeSimulator implements Simulator {
 
   stop(): void {
     this.air.stop();
-    for (const alarm of this.#alarms) alarm.clear();
+    for (const timer of this.#timers) timer.clear();
   }
 }

@@ -16,7 +16,11 @@ export class Members {
       const demand = verb === 'RQ' ? this.#relays().get(dst) : undefined;
       if (demand === undefined || !['0008', '3EF1'].includes(code)) return;
       const countdowns = { actuator_countdown: 300, cycle_countdown: 300 };
-      air.say('RP', dst, src, code, 0, { relay_demand: demand, modulation_level: Math.round(demand), ...countdowns });
+      air.sendFields('RP', dst, src, code, 0, {
+        relay_demand: demand,
+        modulation_level: Math.round(demand),
+        ...countdowns,
+      });
     });
   }
 
@@ -28,11 +32,11 @@ export class Members {
       for (const id of new Set([room.plan.sensor, ...valves])) {
         air.announce(id, '30C9', 0, { temperature: room.temperature + (id === room.plan.sensor ? 0 : 0.6) });
         air.announce(id, '1060', 0, BATTERY);
-        air.say('I', id, controller, '2309', index, { setpoint: house.setpointOf(room) });
+        air.sendFields('I', id, controller, '2309', index, { setpoint: house.setpointOf(room) });
       }
       for (const id of valves) {
-        air.say('I', id, controller, '3150', index, { heat_demand: house.openingOf(room) });
-        air.say('I', id, controller, '12B0', index, { window_open: room.isWindowOpen });
+        air.sendFields('I', id, controller, '3150', index, { heat_demand: house.openingOf(room) });
+        air.sendFields('I', id, controller, '12B0', index, { window_open: room.isWindowOpen });
       }
     }
     if (hotWater) {

@@ -1,13 +1,13 @@
 import type { Message } from '../../drivers/evohome/codec/payload.js';
 import { writePayload } from '../../drivers/evohome/codec/payload.js';
-import { fragmentPayload, type Owner, packWeek, unpackWeek } from '../../drivers/evohome/codec/schedule.js';
+import { fragmentPayload, packWeek, type ScheduleOwner, unpackWeek } from '../../drivers/evohome/codec/schedule.js';
 import type { House } from './house.js';
 import type { Programme } from './programme.js';
 
 const END_OF_LOG = '000000B0000000000000000000007FFFFF7000000000';
 const NO_SCHEDULE = 0xff;
 
-function fragmentsOf(owner: Owner, { week }: Programme): Buffer[] {
+function fragmentsOf(owner: ScheduleOwner, { week }: Programme): Buffer[] {
   const days = Array.from({ length: 7 }, (_, day_of_week) => ({
     day_of_week,
     switchpoints: week
@@ -27,7 +27,7 @@ export class Records {
   /** Payloads in hex, the newest first. */
   readonly faults: string[] = [];
   /** Fragments to serve as they are, in place of what a programme would pack. */
-  readonly served = new Map<Owner, Buffer[]>();
+  readonly rawFragments = new Map<ScheduleOwner, Buffer[]>();
   readonly #house: House;
   #arriving: Buffer[] = [];
 
@@ -35,13 +35,13 @@ export class Records {
     this.#house = house;
   }
 
-  answer({ code, verb, payload, elements: [fields = {}] }: Message): Buffer | undefined {
+  replyTo({ code, verb, payload, elements: [fields = {}] }: Message): Buffer | undefined {
     if (code === '0006') return writePayload(code, 0, { change_counter: this.version });
     if (code === '0418') {
       const entry = this.faults[payload[2] ?? 0];
       return entry ? Buffer.from(entry, 'hex').fill(payload[2] ?? 0, 2, 3) : Buffer.from(END_OF_LOG, 'hex');
     }
-    const [owner, number]: [Owner, number] = [
+    const [owner, number]: [ScheduleOwner, number] = [
       fields.zone_idx === 'HW' ? 'HW' : payload.readUInt8(0),
       Number(fields.frag_number),
     ];
@@ -52,11 +52,11 @@ export class Records {
       if (number === fields.total_frags) this.#store(owner, programme);
       return payload.subarray(0, 7);
     }
-    const fragments = this.served.get(owner) ?? fragmentsOf(owner, programme);
+    const fragments = this.rawFragments.get(owner) ?? fragmentsOf(owner, programme);
     return fragmentPayload(owner, number, fragments.length, fragments[number - 1]);
   }
 
-  #store(owner: Owner, programme: Programme): void {
+  #store(owner: ScheduleOwner, programme: Programme): void {
     try {
       programme.week = unpackWeek(owner, this.#arriving).flatMap(({ day_of_week: day, switchpoints }) =>
         switchpoints.map(({ time_of_day, heat_setpoint, enabled }) => ({
@@ -65,7 +65,7 @@ export class Records {
           value: heat_setpoint ?? Number(enabled),
         })),
       );
-      this.served.delete(owner);
+      this.rawFragments.delete(owner);
       this.version++;
     } catch {
       // A week that does not unpack leaves the old one in force.

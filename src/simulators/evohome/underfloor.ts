@@ -38,7 +38,7 @@ export class Underfloor {
         ),
       );
     for (const room of this.#rooms)
-      air.say('I', id, house.plan.controller, '3150', house.rooms.indexOf(room), {
+      air.sendFields('I', id, house.plan.controller, '3150', house.rooms.indexOf(room), {
         heat_demand: house.openingOf(room),
       });
     for (const code of ['3150', '22C9']) air.send(makeFrame('I', id, id, code, circuits(code)));

@@ -65,7 +65,7 @@ t.test('a schedule that changes while it is read is read again', async (t) => {
   const rig = await Rig.open(t);
   const { records } = rig.simulator.controllers[0];
   rig.simulator.air.loses = ({ verb, code }) => {
-    if (verb === 'RP' && code === '0404' && records.version++ === 1) records.served.set(0, packWeek(0, WEEK));
+    if (verb === 'RP' && code === '0404' && records.version++ === 1) records.rawFragments.set(0, packWeek(0, WEEK));
     records.version = Math.min(2, records.version);
     return false;
   };

@@ -1,7 +1,7 @@
 /** A device's id: `01:145038` in a frame, and three bytes inside a payload. */
 
-export const NOBODY = '--:------';
-export const EVERYONE = '63:262142';
+export const NO_ADDRESS = '--:------';
+export const BROADCAST_ADDRESS = '63:262142';
 /** The stick puts its own id in place of this sender. An HGI80 sends for no other. */
 export const OWN_STICK = '18:000730';
 

@@ -1,6 +1,6 @@
 /** A frame as evofw3 and the HGI80 print it, and as they want it. */
 import { Rejection } from '../../../core/errors.js';
-import { isDeviceId, NOBODY } from './device-id.js';
+import { isDeviceId, NO_ADDRESS } from './device-id.js';
 
 const VERBS = ['I', 'RQ', 'RP', 'W'] as const;
 export type Verb = (typeof VERBS)[number];
@@ -54,7 +54,7 @@ export function parseFrame(line: string): Frame | undefined {
     );
   }
   const addresses = [first, second, third] as const;
-  const present = addresses.filter((id) => id !== NOBODY);
+  const present = addresses.filter((id) => id !== NO_ADDRESS);
   const [src, dst = src] = present;
   if (!src || !dst || !present.every(isDeviceId))
     throw new Rejection('it has no sender, or an address that cannot exist');
@@ -77,5 +77,5 @@ export function formatFrame({ verb, sequence, addresses, code, payload }: Frame)
 }
 
 export function makeFrame(verb: Verb, src: string, dst: string, code: string, payload: Buffer): Frame {
-  return { verb, addresses: src === dst ? [src, NOBODY, src] : [src, dst, NOBODY], src, dst, code, payload };
+  return { verb, addresses: src === dst ? [src, NO_ADDRESS, src] : [src, dst, NO_ADDRESS], src, dst, code, payload };
 }

@@ -1,9 +1,9 @@
 /** One reader and one writer serve every row. */
 import { memoized } from '../../../core/memoized.js';
-import { isController, NOBODY, typeOf } from './device-id.js';
+import { isController, NO_ADDRESS, typeOf } from './device-id.js';
 import { type Frame, hex, hexByte } from './frame.js';
+import type { MessageDefinition } from './message-definition.js';
 import { MESSAGES } from './messages/index.js';
-import type { Row } from './row.js';
 import type { Fields, Json } from './values.js';
 
 export interface Message extends Frame {
@@ -22,36 +22,38 @@ function isUnderfloor(id: string): boolean {
 /** A sensor's own announcement says `00`, whichever zone it is in. */
 function hasIndex({ src, dst, addresses }: Frame, index: number): boolean {
   if (isController(src) || isController(dst) || isUnderfloor(src) || isUnderfloor(dst)) return true;
-  if (addresses[0] === NOBODY) return typeOf(src) !== '10';
+  if (addresses[0] === NO_ADDRESS) return typeOf(src) !== '10';
   return src === dst ? typeOf(src) === '03' && index !== 0 : index !== 0 || ['12', '22'].includes(typeOf(dst));
 }
 
-function indexKey(row: Row, frame: Frame, index: number): string | undefined {
-  if (!row.index) return undefined;
+function indexKey(definition: MessageDefinition, frame: Frame, index: number): string | undefined {
+  if (!definition.index) return undefined;
   if (index >= FIRST_DOMAIN && index !== 0xff) return 'domain_id';
   if (!hasIndex(frame, index)) return undefined;
-  return row.circuit && isUnderfloor(frame.src) && !isController(frame.dst) ? row.circuit : row.index;
+  return definition.circuitIndex && isUnderfloor(frame.src) && !isController(frame.dst)
+    ? definition.circuitIndex
+    : definition.index;
 }
 
-const layoutOf = memoized((row: Row) =>
-  Object.entries(row.fields ?? {}).map(([name, [offset, codec]]) => ({ name, offset, codec })),
+const layoutOf = memoized((definition: MessageDefinition) =>
+  Object.entries(definition.fields ?? {}).map(([name, [offset, codec]]) => ({ name, offset, codec })),
 );
 
-function readElement(row: Row, bytes: Buffer, frame: Frame): Fields {
+function readElement(definition: MessageDefinition, bytes: Buffer, frame: Frame): Fields {
   const isRequest = frame.verb === 'RQ';
-  if (isRequest && (!row.request || (bytes.length === 1 && bytes[0] === 0))) return {};
+  if (isRequest && (!definition.request || (bytes.length === 1 && bytes[0] === 0))) return {};
   const fields: Record<string, Json> = {};
   const index = bytes.readUInt8(0);
-  const key = indexKey(row, frame, index);
+  const key = indexKey(definition, frame, index);
   if (key) fields[key] = hexByte(index);
-  if (isRequest && row.request === 'index') return fields;
-  for (const { name, offset, codec } of layoutOf(row)) {
+  if (isRequest && definition.request === 'index') return fields;
+  for (const { name, offset, codec } of layoutOf(definition)) {
     if (offset + codec.size > bytes.length) continue;
     const fault = codec.fault?.(bytes, offset);
     const value = fault ?? codec.read(bytes, offset);
     if (value !== undefined) fields[fault ? `${name}_fault` : name] = value;
   }
-  return row.refine?.(fields, bytes, frame) ?? fields;
+  return definition.refine?.(fields, bytes, frame) ?? fields;
 }
 
 function split({ verb, payload }: Frame, size: number | undefined): Buffer[] {
@@ -72,10 +74,11 @@ function asMessage(
 
 /** It takes any bytes: an unexpected one costs its field, and an unknown code passes through as hex. */
 export function readMessage(frame: Frame): Message {
-  const row = MESSAGES[frame.code];
-  if (!row) return asMessage(frame, [{ hex: hex(frame.payload) }], false);
-  const elements = split(frame, row.repeats).map((bytes) => readElement(row, bytes, frame));
-  const isCircuitList = frame.verb === 'I' && frame.src === frame.dst && row.circuit && elements[0]?.[row.circuit];
+  const definition = MESSAGES[frame.code];
+  if (!definition) return asMessage(frame, [{ hex: hex(frame.payload) }], false);
+  const elements = split(frame, definition.elementSize).map((bytes) => readElement(definition, bytes, frame));
+  const isCircuitList =
+    frame.verb === 'I' && frame.src === frame.dst && definition.circuitIndex && elements[0]?.[definition.circuitIndex];
   return asMessage(frame, elements, elements.length > 1 || Boolean(isCircuitList));
 }
 
@@ -87,7 +90,7 @@ export function payloadOf({ elements, isList, sequence }: Message): Json {
 
 /** One element. `index` goes in byte 0, and the bytes that no field names stay as they are in `base`. */
 export function writePayload(code: string, index: number, fields: Fields, base?: Buffer): Buffer {
-  const { blank: usual = '00', fields: layout = {} } = MESSAGES[code] ?? {};
+  const { template: usual = '00', fields: layout = {} } = MESSAGES[code] ?? {};
   const blank = base ? hex(base) : usual;
   const given = Object.entries(layout).filter(([name]) => fields[name] !== undefined);
   const bytes = Buffer.alloc(Math.max(blank.length / 2, ...given.map(([, [offset, codec]]) => offset + codec.size)));
@@ -98,13 +101,17 @@ export function writePayload(code: string, index: number, fields: Fields, base?:
 }
 
 /** What a frame is about, once for each element: the same for a request, its reply, and an announcement. */
-export function topicsOf(frame: Frame): string[] {
-  const row = MESSAGES[frame.code];
-  const offsets = row?.context ?? (row?.index ? [0] : []);
-  return split(frame, row?.repeats).map((bytes) => `${frame.code} ${offsets.map((offset) => bytes[offset])}`);
+export function matchKeysOf(frame: Frame): string[] {
+  const definition = MESSAGES[frame.code];
+  const offsets = definition?.matchOffsets ?? (definition?.index ? [0] : []);
+  return split(frame, definition?.elementSize).map(
+    (bytes) => `${frame.code} ${offsets.map((offset) => bytes[offset])}`,
+  );
 }
 
 /** Whether a frame is about the same thing as a request of its code. */
-export function isAbout(frame: Frame, request: Frame): boolean {
-  return topicsOf(frame)[0] === topicsOf(request)[0] || MESSAGES[frame.code]?.answersAll?.(frame.payload) === true;
+export function matchesRequest(frame: Frame, request: Frame): boolean {
+  return (
+    matchKeysOf(frame)[0] === matchKeysOf(request)[0] || MESSAGES[frame.code]?.answersAll?.(frame.payload) === true
+  );
 }

@@ -42,15 +42,20 @@ export interface SwitchPoint {
 export type Week = readonly { readonly day_of_week: number; readonly switchpoints: readonly SwitchPoint[] }[];
 
 /** A zone's index, or `HW`. */
-export type Owner = number | 'HW';
+export type ScheduleOwner = number | 'HW';
 
 /** `count` is 0 in the request for the first fragment. */
-export function fragmentPayload(owner: Owner, number: number, count: number, data: Buffer = Buffer.alloc(0)): Buffer {
+export function fragmentPayload(
+  owner: ScheduleOwner,
+  number: number,
+  count: number,
+  data: Buffer = Buffer.alloc(0),
+): Buffer {
   const [index, kind] = owner === 'HW' ? [0, HOT_WATER_SCHEDULE] : [owner, ZONE_SCHEDULE];
   return Buffer.from([index, kind, 0, 8, data.length, number, count, ...data]);
 }
 
-export function packWeek(owner: Owner, week: Week): Buffer[] {
+export function packWeek(owner: ScheduleOwner, week: Week): Buffer[] {
   const records = week
     .toSorted((a, b) => a.day_of_week - b.day_of_week)
     .flatMap(({ day_of_week, switchpoints }) =>
@@ -80,7 +85,7 @@ function inflated(stream: Buffer): Buffer {
   }
 }
 
-export function unpackWeek(owner: Owner, fragments: readonly Buffer[]): Week {
+export function unpackWeek(owner: ScheduleOwner, fragments: readonly Buffer[]): Week {
   const bytes = inflated(Buffer.concat(fragments));
   const days = new Map<number, SwitchPoint[]>();
   for (let at = 0; at + RECORD <= bytes.length; at += RECORD) {

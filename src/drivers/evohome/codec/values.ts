@@ -37,7 +37,7 @@ export function optional(codec: Codec): Codec {
 }
 
 /** The same, with one more value that means unknown. */
-export function except(codec: Codec, filler: Json): Codec {
+export function withNullValue(codec: Codec, filler: Json): Codec {
   return {
     ...codec,
     read(bytes, at) {
@@ -156,7 +156,7 @@ export function bitsOf(bytes: Buffer): number[] {
 
 export const flag: Codec = oneOf({ 0: false, 200: true });
 
-export function calendar(
+export function dateTimeText(
   year: number,
   month: number,
   day: number,
@@ -172,7 +172,7 @@ export function calendar(
 function readDateTime(bytes: Buffer, at: number, second: number): string | null {
   // The top bits of the hour hold the day of the week.
   const hour = bytes.readUInt8(at + 1) & 0x1f;
-  return calendar(
+  return dateTimeText(
     bytes.readUInt16BE(at + 4),
     bytes.readUInt8(at + 3),
     bytes.readUInt8(at + 2),

@@ -15,24 +15,24 @@ import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
 import { hex } from '../codec/frame.js';
 import { openThermPayload } from '../codec/messages/boiler.js';
 import type { Fields } from '../codec/values.js';
-import { question } from '../question.js';
-import { type Kind, numberOf, percentOf, plain, readBoilerDemand } from './kind.js';
-import { MAINS_SILENCE, member } from './members.js';
+import { readRequest } from '../radio/read-request.js';
+import { type DeviceKind, numberOf, percentOf, readBoilerDemand, scalarOf } from './device-kind.js';
+import { describeMember, MAINS_OFFLINE_AFTER } from './members.js';
 
 const OFTEN = 5 * MINUTE;
 /** In case the boiler has been replaced. */
 const UNKNOWN_IDS_EVERY = 7 * DAY;
 
 interface DataId {
-  readonly every: number;
+  readonly intervalMs: number;
   readonly features: readonly Feature[];
   read(fields: Fields): Values;
 }
 
-function single(every: number, channel: Channel, convert = numberOf): DataId {
+function single(intervalMs: number, channel: Channel, convert = numberOf): DataId {
   return {
-    every,
-    features: [(every === OFTEN ? sensor : diagnostic)(channel)],
+    intervalMs,
+    features: [(intervalMs === OFTEN ? sensor : diagnostic)(channel)],
     read: ({ value }) => ({ [channel.name]: convert(value) }),
   };
 }
@@ -62,14 +62,14 @@ const FAULT_FLAGS = [
 
 const DATA_IDS: Readonly<Record<number, DataId>> = {
   0: {
-    every: OFTEN,
+    intervalMs: OFTEN,
     features: STATUS.map(([, channel]) => sensor(channel)),
     read: ({ value }) =>
       Object.fromEntries(STATUS.map(([bit, { name }]) => [name, Array.isArray(value) ? value[bit] === 1 : null])),
   },
   1: single(OFTEN, setpoint),
   5: {
-    every: OFTEN,
+    intervalMs: OFTEN,
     features: [
       diagnostic({ name: 'fault_text', label: 'Fault text', type: 'text' }),
       diagnostic(amount('fault_code', 'Fault code')),
@@ -129,21 +129,25 @@ function readOpenTherm(fields: Fields): Values {
 /** Its modulation level is left out: sources differ on the scale, and data id 17 has it beyond doubt. */
 function readActuator({ flame_on, ch_active, dhw_active, ch_setpoint }: Fields): Values {
   return {
-    ...(flame_on !== undefined && { flame: plain(flame_on), heating: plain(ch_active), hot_water: plain(dhw_active) }),
+    ...(flame_on !== undefined && {
+      flame: scalarOf(flame_on),
+      heating: scalarOf(ch_active),
+      hot_water: scalarOf(dhw_active),
+    }),
     ...(ch_setpoint !== undefined && { setpoint: numberOf(ch_setpoint) }),
   };
 }
 
-export const bridge: Kind = {
-  describe: member(
+export const bridge: DeviceKind = {
+  describe: describeMember(
     'OpenTherm bridge',
     'OpenTherm bridge',
-    MAINS_SILENCE,
+    MAINS_OFFLINE_AFTER,
     [],
     [sensor(heatDemand), ...Object.values(DATA_IDS).flatMap(({ features }) => features)],
   ),
 
-  reads: {
+  readers: {
     ...Object.fromEntries(
       Object.entries(NATIVE).map(([code, [key, id]]) => [
         code,
@@ -156,10 +160,10 @@ export const bridge: Kind = {
   },
 
   polls: ({ address, state }) => [
-    { request: question(address, '3EF0'), every: OFTEN },
-    ...Object.entries(DATA_IDS).map(([id, { every }]) => ({
-      request: question(address, '3220', hex(openThermPayload('Read-Data', Number(id)))),
-      every: state[`unknown_${id}`] ? UNKNOWN_IDS_EVERY : every,
+    { request: readRequest(address, '3EF0'), intervalMs: OFTEN },
+    ...Object.entries(DATA_IDS).map(([id, { intervalMs }]) => ({
+      request: readRequest(address, '3220', hex(openThermPayload('Read-Data', Number(id)))),
+      intervalMs: state[`unknown_${id}`] ? UNKNOWN_IDS_EVERY : intervalMs,
     })),
   ],
 };

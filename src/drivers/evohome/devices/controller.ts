@@ -3,26 +3,26 @@ import { amount, choice, fault, heatDemand, percent, signal, until } from '../..
 import { Failure, Rejection } from '../../../core/errors.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { isSummerTime, parseTime, wallTime } from '../../../core/time/local-time.js';
-import { ENDLESS_MODES, SYSTEM_MODES } from '../codec/messages/heating.js';
+import { MODES_WITHOUT_END, SYSTEM_MODES } from '../codec/messages/heating.js';
 import { writePayload } from '../codec/payload.js';
 import type { Fields } from '../codec/values.js';
-import type { Dialogue } from '../dialogue.js';
-import { polling } from '../question.js';
+import { pollsFor } from '../radio/read-request.js';
+import type { Transaction } from '../transaction.js';
 import {
-  answered,
-  CONTROLLER_SILENCE,
-  endOf,
+  CONTROLLER_OFFLINE_AFTER,
+  type DeviceKind,
   HONEYWELL,
-  type Kind,
+  overrideEnd,
   percentOf,
-  plain,
   readBoilerDemand,
+  reportedFeatures,
+  scalarOf,
   timeOf,
-} from './kind.js';
-import { Settings } from './settings.js';
+} from './device-kind.js';
+import { SettingsGroup } from './settings-group.js';
 
 /** How the boiler is cycled. The controller has the last word on the ranges. */
-const TPI = new Settings('1100', {
+const TPI = new SettingsGroup('1100', {
   cycle_rate: { ...amount('cycle_rate', 'Cycles an hour'), min: 1, max: 12, step: 1 },
   min_on_time: { ...amount('min_on_time', 'Shortest on time', 'min'), min: 0, max: 30, step: 0.25 },
   min_off_time: { ...amount('min_off_time', 'Shortest off time', 'min'), min: 0, max: 30, step: 0.25 },
@@ -52,8 +52,8 @@ function readRelayDemand({ domain_id, relay_demand }: Fields): Values {
   return channel ? { [channel]: percentOf(relay_demand) } : {};
 }
 
-async function setClock(now: number, dialogue: Dialogue): Promise<void> {
-  const { datetime } = await dialogue.tell(
+async function setClock(now: number, transaction: Transaction): Promise<void> {
+  const { datetime } = await transaction.writeUnconfirmed(
     '313F',
     writePayload('313F', 0, { datetime: wallTime(now), is_dst: isSummerTime(now) }),
   );
@@ -62,40 +62,40 @@ async function setClock(now: number, dialogue: Dialogue): Promise<void> {
   if (Math.abs(gap) > MINUTE) throw new Failure(`the controller answered, but its clock shows ${datetime}.`);
 }
 
-async function modeFor(values: Values, now: number, dialogue: Dialogue): Promise<Fields> {
-  const end = values.until === undefined ? undefined : endOf(values.until, now);
-  const system_mode = values.mode ?? plain((await dialogue.read('2E04')).system_mode);
+async function modeFor(values: Values, now: number, transaction: Transaction): Promise<Fields> {
+  const end = values.until === undefined ? undefined : overrideEnd(values.until, now);
+  const system_mode = values.mode ?? scalarOf((await transaction.read('2E04')).system_mode);
   if (system_mode === null) throw new Rejection('the mode of the controller is not known, so give one.');
-  if (end && ENDLESS_MODES.includes(String(system_mode)))
+  if (end && MODES_WITHOUT_END.includes(String(system_mode)))
     throw new Rejection(`the mode ${system_mode} takes no until.`);
   return { system_mode, until: end ?? null, ends: end !== undefined };
 }
 
-export const controller: Kind = {
+export const controller: DeviceKind = {
   describe: ({ address, topology, state }) => ({
     model: 'Controller',
     manufacturer: HONEYWELL,
     name: 'Controller',
-    features: [...FEATURES, ...answered(state, OPTIONAL)],
-    offlineAfterMs: CONTROLLER_SILENCE,
+    features: [...FEATURES, ...reportedFeatures(state, OPTIONAL)],
+    offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
     learned: topology.learned(address),
   }),
 
-  reads: {
+  readers: {
     '0008': readRelayDemand,
     '1100': TPI.read,
-    '2E04': (fields) => ({ mode: plain(fields.system_mode), until: timeOf(fields.until) }),
+    '2E04': (fields) => ({ mode: scalarOf(fields.system_mode), until: timeOf(fields.until) }),
     '313F': (fields) => ({ time: timeOf(fields.datetime) }),
     '3150': readBoilerDemand,
   },
 
-  polls: ({ address }) => polling(address, { '2E04': 5 * MINUTE, '313F': HOUR, '1100': 6 * HOUR }),
+  polls: ({ address }) => pollsFor(address, { '2E04': 5 * MINUTE, '313F': HOUR, '1100': 6 * HOUR }),
 
-  async set({ now }, values, dialogue) {
-    const mode = 'mode' in values || 'until' in values ? await modeFor(values, now, dialogue) : undefined;
-    if (values.sync_clock) await setClock(now, dialogue);
-    if (mode) await dialogue.write('2E04', mode, ['system_mode', 'until']);
-    await TPI.write(values, dialogue);
+  async set({ now }, values, transaction) {
+    const mode = 'mode' in values || 'until' in values ? await modeFor(values, now, transaction) : undefined;
+    if (values.sync_clock) await setClock(now, transaction);
+    if (mode) await transaction.write('2E04', mode, ['system_mode', 'until']);
+    await TPI.write(values, transaction);
     return undefined;
   },
 };

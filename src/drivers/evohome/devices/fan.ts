@@ -23,14 +23,14 @@ import {
 } from '../../../core/devices/vocabulary.js';
 import { Failure, Rejection } from '../../../core/errors.js';
 import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
-import { NOBODY } from '../codec/device-id.js';
+import { NO_ADDRESS } from '../codec/device-id.js';
 import { type Frame, makeFrame } from '../codec/frame.js';
 import { FAN_MODES, type Make, numberOfMode } from '../codec/messages/fan-modes.js';
 import type { Fields, Json } from '../codec/values.js';
-import type { Dialogue } from '../dialogue.js';
-import { polling } from '../question.js';
-import { answered, type Kind, numberOf, percentOf, plain, type Subject } from './kind.js';
-import { ventilating } from './ventilation.js';
+import { pollsFor } from '../radio/read-request.js';
+import type { Transaction } from '../transaction.js';
+import { type DeviceContext, type DeviceKind, numberOf, percentOf, reportedFeatures, scalarOf } from './device-kind.js';
+import { describeVentilation } from './ventilation.js';
 
 const BOOST_MINUTES = 30;
 /** The others put a speed where these put their mode. */
@@ -41,7 +41,7 @@ const BYPASS: Readonly<Record<string, number>> = { auto: 0xff, on: 0xc8, off: 0 
 const READINGS: Readonly<Record<string, readonly [Channel, (value: Json | undefined) => Value]>> = {
   exhaust_fan_speed: [percent('speed', 'Speed'), percentOf],
   supply_fan_speed: [percent('supply_speed', 'Supply speed'), percentOf],
-  fan_info: [{ name: 'activity', label: 'Activity', type: 'text' }, plain],
+  fan_info: [{ name: 'activity', label: 'Activity', type: 'text' }, scalarOf],
   remaining_mins: [amount('minutes_left', 'Time left', 'min', 'duration'), numberOf],
   air_quality: [percent('air_quality', 'Air quality'), percentOf],
   co2_level: [co2, numberOf],
@@ -71,7 +71,7 @@ const OPTIONAL: readonly Feature[] = [
   diagnostic(percent('filter_life', 'Filter life')),
 ];
 
-function controls({ address, topology, state }: Subject): Feature[] {
+function controls({ address, topology, state }: DeviceContext): Feature[] {
   const { make, remote } = topology.entry(address);
   if (!make) return [];
   const assumed = !REPORT_THEIR_MODE.includes(make);
@@ -82,7 +82,7 @@ function controls({ address, topology, state }: Subject): Feature[] {
     ...(make === 'nuaire'
       ? []
       : [{ kind: 'setting', channels: [{ name: 'boost', label: 'Boost', type: 'action', writable: true }] } as const]),
-    ...answered(state, [{ kind: 'setting', channels: [choice('bypass', 'Bypass', Object.keys(BYPASS))] }]),
+    ...reportedFeatures(state, [{ kind: 'setting', channels: [choice('bypass', 'Bypass', Object.keys(BYPASS))] }]),
     ...('filter_life' in state ? [config({ name: 'reset_filter', label: 'Reset filter', type: 'action' })] : []),
   ];
 }
@@ -97,12 +97,12 @@ export function assumedMode(make: Make | undefined, { payload }: Frame): Values 
   return make && !REPORT_THEIR_MODE.includes(make) ? inMode(make, payload[1]) : {};
 }
 
-function readState(fields: Fields, { address, topology }: Subject, { payload }: Frame): Values {
+function readState(fields: Fields, { address, topology }: DeviceContext, { payload }: Frame): Values {
   const { make } = topology.entry(address);
   const flags = {
-    fault: plain(fields.has_fault),
-    filter_dirty: plain(fields.filter_dirty),
-    defrosting: plain(fields.frost_cycle),
+    fault: scalarOf(fields.has_fault),
+    filter_dirty: scalarOf(fields.filter_dirty),
+    defrosting: scalarOf(fields.frost_cycle),
   };
   if (make === 'itho') return { ...flags, speed: percentOf(fields.exhaust_fan_speed) };
   return make && REPORT_THEIR_MODE.includes(make) ? { ...flags, ...inMode(make, payload[2]) } : flags;
@@ -115,7 +115,12 @@ function keyPress(make: Make, remote: string, fan: string, code: string, bytes: 
   const frame = makeFrame('I', remote, fan, code, Buffer.from([0, ...bytes]));
   if (make !== 'itho') return frame;
   sequence = (sequence % 255) + 1;
-  return { ...frame, dst: remote, addresses: [NOBODY, NOBODY, remote], sequence: String(sequence).padStart(3, '0') };
+  return {
+    ...frame,
+    dst: remote,
+    addresses: [NO_ADDRESS, NO_ADDRESS, remote],
+    sequence: String(sequence).padStart(3, '0'),
+  };
 }
 
 function modeAsked({ mode, state }: Values, make: Make, known: Values): number | undefined {
@@ -130,27 +135,27 @@ function modeAsked({ mode, state }: Values, make: Make, known: Values): number |
 }
 
 /** Says whether the fan has shown the mode. A key press has no reply, and not every fan can be asked. */
-async function pressMode(frame: Frame, make: Make, dialogue: Dialogue): Promise<boolean> {
-  await dialogue.exchange(frame);
+async function pressMode(frame: Frame, make: Make, transaction: Transaction): Promise<boolean> {
+  await transaction.exchange(frame);
   if (!REPORT_THEIR_MODE.includes(make)) return false;
   const shows = async (): Promise<boolean | undefined> => {
     const { payload } =
-      (await dialogue
+      (await transaction
         .exchange(makeFrame('RQ', frame.src, frame.dst, '31D9', Buffer.alloc(1)))
         .catch(() => undefined)) ?? {};
     return payload && payload[2] === frame.payload[1];
   };
   const first = await shows();
   if (first !== false) return first === true;
-  await dialogue.exchange(frame);
+  await transaction.exchange(frame);
   if (await shows()) return true;
   throw new Failure(`the fan answered, but did not change its mode. Is the remote ${frame.src} bound to it?`);
 }
 
 async function set(
-  { address, topology, state }: Subject,
+  { address, topology, state }: DeviceContext,
   values: Values,
-  dialogue: Dialogue,
+  transaction: Transaction,
 ): Promise<'sent' | undefined> {
   const { make, remote } = topology.entry(address);
   if (!make || !remote) throw new Rejection('give the fan a make and a remote in the schema.');
@@ -159,35 +164,36 @@ async function set(
     makeFrame('W', remote, address, code, Buffer.from([0, ...bytes]));
   const mode = modeAsked(values, make, state);
   const isShown =
-    mode === undefined || (await pressMode(keyPress(make, remote, address, '22F1', [mode, highest]), make, dialogue));
+    mode === undefined ||
+    (await pressMode(keyPress(make, remote, address, '22F1', [mode, highest]), make, transaction));
   if (values.boost) {
     const timer =
       make === 'itho' ? [0, BOOST_MINUTES] : [2, BOOST_MINUTES, numberOfMode(make, 'high') ?? 0, highest, 0, 0];
-    await dialogue.exchange(keyPress(make, remote, address, '22F3', timer));
+    await transaction.exchange(keyPress(make, remote, address, '22F3', timer));
   }
   if (values.bypass !== undefined) {
-    const { bypass_mode } = await dialogue.send(writing('22F7', BYPASS[String(values.bypass)] ?? 0xff, 0xef));
+    const { bypass_mode } = await transaction.send(writing('22F7', BYPASS[String(values.bypass)] ?? 0xff, 0xef));
     if (bypass_mode !== values.bypass) throw new Failure(`the fan answered, but its bypass is ${bypass_mode}.`);
   }
   if (values.reset_filter) {
-    await dialogue.exchange(writing('10D0', 0xff), 'echo');
-    if ((await dialogue.read('10D0')).percent_remaining !== 1)
+    await transaction.exchange(writing('10D0', 0xff), 'echo');
+    if ((await transaction.read('10D0')).percent_remaining !== 1)
       throw new Failure('the fan answered, but has not reset its filter.');
   }
   return isShown && !values.boost ? undefined : 'sent';
 }
 
-export const fan: Kind = {
-  describe(subject) {
-    const description = ventilating('fan', 'Fan', OPTIONAL)(subject);
-    return { ...description, features: [...controls(subject), ...description.features] };
+export const fan: DeviceKind = {
+  describe(device) {
+    const description = describeVentilation('fan', 'Fan', OPTIONAL)(device);
+    return { ...description, features: [...controls(device), ...description.features] };
   },
-  reads: {
+  readers: {
     '10D0': (fields) => ({
       filter_days: numberOf(fields.days_remaining),
       filter_life: percentOf(fields.percent_remaining),
     }),
-    '22F7': (fields) => ({ bypass: plain(fields.bypass_mode), bypass_position: percentOf(fields.bypass_position) }),
+    '22F7': (fields) => ({ bypass: scalarOf(fields.bypass_mode), bypass_position: percentOf(fields.bypass_position) }),
     '31D9': readState,
     '31DA': (fields) =>
       Object.fromEntries(
@@ -195,7 +201,7 @@ export const fan: Kind = {
       ),
   },
   polls: ({ address, state }) =>
-    polling(address, {
+    pollsFor(address, {
       '31DA': 15 * MINUTE,
       '31D9': 15 * MINUTE,
       '10D0': DAY,

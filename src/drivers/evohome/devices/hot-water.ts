@@ -4,15 +4,25 @@ import { Rejection } from '../../../core/errors.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
-import { polling } from '../question.js';
-import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, numberOf, onOff, percentOf, plain, timeOf } from './kind.js';
-import { Settings } from './settings.js';
+import { pollsFor } from '../radio/read-request.js';
+import {
+  CONTROLLER_OFFLINE_AFTER,
+  type DeviceKind,
+  HONEYWELL,
+  numberOf,
+  onOff,
+  overrideEnd,
+  percentOf,
+  scalarOf,
+  timeOf,
+} from './device-kind.js';
+import { SettingsGroup } from './settings-group.js';
 
 const BOOST_LASTS = HOUR;
 
 const target: Channel = { ...setpoint, writable: true, min: 30, max: 85, step: 1 };
 
-const SETTINGS = new Settings('10A0', {
+const SETTINGS = new SettingsGroup('10A0', {
   setpoint: target,
   overrun: { ...amount('overrun', 'Overrun', 'min'), min: 0, max: 10, step: 1 },
   differential: { ...amount('differential', 'Differential', 'K'), min: 1, max: 10, step: 0.5 },
@@ -33,7 +43,7 @@ function modeOf({ mode, active, until }: Fields): Values {
   return {
     mode: mode === 'follow_schedule' ? 'auto' : forced,
     boost: onOff(mode && isTimed && active === true),
-    active: plain(active),
+    active: scalarOf(active),
     until: timeOf(until),
   };
 }
@@ -47,36 +57,36 @@ function overrideFor({ mode, boost, until }: Values, now: number): Fields | unde
   const active = mode !== 'off';
   return end === undefined
     ? { mode: 'permanent_override', active }
-    : { mode: 'temporary_override', active, until: endOf(end, now) };
+    : { mode: 'temporary_override', active, until: overrideEnd(end, now) };
 }
 
-export const hotWater: Kind = {
+export const hotWater: DeviceKind = {
   describe: ({ address, topology }) => ({
     model: 'Hot water',
     manufacturer: HONEYWELL,
     name: 'Hot water',
     parent: idOf(address),
     features: FEATURES,
-    offlineAfterMs: CONTROLLER_SILENCE,
+    offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
     learned: topology.learned(address),
   }),
 
-  reads: {
+  readers: {
     '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
     '10A0': SETTINGS.read,
     '1260': (fields) => ({ temperature: numberOf(fields.temperature) }),
     '1F41': modeOf,
   },
 
-  polls: ({ address }) => polling(address, { '1F41': 5 * MINUTE, '1260': 15 * MINUTE, '10A0': 6 * HOUR }),
+  polls: ({ address }) => pollsFor(address, { '1F41': 5 * MINUTE, '1260': 15 * MINUTE, '10A0': 6 * HOUR }),
 
-  async set({ now }, values, dialogue) {
+  async set({ now }, values, transaction) {
     const override = overrideFor(values, now);
-    await SETTINGS.write(values, dialogue);
-    if (override) await dialogue.write('1F41', override);
+    await SETTINGS.write(values, transaction);
+    if (override) await transaction.write('1F41', override);
     // Ending a boost must not end a lasting "off".
-    else if (values.boost === 'OFF' && modeOf(await dialogue.read('1F41')).boost !== 'OFF') {
-      await dialogue.write('1F41', { mode: 'follow_schedule' });
+    else if (values.boost === 'OFF' && modeOf(await transaction.read('1F41')).boost !== 'OFF') {
+      await transaction.write('1F41', { mode: 'follow_schedule' });
     }
     return undefined;
   },

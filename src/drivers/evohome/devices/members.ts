@@ -16,22 +16,22 @@ import {
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { isZone, partOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
-import { polling } from '../question.js';
+import { pollsFor } from '../radio/read-request.js';
 import {
-  answered,
+  type DeviceContext,
+  type DeviceKind,
   HONEYWELL,
-  type Kind,
   numberOf,
   onOff,
   percentOf,
-  plain,
   readBoilerDemand,
-  type Subject,
-} from './kind.js';
+  reportedFeatures,
+  scalarOf,
+} from './device-kind.js';
 
 /** A battery device speaks when something changes, and otherwise only now and then. */
-export const BATTERY_SILENCE = 6 * HOUR;
-export const MAINS_SILENCE = HOUR;
+export const BATTERY_OFFLINE_AFTER = 6 * HOUR;
+export const MAINS_OFFLINE_AFTER = HOUR;
 
 const NAMES: Readonly<Record<string, string>> = {
   hotwater_valve: 'Hot water valve',
@@ -40,8 +40,11 @@ const NAMES: Readonly<Record<string, string>> = {
 };
 
 /** "Lounge valve" and "Lounge valve 2" in the lounge, where their zone is known. */
-function placing({ address, topology }: Subject, noun: string): { name: string; area?: string; parent?: string } {
-  const post = topology.postOf(address);
+function nameAndParentOf(
+  { address, topology }: DeviceContext,
+  noun: string,
+): { name: string; area?: string; parent?: string } {
+  const post = topology.membershipOf(address);
   if (!post) return { name: `${noun} ${address.slice(3)}` };
   const { owner: parent, role } = post;
   if (!isZone(parent)) return { name: NAMES[role] ?? noun, parent };
@@ -55,18 +58,18 @@ function placing({ address, topology }: Subject, noun: string): { name: string; 
 }
 
 /** An `optional` feature appears once the device has given a value for it. */
-export function member(
+export function describeMember(
   model: string,
   noun: string,
   silence: number,
   features: readonly Feature[],
   optional: readonly Feature[] = [],
-): Kind['describe'] {
-  return (subject) => ({
+): DeviceKind['describe'] {
+  return (device) => ({
     model,
     manufacturer: HONEYWELL,
-    ...placing(subject, noun),
-    features: [...features, ...answered(subject.state, optional), diagnostic(signal)],
+    ...nameAndParentOf(device, noun),
+    features: [...features, ...reportedFeatures(device.state, optional), diagnostic(signal)],
     offlineAfterMs: silence,
   });
 }
@@ -74,64 +77,67 @@ export function member(
 export const BATTERY = [diagnostic(battery), diagnostic(batteryLow)];
 
 export function readBattery(fields: Fields): Values {
-  return { battery: percentOf(fields.battery_level), battery_low: plain(fields.battery_low) };
+  return { battery: percentOf(fields.battery_level), battery_low: scalarOf(fields.battery_low) };
 }
 
 function readTemperature(fields: Fields): Values {
   return { temperature: numberOf(fields.temperature) };
 }
 
-const ROOM_READS: Kind['reads'] = {
+const ROOM_READS: DeviceKind['readers'] = {
   '1060': readBattery,
   '2309': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
   '30C9': readTemperature,
 };
 
-export const valve: Kind = {
-  describe: member('Radiator valve', 'Valve', BATTERY_SILENCE, [
+export const valve: DeviceKind = {
+  describe: describeMember('Radiator valve', 'Valve', BATTERY_OFFLINE_AFTER, [
     sensor(temperature),
     diagnostic(setpoint),
     sensor(heatDemand),
     diagnostic(windowOpen),
     ...BATTERY,
   ]),
-  reads: {
+  readers: {
     ...ROOM_READS,
-    '12B0': (fields) => ({ window_open: plain(fields.window_open) }),
+    '12B0': (fields) => ({ window_open: scalarOf(fields.window_open) }),
     '3150': (fields) => ({ heat_demand: percentOf(fields.heat_demand) }),
   },
 };
 
-export const thermostat: Kind = {
-  describe: member('Thermostat', 'Thermostat', BATTERY_SILENCE, [
+export const thermostat: DeviceKind = {
+  describe: describeMember('Thermostat', 'Thermostat', BATTERY_OFFLINE_AFTER, [
     sensor(temperature),
     diagnostic(setpoint),
     diagnostic(heatDemand),
     ...BATTERY,
   ]),
-  reads: { ...ROOM_READS, '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }) },
+  readers: { ...ROOM_READS, '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }) },
 };
 
-export const cylinderSensor: Kind = {
-  describe: member('Cylinder sensor', 'Cylinder sensor', BATTERY_SILENCE, [sensor(temperature), ...BATTERY]),
-  reads: { '1060': readBattery, '1260': readTemperature },
+export const cylinderSensor: DeviceKind = {
+  describe: describeMember('Cylinder sensor', 'Cylinder sensor', BATTERY_OFFLINE_AFTER, [
+    sensor(temperature),
+    ...BATTERY,
+  ]),
+  readers: { '1060': readBattery, '1260': readTemperature },
 };
 
 function readRelay(fields: Fields): Values {
   return { state: onOff(fields.modulation_level) };
 }
 
-export const relay: Kind = {
-  describe: member('Relay', 'Relay', MAINS_SILENCE, [
+export const relay: DeviceKind = {
+  describe: describeMember('Relay', 'Relay', MAINS_OFFLINE_AFTER, [
     sensor({ name: 'state', label: 'State', type: 'switch', quantity: 'running' }),
     sensor(heatDemand),
   ]),
-  reads: {
+  readers: {
     '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
     '3EF0': readRelay,
     '3EF1': readRelay,
   },
-  polls: ({ address }) => polling(address, { '3EF1': 5 * MINUTE, '0008': 15 * MINUTE }),
+  polls: ({ address }) => pollsFor(address, { '3EF1': 5 * MINUTE, '0008': 15 * MINUTE }),
 };
 
 const CIRCUITS = Array.from({ length: 8 }, (_, n) => n + 1);
@@ -141,18 +147,18 @@ function circuitOf(index: Fields[string]): number {
   return Number.parseInt(String(index), 16) + 1;
 }
 
-export const underfloorController: Kind = {
-  describe: member(
+export const underfloorController: DeviceKind = {
+  describe: describeMember(
     'Underfloor controller',
     'Underfloor controller',
-    MAINS_SILENCE,
+    MAINS_OFFLINE_AFTER,
     [sensor(heatDemand)],
     CIRCUITS.flatMap((n) => [
       sensor(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
       diagnostic(celsius(`setpoint_${n}`, `Circuit ${n} setpoint`)),
     ]),
   ),
-  reads: {
+  readers: {
     '22C9': ({ ufh_idx, setpoint_bounds: bounds }): Values =>
       ufh_idx && Array.isArray(bounds) ? { [`setpoint_${circuitOf(ufh_idx)}`]: numberOf(bounds[0]) } : {},
     '3150': (fields) =>
@@ -162,9 +168,15 @@ export const underfloorController: Kind = {
   },
 };
 
-export const outdoorSensor: Kind = {
-  describe: member('Outdoor sensor', 'Outdoor sensor', BATTERY_SILENCE, [sensor(outdoorTemperature)], BATTERY),
-  reads: {
+export const outdoorSensor: DeviceKind = {
+  describe: describeMember(
+    'Outdoor sensor',
+    'Outdoor sensor',
+    BATTERY_OFFLINE_AFTER,
+    [sensor(outdoorTemperature)],
+    BATTERY,
+  ),
+  readers: {
     '0002': (fields) => ({ outdoor_temperature: numberOf(fields.temperature) }),
     '1060': readBattery,
     '1290': (fields) => ({ outdoor_temperature: numberOf(fields.outdoor_temp) }),
@@ -172,20 +184,20 @@ export const outdoorSensor: Kind = {
 };
 
 /** It is online for as long as the gateway speaks for it. */
-export const fakedSensor: Kind = {
-  describe: (subject) => ({
+export const fakedSensor: DeviceKind = {
+  describe: (device) => ({
     model: 'Faked sensor',
-    ...placing(subject, 'Sensor'),
+    ...nameAndParentOf(device, 'Sensor'),
     features: [sensor({ ...temperature, assumed: true })],
     offlineAfterMs: 15 * MINUTE,
   }),
-  reads: { '1260': readTemperature, '30C9': readTemperature },
+  readers: { '1260': readTemperature, '30C9': readTemperature },
 };
 
-export const stranger: Kind = {
-  describe: (subject) => ({
-    ...member('RAMSES device', 'Device', BATTERY_SILENCE, [])(subject),
+export const unknownDevice: DeviceKind = {
+  describe: (device) => ({
+    ...describeMember('RAMSES device', 'Device', BATTERY_OFFLINE_AFTER, [])(device),
     manufacturer: undefined,
   }),
-  reads: {},
+  readers: {},
 };

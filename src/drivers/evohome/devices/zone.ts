@@ -17,10 +17,19 @@ import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf, partOf } from '../address.js';
 import { zoneName } from '../codec/commands/arguments.js';
 import type { Fields } from '../codec/values.js';
-import type { Dialogue } from '../dialogue.js';
-import { polling } from '../question.js';
-import { CONTROLLER_SILENCE, endOf, HONEYWELL, type Kind, numberOf, plain, type Subject, timeOf } from './kind.js';
-import { Settings } from './settings.js';
+import { pollsFor } from '../radio/read-request.js';
+import type { Transaction } from '../transaction.js';
+import {
+  CONTROLLER_OFFLINE_AFTER,
+  type DeviceContext,
+  type DeviceKind,
+  HONEYWELL,
+  numberOf,
+  overrideEnd,
+  scalarOf,
+  timeOf,
+} from './device-kind.js';
+import { SettingsGroup } from './settings-group.js';
 
 const LOWEST = 5;
 const HIGHEST = 35;
@@ -52,7 +61,7 @@ export function demandOfValve(position: number): number {
 }
 
 /** The channels that follow from the others, and from how hard the zone is being heated. */
-export function consequences(state: Values, level: number | null): Values {
+export function derivedValues(state: Values, level: number | null): Values {
   const target = numberOf(state.setpoint);
   const isLowest = target !== null && target <= lowestOf(state);
   const held = isLowest ? 'off' : 'heat';
@@ -76,10 +85,10 @@ function presetAsked({ mode, preset, setpoint, until }: Values): string | undefi
   return asked;
 }
 
-async function setpointFor(values: Values, state: Values, dialogue: Dialogue): Promise<number> {
+async function setpointFor(values: Values, state: Values, transaction: Transaction): Promise<number> {
   if (typeof values.setpoint === 'number') return values.setpoint;
   if (values.mode === 'off') return lowestOf(state);
-  const current = numberOf((await dialogue.read('2349')).setpoint);
+  const current = numberOf((await transaction.read('2349')).setpoint);
   if (current === null) throw new Rejection('the controller has no setpoint for this zone, so give one.');
   return values.mode === 'heat' && current <= lowestOf(state)
     ? (numberOf(state.warm_setpoint) ?? FALLBACK_SETPOINT)
@@ -87,14 +96,14 @@ async function setpointFor(values: Values, state: Values, dialogue: Dialogue): P
 }
 
 /** A bare setpoint keeps a hold or an end time that is in force, and otherwise lasts until the next switch point. */
-async function keptOverride({ state }: Subject, dialogue: Dialogue): Promise<Fields> {
+async function keptOverride({ state }: DeviceContext, transaction: Transaction): Promise<Fields> {
   const { mode, until } =
-    state.preset === 'permanent' || state.preset === 'temporary' ? await dialogue.read('2349') : {};
+    state.preset === 'permanent' || state.preset === 'temporary' ? await transaction.read('2349') : {};
   if (mode === OVERRIDES.permanent) return { mode };
   return mode === OVERRIDES.temporary && until ? { mode, until } : { mode: OVERRIDES.next_switchpoint };
 }
 
-const LIMITS = new Settings('000A', {
+const ZONE_SETTINGS = new SettingsGroup('000A', {
   min_temp: { ...celsius('min_setpoint', 'Lowest setpoint'), min: LOWEST, max: 21, step: 0.5 },
   max_temp: { ...celsius('max_setpoint', 'Highest setpoint'), min: 21, max: HIGHEST, step: 0.5 },
   local_override: yesNo('local_override', 'Local override'),
@@ -102,19 +111,19 @@ const LIMITS = new Settings('000A', {
   multiroom_mode: yesNo('multiroom', 'Multi-room'),
 });
 
-const MIXING = new Settings('1030', {
+const MIXING = new SettingsGroup('1030', {
   max_flow_setpoint: { ...celsius('max_flow_setpoint', 'Highest flow temperature'), min: 0, max: 99, step: 1 },
   min_flow_setpoint: { ...celsius('min_flow_setpoint', 'Lowest flow temperature'), min: 0, max: 50, step: 1 },
   valve_run_time: { ...amount('valve_run_time', 'Valve run time'), min: 0, max: 240, step: 1 },
   pump_run_time: { ...amount('pump_run_time', 'Pump run time'), min: 0, max: 99, step: 1 },
 });
 
-function isMixing({ address, topology }: Subject): boolean {
+function isMixing({ address, topology }: DeviceContext): boolean {
   return topology.get(address, 'zone_type')[0] === 'mixing_valve';
 }
 
-function featuresOf(subject: Subject): Feature[] {
-  const { state } = subject;
+function featuresOf(device: DeviceContext): Feature[] {
+  const { state } = device;
   const range = { writable: true, min: lowestOf(state), max: numberOf(state.max_setpoint) ?? HIGHEST, step: 0.5 };
   const modes = [choice('mode', 'Mode', ['auto', 'heat', 'off']), choice('preset', 'Preset', Object.keys(OVERRIDES))];
   return [
@@ -126,51 +135,51 @@ function featuresOf(subject: Subject): Feature[] {
     sensor(heatDemand),
     sensor(windowOpen),
     config({ name: 'zone_name', label: 'Name on the controller', type: 'text', max: 20 }),
-    ...LIMITS.features,
-    ...(isMixing(subject) ? MIXING.features : []),
+    ...ZONE_SETTINGS.features,
+    ...(isMixing(device) ? MIXING.features : []),
   ];
 }
 
 async function setOverride(
-  subject: Subject,
+  device: DeviceContext,
   values: Values,
   preset: string | undefined,
   end: string | undefined,
-  dialogue: Dialogue,
+  transaction: Transaction,
 ): Promise<void> {
-  if (preset === 'none') await dialogue.write('2349', { mode: OVERRIDES.none });
+  if (preset === 'none') await transaction.write('2349', { mode: OVERRIDES.none });
   else if (preset !== undefined)
-    await dialogue.write('2349', {
+    await transaction.write('2349', {
       mode: OVERRIDES[preset],
       until: end,
-      setpoint: await setpointFor(values, subject.state, dialogue),
+      setpoint: await setpointFor(values, device.state, transaction),
     });
   else if (values.setpoint !== undefined)
-    await dialogue.write('2349', { ...(await keptOverride(subject, dialogue)), setpoint: values.setpoint }, [
+    await transaction.write('2349', { ...(await keptOverride(device, transaction)), setpoint: values.setpoint }, [
       'setpoint',
     ]);
 }
 
-export const zone: Kind = {
-  describe(subject) {
-    const { address, topology } = subject;
+export const zone: DeviceKind = {
+  describe(device) {
+    const { address, topology } = device;
     return {
       model: 'Zone',
       manufacturer: HONEYWELL,
       name: topology.nameOf(address) ?? `Zone ${partOf(address)}`,
       area: topology.nameOf(address),
       parent: idOf(address),
-      features: featuresOf(subject),
-      offlineAfterMs: CONTROLLER_SILENCE,
+      features: featuresOf(device),
+      offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
       learned: topology.learned(address),
     };
   },
 
-  reads: {
-    '0004': ({ name }) => ({ zone_name: plain(name) || null }),
-    '000A': LIMITS.read,
+  readers: {
+    '0004': ({ name }) => ({ zone_name: scalarOf(name) || null }),
+    '000A': ZONE_SETTINGS.read,
     '1030': MIXING.read,
-    '12B0': (fields) => ({ window_open: plain(fields.window_open) }),
+    '12B0': (fields) => ({ window_open: scalarOf(fields.window_open) }),
     '2309': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
     '2349': (fields) => ({
       setpoint: numberOf(fields.setpoint),
@@ -180,24 +189,25 @@ export const zone: Kind = {
     '30C9': (fields) => ({ temperature: numberOf(fields.temperature) }),
   },
 
-  polls: (subject) =>
-    polling(subject.address, {
+  polls: (device) =>
+    pollsFor(device.address, {
       '2349': 5 * MINUTE,
       '30C9': 10 * MINUTE,
       '12B0': 15 * MINUTE,
       '000A': 6 * HOUR,
       '0004': 6 * HOUR,
-      ...(isMixing(subject) && { '1030': 6 * HOUR }),
+      ...(isMixing(device) && { '1030': 6 * HOUR }),
     }),
 
-  async set(subject, values, dialogue) {
+  async set(device, values, transaction) {
     const preset = presetAsked(values);
-    const end = preset === 'temporary' ? endOf(values.until ?? subject.now + TEMPORARY_LASTS, subject.now) : undefined;
+    const end =
+      preset === 'temporary' ? overrideEnd(values.until ?? device.now + TEMPORARY_LASTS, device.now) : undefined;
     const name = values.zone_name === undefined ? undefined : check(zoneName, values.zone_name, 'zone_name');
-    if (name !== undefined) await dialogue.write('0004', { name });
-    await LIMITS.write(values, dialogue);
-    await MIXING.write(values, dialogue);
-    await setOverride(subject, values, preset, end, dialogue);
+    if (name !== undefined) await transaction.write('0004', { name });
+    await ZONE_SETTINGS.write(values, transaction);
+    await MIXING.write(values, transaction);
+    await setOverride(device, values, preset, end, transaction);
     return undefined;
   },
 };

@@ -11,7 +11,7 @@ export function number(min: number, max: number): z.ZodNumber {
   return z.number(error).min(min, error).max(max, error);
 }
 
-export function whole(min: number, max: number): z.ZodNumber {
+export function integer(min: number, max: number): z.ZodNumber {
   return number(min, max).multipleOf(1, expecting('a whole number'));
 }
 
@@ -19,12 +19,12 @@ export function whole(min: number, max: number): z.ZodNumber {
 export function byte(max: number): z.ZodType<number> {
   return z.preprocess(
     (input) => (typeof input === 'string' && /^[\da-f]{1,2}$/i.test(input) ? Number.parseInt(input, 16) : input),
-    whole(0, max),
+    integer(0, max),
   );
 }
 
 /** One of the words, or its number. */
-export function named(words: readonly string[]): z.ZodType<string> {
+export function wordOrIndex(words: readonly string[]): z.ZodType<string> {
   return z.preprocess(
     (input) => words[byte(255).safeParse(input).data ?? -1] ?? input,
     z.enum(words, expecting(`one of ${words.join(', ')}`)),
@@ -44,14 +44,14 @@ export function hexText(mostBytes: number): z.ZodType<Buffer> {
 
 export const zoneIndex = byte(15);
 /** In minutes. */
-export const duration = whole(1, 0xff_ff_fe);
+export const duration = integer(1, 0xff_ff_fe);
 /** How the controller encodes other characters is not known. */
 export const zoneName = matching(/^[ -~]*$/, 'plain letters, digits and punctuation, without accents');
 
 const time = expecting('a time such as 2027-01-15T22:30:00');
 
 /** As the controller's clock shows it. With no offset, the digits go out as they are. */
-export const moment = z
+export const wallClockTime = z
   .string(time)
   .refine((text) => parseTime(text) !== undefined, { ...time, abort: true })
   .transform((text) => {

@@ -17,11 +17,17 @@ export function command<Shape extends z.ZodRawShape>(shape: Shape, build: (given
   };
 }
 
-export function to(verb: Verb, dst: string, code: string, payload: Buffer | readonly number[], src = OWN_STICK): Frame {
+export function frameTo(
+  verb: Verb,
+  dst: string,
+  code: string,
+  payload: Buffer | readonly number[],
+  src = OWN_STICK,
+): Frame {
   return makeFrame(verb, src, dst, code, Buffer.from(payload));
 }
 
 /** `null` asks for the default too. */
-export function or<Value>(type: z.ZodType<Value>, fallback: Value): z.ZodType<Value> {
+export function withDefault<Value>(type: z.ZodType<Value>, fallback: Value): z.ZodType<Value> {
   return type.nullish().transform((value) => value ?? fallback);
 }

@@ -2,33 +2,48 @@
 import { z } from 'zod';
 import { Rejection } from '../../../../core/errors.js';
 import type { Frame } from '../frame.js';
-import { ENDLESS_MODES, OVERRIDES, SYSTEM_MODES } from '../messages/heating.js';
+import { MODES_WITHOUT_END, OVERRIDES, SYSTEM_MODES } from '../messages/heating.js';
 import { writePayload } from '../payload.js';
 import { fragmentPayload } from '../schedule.js';
 import type { Fields } from '../values.js';
-import { byte, duration, flag, hexText, moment, named, number, whole, zoneIndex, zoneName } from './arguments.js';
-import { type Arguments, type Command, command, id, or, to } from './command.js';
+import {
+  byte,
+  duration,
+  flag,
+  hexText,
+  integer,
+  number,
+  wallClockTime,
+  wordOrIndex,
+  zoneIndex,
+  zoneName,
+} from './arguments.js';
+import { type Arguments, type Command, command, frameTo, id, withDefault } from './command.js';
 
 function ask(code: string, ...bytes: number[]): Command {
-  return command({ ctl_id: id }, ({ ctl_id }) => to('RQ', ctl_id, code, bytes));
+  return command({ ctl_id: id }, ({ ctl_id }) => frameTo('RQ', ctl_id, code, bytes));
 }
 
 const ZONE = { ctl_id: id, zone_idx: zoneIndex };
 const HOT_WATER = { ctl_id: id, dhw_idx: byte(1).default(0) };
 
 function askZone(code: string, ...more: number[]): Command {
-  return command(ZONE, ({ ctl_id, zone_idx }) => to('RQ', ctl_id, code, [zone_idx, ...more]));
+  return command(ZONE, ({ ctl_id, zone_idx }) => frameTo('RQ', ctl_id, code, [zone_idx, ...more]));
 }
 
 function askHotWater(code: string): Command {
-  return command(HOT_WATER, ({ ctl_id, dhw_idx }) => to('RQ', ctl_id, code, [dhw_idx]));
+  return command(HOT_WATER, ({ ctl_id, dhw_idx }) => frameTo('RQ', ctl_id, code, [dhw_idx]));
 }
 
 function write(dst: string, code: string, index: number, fields: Fields): Frame {
-  return to('W', dst, code, writePayload(code, index, fields));
+  return frameTo('W', dst, code, writePayload(code, index, fields));
 }
 
-const OVERRIDE = { mode: named(OVERRIDES).nullish(), until: moment.nullish(), duration: duration.nullish() };
+const OVERRIDE = {
+  mode: wordOrIndex(OVERRIDES).nullish(),
+  until: wallClockTime.nullish(),
+  duration: duration.nullish(),
+};
 
 /** With no mode, an end time makes it temporary, a duration a countdown, and neither permanent. */
 function override(
@@ -65,7 +80,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
   get_zone_mode: askZone('2349'),
   get_zone_temp: askZone('30C9'),
   get_system_log_entry: command({ ctl_id: id, log_idx: byte(63) }, ({ ctl_id, log_idx }) =>
-    to('RQ', ctl_id, '0418', [0, 0, log_idx]),
+    frameTo('RQ', ctl_id, '0418', [0, 0, log_idx]),
   ),
 
   set_zone_setpoint: command({ ...ZONE, setpoint: number(0, 35).nullable() }, ({ ctl_id, zone_idx, ...fields }) =>
@@ -84,7 +99,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
     {
       ...HOT_WATER,
       ...OVERRIDE,
-      active: z.union([flag, whole(0, 1).transform(Boolean)], 'must be true or false').nullish(),
+      active: z.union([flag, integer(0, 1).transform(Boolean)], 'must be true or false').nullish(),
     },
     (given) => {
       const fields = override(given, 'active', typeof given.active === 'boolean');
@@ -97,40 +112,40 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
   set_zone_config: command(
     {
       ...ZONE,
-      min_temp: or(number(5, 21), 5),
-      max_temp: or(number(21, 35), 35),
-      local_override: or(flag, false),
-      openwindow_function: or(flag, false),
-      multiroom_mode: or(flag, false),
+      min_temp: withDefault(number(5, 21), 5),
+      max_temp: withDefault(number(21, 35), 35),
+      local_override: withDefault(flag, false),
+      openwindow_function: withDefault(flag, false),
+      multiroom_mode: withDefault(flag, false),
     },
     ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '000A', zone_idx, fields),
   ),
   set_mix_valve_params: command(
     {
       ...ZONE,
-      max_flow_setpoint: or(whole(0, 99), 55),
-      min_flow_setpoint: or(whole(0, 50), 15),
-      valve_run_time: or(whole(0, 240), 150),
-      pump_run_time: or(whole(0, 99), 15),
+      max_flow_setpoint: withDefault(integer(0, 99), 55),
+      min_flow_setpoint: withDefault(integer(0, 50), 15),
+      valve_run_time: withDefault(integer(0, 240), 150),
+      pump_run_time: withDefault(integer(0, 99), 15),
     },
     ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '1030', zone_idx, fields),
   ),
   set_dhw_params: command(
     {
       ...HOT_WATER,
-      setpoint: or(number(30, 85), 50),
-      overrun: or(whole(0, 10), 5),
-      differential: or(number(1, 10), 1),
+      setpoint: withDefault(number(30, 85), 50),
+      overrun: withDefault(integer(0, 10), 5),
+      differential: withDefault(number(1, 10), 1),
     },
     ({ ctl_id, dhw_idx, ...fields }) => write(ctl_id, '10A0', dhw_idx, fields),
   ),
   set_tpi_params: command(
     {
       ctl_id: id,
-      domain_id: or(byte(255), 0),
-      cycle_rate: or(whole(1, 12), 3),
-      min_on_time: or(number(0, 30), 5),
-      min_off_time: or(number(0, 30), 5),
+      domain_id: withDefault(byte(255), 0),
+      cycle_rate: withDefault(integer(1, 12), 3),
+      min_on_time: withDefault(number(0, 30), 5),
+      min_off_time: withDefault(number(0, 30), 5),
       proportional_band_width: number(0, 10).nullish(),
     },
     ({ ctl_id, domain_id, ...fields }) => write(ctl_id, '1100', domain_id, fields),
@@ -138,33 +153,35 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
   set_system_mode: command(
     {
       ctl_id: id,
-      system_mode: named(SYSTEM_MODES).nullish(),
-      mode: named(SYSTEM_MODES).optional(),
-      until: moment.nullish(),
+      system_mode: wordOrIndex(SYSTEM_MODES).nullish(),
+      mode: wordOrIndex(SYSTEM_MODES).optional(),
+      until: wallClockTime.nullish(),
     },
     ({ ctl_id, mode, until, ...given }) => {
       const system_mode = given.system_mode ?? mode ?? 'auto';
-      if (until && ENDLESS_MODES.includes(system_mode)) throw new Rejection(`the mode ${system_mode} takes no until.`);
+      if (until && MODES_WITHOUT_END.includes(system_mode))
+        throw new Rejection(`the mode ${system_mode} takes no until.`);
       return write(ctl_id, '2E04', 0, { system_mode, until, ends: Boolean(until) });
     },
   ),
-  set_system_time: command({ ctl_id: id, datetime: moment, is_dst: or(flag, false) }, ({ ctl_id, ...fields }) =>
-    write(ctl_id, '313F', 0, fields),
+  set_system_time: command(
+    { ctl_id: id, datetime: wallClockTime, is_dst: withDefault(flag, false) },
+    ({ ctl_id, ...fields }) => write(ctl_id, '313F', 0, fields),
   ),
 
   get_schedule_fragment: command(
-    { ctl_id: id, zone_idx: owner, frag_number: whole(1, 255), total_frags: or(whole(0, 255), 0) },
+    { ctl_id: id, zone_idx: owner, frag_number: integer(1, 255), total_frags: withDefault(integer(0, 255), 0) },
     ({ ctl_id, zone_idx, frag_number, total_frags }) => {
       if (frag_number === 1 ? total_frags !== 0 : frag_number > total_frags)
         throw new Rejection('total_frags must be 0 for the first fragment, and no less than frag_number after that.');
-      return to('RQ', ctl_id, '0404', fragmentPayload(zone_idx, frag_number, total_frags));
+      return frameTo('RQ', ctl_id, '0404', fragmentPayload(zone_idx, frag_number, total_frags));
     },
   ),
   set_schedule_fragment: command(
-    { ctl_id: id, zone_idx: owner, frag_num: whole(1, 255), frag_cnt: whole(1, 255), fragment: hexText(41) },
+    { ctl_id: id, zone_idx: owner, frag_num: integer(1, 255), frag_cnt: integer(1, 255), fragment: hexText(41) },
     ({ ctl_id, zone_idx, frag_num, frag_cnt, fragment }) => {
       if (frag_num > frag_cnt) throw new Rejection('frag_num must not be past frag_cnt.');
-      return to('W', ctl_id, '0404', fragmentPayload(zone_idx, frag_num, frag_cnt, fragment));
+      return frameTo('W', ctl_id, '0404', fragmentPayload(zone_idx, frag_num, frag_cnt, fragment));
     },
   ),
 };

@@ -2,12 +2,12 @@
 import { z } from 'zod';
 import { Rejection } from '../../../../core/errors.js';
 import { check, mapping } from '../../../../core/scalars.js';
-import { NOBODY, OWN_STICK } from '../device-id.js';
+import { NO_ADDRESS, OWN_STICK } from '../device-id.js';
 import { openThermPayload } from '../messages/boiler.js';
 import { FAN_MODES } from '../messages/fan-modes.js';
 import { writePayload } from '../payload.js';
-import { byte, deviceOf, flag, named, number, whole } from './arguments.js';
-import { type Command, command, id, or, to } from './command.js';
+import { byte, deviceOf, flag, integer, number, wordOrIndex } from './arguments.js';
+import { type Command, command, frameTo, id, withDefault } from './command.js';
 
 /** A device's own announcement of one value. */
 function put(
@@ -20,7 +20,7 @@ function put(
   return (input) => {
     const { dev_id, ...rest } = check(z.looseObject({ dev_id: deviceOf(types) }), input);
     const given = check(mapping({ ctl_id: z.unknown().optional(), [key]: value }), rest);
-    return to('I', dev_id, code, writePayload(code, 0, { [field]: check(value, given[key]) }), dev_id);
+    return frameTo('I', dev_id, code, writePayload(code, 0, { [field]: check(value, given[key]) }), dev_id);
   };
 }
 
@@ -29,25 +29,25 @@ const ANY = /./;
 
 export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
   get_opentherm_data: command({ otb_id: id, msg_id: byte(255) }, ({ otb_id, msg_id }) =>
-    to('RQ', otb_id, '3220', openThermPayload('Read-Data', msg_id)),
+    frameTo('RQ', otb_id, '3220', openThermPayload('Read-Data', msg_id)),
   ),
-  get_relay_demand: command({ dev_id: id, zone_idx: or(byte(255), 0) }, ({ dev_id, zone_idx }) =>
-    to('RQ', dev_id, '0008', [zone_idx]),
+  get_relay_demand: command({ dev_id: id, zone_idx: withDefault(byte(255), 0) }, ({ dev_id, zone_idx }) =>
+    frameTo('RQ', dev_id, '0008', [zone_idx]),
   ),
   get_tpi_params: command({ dev_id: id, domain_id: byte(255).nullish() }, ({ dev_id, domain_id }) =>
-    to('RQ', dev_id, '1100', [domain_id ?? (dev_id.startsWith('13') ? 0 : 0xfc)]),
+    frameTo('RQ', dev_id, '1100', [domain_id ?? (dev_id.startsWith('13') ? 0 : 0xfc)]),
   ),
 
   set_fan_mode: command(
     {
       fan_id: id,
-      fan_mode: or(named(Object.values(FAN_MODES.orcon.modes)), 'away'),
+      fan_mode: withDefault(wordOrIndex(Object.values(FAN_MODES.orcon.modes)), 'away'),
       src_id: id.optional(),
-      seqn: z.coerce.number().pipe(whole(0, 255)).optional(),
+      seqn: z.coerce.number().pipe(integer(0, 255)).optional(),
     },
     ({ fan_id, fan_mode, src_id, seqn }) => {
       if ((src_id === undefined) === (seqn === undefined)) throw new Rejection('give either src_id or seqn.');
-      const frame = to(
+      const frame = frameTo(
         'I',
         fan_id,
         '22F1',
@@ -56,7 +56,7 @@ export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
       );
       return src_id
         ? frame
-        : { ...frame, addresses: [NOBODY, NOBODY, fan_id], sequence: String(seqn).padStart(3, '0') };
+        : { ...frame, addresses: [NO_ADDRESS, NO_ADDRESS, fan_id], sequence: String(seqn).padStart(3, '0') };
     },
   ),
   set_bypass_position: command(
@@ -64,10 +64,10 @@ export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
       fan_id: id,
       src_id: id,
       bypass_position: number(0, 1).optional(),
-      bypass_mode: named(['auto', 'on', 'off']).optional(),
+      bypass_mode: wordOrIndex(['auto', 'on', 'off']).optional(),
     },
     ({ fan_id, src_id, bypass_position, bypass_mode = 'auto' }) =>
-      to(
+      frameTo(
         'W',
         fan_id,
         '22F7',
@@ -79,14 +79,14 @@ export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
   ),
   get_fan_param: command(
     { fan_id: id, src_id: id.default(OWN_STICK), param_id: byte(255) },
-    ({ fan_id, src_id, param_id }) => to('RQ', fan_id, '2411', [0, 0, param_id], src_id),
+    ({ fan_id, src_id, param_id }) => frameTo('RQ', fan_id, '2411', [0, 0, param_id], src_id),
   ),
 
   put_sensor_temp: put('30C9', /^(00|03|04|12|22|34)/, 'temperature', measured),
   put_dhw_temp: put('1260', /^07/, 'temperature', measured),
   put_outdoor_temp: put('1290', ANY, 'temperature', measured, 'outdoor_temp'),
   put_weather_temp: put('0002', /^17/, 'temperature', measured),
-  put_co2_level: put('1298', ANY, 'co2_level', whole(0, 32_766).nullable()),
+  put_co2_level: put('1298', ANY, 'co2_level', integer(0, 32_766).nullable()),
   put_indoor_humidity: put('12A0', ANY, 'indoor_humidity', number(0, 1).nullable()),
   put_presence_detected: put('2E10', ANY, 'presence_detected', flag.nullable()),
   put_actuator_state: put('3EF0', /^13/, 'modulation_level', number(0, 1).nullable()),

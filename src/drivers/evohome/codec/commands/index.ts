@@ -4,8 +4,8 @@ import { Rejection } from '../../../../core/errors.js';
 import { check } from '../../../../core/scalars.js';
 import { unknownWord } from '../../../../core/spelling.js';
 import type { Frame } from '../frame.js';
-import { hexText, whole } from './arguments.js';
-import { command, id, to } from './command.js';
+import { hexText, integer } from './arguments.js';
+import { command, frameTo, id } from './command.js';
 import { CONTROLLER_COMMANDS } from './controller.js';
 import { DEVICE_COMMANDS } from './devices.js';
 
@@ -15,7 +15,7 @@ const raw = command(
   {
     ctl_id: id.optional(),
     code: z.union(
-      [whole(0, 0xffff).transform((code) => code.toString(16).padStart(4, '0')), z.string().regex(/^[\da-f]{4}$/i)],
+      [integer(0, 0xffff).transform((code) => code.toString(16).padStart(4, '0')), z.string().regex(/^[\da-f]{4}$/i)],
       'must be four hex digits',
     ),
     verb: z
@@ -28,7 +28,7 @@ const raw = command(
     from_id: id.optional(),
   },
   ({ ctl_id, code, verb, payload, dest_id = ctl_id, from_id }) =>
-    to(verb, check(id, dest_id, 'dest_id'), code.toUpperCase(), payload, from_id),
+    frameTo(verb, check(id, dest_id, 'dest_id'), code.toUpperCase(), payload, from_id),
 );
 
 /** The frame for `{command, …}` or `{code, verb, payload}`. Throws a `Rejection` that names what is wrong. */

@@ -1,6 +1,6 @@
 /** An OpenTherm bridge: the boiler's own messages, which it passes on in 3220, and its native codes. */
-import type { Row, Rows } from '../row.js';
-import { airTemperature, bitsOf, except, type Fields, temperature, unsigned } from '../values.js';
+import type { MessageDefinition, MessageDefinitions } from '../message-definition.js';
+import { airTemperature, bitsOf, type Fields, temperature, unsigned, withNullValue } from '../values.js';
 
 type Format = (value: Buffer) => Fields;
 
@@ -99,18 +99,18 @@ export function openThermPayload(type: string, id: number, value = 0): Buffer {
   return bytes;
 }
 
-function reading(name: string, key: string): Row {
+function reading(name: string, key: string): MessageDefinition {
   return { name, fields: { [key]: [1, temperature] } };
 }
 
-export const BOILER_MESSAGES: Rows = {
+export const BOILER_MESSAGES: MessageDefinitions = {
   '1081': reading('max_ch_setpoint', 'setpoint'),
   '1290': { name: 'outdoor_temp', fields: { outdoor_temp: [1, airTemperature] } },
   '12F0': reading('dhw_flow_rate', 'dhw_flow_rate'),
-  '1300': { name: 'ch_pressure', fields: { pressure: [1, except(temperature, 25.5)] } },
+  '1300': { name: 'ch_pressure', fields: { pressure: [1, withNullValue(temperature, 25.5)] } },
   '1FD4': { name: 'opentherm_sync', fields: { ticker: [1, unsigned(2, 1, -1)] } },
   '22D9': reading('boiler_setpoint', 'setpoint'),
   '3200': reading('boiler_output', 'temperature'),
   '3210': reading('boiler_return', 'temperature'),
-  '3220': { name: 'opentherm_msg', request: 'fields', context: [2], refine: openTherm },
+  '3220': { name: 'opentherm_msg', request: 'fields', matchOffsets: [2], refine: openTherm },
 };

@@ -1,13 +1,12 @@
 /** Relays, and what any device may say of itself. */
 
-import { EVERYONE, isController, typeOf, unpackId } from '../device-id.js';
+import { BROADCAST_ADDRESS, isController, typeOf, unpackId } from '../device-id.js';
 import { type Frame, hex } from '../frame.js';
-import type { Rows } from '../row.js';
+import type { MessageDefinitions } from '../message-definition.js';
 import {
   bit,
   type Codec,
-  calendar,
-  except,
+  dateTimeText,
   type Fields,
   flag,
   fraction,
@@ -16,6 +15,7 @@ import {
   readText,
   temperature,
   unsigned,
+  withNullValue,
 } from '../values.js';
 
 const NO_COUNTDOWN = 0x7fff;
@@ -29,14 +29,16 @@ const countdown: Codec = {
 const date: Codec = {
   size: 4,
   read: (bytes, at) =>
-    calendar(bytes.readUInt16BE(at + 2), bytes.readUInt8(at + 1), bytes.readUInt8(at) & 0x1f, 0, 0, 0)?.slice(0, 10) ??
-    '0000-00-00',
+    dateTimeText(bytes.readUInt16BE(at + 2), bytes.readUInt8(at + 1), bytes.readUInt8(at) & 0x1f, 0, 0, 0)?.slice(
+      0,
+      10,
+    ) ?? '0000-00-00',
 };
 
 const DESCRIPTION = 18;
 
 function binding(_fields: Fields, bytes: Buffer, { verb, src, dst }: Frame): Fields {
-  const announced = src === dst || dst === EVERYONE ? 'offer' : 'confirm';
+  const announced = src === dst || dst === BROADCAST_ADDRESS ? 'offer' : 'confirm';
   const bindings = Array.from({ length: Math.floor(bytes.length / 6) }, (_, n) => bytes.subarray(6 * n)).map(
     (element) => [hex(element.subarray(0, 1)), hex(element.subarray(1, 3)), unpackId(element.readUIntBE(3, 3))],
   );
@@ -46,10 +48,10 @@ function binding(_fields: Fields, bytes: Buffer, { verb, src, dst }: Frame): Fie
   };
 }
 
-export const DEVICE_MESSAGES: Rows = {
+export const DEVICE_MESSAGES: MessageDefinitions = {
   '0002': {
     name: 'outdoor_sensor',
-    blank: '00000001',
+    template: '00000001',
     fields: { temperature: [1, temperature] },
     // Thermostats and fans use the code for something else.
     refine: (fields, _bytes, { src }) => (typeOf(src) === '17' || isController(src) ? fields : {}),
@@ -85,18 +87,18 @@ export const DEVICE_MESSAGES: Rows = {
   '0009': {
     name: 'relay_failsafe',
     index: 'zone_idx',
-    repeats: 3,
+    elementSize: 3,
     fields: { failsafe_enabled: [1, oneOf([false, true])], unknown_0: [2, hexadecimal(1)] },
   },
   '1060': {
     name: 'device_battery',
     index: 'zone_idx',
-    fields: { battery_low: [2, oneOf([true, false])], battery_level: [1, except(fraction, 0)] },
+    fields: { battery_low: [2, oneOf([true, false])], battery_level: [1, withNullValue(fraction, 0)] },
   },
   '3B00': { name: 'actuator_sync', index: 'zone_idx', fields: { actuator_sync: [1, flag] } },
   '3EF0': {
     name: 'actuator_state',
-    blank: '0000FF',
+    template: '0000FF',
     fields: {
       modulation_level: [1, fraction],
       ch_active: [3, bit(0x02)],
@@ -110,7 +112,7 @@ export const DEVICE_MESSAGES: Rows = {
   },
   '3EF1': {
     name: 'actuator_cycle',
-    blank: '000000000000FF',
+    template: '000000000000FF',
     fields: { modulation_level: [5, fraction], actuator_countdown: [3, countdown], cycle_countdown: [1, countdown] },
     // A relay whose turn has passed stays as it is until the cycle ends.
     refine: (fields) =>

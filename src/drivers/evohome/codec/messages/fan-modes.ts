@@ -1,4 +1,4 @@
-import { NOBODY } from '../device-id.js';
+import { NO_ADDRESS } from '../device-id.js';
 import type { Frame } from '../frame.js';
 
 export const MAKES = ['itho', 'orcon', 'nuaire', 'vasco'] as const;
@@ -20,7 +20,7 @@ export function numberOfMode(make: Make, mode: unknown): number | undefined {
 }
 
 /** A guess for the decoder alone: Itho and Orcon remotes both may end in 04. */
-export function likelyMode(number: number, highest: number | undefined, { addresses }: Frame): string | null {
+export function guessMode(number: number, highest: number | undefined, { addresses }: Frame): string | null {
   const byEnding = MAKES.find((make) => make !== 'itho' && FAN_MODES[make].highest === highest) ?? 'orcon';
-  return FAN_MODES[addresses[0] === NOBODY ? 'itho' : byEnding].modes[number] ?? null;
+  return FAN_MODES[addresses[0] === NO_ADDRESS ? 'itho' : byEnding].modes[number] ?? null;
 }

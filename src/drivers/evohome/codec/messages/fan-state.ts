@@ -1,6 +1,6 @@
 /** What a fan says of itself. */
 import { type Frame, hexByte } from '../frame.js';
-import type { Row } from '../row.js';
+import type { MessageDefinition } from '../message-definition.js';
 import {
   airTemperature,
   bit,
@@ -60,9 +60,9 @@ const abilities: Codec = {
 
 const BASES: Readonly<Record<number, string>> = { 16: 'voc', 32: 'co2', 64: 'rel_humidity' };
 
-export const HVAC_STATE: Row = {
+export const HVAC_STATE: MessageDefinition = {
   name: 'hvac_state',
-  blank: '00EF007FFFEFEF7FFF7FFF7FFF7FFF7FFFEFEFFFFF3FFFEFEF7FFF7FFF',
+  template: '00EF007FFFEFEF7FFF7FFF7FFF7FFF7FFFEFEFFFFF3FFFEFEF7FFF7FFF',
   fields: {
     hvac_id: [0, hexadecimal(1)],
     exhaust_fan_speed: [19, fraction],
@@ -108,7 +108,7 @@ function speedOrMode({ exhaust_fan_speed, ...fields }: Fields, bytes: Buffer, { 
   return { ...fields, fan_mode, ...(bytes.length !== 4 && { exhaust_fan_speed }) };
 }
 
-export const FAN_STATE: Row = {
+export const FAN_STATE: MessageDefinition = {
   name: 'fan_state',
   fields: {
     hvac_id: [0, hexadecimal(1)],

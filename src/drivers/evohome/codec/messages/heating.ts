@@ -1,11 +1,10 @@
 /** Zones, hot water, and the controller as a whole. */
 import { hexByte } from '../frame.js';
-import type { Row, Rows } from '../row.js';
+import type { MessageDefinition, MessageDefinitions } from '../message-definition.js';
 import {
   bit,
   dateTime,
   dateTimeWithSeconds,
-  except,
   type Fields,
   flag,
   fraction,
@@ -15,6 +14,7 @@ import {
   temperature,
   unsigned,
   valvePosition,
+  withNullValue,
 } from '../values.js';
 
 export const OVERRIDES = [
@@ -35,13 +35,13 @@ export const SYSTEM_MODES = [
   'auto_with_reset',
   'custom',
 ];
-export const ENDLESS_MODES = ['auto', 'heat_off', 'auto_with_reset'];
+export const MODES_WITHOUT_END = ['auto', 'heat_off', 'auto_with_reset'];
 
-const BOUNDS: Row = {
+const BOUNDS: MessageDefinition = {
   name: 'setpoint_bounds',
   index: 'ufh_idx',
-  circuit: 'ufh_idx',
-  repeats: 6,
+  circuitIndex: 'ufh_idx',
+  elementSize: 6,
   fields: { mode: [5, oneOf({ 1: 'heat', 2: 'cool' })], low: [1, temperature], high: [3, temperature] },
   refine: ({ low = null, high = null, ...rest }) => ({ ...rest, setpoint_bounds: [low, high] }),
 };
@@ -64,7 +64,7 @@ function mixing({ zone_idx }: Fields, bytes: Buffer): Fields {
   return fields;
 }
 
-export const HEATING_MESSAGES: Rows = {
+export const HEATING_MESSAGES: MessageDefinitions = {
   '0100': {
     name: 'language',
     request: 'fields',
@@ -74,7 +74,7 @@ export const HEATING_MESSAGES: Rows = {
     name: 'mixvalve_params',
     index: 'zone_idx',
     request: 'index',
-    blank: '00C80100C90100CA0100CB0100CC0101',
+    template: '00C80100C90100CA0100CB0100CC0101',
     fields: Object.fromEntries(Object.values(MIXING).map((name, n) => [name, [3 + 3 * n, unsigned(1)]])),
     refine: mixing,
   },
@@ -82,7 +82,7 @@ export const HEATING_MESSAGES: Rows = {
     name: 'tpi_params',
     index: 'zone_idx',
     request: 'index',
-    blank: '00000000007FFF01',
+    template: '00000000007FFF01',
     fields: {
       cycle_rate: [1, unsigned(1, 4)],
       min_on_time: [2, unsigned(1, 4)],
@@ -100,8 +100,8 @@ export const HEATING_MESSAGES: Rows = {
   '000A': {
     name: 'zone_params',
     index: 'zone_idx',
-    circuit: 'ufh_idx',
-    repeats: 6,
+    circuitIndex: 'ufh_idx',
+    elementSize: 6,
     request: 'index',
     fields: {
       min_temp: [2, temperature],
@@ -115,15 +115,19 @@ export const HEATING_MESSAGES: Rows = {
     name: 'dhw_params',
     index: 'dhw_idx',
     request: 'fields',
-    fields: { setpoint: [1, except(temperature, 255)], overrun: [3, unsigned(1)], differential: [4, temperature] },
+    fields: {
+      setpoint: [1, withNullValue(temperature, 255)],
+      overrun: [3, unsigned(1)],
+      differential: [4, temperature],
+    },
   },
   '1260': { name: 'dhw_temp', index: 'dhw_idx', fields: { temperature: [1, temperature] } },
-  '12B0': { name: 'window_state', index: 'zone_idx', blank: '000000', fields: { window_open: [1, flag] } },
+  '12B0': { name: 'window_state', index: 'zone_idx', template: '000000', fields: { window_open: [1, flag] } },
   '1F09': { name: 'system_sync', fields: { remaining_seconds: [1, unsigned(2, 10)] } },
   '1F41': {
     name: 'dhw_mode',
     index: 'dhw_idx',
-    blank: '00FF00FFFFFF',
+    template: '00FF00FFFFFF',
     fields: {
       mode: [2, oneOf(OVERRIDES)],
       active: [1, optional(oneOf([false, true]))],
@@ -134,8 +138,8 @@ export const HEATING_MESSAGES: Rows = {
   '2309': {
     name: 'setpoint',
     index: 'zone_idx',
-    circuit: 'ufh_idx',
-    repeats: 3,
+    circuitIndex: 'ufh_idx',
+    elementSize: 3,
     request: 'index',
     fields: { setpoint: [1, temperature] },
   },
@@ -143,7 +147,7 @@ export const HEATING_MESSAGES: Rows = {
     name: 'zone_mode',
     index: 'zone_idx',
     request: 'index',
-    blank: '007FFF00FFFFFF',
+    template: '007FFF00FFFFFF',
     fields: {
       mode: [3, oneOf(OVERRIDES)],
       setpoint: [1, temperature],
@@ -153,22 +157,22 @@ export const HEATING_MESSAGES: Rows = {
   },
   '2E04': {
     name: 'system_mode',
-    blank: '00FFFFFFFFFFFF00',
+    template: '00FFFFFFFFFFFF00',
     fields: { system_mode: [0, oneOf(SYSTEM_MODES)], until: [1, dateTime], ends: [7, oneOf([false, true])] },
     refine: ({ system_mode, until, ends }) =>
-      ENDLESS_MODES.includes(String(system_mode)) ? { system_mode } : { system_mode, until: ends ? until : null },
+      MODES_WITHOUT_END.includes(String(system_mode)) ? { system_mode } : { system_mode, until: ends ? until : null },
   },
-  '30C9': { name: 'temperature', index: 'zone_idx', repeats: 3, fields: { temperature: [1, temperature] } },
+  '30C9': { name: 'temperature', index: 'zone_idx', elementSize: 3, fields: { temperature: [1, temperature] } },
   '313F': {
     name: 'datetime',
-    blank: '0060',
-    fields: { datetime: [2, dateTimeWithSeconds], is_dst: [2, except(bit(0x80), false)] },
+    template: '0060',
+    fields: { datetime: [2, dateTimeWithSeconds], is_dst: [2, withNullValue(bit(0x80), false)] },
   },
   '3150': {
     name: 'heat_demand',
     index: 'zone_idx',
-    circuit: 'ufx_idx',
-    repeats: 2,
+    circuitIndex: 'ufx_idx',
+    elementSize: 2,
     fields: { heat_demand: [1, valvePosition] },
   },
 };

@@ -1,4 +1,4 @@
-import type { Rows } from '../row.js';
+import type { MessageDefinitions } from '../message-definition.js';
 import { BOILER_MESSAGES } from './boiler.js';
 import { DEVICE_MESSAGES } from './devices.js';
 import { HEATING_MESSAGES } from './heating.js';
@@ -6,7 +6,7 @@ import { RECORD_MESSAGES } from './records.js';
 import { TOPOLOGY_MESSAGES } from './topology.js';
 import { VENTILATION_MESSAGES } from './ventilation.js';
 
-export const MESSAGES: Rows = {
+export const MESSAGES: MessageDefinitions = {
   ...HEATING_MESSAGES,
   ...TOPOLOGY_MESSAGES,
   ...DEVICE_MESSAGES,
@@ -16,18 +16,18 @@ export const MESSAGES: Rows = {
 };
 
 /** Codes that have a name in topics, and no meaning that anyone knows. */
-const PLACEHOLDERS = {
+const CODES_BY_PREFIX = {
   message: '000E 01E9 01FF 042F 11F0 1FD0 22D0 2400 2401 2410 3120 3221 3223',
   unknown: '2210 22E0 22E5 22E9 22F2 22F4 313E 3222 4401',
   hvac: '4E01 4E02 4E04 4E15',
 };
-const NAMED: Readonly<Record<string, string>> = {
+const OTHER_NAMES: Readonly<Record<string, string>> = {
   '0001': 'rf_unknown',
   '2249': 'setpoint_now',
   '7FFF': 'puzzle_packet',
 };
 
 export function nameOfCode(code: string): string {
-  const [prefix = 'unknown'] = Object.entries(PLACEHOLDERS).find(([, codes]) => codes.includes(code)) ?? [];
-  return MESSAGES[code]?.name ?? NAMED[code] ?? `${prefix}_${code.toLowerCase()}`;
+  const [prefix = 'unknown'] = Object.entries(CODES_BY_PREFIX).find(([, codes]) => codes.includes(code)) ?? [];
+  return MESSAGES[code]?.name ?? OTHER_NAMES[code] ?? `${prefix}_${code.toLowerCase()}`;
 }

@@ -1,8 +1,8 @@
 /** What a controller keeps: its schedules and its fault log. */
 import { unpackId } from '../device-id.js';
 import { type Frame, hex, hexByte } from '../frame.js';
-import type { Rows } from '../row.js';
-import { calendar, except, type Fields, hexadecimal, unsigned } from '../values.js';
+import type { MessageDefinitions } from '../message-definition.js';
+import { dateTimeText, type Fields, hexadecimal, unsigned, withNullValue } from '../values.js';
 
 /** Byte 1 of a schedule's header. */
 export const ZONE_SCHEDULE = 0x20;
@@ -66,7 +66,7 @@ export function logEntryIn(bytes: Buffer): LogEntry | null {
     bytes.readUIntBE(19, 3),
   ];
   return {
-    time: calendar(2000 + bits(24, 7), bits(36, 4), bits(31, 5), bits(19, 5), bits(13, 6), bits(7, 6)),
+    time: dateTimeText(2000 + bits(24, 7), bits(36, 4), bits(31, 5), bits(19, 5), bits(13, 6), bits(7, 6)),
     state: STATES[bytes.readUInt8(1)] ?? 'unknown',
     fault: FAULTS[bytes.readUInt8(4)] ?? 'unknown',
     role: role === 'actuator' ? (ACTUATORS[zone] ?? role) : role,
@@ -93,19 +93,23 @@ function logEntry({ log_idx }: Fields, bytes: Buffer, { verb }: Frame): Fields {
   };
 }
 
-export const RECORD_MESSAGES: Rows = {
-  '0006': { name: 'schedule_version', blank: '0005', fields: { change_counter: [2, unsigned(2)] } },
+export const RECORD_MESSAGES: MessageDefinitions = {
+  '0006': { name: 'schedule_version', template: '0005', fields: { change_counter: [2, unsigned(2)] } },
   '0404': {
     name: 'zone_schedule',
     request: 'fields',
-    context: [0, 1, 5],
-    fields: { frag_number: [5, unsigned(1)], total_frags: [6, except(unsigned(1), 0)], frag_length: [4, unsigned(1)] },
+    matchOffsets: [0, 1, 5],
+    fields: {
+      frag_number: [5, unsigned(1)],
+      total_frags: [6, withNullValue(unsigned(1), 0)],
+      frag_length: [4, unsigned(1)],
+    },
     refine: fragment,
   },
   '0418': {
     name: 'system_fault',
     request: 'fields',
-    context: [2],
+    matchOffsets: [2],
     answersAll: isPastTheEnd,
     fields: { log_idx: [2, hexadecimal(1)] },
     refine: logEntry,

@@ -1,7 +1,7 @@
 /** How a controller lists its zones and their members. */
 import { typeOf, unpackId } from '../device-id.js';
 import { type Frame, hexByte } from '../frame.js';
-import type { Rows } from '../row.js';
+import type { MessageDefinitions } from '../message-definition.js';
 import { bitsOf, type Fields, hexadecimal, paddedText } from '../values.js';
 
 /** For each role: what a device that has it is called, and what a zone that has such a device is called. */
@@ -53,20 +53,20 @@ function zoneDevices({ zone_type }: Fields, bytes: Buffer, { verb, src }: Frame)
   return { zone_type, ...owner(role, bytes, src), device_role, ...(verb !== 'RQ' && { devices: members(bytes) }) };
 }
 
-export const TOPOLOGY_MESSAGES: Rows = {
+export const TOPOLOGY_MESSAGES: MessageDefinitions = {
   '0004': { name: 'zone_name', index: 'zone_idx', fields: { name: [2, paddedText(20)] } },
   '0005': {
     name: 'system_zones',
-    repeats: 4,
+    elementSize: 4,
     request: 'fields',
-    context: [0, 1],
+    matchOffsets: [0, 1],
     fields: { zone_type: [1, hexadecimal(1)] },
     refine: zoneMask,
   },
   '000C': {
     name: 'zone_devices',
     request: 'fields',
-    context: [0, 1],
+    matchOffsets: [0, 1],
     fields: { zone_type: [1, hexadecimal(1)] },
     refine: zoneDevices,
   },

@@ -1,9 +1,8 @@
 /** Fans, their remotes and their sensors. */
 import { type Frame, hex } from '../frame.js';
-import type { Rows } from '../row.js';
+import type { MessageDefinitions } from '../message-definition.js';
 import {
   bitsOf,
-  except,
   type Fields,
   flag,
   fraction,
@@ -13,8 +12,9 @@ import {
   temperature,
   unsigned,
   valvePosition,
+  withNullValue,
 } from '../values.js';
-import { likelyMode } from './fan-modes.js';
+import { guessMode } from './fan-modes.js';
 import { co2, FAN_STATE, HVAC_STATE, humidity } from './fan-state.js';
 
 /** The descriptions are those of ramses_rf, since they are part of its payloads. */
@@ -66,8 +66,8 @@ function boost(_fields: Fields, bytes: Buffer, frame: Frame): Fields {
     flags: bitsOf(bytes.subarray(1, 2)).reverse(),
     new_speed_mode: NEW_SPEEDS[flags & 7] ?? null,
     fallback_speed_mode: FALLBACKS[(flags >> 3) & 7] ?? null,
-    ...(highest && { fan_mode: likelyMode(mode, highest, frame) }),
-    ...(fallback && { fallback_fan_mode: likelyMode(fallback, highest, frame) }),
+    ...(highest && { fan_mode: guessMode(mode, highest, frame) }),
+    ...(fallback && { fallback_fan_mode: guessMode(fallback, highest, frame) }),
   };
 }
 
@@ -79,21 +79,21 @@ function humidities({ hvac_idx, ...fields }: Fields, bytes: Buffer, { payload }:
   return hvac_idx === '02' ? { hvac_idx, outdoor_humidity: indoor_humidity, ...rest } : { hvac_idx, ...fields };
 }
 
-const days = optional(except(unsigned(1), 0xfe));
+const days = optional(withNullValue(unsigned(1), 0xfe));
 const BYPASS_STATES: Readonly<Record<number, string>> = { 0: 'off', 200: 'on' };
 const BYPASS = oneOf({ ...BYPASS_STATES, 255: 'auto' });
 
-export const VENTILATION_MESSAGES: Rows = {
+export const VENTILATION_MESSAGES: MessageDefinitions = {
   '10D0': {
     name: 'filter_change',
-    blank: '000000000000',
+    template: '000000000000',
     fields: { days_remaining: [1, days], days_lifetime: [2, days], percent_remaining: [3, fraction] },
     refine: (fields, bytes, { verb }) => (verb === 'W' ? { reset_counter: bytes[1] === 0xff } : fields),
   },
   '1298': { name: 'co2_level', fields: { co2_level: [1, co2] } },
   '12A0': {
     name: 'indoor_humidity',
-    repeats: 7,
+    elementSize: 7,
     fields: {
       hvac_idx: [0, hexadecimal(1)],
       indoor_humidity: [1, humidity],
@@ -104,7 +104,7 @@ export const VENTILATION_MESSAGES: Rows = {
   },
   '22F1': {
     name: 'fan_mode',
-    refine: (_fields, [, mode = -1, highest], frame) => ({ fan_mode: likelyMode(mode, highest, frame) }),
+    refine: (_fields, [, mode = -1, highest], frame) => ({ fan_mode: guessMode(mode, highest, frame) }),
   },
   '22F3': { name: 'fan_boost', refine: boost },
   '22F7': {
@@ -119,7 +119,7 @@ export const VENTILATION_MESSAGES: Rows = {
   '2411': {
     name: 'fan_params',
     request: 'fields',
-    context: [2],
+    matchOffsets: [2],
     fields: { parameter: [2, hexadecimal(1)] },
     refine: parameter,
   },
@@ -129,5 +129,5 @@ export const VENTILATION_MESSAGES: Rows = {
   },
   '31D9': FAN_STATE,
   '31DA': HVAC_STATE,
-  '31E0': { name: 'fan_demand', repeats: 4, fields: { flags: [1, hexadecimal(1)], vent_demand: [2, fraction] } },
+  '31E0': { name: 'fan_demand', elementSize: 4, fields: { flags: [1, hexadecimal(1)], vent_demand: [2, fraction] } },
 };

@@ -16,7 +16,7 @@ const shedSays = (rig, payload) => rig.hear(`045  I --- 22:100008 --:------ 22:1
 
 t.test('a faked sensor is bound to a zone, which then has its temperature', async (t) => {
   const rig = await Rig.open(t, { schema: house('source: shed'), houses: [HOUSE, NEIGHBOUR] });
-  rig.simulator.controllers[1].binding = 0;
+  rig.simulator.controllers[1].bindingZone = 0;
   t.match(
     await rig.request('bind', { id: 'fake' }),
     { ok: false, error: /binding mode/ },
@@ -24,7 +24,7 @@ t.test('a faked sensor is bound to a zone, which then has its temperature', asyn
   );
   t.equal(rig.simulator.houses[1].rooms[0].sensor, '34:200010');
 
-  rig.simulator.controllers[0].binding = 0;
+  rig.simulator.controllers[0].bindingZone = 0;
   t.strictSame((await rig.request('bind', { id: 'fake' })).data, { sensor_of: `${CONTROLLER}/00` });
   t.strictSame(
     rig.sent

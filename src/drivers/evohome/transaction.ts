@@ -5,11 +5,11 @@ import { OWN_STICK } from './codec/device-id.js';
 import { type Frame, makeFrame } from './codec/frame.js';
 import { type Message, readMessage, writePayload } from './codec/payload.js';
 import type { Fields } from './codec/values.js';
-import { question } from './question.js';
-import type { Priority, SendOptions, Transmitter } from './transmitter.js';
+import { readRequest } from './radio/read-request.js';
+import type { Priority, SendOptions, Transmitter } from './radio/transmitter.js';
 
 /** What is said to one device on behalf of one command or request. */
-export class Dialogue {
+export class Transaction {
   readonly address: string;
   readonly #transmitter: Transmitter;
   readonly #command: CommandContext;
@@ -31,11 +31,11 @@ export class Dialogue {
   }
 
   read(code: string): Promise<Fields> {
-    return this.send(question(this.address, code));
+    return this.send(readRequest(this.address, code));
   }
 
   /** Gives the answer to a write, whatever it says. */
-  tell(code: string, payload: Buffer): Promise<Fields> {
+  writeUnconfirmed(code: string, payload: Buffer): Promise<Fields> {
     return this.send(this.#writing(code, payload));
   }
 
@@ -46,8 +46,8 @@ export class Dialogue {
   }
 
   /** Changes some fields of a message. Every other bit goes back as the device has just given it. */
-  async amend(code: string, fields: Fields): Promise<void> {
-    const { payload, elements } = await this.exchange(question(this.address, code));
+  async update(code: string, fields: Fields): Promise<void> {
+    const { payload, elements } = await this.exchange(readRequest(this.address, code));
     const unknown = Object.keys(fields).find((key) => (elements[0]?.[key] ?? null) === null);
     if (unknown) throw new Failure(`${this.address} has no ${unknown} to change.`);
     await this.#confirm(

@@ -1,11 +1,11 @@
-import { messageOf } from '../../core/errors.js';
-import { type Clock, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
-import { isZone } from './address.js';
-import type { Frame } from './codec/frame.js';
-import { keyOf, question } from './question.js';
-import { mayGoUnanswered, surveyOf } from './survey.js';
-import type { Topology } from './topology.js';
-import type { Transmitter } from './transmitter.js';
+import { messageOf } from '../../../core/errors.js';
+import { type Clock, MINUTE, SECOND, Timer } from '../../../core/time/clock.js';
+import { isZone } from '../address.js';
+import type { Frame } from '../codec/frame.js';
+import { readRequest, requestKey } from '../radio/read-request.js';
+import type { Transmitter } from '../radio/transmitter.js';
+import type { Topology } from '../topology/topology.js';
+import { mayGoUnanswered, topologyRequests } from '../topology/topology-requests.js';
 
 /** The pause after each round that left questions open. The last one repeats. */
 const PAUSES = [SECOND, 5 * SECOND, 30 * SECOND, MINUTE, 5 * MINUTE];
@@ -18,12 +18,12 @@ export interface ScanListener {
 }
 
 /** Asks one controller for its installation, until it has answered. The answers reach the topology like any frame. */
-export class Scan {
+export class ControllerScan {
   readonly #controller: string;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
   readonly #listener: ScanListener;
-  readonly #alarm: Timer;
+  readonly #timer: Timer;
   readonly #settled = new Set<string>();
   #isCancelled = false;
 
@@ -32,13 +32,13 @@ export class Scan {
     this.#topology = topology;
     this.#transmitter = transmitter;
     this.#listener = listener;
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
     void this.#round(1);
   }
 
   cancel(): void {
     this.#isCancelled = true;
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   /** The list grows as the answers name zones. */
@@ -48,8 +48,8 @@ export class Scan {
       ...this.#topology.partsOf(this.#controller).filter(isZone),
       ...this.#topology.underfloorOf(this.#controller),
     ]
-      .flatMap((address) => surveyOf(address, this.#topology))
-      .filter((request) => !this.#settled.has(keyOf(request)));
+      .flatMap((address) => topologyRequests(address, this.#topology))
+      .filter((request) => !this.#settled.has(requestKey(request)));
   }
 
   async #round(number: number): Promise<void> {
@@ -58,7 +58,7 @@ export class Scan {
     if (!trouble && (number >= ROUNDS || this.#open().every(mayGoUnanswered))) this.#listener.finished();
     else {
       if (trouble) this.#listener.stalled(trouble);
-      this.#alarm.set(PAUSES[Math.min(number, PAUSES.length) - 1] ?? 0, () => void this.#round(number + 1));
+      this.#timer.set(PAUSES[Math.min(number, PAUSES.length) - 1] ?? 0, () => void this.#round(number + 1));
     }
   }
 
@@ -66,12 +66,12 @@ export class Scan {
   async #askAll(): Promise<string | undefined> {
     const tried = new Set<string>();
     while (!this.#isCancelled) {
-      const request = this.#open().find((each) => !tried.has(keyOf(each)));
+      const request = this.#open().find((each) => !tried.has(requestKey(each)));
       if (!request) break;
-      tried.add(keyOf(request));
+      tried.add(requestKey(request));
       if ((await this.#ask(request)) === undefined || mayGoUnanswered(request) || this.#isCancelled) continue;
       // Every controller knows this question, so it tells a deaf one from one that lacks a feature.
-      const trouble = await this.#ask(question(this.#controller, '2E04'));
+      const trouble = await this.#ask(readRequest(this.#controller, '2E04'));
       if (trouble) return trouble;
     }
     return undefined;
@@ -81,7 +81,7 @@ export class Scan {
   async #ask(request: Frame): Promise<string | undefined> {
     try {
       await this.#transmitter.send(request, 'discovery');
-      this.#settled.add(keyOf(request));
+      this.#settled.add(requestKey(request));
       return undefined;
     } catch (error) {
       return messageOf(error);

@@ -1,10 +1,10 @@
-import type { CommandContext } from '../../core/commands/command.js';
-import { Failure } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { type Clock, Timer } from '../../core/time/clock.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import { Failure } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { type Clock, Timer } from '../../../core/time/clock.js';
+import { type Frame, formatFrame, type Verb } from '../codec/frame.js';
+import { type Message, matchesRequest } from '../codec/payload.js';
 import { Airtime } from './airtime.js';
-import { type Frame, formatFrame, type Verb } from './codec/frame.js';
-import { isAbout, type Message } from './codec/payload.js';
 
 /** In the order that they are served: the pause before each frame, and the patience of each attempt, in ms. */
 const PRIORITIES = {
@@ -43,7 +43,7 @@ function isEcho(heard: Frame, sent: Frame): boolean {
 
 function isReply(heard: Frame, sent: Frame): boolean {
   if (heard.verb !== REPLY_TO[sent.verb] || heard.src !== sent.dst || heard.code !== sent.code) return false;
-  return isAbout(heard, sent);
+  return matchesRequest(heard, sent);
 }
 
 /** The stick echoes what it sent even when nothing heard it, so the echo will do only where no reply is due. */
@@ -68,7 +68,7 @@ export class Transmitter {
   readonly #clock: Clock;
   readonly #count: PortContext['count'];
   readonly #write: (line: string) => void;
-  readonly #alarm: Timer;
+  readonly #timer: Timer;
   readonly #jobs = new Set<Job>();
   readonly #leastPause: number;
   #inFlight: Job | undefined;
@@ -86,11 +86,11 @@ export class Transmitter {
     this.#clock = clock;
     this.#count = count;
     this.#write = write;
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
   }
 
   get dutyCycleUsed(): number {
-    return this.#airtime.used;
+    return this.#airtime.usedPercent;
   }
 
   /** Gives the reply, or the echo of a frame that expects none. */
@@ -102,10 +102,10 @@ export class Transmitter {
   }
 
   /** Says whether this is the echo of our last frame. */
-  hear(message: Message): boolean {
+  receive(message: Message): boolean {
     const isOurs = this.#unechoed !== undefined && isEcho(message, this.#unechoed);
     if (isOurs) this.#unechoed = undefined;
-    this.#airtime.hear(message);
+    this.#airtime.receive(message);
     for (const job of [...this.#jobs].filter(({ attempts }) => attempts > 0)) {
       job.wasEchoed ||= isEcho(message, job.frame);
       if (!settles(message, job)) continue;
@@ -117,11 +117,11 @@ export class Transmitter {
   }
 
   /** Fails all that is waiting, so that nothing is sent when the stick is back. */
-  abandon(reason: string): void {
+  failAll(reason: string): void {
     for (const job of this.#jobs) job.reject(new Failure(reason));
     this.#jobs.clear();
     this.#inFlight = undefined;
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   #next(): void {
@@ -129,8 +129,8 @@ export class Transmitter {
     const job = this.#mostUrgent();
     if (!job) return;
     const pause = this.#idleSince + Math.max(this.#leastPause, PRIORITIES[job.priority].pause) - this.#clock.elapsed();
-    const wait = Math.max(pause, this.#airtime.wait(job.frame, job.priority === 'command'));
-    if (wait > 0) this.#alarm.set(wait, () => this.#next());
+    const wait = Math.max(pause, this.#airtime.waitMs(job.frame, job.priority === 'command'));
+    if (wait > 0) this.#timer.set(wait, () => this.#next());
     else this.#transmit(job);
   }
 
@@ -148,14 +148,14 @@ export class Transmitter {
   #transmit(job: Job): void {
     const { timeouts } = PRIORITIES[job.priority];
     this.#inFlight = job;
-    this.#alarm.set(timeouts[job.attempts++] ?? 0, () => {
+    this.#timer.set(timeouts[job.attempts++] ?? 0, () => {
       this.#count('unanswered');
       if (job.attempts === timeouts.length && this.#jobs.delete(job)) job.reject(failureOf(job));
       this.#land();
     });
     if (job.frame.verb !== 'RQ') job.command?.markSent();
     this.#unechoed = job.frame;
-    this.#airtime.spend(job.frame);
+    this.#airtime.recordSent(job.frame);
     this.#count('sent');
     this.#write(formatFrame(job.frame));
   }
@@ -163,7 +163,7 @@ export class Transmitter {
   #land(): void {
     this.#inFlight = undefined;
     this.#idleSince = this.#clock.elapsed();
-    this.#alarm.clear();
+    this.#timer.clear();
     this.#next();
   }
 }

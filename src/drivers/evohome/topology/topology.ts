@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Entry } from '../../core/schema/schema.js';
-import { idOf } from './address.js';
-import { type EntryOptions, entryOptions } from './options.js';
+import type { Entry } from '../../../core/schema/schema.js';
+import { idOf } from '../address.js';
+import { type EntryOptions, entryOptions } from '../options.js';
 
 const statement = z.union([z.string(), z.array(z.string()).readonly(), z.null()]);
 
 /** By address, what is held to be so of it. `null` is "none", where a missing key is "not heard yet". */
-export const statements = z.record(z.string(), z.record(z.string(), statement));
+export const topologyFormat = z.record(z.string(), z.record(z.string(), statement));
 
 type Statement = z.infer<typeof statement>;
 type Said = Readonly<Record<string, Statement>>;
@@ -26,7 +26,7 @@ type Role = (typeof ROLES)[number];
 
 export type Guessable = 'zone_type' | 'sensor' | 'actuators' | 'appliance_control';
 
-export interface Post {
+export interface Membership {
   /** The zone, hot water, controller or fan that the device serves. */
   readonly owner: string;
   readonly role: Role;
@@ -48,15 +48,15 @@ export class Topology {
   readonly #onChange: () => void;
   #written = new Map<string, EntryOptions>();
   #names = new Map<string, string>();
-  #posts: Map<string, Post> | undefined;
+  #posts: Map<string, Membership> | undefined;
 
-  constructor(said: z.infer<typeof statements>, guessed: z.infer<typeof statements>, onChange: () => void) {
+  constructor(said: z.infer<typeof topologyFormat>, guessed: z.infer<typeof topologyFormat>, onChange: () => void) {
     this.#said = new Map(Object.entries(said));
     this.#guessed = new Map(Object.entries(guessed));
     this.#onChange = onChange;
   }
 
-  cachedState(): Record<'topology' | 'guesses', z.infer<typeof statements>> {
+  cachedState(): Record<'topology' | 'guesses', z.infer<typeof topologyFormat>> {
     return { topology: Object.fromEntries(this.#said), guesses: Object.fromEntries(this.#guessed) };
   }
 
@@ -92,7 +92,7 @@ export class Topology {
     if (this.#said.delete(address)) this.#changed();
   }
 
-  said(address: string): Said | undefined {
+  reportedFacts(address: string): Said | undefined {
     return this.#said.get(address);
   }
 
@@ -140,7 +140,7 @@ export class Topology {
   }
 
   /** Where a device, or an underfloor circuit, serves. */
-  postOf(member: string): Post | undefined {
+  membershipOf(member: string): Membership | undefined {
     this.#posts ??= this.#findPosts();
     return this.#posts.get(member);
   }
@@ -169,8 +169,8 @@ export class Topology {
     return this.#owners.some((owner) => owner !== except && members(owner).includes(member));
   }
 
-  #findPosts(): Map<string, Post> {
-    const posts = new Map<string, Post>();
+  #findPosts(): Map<string, Membership> {
+    const posts = new Map<string, Membership>();
     for (const owner of this.#owners) {
       const circuits = [...this.underfloorOf(owner), ...this.get(owner, 'circuits')];
       for (const circuit of circuits) posts.set(idOf(circuit), { owner: idOf(owner), role: 'circuits' });

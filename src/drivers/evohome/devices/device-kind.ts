@@ -5,12 +5,12 @@ import { DAY, MINUTE } from '../../../core/time/clock.js';
 import { isoTime, parseTime, wallTime } from '../../../core/time/local-time.js';
 import type { Frame } from '../codec/frame.js';
 import type { Fields, Json } from '../codec/values.js';
-import type { Dialogue } from '../dialogue.js';
-import type { Poll } from '../question.js';
-import type { Topology } from '../topology.js';
+import type { Poll } from '../radio/read-request.js';
+import type { Topology } from '../topology/topology.js';
+import type { Transaction } from '../transaction.js';
 
 /** One address, with all that is known around it. */
-export interface Subject {
+export interface DeviceContext {
   readonly address: string;
   readonly topology: Topology;
   readonly state: Values;
@@ -18,22 +18,22 @@ export interface Subject {
 }
 
 /** All that the driver knows about one kind of device. */
-export interface Kind {
-  describe(subject: Subject): Description;
+export interface DeviceKind {
+  describe(device: DeviceContext): Description;
   /** By code, the channels that a reply or an announcement gives. */
-  readonly reads: Readonly<Record<string, (fields: Fields, subject: Subject, frame: Frame) => Values>>;
+  readonly readers: Readonly<Record<string, (fields: Fields, device: DeviceContext, frame: Frame) => Values>>;
   /** Absent for a device that sleeps. */
-  polls?(subject: Subject): Poll[];
+  polls?(device: DeviceContext): Poll[];
   /** Returns once the device has confirmed, unless it gives `sent`. */
-  readonly set?: (subject: Subject, values: Values, dialogue: Dialogue) => Promise<'sent' | undefined>;
+  readonly set?: (device: DeviceContext, values: Values, transaction: Transaction) => Promise<'sent' | undefined>;
 }
 
 export const HONEYWELL = 'Honeywell';
 /** Four missed syncs, or two missed polls. */
-export const CONTROLLER_SILENCE = 15 * MINUTE;
+export const CONTROLLER_OFFLINE_AFTER = 15 * MINUTE;
 
 /** Of features that not every model has, those for which this one has given a value. */
-export function answered(state: Values, features: readonly Feature[]): Feature[] {
+export function reportedFeatures(state: Values, features: readonly Feature[]): Feature[] {
   return features.filter(({ channels: [{ name }] }) => name in state);
 }
 
@@ -41,7 +41,7 @@ export function numberOf(value: Json | undefined): number | null {
   return typeof value === 'number' ? value : null;
 }
 
-export function plain(value: Json | undefined): Value {
+export function scalarOf(value: Json | undefined): Value {
   return typeof value === 'object' || value === undefined ? null : value;
 }
 
@@ -65,7 +65,7 @@ export function timeOf(wall: Json | undefined): Value {
 }
 
 /** The end of an override, as the controller's clock will show it. */
-export function endOf(until: Value, now: number): string {
+export function overrideEnd(until: Value, now: number): string {
   const epoch = typeof until === 'number' ? until : (parseTime(String(until)) ?? 0);
   const end = epoch - (epoch % MINUTE);
   if (end <= now) throw new Rejection(`until must be a minute that is still to come. It is now ${isoTime(now)}.`);

@@ -4,14 +4,14 @@ import type { Codec, Fields } from './values.js';
 export type Layout = Readonly<Record<string, readonly [offset: number, codec: Codec]>>;
 
 /** All that is known about one message code. Its keys are those of ramses_rf, which people's automations use. */
-export interface Row {
+export interface MessageDefinition {
   readonly name: string;
   /** The key for byte 0, where that says which zone or the like is meant. */
   readonly index?: 'zone_idx' | 'dhw_idx' | 'ufh_idx';
   /** The key instead, where an underfloor controller means one of its circuits. */
-  readonly circuit?: 'ufh_idx' | 'ufx_idx';
+  readonly circuitIndex?: 'ufh_idx' | 'ufx_idx';
   /** The size of an element, where an announcement may carry several. */
-  readonly repeats?: number;
+  readonly elementSize?: number;
   /** A field that the payload is too short for is left out. */
   readonly fields?: Layout;
   /** Adds or corrects what a layout cannot say. */
@@ -19,11 +19,11 @@ export interface Row {
   /** What a request says beyond its code. By default, nothing. */
   readonly request?: 'index' | 'fields';
   /** The bytes that a reply shares with its request. By default, the index. */
-  readonly context?: readonly number[];
+  readonly matchOffsets?: readonly number[];
   /** Tells a reply that answers any request of its code. */
   readonly answersAll?: (bytes: Buffer) => boolean;
   /** The shortest payload to write, in hex, before its fields are filled in. */
-  readonly blank?: string;
+  readonly template?: string;
 }
 
-export type Rows = Readonly<Record<string, Row>>;
+export type MessageDefinitions = Readonly<Record<string, MessageDefinition>>;

@@ -7,8 +7,8 @@ import { type Cancel, every, HOUR, MINUTE, SECOND } from '../../core/time/clock.
 import { typeOf } from './codec/device-id.js';
 import { makeFrame } from './codec/frame.js';
 import { writePayload } from './codec/payload.js';
-import type { Topology } from './topology.js';
-import type { Transmitter } from './transmitter.js';
+import type { Transmitter } from './radio/transmitter.js';
+import type { Topology } from './topology/topology.js';
 
 const LOOK_EVERY = 5 * SECOND;
 const CHANGES_EVERY = MINUTE;
@@ -37,7 +37,7 @@ interface Fake {
 }
 
 /** Speaks for the sensors whose entries have a `source`, for as long as that source is fresh. */
-export class Fakes {
+export class FakedSensors {
   readonly #context: PortContext;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
@@ -90,7 +90,7 @@ export class Fakes {
     const origin = this.#addressesById.get(source);
     if (!SENSOR_CODES[typeOf(address)])
       return `a faked sensor needs an id that starts with one of ${Object.keys(SENSOR_CODES).sort().join(', ')}`;
-    if (origin && [address, this.#topology.postOf(address)?.owner].includes(origin))
+    if (origin && [address, this.#topology.membershipOf(address)?.owner].includes(origin))
       return `${source} gets its temperature from this very sensor`;
     const sample = feed.read();
     if (!sample || sample.age > stale_after * SECOND) return `${source} has no fresh temperature`;

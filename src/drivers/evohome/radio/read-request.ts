@@ -1,7 +1,7 @@
-import { idOf, indexOf } from './address.js';
-import { OWN_STICK } from './codec/device-id.js';
-import { type Frame, hexByte, makeFrame } from './codec/frame.js';
-import { topicsOf } from './codec/payload.js';
+import { idOf, indexOf } from '../address.js';
+import { OWN_STICK } from '../codec/device-id.js';
+import { type Frame, hexByte, makeFrame } from '../codec/frame.js';
+import { matchKeysOf } from '../codec/payload.js';
 
 /** The requests whose payload is more, or other, than the index. */
 const PAYLOADS: Readonly<Record<string, (index: string) => string>> = {
@@ -11,7 +11,7 @@ const PAYLOADS: Readonly<Record<string, (index: string) => string>> = {
 };
 
 /** The request for a code, about a device, a zone or hot water. */
-export function question(address: string, code: string, payload?: string): Frame {
+export function readRequest(address: string, code: string, payload?: string): Frame {
   const index = hexByte(indexOf(address));
   return makeFrame(
     'RQ',
@@ -23,22 +23,22 @@ export function question(address: string, code: string, payload?: string): Frame
 }
 
 /** Names what is asked, in the same words as `answersIn`. */
-export function keyOf(request: Frame): string {
-  return `${request.dst} ${topicsOf(request)[0]}`;
+export function requestKey(request: Frame): string {
+  return `${request.dst} ${matchKeysOf(request)[0]}`;
 }
 
 /** The questions that a reply or an announcement answers. */
-export function answersIn(frame: Frame): string[] {
-  return topicsOf(frame).map((topic) => `${frame.src} ${topic}`);
+export function answeredKeys(frame: Frame): string[] {
+  return matchKeysOf(frame).map((topic) => `${frame.src} ${topic}`);
 }
 
 export interface Poll {
   readonly request: Frame;
   /** Milliseconds for which an answer stays fresh. */
-  readonly every: number;
+  readonly intervalMs: number;
 }
 
 /** `intervals` has the milliseconds for each code. */
-export function polling(address: string, intervals: Readonly<Record<string, number>>): Poll[] {
-  return Object.entries(intervals).map(([code, every]) => ({ request: question(address, code), every }));
+export function pollsFor(address: string, intervals: Readonly<Record<string, number>>): Poll[] {
+  return Object.entries(intervals).map(([code, intervalMs]) => ({ request: readRequest(address, code), intervalMs }));
 }

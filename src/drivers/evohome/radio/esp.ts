@@ -1,7 +1,7 @@
 /** A ramses_esp stick, which talks through a broker, as a pipe of the lines that a serial stick would print. */
 import { Duplex } from 'node:stream';
 import { connectAsync } from 'mqtt';
-import { isRecord, jsonOf } from '../../core/scalars.js';
+import { isRecord, jsonOf } from '../../../core/scalars.js';
 
 const ROOT = 'RAMSES/GATEWAY';
 const STICK = /\/?(18:\d{6})$/;

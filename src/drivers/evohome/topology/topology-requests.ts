@@ -1,11 +1,11 @@
 /** The questions that make a controller list its installation, and what its answers teach. */
-import { HOT_WATER, idOf, isZone, partOf } from './address.js';
-import { isController, typeOf } from './codec/device-id.js';
-import { type Frame, hexByte } from './codec/frame.js';
-import type { Message } from './codec/payload.js';
-import type { Fields, Json } from './codec/values.js';
-import { ZONE_TYPES } from './options.js';
-import { question } from './question.js';
+import { HOT_WATER, idOf, isZone, partOf } from '../address.js';
+import { isController, typeOf } from '../codec/device-id.js';
+import { type Frame, hexByte } from '../codec/frame.js';
+import type { Message } from '../codec/payload.js';
+import type { Fields, Json } from '../codec/values.js';
+import { ZONE_TYPES } from '../options.js';
+import { readRequest } from '../radio/read-request.js';
 import type { Topology } from './topology.js';
 
 const TYPE_OF_ROLE: Readonly<Record<string, string>> = ZONE_TYPES;
@@ -16,24 +16,24 @@ const ELECTRIC = '11';
 const SYSTEM_POSTS = ['000D', '000E', '010E', '000F'];
 const CIRCUITS = Array.from({ length: 8 }, (_, n) => hexByte(n));
 
-export function surveyOf(address: string, topology: Topology): Frame[] {
+export function topologyRequests(address: string, topology: Topology): Frame[] {
   if (isZone(address)) {
     const [type] = topology.get(address, 'zone_type');
     const role = Object.keys(TYPE_OF_ROLE).find((key) => TYPE_OF_ROLE[key] === type) ?? ANY_ACTUATOR;
     return [
-      question(address, '0004'),
-      ...[SENSOR, role].map((each) => question(address, '000C', partOf(address) + each)),
+      readRequest(address, '0004'),
+      ...[SENSOR, role].map((each) => readRequest(address, '000C', partOf(address) + each)),
     ];
   }
-  if (typeOf(address) === '02' && topology.postOf(address))
-    return CIRCUITS.map((circuit) => question(address, '000C', `${circuit}09`));
+  if (typeOf(address) === '02' && topology.membershipOf(address))
+    return CIRCUITS.map((circuit) => readRequest(address, '000C', `${circuit}09`));
   if (!isController(address)) return [];
-  const posts = SYSTEM_POSTS.map((post) => question(address, '000C', post));
+  const posts = SYSTEM_POSTS.map((post) => readRequest(address, '000C', post));
   if (partOf(address) === HOT_WATER) return posts;
   return [
     ...Object.keys(TYPE_OF_ROLE)
       .sort()
-      .map((role) => question(address, '0005', `00${role}`)),
+      .map((role) => readRequest(address, '0005', `00${role}`)),
     ...posts,
   ];
 }
@@ -53,7 +53,7 @@ function learnZones(topology: Topology, controller: string, { zone_type: role, z
   for (const [index, isSet] of mask.entries()) {
     const zone = `${controller}/${hexByte(index)}`;
     if (isSet) topology.learn(zone, zone_type ? { zone_type } : {});
-    else if (zone_type && topology.said(zone)?.zone_type === zone_type) topology.forget(zone);
+    else if (zone_type && topology.reportedFacts(zone)?.zone_type === zone_type) topology.forget(zone);
   }
 }
 
@@ -63,7 +63,7 @@ function learnMembers(topology: Topology, controller: string, fields: Fields): v
   const role = String(fields.zone_type);
   const note = (address: string, news: Parameters<Topology['learn']>[1]): void => {
     // An empty answer is also what a controller gives for a zone that it does not have.
-    if (first || topology.said(address)) topology.learn(address, news);
+    if (first || topology.reportedFacts(address)) topology.learn(address, news);
   };
   const zone = `${controller}/${fields.zone_idx}`;
   const zone_type = TYPE_OF_ROLE[role];
@@ -75,7 +75,7 @@ function learnMembers(topology: Topology, controller: string, fields: Fields): v
   else if (role === SENSOR) note(zone, { sensor: first });
   else if (role === ANY_ACTUATOR) note(zone, { any_actuators: ids });
   else if (zone_type && first) note(zone, { zone_type, actuators: ids, any_actuators: [] });
-  else if (zone_type && topology.said(zone)?.zone_type === zone_type) note(zone, { actuators: null });
+  else if (zone_type && topology.reportedFacts(zone)?.zone_type === zone_type) note(zone, { actuators: null });
 }
 
 /** Takes a reply or an announcement from one of our controllers. */
@@ -102,8 +102,8 @@ export function learnCircuit(
   const [controller = ''] = idsIn(devices);
   const zone = `${controller}/${zone_idx}`;
   const others = (owner: string): string[] =>
-    [topology.said(owner)?.circuits ?? []].flat().filter((each) => each !== circuit);
-  const before = topology.postOf(circuit)?.owner;
+    [topology.reportedFacts(owner)?.circuits ?? []].flat().filter((each) => each !== circuit);
+  const before = topology.membershipOf(circuit)?.owner;
   if (before && before !== zone)
     topology.learn(before, { circuits: others(before).length > 0 ? others(before) : null });
   if (isOurs(idOf(zone)) && isZone(zone) && isZone(circuit))
@@ -113,7 +113,7 @@ export function learnCircuit(
 const MOST_UNDERFLOOR = 8;
 
 /** A controller does not list its underfloor controllers. One that reports to it is worth asking for its circuits. */
-export function noteUnderfloor(topology: Topology, { src, dst, code }: Message): void {
+export function learnUnderfloorController(topology: Topology, { src, dst, code }: Message): void {
   const known = topology.underfloorOf(dst);
   if (code !== '3150' || typeOf(src) !== '02' || known.includes(src)) return;
   topology.learn(dst, { underfloor: [...known, src].slice(-MOST_UNDERFLOOR) });

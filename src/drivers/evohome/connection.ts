@@ -13,24 +13,24 @@ const BOOT_TIME = 3 * SECOND;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: XON is what it has to find
 export const JUNK = /^[^ -~]+|\x11/g;
 
-export interface RadioListener extends Omit<StickListener, 'line'> {
-  heard(message: Message): void;
+export interface ConnectionListener extends Omit<StickListener, 'line'> {
+  message(message: Message): void;
 }
 
 /** An evofw3 stick or an HGI80. It is sent frames and nothing else, since an HGI80 knows no `!` commands. */
-export class Stick {
+export class Connection {
   /** The reason, if nothing may be sent. */
-  readonly whyMute: string | undefined;
+  readonly listenOnlyReason: string | undefined;
   readonly #link: LineLink;
   readonly #context: PortContext;
   #hasFinished = false;
 
-  constructor(options: PortOptions, context: PortContext, listener: RadioListener) {
+  constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     const mutedBy = isReplay(options.path) ? 'replays a log' : options.listen_only && 'has listen_only set';
-    this.whyMute = mutedBy ? `port ${context.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
+    this.listenOnlyReason = mutedBy ? `port ${context.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
     this.#context = context;
     const dial: Dial = async (path, baudRate) =>
-      isEsp(path) ? (await import('./esp.js')).dialEsp(path) : context.dial(path, baudRate);
+      isEsp(path) ? (await import('./radio/esp.js')).dialEsp(path) : context.dial(path, baudRate);
     this.#link = new LineLink(
       options,
       { bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME, lineEnd: '\r\n' },
@@ -41,7 +41,7 @@ export class Stick {
           const frame = this.#frameIn(line);
           if (!frame) return;
           context.count('received');
-          listener.heard(readMessage(frame));
+          listener.message(readMessage(frame));
         },
         finished: () => {
           this.#hasFinished = true;

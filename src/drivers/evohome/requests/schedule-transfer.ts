@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import { check } from '../../core/scalars.js';
-import { HOT_WATER, idOf, indexOf, isZone, partOf } from './address.js';
-import { hex } from './codec/frame.js';
+import { Failure, messageOf, Rejection } from '../../../core/errors.js';
+import { check } from '../../../core/scalars.js';
+import { HOT_WATER, idOf, indexOf, isZone, partOf } from '../address.js';
+import { hex } from '../codec/frame.js';
 import {
   fragmentPayload,
   hotWaterWeek,
-  type Owner,
   packWeek,
+  type ScheduleOwner,
   unpackWeek,
   type Week,
   zoneWeek,
-} from './codec/schedule.js';
-import type { Json } from './codec/values.js';
-import type { Dialogue } from './dialogue.js';
-import { question } from './question.js';
+} from '../codec/schedule.js';
+import type { Json } from '../codec/values.js';
+import { readRequest } from '../radio/read-request.js';
+import type { Transaction } from '../transaction.js';
 
 const ATTEMPTS = 3;
 
@@ -22,7 +22,7 @@ export function hasSchedule(address: string): boolean {
   return isZone(address) || partOf(address) === HOT_WATER;
 }
 
-function ownerOf(address: string): Owner {
+function ownerOf(address: string): ScheduleOwner {
   if (!hasSchedule(address)) throw new Rejection(`${address} has no schedule. Only zones and hot water do.`);
   return isZone(address) ? indexOf(address) : HOT_WATER;
 }
@@ -34,17 +34,17 @@ export function checkWeek(address: string, input: unknown): Week {
 }
 
 /** One counter moves with a change to any of a controller's schedules. */
-async function versionOf(dialogue: Dialogue): Promise<Json> {
-  return (await dialogue.send(question(idOf(dialogue.address), '0006'))).change_counter ?? null;
+async function versionOf(transaction: Transaction): Promise<Json> {
+  return (await transaction.send(readRequest(idOf(transaction.address), '0006'))).change_counter ?? null;
 }
 
 /** Gives none where there is no schedule. */
-async function fragmentsOf(owner: Owner, dialogue: Dialogue): Promise<Buffer[]> {
+async function fragmentsOf(owner: ScheduleOwner, transaction: Transaction): Promise<Buffer[]> {
   const fragments: Buffer[] = [];
   let count = 0;
   do {
-    const request = question(dialogue.address, '0404', hex(fragmentPayload(owner, fragments.length + 1, count)));
-    const { total_frags, fragment } = await dialogue.send(request);
+    const request = readRequest(transaction.address, '0404', hex(fragmentPayload(owner, fragments.length + 1, count)));
+    const { total_frags, fragment } = await transaction.send(request);
     if (typeof total_frags !== 'number' || typeof fragment !== 'string') break;
     fragments.push(Buffer.from(fragment, 'hex'));
     count = total_frags;
@@ -56,34 +56,34 @@ async function fragmentsOf(owner: Owner, dialogue: Dialogue): Promise<Buffer[]> 
 export class Schedules {
   readonly #cache = new Map<string, { readonly version: Json; readonly week: Week | null }>();
 
-  async get(dialogue: Dialogue, isForced = false): Promise<Week | null> {
-    const owner = ownerOf(dialogue.address);
-    const cached = this.#cache.get(dialogue.address);
-    let version = await versionOf(dialogue);
+  async get(transaction: Transaction, isForced = false): Promise<Week | null> {
+    const owner = ownerOf(transaction.address);
+    const cached = this.#cache.get(transaction.address);
+    let version = await versionOf(transaction);
     if (!isForced && version !== null && cached?.version === version) return cached.week;
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-      const [before, fragments] = [version, await fragmentsOf(owner, dialogue)];
-      version = await versionOf(dialogue);
+      const [before, fragments] = [version, await fragmentsOf(owner, transaction)];
+      version = await versionOf(transaction);
       if (version !== before) continue;
       const week = fragments.length > 0 ? unpackWeek(owner, fragments) : null;
-      this.#cache.set(dialogue.address, { version, week });
+      this.#cache.set(transaction.address, { version, week });
       return week;
     }
     throw new Failure('the schedule kept changing while it was read.');
   }
 
   /** Gives the week as it was read back. */
-  async set(dialogue: Dialogue, week: Week): Promise<Week> {
-    const owner = ownerOf(dialogue.address);
+  async set(transaction: Transaction, week: Week): Promise<Week> {
+    const owner = ownerOf(transaction.address);
     const fragments = packWeek(owner, week);
-    this.#cache.delete(dialogue.address);
+    this.#cache.delete(transaction.address);
     try {
       for (const [index, data] of fragments.entries())
-        await dialogue.tell('0404', fragmentPayload(owner, index + 1, fragments.length, data));
+        await transaction.writeUnconfirmed('0404', fragmentPayload(owner, index + 1, fragments.length, data));
     } catch (error) {
       throw new Failure(`the schedule was not written whole, so send it again: ${messageOf(error)}`);
     }
-    const stored = await this.get(dialogue, true);
+    const stored = await this.get(transaction, true);
     if (!stored || !isDeepStrictEqual(stored, unpackWeek(owner, fragments))) {
       throw new Failure(
         'the controller took the schedule, but reads back another. It may allow fewer switch points in a day.',

@@ -1,34 +1,34 @@
 /** Frames that a person spells out, or names as a command. */
 import { z } from 'zod';
-import type { CommandContext } from '../../core/commands/command.js';
-import { Failure, Rejection } from '../../core/errors.js';
-import { check } from '../../core/scalars.js';
-import { number } from './codec/commands/arguments.js';
-import { frameOfCommand } from './codec/commands/index.js';
-import { EVERYONE, NOBODY, OWN_STICK } from './codec/device-id.js';
-import { type Frame, formatFrame, makeFrame, parseFrame } from './codec/frame.js';
-import { PARAMETER_STEPS } from './codec/messages/ventilation.js';
-import { type Message, payloadOf, readMessage } from './codec/payload.js';
-import type { Dialogue } from './dialogue.js';
-import type { Topology } from './topology.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import { check } from '../../../core/scalars.js';
+import { number } from '../codec/commands/arguments.js';
+import { frameOfCommand } from '../codec/commands/index.js';
+import { BROADCAST_ADDRESS, NO_ADDRESS, OWN_STICK } from '../codec/device-id.js';
+import { type Frame, formatFrame, makeFrame, parseFrame } from '../codec/frame.js';
+import { PARAMETER_STEPS } from '../codec/messages/ventilation.js';
+import { type Message, payloadOf, readMessage } from '../codec/payload.js';
+import type { Topology } from '../topology/topology.js';
+import type { Transaction } from '../transaction.js';
 
 export interface RawParts {
   readonly topology: Topology;
   controllers(): readonly string[];
-  dialogue(address: string, command: CommandContext, priority: 'command'): Dialogue;
+  transaction(address: string, command: CommandContext, priority: 'command'): Transaction;
 }
 
 /** What is sent is always built from the parsed frame, so nothing but a frame can reach the firmware. */
 async function transmit(
-  { topology, controllers, dialogue }: RawParts,
+  { topology, controllers, transaction }: RawParts,
   frame: Frame,
   command: CommandContext,
 ): Promise<Message> {
   const isOurs = (id: string): boolean =>
-    topology.isInSchema(id) || controllers().includes(id) || topology.postOf(id)?.role === 'remote';
-  const foreign = frame.addresses.find((id) => ![NOBODY, EVERYONE, OWN_STICK].includes(id) && !isOurs(id));
+    topology.isInSchema(id) || controllers().includes(id) || topology.membershipOf(id)?.role === 'remote';
+  const foreign = frame.addresses.find((id) => ![NO_ADDRESS, BROADCAST_ADDRESS, OWN_STICK].includes(id) && !isOurs(id));
   if (foreign) throw new Rejection(`${foreign} is not in the schema. If it is yours, add it first.`);
-  const talk = dialogue(frame.dst, command, 'command');
+  const talk = transaction(frame.dst, command, 'command');
   command.markSent();
   return talk.exchange(frame);
 }

@@ -1,6 +1,6 @@
-import { type Clock, SECOND } from '../../core/time/clock.js';
-import type { Frame } from './codec/frame.js';
-import type { Message } from './codec/payload.js';
+import { type Clock, SECOND } from '../../../core/time/clock.js';
+import type { Frame } from '../codec/frame.js';
+import type { Message } from '../codec/payload.js';
 
 /** The band allows 1 % of the time, which at 38,400 bit/s is this. The stick does not enforce it. */
 const BITS_PER_MS = 0.384;
@@ -30,11 +30,11 @@ export class Airtime {
   }
 
   /** How much of the allowance is used up, in percent. */
-  get used(): number {
+  get usedPercent(): number {
     return Math.round((100 * this.#debt) / BURST);
   }
 
-  hear({ code, verb, src, elements }: Message): void {
+  receive({ code, verb, src, elements }: Message): void {
     const remaining = elements[0]?.remaining_seconds;
     if (code !== '1F09' || typeof remaining !== 'number') return;
     const now = this.#clock.elapsed();
@@ -46,14 +46,14 @@ export class Airtime {
   }
 
   /** The milliseconds until it is worth asking again, or 0 if the frame may go now. */
-  wait(frame: Frame, isUrgent: boolean): number {
+  waitMs(frame: Frame, isUrgent: boolean): number {
     const now = this.#clock.elapsed();
     const overdraft = this.#debt + bitsOf(frame) - (isUrgent ? BURST : BURST - RESERVE);
     const syncs = [this.#lastSync, ...this.#nextSyncs.values()].filter((at) => at - now <= QUIET_BEFORE_SYNC);
     return Math.ceil(Math.max(0, overdraft / BITS_PER_MS, ...syncs.map((at) => at + QUIET_AFTER_SYNC - now)));
   }
 
-  spend(frame: Frame): void {
+  recordSent(frame: Frame): void {
     this.#paidAt = this.#clock.elapsed() + (this.#debt + bitsOf(frame)) / BITS_PER_MS;
   }
 

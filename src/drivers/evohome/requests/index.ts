@@ -1,21 +1,21 @@
 /** The requests that an evohome port adds to the common ones. */
 import { z } from 'zod';
-import type { CommandContext } from '../../core/commands/command.js';
-import type { PortRequest } from '../../core/commands/port-request.js';
-import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { check, flag, jsonOf, mapping, text } from '../../core/scalars.js';
-import { isoTime } from '../../core/time/local-time.js';
-import { anyAddress, idOf } from './address.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import type { PortRequest } from '../../../core/commands/port-request.js';
+import { Failure, messageOf, Rejection } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { check, flag, jsonOf, mapping, text } from '../../../core/scalars.js';
+import { isoTime } from '../../../core/time/local-time.js';
+import { anyAddress, idOf } from '../address.js';
+import { isController } from '../codec/device-id.js';
+import type { Priority } from '../radio/transmitter.js';
+import type { FaultLog } from '../state/fault-log.js';
+import type { Topology } from '../topology/topology.js';
+import { topologyRequests } from '../topology/topology-requests.js';
+import type { Transaction } from '../transaction.js';
 import { bindRemote, bindSensor } from './binding.js';
-import { isController } from './codec/device-id.js';
-import type { Dialogue } from './dialogue.js';
-import type { FaultLog } from './fault-log.js';
-import { sendCommand, sendFrame } from './raw.js';
-import { checkWeek, hasSchedule, Schedules } from './schedules.js';
-import { surveyOf } from './survey.js';
-import type { Topology } from './topology.js';
-import type { Priority } from './transmitter.js';
+import { sendCommand, sendFrame } from './raw-frames.js';
+import { checkWeek, hasSchedule, Schedules } from './schedule-transfer.js';
 
 const BACKUP_VERSION = 1;
 const backupFormat = z.object({
@@ -29,7 +29,7 @@ export interface RequestParts {
   readonly faultLog: FaultLog;
   controllers(): readonly string[];
   addresses(): readonly string[];
-  dialogue(address: string, command: CommandContext, priority: Priority): Dialogue;
+  transaction(address: string, command: CommandContext, priority: Priority): Transaction;
 }
 
 function request<Input>(
@@ -49,10 +49,10 @@ function naming<Result>(address: string, work: Promise<Result>): Promise<Result>
   return work.catch((error: unknown) => Promise.reject(new Failure(`${address}: ${messageOf(error)}`)));
 }
 
-function scheduleRequests({ context, addresses, dialogue }: RequestParts): Record<string, PortRequest> {
+function scheduleRequests({ context, addresses, transaction }: RequestParts): Record<string, PortRequest> {
   const schedules = new Schedules();
   const file = `schedules-${context.settings.id}.json`;
-  const transfer = (address: string, command: CommandContext): Dialogue => dialogue(address, command, 'transfer');
+  const transfer = (address: string, command: CommandContext): Transaction => transaction(address, command, 'transfer');
   return {
     get_schedule: request(
       'device',
@@ -108,12 +108,12 @@ function scheduleRequests({ context, addresses, dialogue }: RequestParts): Recor
 }
 
 async function bind(
-  { topology, controllers, dialogue }: RequestParts,
+  { topology, controllers, transaction }: RequestParts,
   address: string,
   command: CommandContext,
 ): Promise<object> {
   const { source, remote, make } = topology.entry(address);
-  const talk = dialogue(address, command, 'binding');
+  const talk = transaction(address, command, 'binding');
   if (remote) {
     await bindRemote(remote, address, make !== 'nuaire', talk);
     return { remote };
@@ -121,8 +121,9 @@ async function bind(
   if (source === undefined) throw new Rejection('only a sensor with a source, or a fan with a remote, can be bound.');
   const { partner, index } = await bindSensor(address, controllers(), talk);
   const owner = `${partner}/${address.startsWith('07') ? 'HW' : index}`;
-  for (const question of surveyOf(owner, topology)) await dialogue(owner, command, 'transfer').send(question);
-  if (topology.said(owner)?.sensor !== address)
+  for (const readRequest of topologyRequests(owner, topology))
+    await transaction(owner, command, 'transfer').send(readRequest);
+  if (topology.reportedFacts(owner)?.sensor !== address)
     throw new Failure(`${partner} accepted, but does not list ${address} as the sensor of ${owner}.`);
   return { sensor_of: owner };
 }
@@ -133,8 +134,8 @@ export function requestsOf(parts: RequestParts): Record<string, PortRequest> {
     get_faults: request('device', 'faults', mapping({}), async (_input, address, command) => {
       if (!isController(address) || address !== idOf(address))
         throw new Rejection('only a controller has a fault log.');
-      const talk = parts.dialogue(address, command, 'transfer');
-      return { faults: await parts.faultLog.read(address, (question) => talk.exchange(question)) };
+      const talk = parts.transaction(address, command, 'transfer');
+      return { faults: await parts.faultLog.read(address, (readRequest) => talk.exchange(readRequest)) };
     }),
     bind: request('device', 'binding', mapping({}), (_input, address, command) => bind(parts, address, command)),
     send_frame: request('port', 'frames', mapping({ frame: text }), ({ frame }, _address, command) =>

@@ -1,10 +1,10 @@
 import { type Channel, config, type Feature, type Values } from '../../../core/devices/feature.js';
 import type { Fields } from '../codec/values.js';
-import type { Dialogue } from '../dialogue.js';
-import { numberOf, plain } from './kind.js';
+import type { Transaction } from '../transaction.js';
+import { numberOf, scalarOf } from './device-kind.js';
 
 /** Settings that travel together in one message, of which a command may change any few. */
-export class Settings {
+export class SettingsGroup {
   readonly features: readonly Feature[];
   readonly #code: string;
   readonly #pairs: readonly (readonly [field: string, channel: Channel])[];
@@ -18,13 +18,13 @@ export class Settings {
 
   readonly read = (fields: Fields): Values =>
     Object.fromEntries(
-      this.#pairs.map(([field, { name, type }]) => [name, (type === 'number' ? numberOf : plain)(fields[field])]),
+      this.#pairs.map(([field, { name, type }]) => [name, (type === 'number' ? numberOf : scalarOf)(fields[field])]),
     );
 
-  async write(values: Values, dialogue: Dialogue): Promise<void> {
+  async write(values: Values, transaction: Transaction): Promise<void> {
     const changes = this.#pairs
       .filter(([, { name }]) => name in values)
       .map(([field, { name }]) => [field, values[name]]);
-    if (changes.length > 0) await dialogue.amend(this.#code, Object.fromEntries(changes));
+    if (changes.length > 0) await transaction.update(this.#code, Object.fromEntries(changes));
   }
 }

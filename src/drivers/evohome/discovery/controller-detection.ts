@@ -1,6 +1,6 @@
-import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
-import { isController } from './codec/device-id.js';
-import type { Message } from './codec/payload.js';
+import { type Clock, SECOND, Timer } from '../../../core/time/clock.js';
+import { isController } from '../codec/device-id.js';
+import type { Message } from '../codec/payload.js';
 
 /** Every controller announces itself within one sync cycle, which is about three minutes. */
 const LONGEST_WINDOW = 240 * SECOND;
@@ -8,9 +8,9 @@ const LONGEST_WINDOW = 240 * SECOND;
 const MOST_HELD = 20_000;
 
 /** Counts the controllers in range for one sync cycle, and holds on to the frames until it is known whose they are. */
-export class Census {
+export class ControllerDetection {
   readonly #clock: Clock;
-  readonly #alarm: Timer;
+  readonly #timer: Timer;
   readonly #startedAt: number;
   readonly #onResult: (controllers: readonly string[], held: readonly Message[]) => void;
   readonly #suspected = new Set<string>();
@@ -20,13 +20,13 @@ export class Census {
 
   constructor(clock: Clock, onResult: (controllers: readonly string[], held: readonly Message[]) => void) {
     this.#clock = clock;
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
     this.#startedAt = clock.elapsed();
     this.#onResult = onResult;
-    this.#alarm.set(LONGEST_WINDOW, () => this.close());
+    this.#timer.set(LONGEST_WINDOW, () => this.finish());
   }
 
-  hear(message: Message): void {
+  receive(message: Message): void {
     const { src, dst, verb, code, elements } = message;
     this.#held.push(message);
     if (isController(src)) {
@@ -34,16 +34,16 @@ export class Census {
       (src === dst || this.#suspected.has(src) ? this.#confirmed : this.#suspected).add(src);
       if (code === '1F09' && verb === 'I') this.#noteCycle(Number(elements[0]?.remaining_seconds) * SECOND);
     }
-    if (this.#held.length >= MOST_HELD) this.close();
+    if (this.#held.length >= MOST_HELD) this.finish();
   }
 
-  close(): void {
+  finish(): void {
     this.cancel();
     this.#onResult([...this.#confirmed].sort(), this.#held);
   }
 
   cancel(): void {
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   /** Where the cycle is shorter than usual, two of them are enough. */
@@ -51,6 +51,6 @@ export class Census {
     if (!(cycle > this.#longestCycle)) return;
     this.#longestCycle = cycle;
     const closesAt = this.#startedAt + Math.min(LONGEST_WINDOW, 2 * cycle);
-    this.#alarm.set(Math.max(SECOND, closesAt - this.#clock.elapsed()), () => this.close());
+    this.#timer.set(Math.max(SECOND, closesAt - this.#clock.elapsed()), () => this.finish());
   }
 }

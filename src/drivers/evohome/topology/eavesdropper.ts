@@ -1,6 +1,6 @@
-import { HOT_WATER, isZone } from './address.js';
-import { typeOf } from './codec/device-id.js';
-import type { Message } from './codec/payload.js';
+import { HOT_WATER, isZone } from '../address.js';
+import { typeOf } from '../codec/device-id.js';
+import type { Message } from '../codec/payload.js';
 import type { Guessable, Topology } from './topology.js';
 
 const VALVES = ['00', '04'];
@@ -32,7 +32,7 @@ export class Eavesdropper {
     this.#topology = topology;
   }
 
-  hear(message: Message, controllers: readonly string[]): void {
+  receive(message: Message, controllers: readonly string[]): void {
     const { src, dst, code, verb, elements } = message;
     if (controllers.includes(src)) this.#fromController(message);
     else if (controllers.includes(dst)) this.#toController(message);
@@ -99,7 +99,7 @@ export class Eavesdropper {
 
   #match(id: string, temperature: number): boolean {
     const [zone, ...others] = [...this.#changed].filter(([, value]) => value === temperature).map(([each]) => each);
-    const post = this.#topology.postOf(id);
+    const post = this.#topology.membershipOf(id);
     if (!zone || others.length > 0 || (post && post.owner !== zone)) return false;
     this.#changed.delete(zone);
     this.#changes.delete(zone);

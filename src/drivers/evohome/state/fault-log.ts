@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { type Frame, hexByte } from './codec/frame.js';
-import { type LogEntry, logEntryIn } from './codec/messages/records.js';
-import type { Message } from './codec/payload.js';
-import { timeOf } from './devices/kind.js';
-import { question } from './question.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { type Frame, hexByte } from '../codec/frame.js';
+import { type LogEntry, logEntryIn } from '../codec/messages/records.js';
+import type { Message } from '../codec/payload.js';
+import { timeOf } from '../devices/device-kind.js';
+import { readRequest } from '../radio/read-request.js';
 
 const CAPACITY = 64;
 
@@ -20,10 +20,10 @@ const entry = z.object({
 });
 
 /** By controller, the newest first. */
-export const rememberedFaults = z.record(z.string(), z.array(entry));
+export const faultLogFormat = z.record(z.string(), z.array(entry));
 
-export function entryQuestion(controller: string, index: number): Frame {
-  return question(controller, '0418', `0000${hexByte(index)}`);
+export function faultEntryRequest(controller: string, index: number): Frame {
+  return readRequest(controller, '0418', `0000${hexByte(index)}`);
 }
 
 function subjectOf({ fault, role, zone, device }: LogEntry): string {
@@ -44,17 +44,17 @@ export class FaultLog {
   readonly #logs: Map<string, readonly LogEntry[]>;
   readonly #reading = new Set<string>();
 
-  constructor(remembered: z.infer<typeof rememberedFaults>, context: PortContext) {
+  constructor(remembered: z.infer<typeof faultLogFormat>, context: PortContext) {
     this.#logs = new Map(Object.entries(remembered));
     this.#context = context;
   }
 
-  cachedState(): z.infer<typeof rememberedFaults> {
+  cachedState(): z.infer<typeof faultLogFormat> {
     return Object.fromEntries([...this.#logs].map(([controller, entries]) => [controller, [...entries]]));
   }
 
   /** Takes a frame of one of our controllers. `ask` is absent where nothing may be sent. */
-  hear({ src, code, payload }: Message, ask: ((request: Frame) => Promise<Message>) | undefined): void {
+  receive({ src, code, payload }: Message, ask: ((request: Frame) => Promise<Message>) | undefined): void {
     if (code !== '0418' || payload[2] !== 0 || this.#reading.has(src)) return;
     const [newest, known] = [logEntryIn(payload), this.#logs.get(src)];
     if (known && isDeepStrictEqual(newest, known[0] ?? null)) this.#keep(src, known);
@@ -70,7 +70,7 @@ export class FaultLog {
     this.#reading.add(controller);
     try {
       for (let index = 0; index < CAPACITY; index++) {
-        const next = logEntryIn((await ask(entryQuestion(controller, index))).payload);
+        const next = logEntryIn((await ask(faultEntryRequest(controller, index))).payload);
         const isKnown = isDeepStrictEqual(next, known[0]);
         if (isKnown) entries.push(...known);
         if (!next || isKnown) break;
