@@ -6,12 +6,12 @@ import { BROADCAST_ADDRESS, isController, isDeviceId } from './codec/device-id.j
 
 export const HOT_WATER = 'HW';
 
-/** The device that answers for an address. */
+/** The id of the physical device. For a zone or hot water, that is the controller. */
 export function idOf(address: string): string {
   return address.slice(0, 9);
 }
 
-/** What follows the slash, if there is one. */
+/** The zone index or `HW` after the slash. It is empty for a physical device. */
 export function partOf(address: string): string {
   return address.slice(10);
 }
@@ -20,7 +20,7 @@ export function isZone(address: string): boolean {
   return /^0[\dA-F]$/.test(partOf(address));
 }
 
-/** Byte 0 of the payloads that concern an address. */
+/** Byte 0 of the payloads that are about this address. */
 export function indexOf(address: string): number {
   return isZone(address) ? Number.parseInt(partOf(address), 16) : 0;
 }
@@ -28,12 +28,11 @@ export function indexOf(address: string): number {
 function isAddress(address: string): boolean {
   const id = idOf(address);
   if (!isDeviceId(id) || id === BROADCAST_ADDRESS) return false;
-  return (
-    address === id || (isController(id) && address[9] === '/' && (isZone(address) || partOf(address) === HOT_WATER))
-  );
+  if (address === id) return true;
+  return isController(id) && address[9] === '/' && (isZone(address) || partOf(address) === HOT_WATER);
 }
 
-function spelt(test: (address: string) => boolean, what: string): z.ZodType<string> {
+function addressFormat(isValid: (address: string) => boolean, expected: string): z.ZodType<string> {
   const canonical = (typed: string): string =>
     typed
       .trim()
@@ -41,20 +40,20 @@ function spelt(test: (address: string) => boolean, what: string): z.ZodType<stri
       .replace(/\/([\dA-F])$/, '/0$1');
   return z.preprocess(
     (input) => (typeof input === 'string' ? canonical(input) : input),
-    text.refine(test, { error: ({ input }) => `must be ${what}, not ${quote(input)}` }),
+    text.refine(isValid, { error: ({ input }) => `must be ${expected}, not ${quote(input)}` }),
   );
 }
 
-export const anyAddress = spelt(
+export const anyAddress = addressFormat(
   isAddress,
   'a device (01:145038), a zone (01:145038/00 to /0F) or hot water (01:145038/HW)',
 );
-export const deviceId = spelt(isDeviceId, 'the id of a device, such as 04:056053');
-export const controllerId = spelt(
+export const deviceId = addressFormat(isDeviceId, 'the id of a device, such as 04:056053');
+export const controllerId = addressFormat(
   (id) => isDeviceId(id) && isController(id),
   'the id of a controller, such as 01:145038',
 );
-export const circuit = spelt(
+export const circuit = addressFormat(
   (address) => /^02:\d{6}\/0[\dA-F]$/.test(address),
   'a circuit of an underfloor controller, such as 02:007533/00',
 );

@@ -6,6 +6,7 @@ import { topologyFormat } from './topology/topology.js';
 const cachedStateFormat = z.object({
   topology: topologyFormat.catch(() => ({})),
   guesses: topologyFormat.catch(() => ({})),
+  /** The zone demand. Release 0.1.0 stores it under this key. */
   calls: zoneDemandFormat.catch(() => ({})),
   faults: faultLogFormat.catch(() => ({})),
 });

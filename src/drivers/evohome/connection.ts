@@ -3,34 +3,42 @@ import type { Dial, PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
-import { type Frame, parseFrame } from './codec/frame.js';
+import { type Frame, parseFrame, withoutNoise } from './codec/frame.js';
 import { type Message, readMessage } from './codec/payload.js';
 import { isEsp, type PortOptions } from './options.js';
 
-/** Opening the port resets a Nano, which prints its banner when it is ready. An HGI80 prints none. A ramses_esp is waited for. */
+/**
+ * Opening the serial port resets a Nano, which prints a banner when it is ready. An HGI80 prints no banner, so the
+ * stick counts as ready after this time. A ramses_esp counts as ready only when it has been heard.
+ */
 const BOOT_TIME = 3 * SECOND;
-/** A Nano may wake with a junk byte, and an HGI80 scatters XON among its lines. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: XON is what it has to find
-export const JUNK = /^[^ -~]+|\x11/g;
 
 export interface ConnectionListener extends Omit<StickListener, 'line'> {
   message(message: Message): void;
 }
 
-/** An evofw3 stick or an HGI80. It is sent frames and nothing else, since an HGI80 knows no `!` commands. */
+function listenOnlyReasonOf(portId: string, options: PortOptions): string | undefined {
+  if (isReplay(options.path)) return `port ${portId} replays a log, so it sends nothing.`;
+  if (options.listen_only) return `port ${portId} has listen_only set, so it sends nothing.`;
+  return undefined;
+}
+
+/** The link to an evofw3 stick, an HGI80 or a ramses_esp. It sends only frames, because an HGI80 has no `!` commands. */
 export class Connection {
-  /** The reason, if nothing may be sent. */
+  /** Present if nothing may be sent. */
   readonly listenOnlyReason: string | undefined;
   readonly #link: LineLink;
   readonly #context: PortContext;
   #hasFinished = false;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
-    const mutedBy = isReplay(options.path) ? 'replays a log' : options.listen_only && 'has listen_only set';
-    this.listenOnlyReason = mutedBy ? `port ${context.settings.id} ${mutedBy}, so it sends nothing.` : undefined;
+    this.listenOnlyReason = listenOnlyReasonOf(context.settings.id, options);
     this.#context = context;
-    const dial: Dial = async (path, baudRate) =>
-      isEsp(path) ? (await import('./radio/esp.js')).dialEsp(path) : context.dial(path, baudRate);
+    const dial: Dial = async (path, baudRate) => {
+      if (!isEsp(path)) return context.dial(path, baudRate);
+      const { dialEsp } = await import('./radio/esp.js');
+      return dialEsp(path);
+    };
     this.#link = new LineLink(
       options,
       { bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME, lineEnd: '\r\n' },
@@ -38,7 +46,7 @@ export class Connection {
       {
         ...listener,
         line: (line) => {
-          const frame = this.#frameIn(line);
+          const frame = this.#parse(line);
           if (!frame) return;
           context.count('received');
           listener.message(readMessage(frame));
@@ -68,8 +76,8 @@ export class Connection {
     this.#link.write(line);
   }
 
-  #frameIn(line: string): Frame | undefined {
-    const clean = line.replace(JUNK, '');
+  #parse(line: string): Frame | undefined {
+    const clean = withoutNoise(line);
     if (clean !== line) this.#context.count('noise');
     try {
       return parseFrame(clean);

@@ -10,14 +10,16 @@ import { writePayload } from './codec/payload.js';
 import type { Transmitter } from './radio/transmitter.js';
 import type { Topology } from './topology/topology.js';
 
-const LOOK_EVERY = 5 * SECOND;
-const CHANGES_EVERY = MINUTE;
-/** A controller gives up on a sensor that it has not heard for a while. */
-const REPEAT_EVERY = 5 * MINUTE;
-const STALE_AFTER = 2 * HOUR;
-const [COLDEST, HOTTEST] = [-50, 100];
+const CHECK_INTERVAL = 5 * SECOND;
+/** The shortest time between two frames, when the temperature has changed. */
+const CHANGE_INTERVAL = MINUTE;
+/** An unchanged temperature is repeated, because a controller stops using a sensor that it has not heard for a while. */
+const REPEAT_INTERVAL = 5 * MINUTE;
+const DEFAULT_STALE_AFTER = 2 * HOUR;
+const MIN_TEMPERATURE = -50;
+const MAX_TEMPERATURE = 100;
 
-/** By type, the code that a sensor announces its temperature in. */
+/** By device type, the code in which a sensor announces its temperature. */
 export const SENSOR_CODES: Readonly<Record<string, string>> = {
   '00': '30C9',
   '03': '30C9',
@@ -28,22 +30,23 @@ export const SENSOR_CODES: Readonly<Record<string, string>> = {
   '34': '30C9',
 };
 
-interface Fake {
+interface FakedSensor {
   readonly address: string;
   readonly source: string;
   readonly feed: Feed;
-  readonly outage: LogOnce;
-  sent?: { readonly value: number; readonly at: number };
+  readonly problemLog: LogOnce;
+  lastSent?: { readonly value: number; readonly at: number };
 }
 
-/** Speaks for the sensors whose entries have a `source`, for as long as that source is fresh. */
+/** Sends a temperature on behalf of each sensor whose entry has a `source`, while that source is fresh. */
 export class FakedSensors {
   readonly #context: PortContext;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
-  #fakes = new Map<string, Fake>();
+  /** By address, source and source key, so that a sensor with a changed source gets a new feed. */
+  #sensors = new Map<string, FakedSensor>();
   #addressesById = new Map<string, string>();
-  #stopLooking: Cancel | undefined;
+  #cancelChecks: Cancel | undefined;
 
   constructor(context: PortContext, topology: Topology, transmitter: Transmitter) {
     this.#context = context;
@@ -52,67 +55,67 @@ export class FakedSensors {
   }
 
   setEntries(entries: readonly Entry[]): void {
-    const before = this.#fakes;
-    this.#fakes = new Map();
+    const before = this.#sensors;
+    this.#sensors = new Map();
     this.#addressesById = new Map(entries.map(({ id, address }) => [id, address]));
     for (const { address } of entries) {
-      const { source, source_key: key = 'temperature' } = this.#topology.entry(address);
+      const { source, source_key = 'temperature' } = this.#topology.entry(address);
       if (source === undefined) continue;
-      const name = `${address} ${source} ${key}`;
-      const follow = (): Feed =>
-        this.#context.follow(source.includes('/') ? { topic: source, key } : { device: source, key });
-      this.#fakes.set(
-        name,
-        before.get(name) ?? {
-          address,
-          source,
-          feed: follow(),
-          outage: new LogOnce(labelled(this.#context.log, address)),
-        },
-      );
+      const key = `${address} ${source} ${source_key}`;
+      this.#sensors.set(key, before.get(key) ?? this.#createSensor(address, source, source_key));
     }
-    for (const [name, { feed }] of before) if (!this.#fakes.has(name)) feed.close();
+    for (const [key, { feed }] of before) {
+      if (!this.#sensors.has(key)) feed.close();
+    }
   }
 
   start(): void {
-    this.#stopLooking = every(this.#context.clock, LOOK_EVERY, () => {
-      for (const fake of this.#fakes.values()) this.#look(fake);
+    this.#cancelChecks = every(this.#context.clock, CHECK_INTERVAL, () => {
+      for (const sensor of this.#sensors.values()) this.#sendIfDue(sensor);
     });
   }
 
   stop(): void {
-    this.#stopLooking?.();
+    this.#cancelChecks?.();
   }
 
-  /** The temperature to announce, or why there is none. */
-  #temperatureOf({ address, source, feed }: Fake): number | string {
-    const { stale_after = STALE_AFTER / SECOND } = this.#topology.entry(address);
-    const origin = this.#addressesById.get(source);
+  #createSensor(address: string, source: string, key: string): FakedSensor {
+    const feed = this.#context.follow(source.includes('/') ? { topic: source, key } : { device: source, key });
+    return { address, source, feed, problemLog: new LogOnce(labelled(this.#context.log, address)) };
+  }
+
+  /** The temperature to announce, or the reason why there is none. */
+  #temperatureOf({ address, source, feed }: FakedSensor): number | string {
     if (!SENSOR_CODES[typeOf(address)])
       return `a faked sensor needs an id that starts with one of ${Object.keys(SENSOR_CODES).sort().join(', ')}`;
-    if (origin && [address, this.#topology.membershipOf(address)?.owner].includes(origin))
+    const sourceAddress = this.#addressesById.get(source);
+    const owner = this.#topology.membershipOf(address)?.owner;
+    if (sourceAddress && [address, owner].includes(sourceAddress))
       return `${source} gets its temperature from this very sensor`;
+    const { stale_after = DEFAULT_STALE_AFTER / SECOND } = this.#topology.entry(address);
     const sample = feed.read();
     if (!sample || sample.age > stale_after * SECOND) return `${source} has no fresh temperature`;
-    return sample.value >= COLDEST && sample.value <= HOTTEST
-      ? sample.value
-      : `${source} has no likely temperature in °C`;
+    const isPlausible = sample.value >= MIN_TEMPERATURE && sample.value <= MAX_TEMPERATURE;
+    return isPlausible ? sample.value : `${source} has no likely temperature in °C`;
   }
 
-  #look(fake: Fake): void {
-    const { address, outage, sent } = fake;
-    const [value, now] = [this.#temperatureOf(fake), this.#context.clock.elapsed()];
-    if (typeof value === 'string') outage.report(`nothing is sent: ${value}`);
-    else if (!sent || now - sent.at >= (value === sent.value ? REPEAT_EVERY : CHANGES_EVERY)) {
-      const code = SENSOR_CODES[typeOf(address)] ?? '';
-      fake.sent = { value, at: now };
-      // A controller wants index 00, whatever the zone.
-      this.#transmitter
-        .send(makeFrame('I', address, address, code, writePayload(code, 0, { temperature: value })), 'transfer')
-        .then(
-          () => outage.end('its temperature is being sent'),
-          (error: unknown) => outage.report(messageOf(error)),
-        );
+  #sendIfDue(sensor: FakedSensor): void {
+    const { address, problemLog, lastSent } = sensor;
+    const value = this.#temperatureOf(sensor);
+    if (typeof value === 'string') {
+      problemLog.report(`nothing is sent: ${value}`);
+      return;
     }
+    const now = this.#context.clock.elapsed();
+    const interval = value === lastSent?.value ? REPEAT_INTERVAL : CHANGE_INTERVAL;
+    if (lastSent && now - lastSent.at < interval) return;
+    sensor.lastSent = { value, at: now };
+    const code = SENSOR_CODES[typeOf(address)] ?? '';
+    // A controller expects index 00 from a sensor in any zone.
+    const frame = makeFrame('I', address, address, code, writePayload(code, 0, { temperature: value }));
+    this.#transmitter.send(frame, 'transfer').then(
+      () => problemLog.end('its temperature is being sent'),
+      (error: unknown) => problemLog.report(messageOf(error)),
+    );
   }
 }

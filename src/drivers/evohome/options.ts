@@ -1,4 +1,4 @@
-/** What evohome adds to the two files. */
+/** The keys that evohome adds to `gateway.yaml` and `schema.yaml`. */
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.js';
@@ -6,7 +6,7 @@ import { isPath, linkOptions } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';
 import { MAKES } from './codec/messages/fan-modes.js';
 
-/** A ramses_esp stick, behind a broker. */
+/** Whether the path is the MQTT broker of a ramses_esp stick. */
 export function isEsp(path: string): boolean {
   return /^mqtts?:\/\/[^/]/.test(path) && URL.canParse(path);
 }
@@ -21,7 +21,7 @@ export const portOptions = linkOptions.extend({
       'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
     ),
   baud_rate: linkOptions.shape.baud_rate.default(115_200),
-  // A controller speaks every three minutes.
+  // A controller sends a frame at least every three minutes.
   watchdog: linkOptions.shape.watchdog.default(600),
   controller: controllerId.optional().describe('Your controller. Without it, the only one in range is taken.'),
   listen_only: flag.default(false).describe('Whether to send nothing at all.'),
@@ -33,7 +33,7 @@ export const portOptions = linkOptions.extend({
 
 export type PortOptions = z.infer<typeof portOptions>;
 
-/** The kinds of zone, by the role that the controller knows their actuators by. */
+/** The types of zone, by the role byte that the controller uses for the zone's actuators. */
 export const ZONE_TYPES = {
   '08': 'radiator_valve',
   '09': 'underfloor_heating',
@@ -42,9 +42,9 @@ export const ZONE_TYPES = {
   '11': 'electric_heat',
 } as const;
 
-export const CLASSES = ['fan', 'remote', 'air_sensor'] as const;
+const VENTILATION_CLASSES = ['fan', 'remote', 'air_sensor'] as const;
 
-/** The gateway fills in who belongs to a zone, to hot water or to a controller. */
+/** The gateway fills in the members of a zone, of hot water and of a controller. */
 export const entryOptions = z
   .object({
     zone_type: oneOf(Object.values(ZONE_TYPES)).describe('How a zone is heated.'),
@@ -54,7 +54,7 @@ export const entryOptions = z
     hotwater_valve: deviceId.describe('The relay that lets the boiler heat hot water.'),
     heating_valve: deviceId.describe('The relay that lets the boiler heat the rooms.'),
     appliance_control: deviceId.describe('The relay or OpenTherm bridge that fires the boiler.'),
-    class: oneOf(CLASSES).describe('What a ventilation device is. Its id does not say.'),
+    class: oneOf(VENTILATION_CLASSES).describe('What a ventilation device is. Its id does not say.'),
     make: oneOf(MAKES).describe('The make of a fan, which decides what its modes mean.'),
     remote: deviceId.describe('A remote that the fan obeys, and that the gateway speaks for.'),
     source: topic.describe('Makes this a faked sensor: the id of a device, or an MQTT topic with a "/" in it.'),

@@ -1,6 +1,6 @@
 import { type Clock, MINUTE, Timer } from '../../core/time/clock.js';
 import type { Frame } from './codec/frame.js';
-import { answeredKeys, type Poll, requestKey } from './radio/read-request.js';
+import { answeredKeys, type PolledRequest, requestKey } from './radio/read-request.js';
 import type { Transmitter } from './radio/transmitter.js';
 
 const FIRST_RETRY = MINUTE;
@@ -17,7 +17,7 @@ export class Poller {
   readonly #clock: Clock;
   readonly #timer: Timer;
   readonly #progress = new Map<string, Progress>();
-  #polls = new Map<string, Poll>();
+  #polls = new Map<string, PolledRequest>();
   #isRunning = false;
   #isAsking = false;
 
@@ -28,7 +28,7 @@ export class Poller {
   }
 
   /** Where several are due, the most frequent goes first: a state matters more than a setting. */
-  setPolls(polls: readonly Poll[]): void {
+  setPolls(polls: readonly PolledRequest[]): void {
     this.#polls = new Map(
       polls.toSorted((a, b) => a.intervalMs - b.intervalMs).map((poll) => [requestKey(poll.request), poll]),
     );
@@ -55,7 +55,7 @@ export class Poller {
     return this.#progress.get(requestKey(request))?.answeredAt !== undefined;
   }
 
-  #dueAt(key: string, { intervalMs: every }: Poll): number {
+  #dueAt(key: string, { intervalMs: every }: PolledRequest): number {
     const { answeredAt = Number.NEGATIVE_INFINITY, failedAt = 0, failures = 0 } = this.#progress.get(key) ?? {};
     return failures > 0 ? failedAt + Math.min(every, FIRST_RETRY * 2 ** (failures - 1)) : answeredAt + every;
   }
@@ -75,7 +75,7 @@ export class Poller {
     if (this.#polls.size > 0) this.#timer.set(soonest - now, () => this.#plan());
   }
 
-  async #ask(key: string, { request }: Poll): Promise<void> {
+  async #ask(key: string, { request }: PolledRequest): Promise<void> {
     const before = this.#progress.get(key);
     this.#isAsking = true;
     try {

@@ -20,7 +20,7 @@ import { Discovery } from './discovery/index.js';
 import { FakedSensors } from './faked-sensors.js';
 import { isEsp, portOptions } from './options.js';
 import { Poller } from './poller.js';
-import type { Poll } from './radio/read-request.js';
+import type { PolledRequest } from './radio/read-request.js';
 import { type Priority, Transmitter } from './radio/transmitter.js';
 import { requestsOf } from './requests/index.js';
 import { FaultLog, faultEntryRequest } from './state/fault-log.js';
@@ -28,12 +28,8 @@ import { Readings } from './state/readings.js';
 import { ZoneDemand } from './state/zone-demand.js';
 import { Eavesdropper } from './topology/eavesdropper.js';
 import { Topology } from './topology/topology.js';
-import {
-  learnCircuit,
-  learnFromController,
-  learnUnderfloorController,
-  topologyRequests,
-} from './topology/topology-requests.js';
+import { topologyRequests } from './topology/topology-requests.js';
+import { learnCircuit, learnFromController, learnUnderfloorController } from './topology/topology-updates.js';
 import { Transaction } from './transaction.js';
 
 /** A ramses_esp takes 80 frames a minute from its broker. */
@@ -207,7 +203,7 @@ export class EvohomePort implements Port {
       if (isFromController || this.#topology.isInSchema(src) || this.#topology.membershipOf(src))
         this.#poller.hear(message);
       if (isFromController) learnFromController(this.#topology, message);
-      else learnCircuit(this.#topology, message, (id) => controllers.includes(id));
+      else learnCircuit(this.#topology, message, controllers);
       if (controllers.includes(dst)) learnUnderfloorController(this.#topology, message);
     }
     this.#eavesdropper?.receive(message, controllers);
@@ -219,7 +215,7 @@ export class EvohomePort implements Port {
       );
   }
 
-  #pollsOf(address: string): Poll[] {
+  #pollsOf(address: string): PolledRequest[] {
     const device = this.#device(address);
     return kindOf(device).polls?.(device) ?? [];
   }

@@ -8,7 +8,7 @@ import type { Fields } from './codec/values.js';
 import { readRequest } from './radio/read-request.js';
 import type { Priority, SendOptions, Transmitter } from './radio/transmitter.js';
 
-/** What is said to one device on behalf of one command or request. */
+/** The frames that one command or request exchanges with one device, and the check that a write took effect. */
 export class Transaction {
   readonly address: string;
   readonly #transmitter: Transmitter;
@@ -22,52 +22,56 @@ export class Transaction {
     this.#priority = priority;
   }
 
+  /** Returns the whole reply. */
   exchange(frame: Frame, awaits?: SendOptions['awaits']): Promise<Message> {
     return this.#transmitter.send(frame, this.#priority, { command: this.#command, awaits });
   }
 
+  /** Returns the fields of the reply's first element. */
   async send(frame: Frame): Promise<Fields> {
-    return (await this.exchange(frame)).elements[0] ?? {};
+    const reply = await this.exchange(frame);
+    return reply.elements[0] ?? {};
   }
 
   read(code: string): Promise<Fields> {
     return this.send(readRequest(this.address, code));
   }
 
-  /** Gives the answer to a write, whatever it says. */
+  /** Returns the reply, without comparing it to the payload. */
   writeUnconfirmed(code: string, payload: Buffer): Promise<Fields> {
-    return this.send(this.#writing(code, payload));
+    return this.send(this.#writeFrame(code, payload));
   }
 
-  /** Returns once the device shows the new values of the `telling` fields. */
-  write(code: string, fields: Fields, telling: readonly string[] = Object.keys(fields)): Promise<void> {
-    const keys = telling.filter((key) => fields[key] !== undefined);
-    return this.#confirm(this.#writing(code, writePayload(code, indexOf(this.address), fields)), keys);
+  /** Returns once the device reports the new values of `keysToConfirm`. */
+  write(code: string, fields: Fields, keysToConfirm: readonly string[] = Object.keys(fields)): Promise<void> {
+    const keys = keysToConfirm.filter((key) => fields[key] !== undefined);
+    const payload = writePayload(code, indexOf(this.address), fields);
+    return this.#sendAndConfirm(this.#writeFrame(code, payload), keys);
   }
 
-  /** Changes some fields of a message. Every other bit goes back as the device has just given it. */
+  /** Reads a message, changes these fields, and writes it back with every other bit unchanged. */
   async update(code: string, fields: Fields): Promise<void> {
-    const { payload, elements } = await this.exchange(readRequest(this.address, code));
-    const unknown = Object.keys(fields).find((key) => (elements[0]?.[key] ?? null) === null);
-    if (unknown) throw new Failure(`${this.address} has no ${unknown} to change.`);
-    await this.#confirm(
-      this.#writing(code, writePayload(code, payload.readUInt8(0), fields, payload)),
-      Object.keys(fields),
-    );
+    const current = await this.exchange(readRequest(this.address, code));
+    const keys = Object.keys(fields);
+    const missing = keys.find((key) => (current.elements[0]?.[key] ?? null) === null);
+    if (missing) throw new Failure(`${this.address} has no ${missing} to change.`);
+    const payload = writePayload(code, current.payload.readUInt8(0), fields, current.payload);
+    await this.#sendAndConfirm(this.#writeFrame(code, payload), keys);
   }
 
-  #writing(code: string, payload: Buffer): Frame {
+  #writeFrame(code: string, payload: Buffer): Frame {
     return makeFrame('W', OWN_STICK, idOf(this.address), code, payload);
   }
 
-  async #confirm(frame: Frame, keys: readonly string[]): Promise<void> {
-    // Read from the frame, so that they are rounded as the wire rounds them.
+  async #sendAndConfirm(frame: Frame, keys: readonly string[]): Promise<void> {
+    // The values are decoded from the frame, so that they are rounded in the same way as the reply.
     const [wanted = {}] = readMessage(frame).elements;
-    const refused = (shown: Fields): string[] => keys.filter((key) => shown[key] !== wanted[key]);
-    if (refused(await this.send(frame)).length === 0) return;
-    // That may have been an announcement which crossed the write.
-    const shown = await this.read(frame.code);
-    const differences = refused(shown).map((key) => `${key} is ${shown[key] ?? 'unknown'}, not ${wanted[key]}`);
+    const differingKeys = (reported: Fields): string[] => keys.filter((key) => reported[key] !== wanted[key]);
+    const reply = await this.send(frame);
+    if (differingKeys(reply).length === 0) return;
+    // The reply may have been an announcement that the device sent just before the write arrived, so read again.
+    const actual = await this.read(frame.code);
+    const differences = differingKeys(actual).map((key) => `${key} is ${actual[key] ?? 'unknown'}, not ${wanted[key]}`);
     if (differences.length > 0) throw new Failure(`${frame.dst} answered, but its ${differences.join(' and its ')}.`);
   }
 }

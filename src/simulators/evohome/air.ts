@@ -3,17 +3,17 @@ import { type Frame, makeFrame, type Verb } from '../../drivers/evohome/codec/fr
 import { type Message, readMessage, writePayload } from '../../drivers/evohome/codec/payload.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
 
-const FRAME_LASTS = 10;
+const FRAME_DURATION_MS = 10;
 
 type Listener = (message: Message) => void;
 
-/** The radio channel. Frames take their turn, and everyone but the sender hears them. */
+/** The radio channel. It delivers one frame at a time, to every listener except the sender. */
 export class Air {
-  /** Says which frames never arrive. */
+  /** Returns whether a frame is lost. */
   loses: (frame: Frame) => boolean = () => false;
   readonly #timer: Timer;
   readonly #listeners = new Set<Listener>();
-  readonly #waiting: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
+  readonly #queue: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
 
   constructor(clock: Clock) {
     this.#timer = new Timer(clock);
@@ -25,8 +25,8 @@ export class Air {
   }
 
   send(frame: Frame, sender?: Listener): void {
-    this.#waiting.push({ frame, sender });
-    if (!this.#timer.isSet) this.#timer.set(FRAME_LASTS, () => this.#deliver());
+    this.#queue.push({ frame, sender });
+    if (!this.#timer.isSet) this.#timer.set(FRAME_DURATION_MS, () => this.#deliver());
   }
 
   sendFields(verb: Verb, src: string, dst: string, code: string, index: number, fields: Fields): void {
@@ -43,8 +43,8 @@ export class Air {
   }
 
   #deliver(): void {
-    const { frame, sender } = this.#waiting.shift() ?? {};
-    if (this.#waiting.length > 0) this.#timer.set(FRAME_LASTS, () => this.#deliver());
+    const { frame, sender } = this.#queue.shift() ?? {};
+    if (this.#queue.length > 0) this.#timer.set(FRAME_DURATION_MS, () => this.#deliver());
     if (!frame || this.loses(frame)) return;
     const message = readMessage(frame);
     for (const listener of this.#listeners) if (listener !== sender) listener(message);

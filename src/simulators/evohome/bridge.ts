@@ -15,17 +15,10 @@ export class Bridge {
     air.listen(({ verb, src, dst, code, payload: [, , id = 0] }) => {
       if (verb !== 'RQ' || dst !== house.plan.boiler) return;
       if (code === '3EF0') air.sendFields('RP', dst, src, code, 0, this.#state);
+      if (code !== '3220') return;
       const value = this.#values[id];
-      if (code === '3220')
-        air.send(
-          makeFrame(
-            'RP',
-            dst,
-            src,
-            code,
-            openThermPayload(value === undefined ? 'Unknown-DataId' : 'Read-Ack', id, value),
-          ),
-        );
+      const payload = openThermPayload(value === undefined ? 'Unknown-DataId' : 'Read-Ack', id, value);
+      air.send(makeFrame('RP', dst, src, code, payload));
     });
   }
 
@@ -54,18 +47,18 @@ export class Bridge {
   /** By data id, as sixteen bits. */
   get #values(): Readonly<Record<number, number>> {
     const { demand, cylinder } = this.#house;
-    const fixed = (value: number): number => Math.round(value * 256);
+    const fixedPoint = (value: number): number => Math.round(value * 256);
     const status = (demand > 0 ? 0b1010 : 0) | (cylinder?.isHeating ? 0b100 : 0);
     const flow = Math.max(26, this.#setpoint - 2);
     return {
       0: status,
-      1: fixed(this.#setpoint),
+      1: fixedPoint(this.#setpoint),
       5: 0,
-      17: fixed(100 * demand),
-      18: fixed(1.5),
-      25: fixed(flow),
-      28: fixed(flow - 6),
-      57: fixed(75),
+      17: fixedPoint(100 * demand),
+      18: fixedPoint(1.5),
+      25: fixedPoint(flow),
+      28: fixedPoint(flow - 6),
+      57: fixedPoint(75),
       116: 4210,
       120: 1875,
     };

@@ -8,7 +8,7 @@ import type { Air } from './air.js';
 import type { Cylinder, House, Room } from './house.js';
 import { Records } from './records.js';
 
-/** What a code reads from one part of the house, and what writing it does. */
+/** How one code is read from and written to a room or the cylinder. */
 interface Register<Part> {
   read(part: Part, house: House): Fields;
   write?(part: Part, fields: Fields): void;
@@ -19,7 +19,7 @@ const settings: Register<{ settings: Fields }> = {
   write: (part, fields) => Object.assign(part.settings, fields),
 };
 
-const ZONE: Readonly<Record<string, Register<Room>>> = {
+const ZONE_REGISTERS: Readonly<Record<string, Register<Room>>> = {
   '0004': { read: ({ name }) => ({ name }), write: (room, { name }) => Object.assign(room, { name }) },
   '000A': settings,
   '1030': { read: ({ mixing }) => mixing, write: (room, fields) => Object.assign(room.mixing, fields) },
@@ -37,7 +37,7 @@ const ZONE: Readonly<Record<string, Register<Room>>> = {
   '30C9': { read: ({ externalTemperature: reported, temperature }) => ({ temperature: reported ?? temperature }) },
 };
 
-const HOT_WATER: Readonly<Record<string, Register<Cylinder>>> = {
+const HOT_WATER_REGISTERS: Readonly<Record<string, Register<Cylinder>>> = {
   '10A0': settings,
   '1260': { read: ({ temperature }) => ({ temperature }) },
   '1F41': {
@@ -46,7 +46,7 @@ const HOT_WATER: Readonly<Record<string, Register<Cylinder>>> = {
   },
 };
 
-/** What a controller says of a zone that it does not have. */
+/** A controller's reply about a zone that does not exist. */
 const NO_ZONE: Fields = {
   name: null,
   min_temp: null,
@@ -56,7 +56,7 @@ const NO_ZONE: Fields = {
   temperature: null,
 };
 
-function use<Part>(
+function access<Part>(
   register: Register<Part>,
   part: Part,
   house: House,
@@ -66,10 +66,10 @@ function use<Part>(
   return register.read(part, house);
 }
 
-/** An evohome controller: it answers requests, takes writes, and announces the zones with each sync. */
+/** An evohome controller: it answers requests, accepts writes, and announces the zones with each sync. */
 export class Controller {
   readonly records: Records;
-  /** The zone that is waiting for a new sensor. */
+  /** The index of the zone that is in binding mode, waiting for a new sensor. */
   bindingZone: number | undefined;
   readonly #id: string;
   readonly #house: House;
@@ -84,9 +84,9 @@ export class Controller {
     this.#clock = clock;
     this.records = new Records(house);
     air.listen((message) => {
-      if (message.verb === 'I') this.#overhear(message);
+      if (message.verb === 'I') this.#receiveAnnouncement(message);
       const isForUs = message.dst === this.#id && (message.verb === 'RQ' || message.verb === 'W');
-      const payload = isForUs && this.#answer(message);
+      const payload = isForUs && this.#replyTo(message);
       if (payload) air.send(makeFrame(message.verb === 'W' ? 'I' : 'RP', this.#id, message.src, message.code, payload));
     });
   }
@@ -96,31 +96,36 @@ export class Controller {
     this.#nextSync = this.#clock.elapsed() + house.plan.cycle;
     this.#air.announce(this.#id, '1F09', 0xff, { remaining_seconds: house.plan.cycle / SECOND });
     for (const code of ['2309', '30C9']) {
-      const elements = house.rooms.map((room, index) => writePayload(code, index, ZONE[code]?.read(room, house) ?? {}));
+      const elements = house.rooms.map((room, index) =>
+        writePayload(code, index, ZONE_REGISTERS[code]?.read(room, house) ?? {}),
+      );
       this.#air.send(makeFrame('I', this.#id, this.#id, code, Buffer.concat(elements)));
     }
     this.#air.announce(this.#id, '3150', 0xfc, { heat_demand: house.demand });
     this.#air.announce(this.#id, '0008', 0xfc, { relay_demand: house.demand });
     for (const [index, room] of house.rooms.entries()) {
-      if (room.plan.role === '0B') this.#air.announce(this.#id, '0008', index, { relay_demand: house.openingOf(room) });
+      if (room.plan.role === '0B')
+        this.#air.announce(this.#id, '0008', index, { relay_demand: house.valvePositionOf(room) });
     }
     if (house.cylinder) this.#air.announce(this.#id, '0008', 0xfa, { relay_demand: Number(house.cylinder.isHeating) });
   }
 
-  #overhear({ src, dst, code, elements: [fields] }: Message): void {
+  #receiveAnnouncement({ src, dst, code, elements: [fields] }: Message): void {
     const { rooms } = this.#house;
-    const measured = rooms.find(({ sensor, plan }) => sensor === src && sensor !== plan.sensor);
-    if (measured && code === '30C9') measured.externalTemperature = Number(fields?.temperature);
-    const waiting = rooms[this.bindingZone ?? -1];
-    if (!waiting || code !== '1FC9') return;
-    if (dst === this.#id) [waiting.sensor, this.bindingZone] = [src, undefined];
-    else
-      this.#air.send(
-        makeFrame('W', this.#id, src, code, Buffer.from([this.bindingZone ?? 0, 0x23, 0x09, ...idBytes(this.#id)])),
-      );
+    const measuredRoom = rooms.find(({ sensor, plan }) => sensor === src && sensor !== plan.sensor);
+    if (measuredRoom && code === '30C9') measuredRoom.externalTemperature = Number(fields?.temperature);
+    const bindingRoom = rooms[this.bindingZone ?? -1];
+    if (!bindingRoom || code !== '1FC9') return;
+    if (dst === this.#id) {
+      bindingRoom.sensor = src;
+      this.bindingZone = undefined;
+    } else {
+      const acceptance = Buffer.from([this.bindingZone ?? 0, 0x23, 0x09, ...idBytes(this.#id)]);
+      this.#air.send(makeFrame('W', this.#id, src, code, acceptance));
+    }
   }
 
-  #answer(message: Message): Buffer | undefined {
+  #replyTo(message: Message): Buffer | undefined {
     const { code, payload } = message;
     if (code === '0005') return this.#zoneMask(payload);
     if (code === '000C') return this.#members(payload);
@@ -132,9 +137,11 @@ export class Controller {
   #fields(message: Message): Fields | undefined {
     const house = this.#house;
     const { code, verb, payload, elements } = message;
-    const [zone, hotWater, room] = [ZONE[code], HOT_WATER[code], house.rooms[payload.readUInt8(0)]];
-    if (zone) return room ? use(zone, room, house, message) : NO_ZONE;
-    if (hotWater) return house.cylinder && use(hotWater, house.cylinder, house, message);
+    const zone = ZONE_REGISTERS[code];
+    const hotWater = HOT_WATER_REGISTERS[code];
+    const room = house.rooms[payload.readUInt8(0)];
+    if (zone) return room ? access(zone, room, house, message) : NO_ZONE;
+    if (hotWater) return house.cylinder && access(hotWater, house.cylinder, house, message);
     const written = verb === 'W' ? elements[0] : undefined;
     if (code === '1100') return Object.assign(house.tpi, written);
     if (code === '313F' && written) house.clockError = (parseTime(String(written.datetime)) ?? 0) - this.#clock.now();
@@ -147,8 +154,8 @@ export class Controller {
 
   #zoneMask(request: Buffer): Buffer {
     const role = hex(request.subarray(1, 2));
-    const has = ({ plan }: Room): boolean => ['00', '04', plan.role].includes(role);
-    const mask = this.#house.rooms.reduce((bits, room, index) => bits | (Number(has(room)) << index), 0);
+    const hasRole = ({ plan }: Room): boolean => ['00', '04', plan.role].includes(role);
+    const mask = this.#house.rooms.reduce((bits, room, index) => bits | (Number(hasRole(room)) << index), 0);
     return Buffer.from([0, request[1] ?? 0, mask & 0xff, mask >> 8]);
   }
 
@@ -156,13 +163,13 @@ export class Controller {
     const { zones, hotWater, boiler } = this.#house.plan;
     const [index = 0, role = 0] = request;
     const zone = zones[index];
-    const posts: Record<string, readonly (string | undefined)[] | undefined> = {
+    const membersByRole: Record<string, readonly (string | undefined)[] | undefined> = {
       '00': zone?.actuators,
       '04': [this.#house.rooms[index]?.sensor],
       [zone?.role ?? '']: zone?.actuators,
       ...(index === 0 && { '0D': [hotWater?.sensor], '0E': [hotWater?.valve], '0F': [boiler] }),
     };
-    const ids = posts[hex(request.subarray(1, 2))]?.filter((id) => id !== undefined) ?? [];
+    const ids = membersByRole[hex(request.subarray(1, 2))]?.filter((id) => id !== undefined) ?? [];
     if (ids.length === 0) return Buffer.from([index, role, 0x7f, 0xff, 0xff, 0xff]);
     return Buffer.from(ids.flatMap((id) => [index, role, 0, ...idBytes(id)]));
   }

@@ -5,8 +5,8 @@ import type { Air } from './air.js';
 
 /** By mode, in an Orcon's numbering. */
 const SPEEDS = [0.1, 0.3, 0.5, 0.8, 0.4, 0.4, 1, 0];
-const FILTER_LASTS = 180;
-const IDENTITY = Buffer.concat([
+const FILTER_LIFE_DAYS = 180;
+const DEVICE_INFO = Buffer.concat([
   Buffer.from('000001C800000067FFFFFFFFFFFFFFFFFFFF', 'hex'),
   Buffer.from('Simulated fan\0'),
 ]);
@@ -32,9 +32,9 @@ export class Fan {
       const { verb, src, dst, code } = message;
       if (verb === 'I' && code === '1FC9' && this.isBinding) this.#bind(message);
       if (dst !== id) return;
-      const obeys = verb !== 'RQ' && this.remotes.has(src);
-      if (obeys) this.#obey(message);
-      const payload = verb === 'RQ' || (obeys && verb === 'W') ? this.#payload(code) : undefined;
+      const isCommand = verb !== 'RQ' && this.remotes.has(src);
+      if (isCommand) this.#applyCommand(message);
+      const payload = verb === 'RQ' || (isCommand && verb === 'W') ? this.#payload(code) : undefined;
       if (payload) air.send(makeFrame(verb === 'RQ' ? 'RP' : 'I', id, src, code, payload));
     });
   }
@@ -50,12 +50,15 @@ export class Fan {
     else this.#air.send(makeFrame('W', this.#id, src, '1FC9', Buffer.from([0, 0x31, 0xd9, ...idBytes(this.#id)])));
   }
 
-  #obey({ code, payload }: Message): void {
+  #applyCommand({ code, payload }: Message): void {
     const [, first = 0, second = 0] = payload;
-    if (code === '22F1') [this.mode, this.minutesLeft] = [first, 0];
+    if (code === '22F1') {
+      this.mode = first;
+      this.minutesLeft = 0;
+    }
     if (code === '22F3') this.minutesLeft = second;
     if (code === '22F7') this.bypass = first;
-    if (code === '10D0') this.filterDays = FILTER_LASTS;
+    if (code === '10D0') this.filterDays = FILTER_LIFE_DAYS;
     if (code === '2411') payload.copy(this.parameter, 5, 5, 9);
     if (code === '22F1' || code === '22F3') this.report();
   }
@@ -63,19 +66,19 @@ export class Fan {
   #payload(code: string): Buffer | undefined {
     const speed = this.minutesLeft > 0 ? 1 : SPEEDS[this.mode];
     const bypass_position = Number(this.bypass === 0xc8);
-    const air = { indoor_humidity: 0.52, indoor_temp: 20.4, outdoor_temp: 8, supply_temp: 18.9, exhaust_temp: 9.6 };
+    const climate = { indoor_humidity: 0.52, indoor_temp: 20.4, outdoor_temp: 8, supply_temp: 18.9, exhaust_temp: 9.6 };
     const payloads: Record<string, Buffer> = {
       '10D0': writePayload('10D0', 0, {
         days_remaining: this.filterDays,
-        days_lifetime: FILTER_LASTS,
-        percent_remaining: this.filterDays / FILTER_LASTS,
+        days_lifetime: FILTER_LIFE_DAYS,
+        percent_remaining: this.filterDays / FILTER_LIFE_DAYS,
       }),
-      '10E0': IDENTITY,
+      '10E0': DEVICE_INFO,
       '22F7': Buffer.from([0, this.bypass, 200 * bypass_position]),
       '2411': this.parameter,
       '31D9': Buffer.from([0, 0, this.mode, 0]),
       '31DA': writePayload('31DA', 0, {
-        ...air,
+        ...climate,
         exhaust_fan_speed: speed,
         supply_fan_speed: speed,
         bypass_position,

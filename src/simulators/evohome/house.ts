@@ -5,7 +5,7 @@ import { everyDay, hasPassed, Programme } from './programme.js';
 
 const MORNING = 6 * 60 + 30;
 const NIGHT = 22 * 60 + 30;
-const OUTSIDE = 8;
+const OUTDOOR_TEMPERATURE = 8;
 
 export class Room {
   readonly plan: ZonePlan;
@@ -13,7 +13,7 @@ export class Room {
   name: string;
   temperature: number;
   sensor: string;
-  /** What a sensor that is not the room's own last said. */
+  /** The last temperature from a sensor that was bound in place of the planned sensor. */
   externalTemperature: number | undefined;
   isWindowOpen = false;
   mixing: Fields = {
@@ -57,7 +57,7 @@ export class Cylinder {
   }
 }
 
-/** The rooms and the water, which warm and cool, and what the controller wants of them. */
+/** The temperatures of the rooms and the hot water, and the controller's settings for them. */
 export class House {
   readonly plan: HousePlan;
   readonly rooms: readonly Room[];
@@ -85,7 +85,7 @@ export class House {
 
   /** From 0 to 1. */
   get demand(): number {
-    return Math.max(Number(this.cylinder?.isHeating ?? 0), ...this.rooms.map((room) => this.openingOf(room)));
+    return Math.max(Number(this.cylinder?.isHeating ?? 0), ...this.rooms.map((room) => this.valvePositionOf(room)));
   }
 
   setpointOf({ programme }: Room): number {
@@ -97,14 +97,14 @@ export class House {
   }
 
   /** How far the valves of a room are open, from 0 to 1. */
-  openingOf(room: Room): number {
+  valvePositionOf(room: Room): number {
     return room.isWindowOpen ? 0 : Math.min(1, Math.max(0, 0.4 + this.setpointOf(room) - room.temperature));
   }
 
   /** One sync cycle passes. */
   step(): void {
     for (const room of this.rooms)
-      room.temperature += 0.15 * this.openingOf(room) - 0.004 * (room.temperature - OUTSIDE);
+      room.temperature += 0.15 * this.valvePositionOf(room) - 0.004 * (room.temperature - OUTDOOR_TEMPERATURE);
     const { cylinder } = this;
     if (cylinder) cylinder.temperature += cylinder.isHeating ? 0.5 : -0.002 * (cylinder.temperature - 20);
   }

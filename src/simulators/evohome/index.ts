@@ -12,15 +12,15 @@ import { DEMO_HOUSE, type HousePlan } from './plan.js';
 import { attachStick } from './stick.js';
 import { Underfloor } from './underfloor.js';
 
-const FIRST_SYNC = 100;
+const FIRST_SYNC_MS = 100;
 
-/** Houses within range of one stick. They wake when the stick is first opened. */
+/** Houses within range of one stick. They start to transmit when the stick is first opened. */
 export class EvohomeSimulator implements Simulator {
   readonly air: Air;
   readonly houses: readonly House[];
   readonly controllers: Controller[] = [];
   readonly fans: Fan[] = [];
-  readonly #wakers: (() => void)[] = [];
+  readonly #starters: (() => void)[] = [];
   readonly #timers: Timer[] = [];
 
   constructor(clock: Clock, plans: readonly HousePlan[] = [DEMO_HOUSE]) {
@@ -28,29 +28,28 @@ export class EvohomeSimulator implements Simulator {
     this.houses = plans.map((plan) => new House(plan, clock));
     for (const house of this.houses) {
       const { boiler, underfloor, fan } = house.plan;
-      const [controller, timer] = [new Controller(house, this.air, clock), new Timer(clock)];
-      const reporters = [
-        new Members(house, this.air),
-        typeOf(boiler) === '10' && new Bridge(house, this.air),
-        underfloor !== undefined && new Underfloor(underfloor, house, this.air),
-        fan !== undefined && new Fan(fan, this.air),
-      ].filter((reporter) => reporter !== false);
+      const controller = new Controller(house, this.air, clock);
+      const timer = new Timer(clock);
+      const devices: { report(): void }[] = [new Members(house, this.air)];
+      if (typeOf(boiler) === '10') devices.push(new Bridge(house, this.air));
+      if (underfloor !== undefined) devices.push(new Underfloor(underfloor, house, this.air));
+      if (fan !== undefined) devices.push(new Fan(fan, this.air));
       this.controllers.push(controller);
-      this.fans.push(...reporters.filter((reporter) => reporter instanceof Fan));
+      this.fans.push(...devices.filter((device) => device instanceof Fan));
       const cycle = (): void => {
         timer.set(house.plan.cycle, cycle);
         house.step();
         controller.sync();
-        for (const reporter of reporters) reporter.report();
+        for (const device of devices) device.report();
       };
       this.#timers.push(timer);
-      this.#wakers.push(() => timer.set(FIRST_SYNC, cycle));
+      this.#starters.push(() => timer.set(FIRST_SYNC_MS, cycle));
     }
   }
 
   attach(pipe: Duplex): void {
     attachStick(pipe, this.air);
-    for (const wake of this.#wakers.splice(0)) wake();
+    for (const start of this.#starters.splice(0)) start();
   }
 
   stop(): void {

@@ -4,7 +4,7 @@ import type { House } from './house.js';
 
 const BATTERY = { battery_level: 0.8, battery_low: false };
 
-/** The valves, sensors and relays of a house. Only the relays are awake to be asked. */
+/** The valves, sensors and relays of a house. Only the relays answer requests, because the others sleep. */
 export class Members {
   readonly #house: House;
   readonly #air: Air;
@@ -13,7 +13,7 @@ export class Members {
     this.#house = house;
     this.#air = air;
     air.listen(({ verb, src, dst, code }) => {
-      const demand = verb === 'RQ' ? this.#relays().get(dst) : undefined;
+      const demand = verb === 'RQ' ? this.#relayDemands().get(dst) : undefined;
       if (demand === undefined || !['0008', '3EF1'].includes(code)) return;
       const countdowns = { actuator_countdown: 300, cycle_countdown: 300 };
       air.sendFields('RP', dst, src, code, 0, {
@@ -25,7 +25,8 @@ export class Members {
   }
 
   report(): void {
-    const [house, air] = [this.#house, this.#air];
+    const house = this.#house;
+    const air = this.#air;
     const { controller, hotWater } = house.plan;
     for (const [index, room] of house.rooms.entries()) {
       const valves = room.plan.actuators.filter((id) => typeOf(id) === '04');
@@ -35,7 +36,7 @@ export class Members {
         air.sendFields('I', id, controller, '2309', index, { setpoint: house.setpointOf(room) });
       }
       for (const id of valves) {
-        air.sendFields('I', id, controller, '3150', index, { heat_demand: house.openingOf(room) });
+        air.sendFields('I', id, controller, '3150', index, { heat_demand: house.valvePositionOf(room) });
         air.sendFields('I', id, controller, '12B0', index, { window_open: room.isWindowOpen });
       }
     }
@@ -43,15 +44,18 @@ export class Members {
       air.announce(hotWater.sensor, '1260', 0, { temperature: house.cylinder?.temperature });
       air.announce(hotWater.sensor, '1060', 0, BATTERY);
     }
-    for (const [id, demand] of this.#relays()) air.announce(id, '3EF0', 0, { modulation_level: Math.round(demand) });
+    for (const [id, demand] of this.#relayDemands())
+      air.announce(id, '3EF0', 0, { modulation_level: Math.round(demand) });
   }
 
-  /** The demand on each, from 0 to 1. */
-  #relays(): Map<string, number> {
+  /** The demand of each relay, from 0 to 1. */
+  #relayDemands(): Map<string, number> {
     const { plan, rooms, cylinder, demand } = this.#house;
-    const served = rooms.flatMap((room) => room.plan.actuators.map((id) => [id, this.#house.openingOf(room)] as const));
-    const relays = new Map([[plan.boiler, demand] as const, ...served].filter(([id]) => typeOf(id) === '13'));
-    if (plan.hotWater) relays.set(plan.hotWater.valve, Number(cylinder?.isHeating));
-    return relays;
+    const actuators = rooms.flatMap((room) =>
+      room.plan.actuators.map((id) => [id, this.#house.valvePositionOf(room)] as const),
+    );
+    const relayDemands = new Map([[plan.boiler, demand] as const, ...actuators].filter(([id]) => typeOf(id) === '13'));
+    if (plan.hotWater) relayDemands.set(plan.hotWater.valve, Number(cylinder?.isHeating));
+    return relayDemands;
   }
 }

@@ -22,10 +22,10 @@ interface Override {
   readonly mode: Json | undefined;
   readonly value: number;
   readonly until: Json | undefined;
-  readonly isOver: () => boolean;
+  readonly hasEnded: () => boolean;
 }
 
-/** A weekly schedule, and the override that may stand over it. */
+/** A weekly schedule, and an optional override. */
 export class Programme {
   week: readonly SwitchPoint[];
   readonly #clock: Clock;
@@ -37,31 +37,33 @@ export class Programme {
   }
 
   get value(): number {
-    return this.#standing?.value ?? this.#point?.value ?? 0;
+    return this.#activeOverride?.value ?? this.#currentPoint?.value ?? 0;
   }
 
   get mode(): Fields {
-    return { mode: this.#standing?.mode ?? 'follow_schedule', until: this.#standing?.until };
+    return { mode: this.#activeOverride?.mode ?? 'follow_schedule', until: this.#activeOverride?.until };
   }
 
   override({ mode, until, duration }: Fields, value: number): void {
-    const [point, since] = [this.#point, this.#clock.now()];
-    const isOver = (): boolean =>
+    const point = this.#currentPoint;
+    const since = this.#clock.now();
+    const hasEnded = (): boolean =>
       mode === 'follow_schedule' ||
-      (mode === 'advanced_override' && this.#point !== point) ||
+      (mode === 'advanced_override' && this.#currentPoint !== point) ||
       (mode === 'countdown_override' && this.#clock.now() >= since + Number(duration) * MINUTE) ||
       hasPassed(until, this.#clock);
-    this.#override = { mode, value, until, isOver };
+    this.#override = { mode, value, until, hasEnded };
   }
 
-  get #standing(): Override | undefined {
-    if (this.#override?.isOver()) this.#override = undefined;
+  get #activeOverride(): Override | undefined {
+    if (this.#override?.hasEnded()) this.#override = undefined;
     return this.#override;
   }
 
-  get #point(): SwitchPoint | undefined {
+  get #currentPoint(): SwitchPoint | undefined {
     const now = new Date(this.#clock.now());
-    const [today, minuteNow] = [(now.getDay() + 6) % 7, now.getHours() * 60 + now.getMinutes()];
+    const today = (now.getDay() + 6) % 7;
+    const minuteNow = now.getHours() * 60 + now.getMinutes();
     return (
       this.week.findLast(({ day, minute }) => day < today || (day === today && minute <= minuteNow)) ?? this.week.at(-1)
     );

@@ -1,5 +1,4 @@
-import type { Message } from '../../drivers/evohome/codec/payload.js';
-import { writePayload } from '../../drivers/evohome/codec/payload.js';
+import { type Message, writePayload } from '../../drivers/evohome/codec/payload.js';
 import { fragmentPayload, packWeek, type ScheduleOwner, unpackWeek } from '../../drivers/evohome/codec/schedule.js';
 import type { House } from './house.js';
 import type { Programme } from './programme.js';
@@ -26,10 +25,10 @@ export class Records {
   version = 1;
   /** Payloads in hex, the newest first. */
   readonly faults: string[] = [];
-  /** Fragments to serve as they are, in place of what a programme would pack. */
+  /** Fragments that are sent unchanged, instead of the packed programme. */
   readonly rawFragments = new Map<ScheduleOwner, Buffer[]>();
   readonly #house: House;
-  #arriving: Buffer[] = [];
+  #receivedFragments: Buffer[] = [];
 
   constructor(house: House) {
     this.#house = house;
@@ -41,14 +40,12 @@ export class Records {
       const entry = this.faults[payload[2] ?? 0];
       return entry ? Buffer.from(entry, 'hex').fill(payload[2] ?? 0, 2, 3) : Buffer.from(END_OF_LOG, 'hex');
     }
-    const [owner, number]: [ScheduleOwner, number] = [
-      fields.zone_idx === 'HW' ? 'HW' : payload.readUInt8(0),
-      Number(fields.frag_number),
-    ];
+    const owner: ScheduleOwner = fields.zone_idx === 'HW' ? 'HW' : payload.readUInt8(0);
+    const number = Number(fields.frag_number);
     const programme = (owner === 'HW' ? this.#house.cylinder : this.#house.rooms[owner])?.programme;
     if (!programme) return fragmentPayload(owner, number, NO_SCHEDULE);
     if (verb === 'W') {
-      this.#arriving = [...this.#arriving.slice(0, number - 1), payload.subarray(7)];
+      this.#receivedFragments = [...this.#receivedFragments.slice(0, number - 1), payload.subarray(7)];
       if (number === fields.total_frags) this.#store(owner, programme);
       return payload.subarray(0, 7);
     }
@@ -58,7 +55,7 @@ export class Records {
 
   #store(owner: ScheduleOwner, programme: Programme): void {
     try {
-      programme.week = unpackWeek(owner, this.#arriving).flatMap(({ day_of_week: day, switchpoints }) =>
+      programme.week = unpackWeek(owner, this.#receivedFragments).flatMap(({ day_of_week: day, switchpoints }) =>
         switchpoints.map(({ time_of_day, heat_setpoint, enabled }) => ({
           day,
           minute: Date.parse(`1970-01-01T${time_of_day}Z`) / 60_000,
@@ -68,7 +65,7 @@ export class Records {
       this.rawFragments.delete(owner);
       this.version++;
     } catch {
-      // A week that does not unpack leaves the old one in force.
+      // If the new week cannot be unpacked, the controller keeps the old week.
     }
   }
 }

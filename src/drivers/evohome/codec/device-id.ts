@@ -2,7 +2,7 @@
 
 export const NO_ADDRESS = '--:------';
 export const BROADCAST_ADDRESS = '63:262142';
-/** The stick puts its own id in place of this sender. An HGI80 sends for no other. */
+/** The stick replaces this sender with its own id. An HGI80 accepts no other sender. */
 export const OWN_STICK = '18:000730';
 
 const NUMBER_BITS = 18;

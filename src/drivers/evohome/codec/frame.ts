@@ -1,4 +1,4 @@
-/** A frame as evofw3 and the HGI80 print it, and as they want it. */
+/** A frame as evofw3 and the HGI80 print it and accept it. */
 import { Rejection } from '../../../core/errors.js';
 import { isDeviceId, NO_ADDRESS } from './device-id.js';
 
@@ -6,7 +6,7 @@ const VERBS = ['I', 'RQ', 'RP', 'W'] as const;
 export type Verb = (typeof VERBS)[number];
 
 export interface Frame {
-  /** In dBm. The stick's own frames have none. */
+  /** In dBm. The echo of a sent frame has no signal. */
   readonly signal?: number;
   readonly verb: Verb;
   readonly sequence?: string;
@@ -18,14 +18,22 @@ export interface Frame {
   readonly payload: Buffer;
 }
 
-const LONGEST_PAYLOAD = 64;
+const MAX_PAYLOAD_BYTES = 64;
 const ADDRESS = String.raw` +(\d\d:\d{6}|--:------)`;
 const FRAME = new RegExp(
   String.raw`^(?:(\d{3}|---|\.\.\.) +)?([A-Z]{1,2}) +(\d{3}|---|\.\.\.)${ADDRESS.repeat(3)} +([\dA-F]{4}) +(\d{3}) +([\dA-F]+)$`,
   'i',
 );
-/** A log may add a comment or a hint. The stick adds a complaint. */
+/** After a frame, a log may add a comment (`#`) or a hint (`<`), and the stick may add an error (`*`). */
 const REMARK = /\s([#<*])/;
+
+/** A Nano may print a stray byte when it starts, and an HGI80 inserts XON characters in its lines. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the pattern has to match XON
+const NOISE = /^[^ -~]+|\x11/g;
+
+export function withoutNoise(line: string): string {
+  return line.replace(NOISE, '');
+}
 
 export function hex(bytes: Buffer): string {
   return bytes.toString('hex').toUpperCase();
@@ -35,22 +43,23 @@ export function hexByte(byte: number): string {
   return byte.toString(16).toUpperCase().padStart(2, '0');
 }
 
-/** Gives nothing for a blank line or a comment, and throws a `Rejection` for anything else that is no sound frame. */
+/** Returns nothing for a blank line or a comment. Throws a `Rejection` for any other line that is not a valid frame. */
 export function parseFrame(line: string): Frame | undefined {
   const text = line.trim();
   if (text === '' || text.startsWith('#')) return undefined;
   const remark = REMARK.exec(text);
   if (remark?.[1] === '*')
     throw new Rejection(`the stick marked it as damaged: ${text.slice(remark.index + 2).trim()}`);
-  const [, rssi, word, sequence, first = '', second = '', third = '', code = '', length, data = ''] =
-    FRAME.exec(remark ? text.slice(0, remark.index).trimEnd() : text) ?? [];
-  const upper = word?.toUpperCase();
+  const frameText = remark ? text.slice(0, remark.index).trimEnd() : text;
+  const [, rssi, verbText, sequence, first = '', second = '', third = '', code = '', length, data = ''] =
+    FRAME.exec(frameText) ?? [];
+  const upper = verbText?.toUpperCase();
   const verb = VERBS.find((known) => known === upper);
   if (!verb)
     throw new Rejection('not a frame: it needs a verb, a sequence, three addresses, a code, a length and a payload');
-  if (data.length !== 2 * Number(length) || Number(length) > LONGEST_PAYLOAD) {
+  if (data.length !== 2 * Number(length) || Number(length) > MAX_PAYLOAD_BYTES) {
     throw new Rejection(
-      `the length says ${Number(length)} bytes (1 to ${LONGEST_PAYLOAD} can be sent), and the payload has ${data.length / 2}`,
+      `the length says ${Number(length)} bytes (1 to ${MAX_PAYLOAD_BYTES} can be sent), and the payload has ${data.length / 2}`,
     );
   }
   const addresses = [first, second, third] as const;
@@ -70,7 +79,7 @@ export function parseFrame(line: string): Frame | undefined {
   };
 }
 
-/** Without the signal, and with the leading space that `I` and `W` need. */
+/** The line has no signal. The verbs `I` and `W` get the leading space that the stick needs. */
 export function formatFrame({ verb, sequence, addresses, code, payload }: Frame): string {
   const length = String(payload.length).padStart(3, '0');
   return `${verb.padStart(2)} ${sequence ?? '---'} ${addresses.join(' ')} ${code} ${length} ${hex(payload)}`;

@@ -3,26 +3,26 @@ import type { Codec, Fields } from './values.js';
 
 export type Layout = Readonly<Record<string, readonly [offset: number, codec: Codec]>>;
 
-/** All that is known about one message code. Its keys are those of ramses_rf, which people's automations use. */
+/** The layout of one message code. The field names are those of ramses_rf, because users' automations depend on them. */
 export interface MessageDefinition {
   readonly name: string;
-  /** The key for byte 0, where that says which zone or the like is meant. */
+  /** The field name of byte 0, if that byte is the index of a zone, hot water or a circuit. */
   readonly index?: 'zone_idx' | 'dhw_idx' | 'ufh_idx';
-  /** The key instead, where an underfloor controller means one of its circuits. */
+  /** Replaces `index` when an underfloor controller reports about one of its circuits. */
   readonly circuitIndex?: 'ufh_idx' | 'ufx_idx';
-  /** The size of an element, where an announcement may carry several. */
+  /** In bytes. Present if an announcement may contain several elements. */
   readonly elementSize?: number;
-  /** A field that the payload is too short for is left out. */
+  /** A field is left out if the payload is too short to contain it. */
   readonly fields?: Layout;
-  /** Adds or corrects what a layout cannot say. */
+  /** Adds or corrects the fields that a layout cannot describe. */
   readonly refine?: (fields: Fields, bytes: Buffer, frame: Frame) => Fields;
-  /** What a request says beyond its code. By default, nothing. */
+  /** What to decode from the payload of a request. By default, nothing. */
   readonly request?: 'index' | 'fields';
-  /** The bytes that a reply shares with its request. By default, the index. */
+  /** The offsets of the bytes that are equal in a request and its reply. By default, the index. */
   readonly matchOffsets?: readonly number[];
-  /** Tells a reply that answers any request of its code. */
+  /** Recognises a reply that answers every request with this code. */
   readonly answersAll?: (bytes: Buffer) => boolean;
-  /** The shortest payload to write, in hex, before its fields are filled in. */
+  /** The shortest payload that can be written, in hex, before its fields are filled in. */
   readonly template?: string;
 }
 

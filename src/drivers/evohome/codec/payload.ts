@@ -1,4 +1,4 @@
-/** One reader and one writer serve every row. */
+/** Reads and writes the payload of any code, using its message definition. */
 import { memoized } from '../../../core/memoized.js';
 import { isController, NO_ADDRESS, typeOf } from './device-id.js';
 import { type Frame, hex, hexByte } from './frame.js';
@@ -7,7 +7,7 @@ import { MESSAGES } from './messages/index.js';
 import type { Fields, Json } from './values.js';
 
 export interface Message extends Frame {
-  /** One, unless the payload repeats. */
+  /** There is one element, unless the payload is a list. */
   readonly elements: readonly Fields[];
   readonly isList: boolean;
 }
@@ -19,11 +19,12 @@ function isUnderfloor(id: string): boolean {
   return typeOf(id) === '02';
 }
 
-/** A sensor's own announcement says `00`, whichever zone it is in. */
+/** Whether byte 0 is a real index. A sensor's own announcement has `00` there, in any zone. */
 function hasIndex({ src, dst, addresses }: Frame, index: number): boolean {
   if (isController(src) || isController(dst) || isUnderfloor(src) || isUnderfloor(dst)) return true;
   if (addresses[0] === NO_ADDRESS) return typeOf(src) !== '10';
-  return src === dst ? typeOf(src) === '03' && index !== 0 : index !== 0 || ['12', '22'].includes(typeOf(dst));
+  if (src === dst) return typeOf(src) === '03' && index !== 0;
+  return index !== 0 || ['12', '22'].includes(typeOf(dst));
 }
 
 function indexKey(definition: MessageDefinition, frame: Frame, index: number): string | undefined {
@@ -63,7 +64,7 @@ function split({ verb, payload }: Frame, size: number | undefined): Buffer[] {
   return parts;
 }
 
-/** Spelled out, since a spread with more keys behind it costs more than all the decoding. */
+/** The keys are listed one by one, because a spread followed by more keys is slower than all of the decoding. */
 function asMessage(
   { signal, verb, sequence, addresses, src, dst, code, payload }: Frame,
   elements: Fields[],
@@ -72,7 +73,7 @@ function asMessage(
   return { signal, verb, sequence, addresses, src, dst, code, payload, elements, isList };
 }
 
-/** It takes any bytes: an unexpected one costs its field, and an unknown code passes through as hex. */
+/** Never throws. An unexpected byte affects only its own field, and the payload of an unknown code is returned as hex. */
 export function readMessage(frame: Frame): Message {
   const definition = MESSAGES[frame.code];
   if (!definition) return asMessage(frame, [{ hex: hex(frame.payload) }], false);
@@ -88,19 +89,20 @@ export function payloadOf({ elements, isList, sequence }: Message): Json {
   return sequence === undefined ? (elements[0] ?? {}) : { ...elements[0], seqx_num: sequence };
 }
 
-/** One element. `index` goes in byte 0, and the bytes that no field names stay as they are in `base`. */
+/** Writes one element, with `index` in byte 0. The bytes outside `fields` are copied from `base`, or from the template. */
 export function writePayload(code: string, index: number, fields: Fields, base?: Buffer): Buffer {
-  const { template: usual = '00', fields: layout = {} } = MESSAGES[code] ?? {};
-  const blank = base ? hex(base) : usual;
-  const given = Object.entries(layout).filter(([name]) => fields[name] !== undefined);
-  const bytes = Buffer.alloc(Math.max(blank.length / 2, ...given.map(([, [offset, codec]]) => offset + codec.size)));
-  bytes.write(blank, 'hex');
+  const definition = MESSAGES[code];
+  const template = base ?? Buffer.from(definition?.template ?? '00', 'hex');
+  const given = Object.entries(definition?.fields ?? {}).filter(([name]) => fields[name] !== undefined);
+  const fieldEnds = given.map(([_name, [offset, codec]]) => offset + codec.size);
+  const bytes = Buffer.alloc(Math.max(template.length, ...fieldEnds));
+  template.copy(bytes);
   bytes.writeUInt8(index, 0);
   for (const [name, [offset, codec]] of given) codec.write?.(fields[name] ?? null, bytes, offset);
   return bytes;
 }
 
-/** What a frame is about, once for each element: the same for a request, its reply, and an announcement. */
+/** One key for each element. A request, its reply and an announcement of the same value have the same key. */
 export function matchKeysOf(frame: Frame): string[] {
   const definition = MESSAGES[frame.code];
   const offsets = definition?.matchOffsets ?? (definition?.index ? [0] : []);
@@ -109,7 +111,7 @@ export function matchKeysOf(frame: Frame): string[] {
   );
 }
 
-/** Whether a frame is about the same thing as a request of its code. */
+/** Whether the frame contains what the request asks for. Both must have the same code. */
 export function matchesRequest(frame: Frame, request: Frame): boolean {
   return (
     matchKeysOf(frame)[0] === matchKeysOf(request)[0] || MESSAGES[frame.code]?.answersAll?.(frame.payload) === true

@@ -1,14 +1,14 @@
-/** A weekly schedule, as people write it and as it travels: one zlib stream, cut into fragments. */
+/** A weekly schedule, as JSON and as it is transmitted: one zlib stream, split into fragments. */
 import { deflateSync, inflateSync } from 'node:zlib';
 import { z } from 'zod';
 import { Failure } from '../../../core/errors.js';
 import { flag, mapping, matching, numberFrom, wholeNumber } from '../../../core/scalars.js';
 import { HOT_WATER_SCHEDULE, ZONE_SCHEDULE } from './messages/records.js';
 
-const RECORD = 20;
-const FRAGMENT = 41;
-/** One switch point every five minutes. */
-const LARGEST = 7 * 288 * RECORD;
+const RECORD_BYTES = 20;
+const FRAGMENT_BYTES = 41;
+/** The size of a week with a switch point every five minutes. */
+const MAX_WEEK_BYTES = 7 * 288 * RECORD_BYTES;
 
 const time_of_day = matching(/^([01]\d|2[0-3]):[0-5][05]$/, 'a time such as 06:30, in steps of five minutes');
 
@@ -51,7 +51,8 @@ export function fragmentPayload(
   count: number,
   data: Buffer = Buffer.alloc(0),
 ): Buffer {
-  const [index, kind] = owner === 'HW' ? [0, HOT_WATER_SCHEDULE] : [owner, ZONE_SCHEDULE];
+  const index = owner === 'HW' ? 0 : owner;
+  const kind = owner === 'HW' ? HOT_WATER_SCHEDULE : ZONE_SCHEDULE;
   return Buffer.from([index, kind, 0, 8, data.length, number, count, ...data]);
 }
 
@@ -60,7 +61,7 @@ export function packWeek(owner: ScheduleOwner, week: Week): Buffer[] {
     .toSorted((a, b) => a.day_of_week - b.day_of_week)
     .flatMap(({ day_of_week, switchpoints }) =>
       switchpoints.map(({ time_of_day, heat_setpoint = 0, enabled }) => {
-        const record = Buffer.alloc(RECORD);
+        const record = Buffer.alloc(RECORD_BYTES);
         // A real controller marks the records of hot water in byte 0.
         record.writeUInt8(Number(owner === 'HW'), 0);
         record.writeUInt8(owner === 'HW' ? 0 : owner, 4);
@@ -72,24 +73,26 @@ export function packWeek(owner: ScheduleOwner, week: Week): Buffer[] {
     );
   // The controller's own streams have 14 window bits.
   const stream = deflateSync(Buffer.concat(records), { level: 9, windowBits: 14 });
-  return Array.from({ length: Math.ceil(stream.length / FRAGMENT) }, (_, n) =>
-    stream.subarray(n * FRAGMENT, (n + 1) * FRAGMENT),
+  return Array.from({ length: Math.ceil(stream.length / FRAGMENT_BYTES) }, (_, n) =>
+    stream.subarray(n * FRAGMENT_BYTES, (n + 1) * FRAGMENT_BYTES),
   );
 }
 
-function inflated(stream: Buffer): Buffer {
+function inflate(stream: Buffer): Buffer {
   try {
-    return inflateSync(stream, { maxOutputLength: LARGEST });
+    return inflateSync(stream, { maxOutputLength: MAX_WEEK_BYTES });
   } catch {
     throw new Failure('the fragments of the schedule do not fit together.');
   }
 }
 
 export function unpackWeek(owner: ScheduleOwner, fragments: readonly Buffer[]): Week {
-  const bytes = inflated(Buffer.concat(fragments));
+  const bytes = inflate(Buffer.concat(fragments));
   const days = new Map<number, SwitchPoint[]>();
-  for (let at = 0; at + RECORD <= bytes.length; at += RECORD) {
-    const [day, minutes, value] = [bytes.readUInt8(at + 8), bytes.readUInt16LE(at + 12), bytes.readUInt16LE(at + 16)];
+  for (let at = 0; at + RECORD_BYTES <= bytes.length; at += RECORD_BYTES) {
+    const day = bytes.readUInt8(at + 8);
+    const minutes = bytes.readUInt16LE(at + 12);
+    const value = bytes.readUInt16LE(at + 16);
     const time_of_day = new Date(minutes * 60_000).toISOString().slice(11, 16);
     days.set(day, [
       ...(days.get(day) ?? []),

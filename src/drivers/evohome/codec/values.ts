@@ -1,24 +1,24 @@
-/** How the kinds of value lie in bytes. */
+/** How each type of value is encoded in bytes. */
 import { isUtf8 } from 'node:buffer';
 import { hex } from './frame.js';
 
 export type Json = number | string | boolean | null | readonly Json[] | Fields;
 
-/** A payload, or one element of a payload that repeats. `null` is a value that the device marks as unknown. */
+/** A payload, or one element of a payload that is a list. `null` is a value that the device marks as unknown. */
 export interface Fields {
   readonly [key: string]: Json | undefined;
 }
 
 export interface Codec {
   readonly size: number;
-  /** Giving nothing leaves the key out. */
+  /** If it returns nothing, the field is left out. */
   read(bytes: Buffer, at: number): Json | undefined;
-  /** Where the bytes hold a fault code, the key gives way to `<key>_fault`, with this as its value. */
+  /** If the bytes hold a fault code, this returns its name, and the field `<key>_fault` replaces the field `<key>`. */
   fault?(bytes: Buffer, at: number): string | undefined;
   write?(value: Json, bytes: Buffer, at: number): void;
 }
 
-/** A big-endian number, of which `unknown` is the mark for none. */
+/** A big-endian number. The raw value `unknown` is read as `null`. */
 export function unsigned(size: number, divisor = 1, unknown = 256 ** size - 1): Codec {
   return {
     size,
@@ -31,12 +31,12 @@ export function unsigned(size: number, divisor = 1, unknown = 256 ** size - 1): 
   };
 }
 
-/** The same, with the key left out in place of `null`. */
+/** Like `codec`, but the field is left out instead of being `null`. */
 export function optional(codec: Codec): Codec {
   return { ...codec, read: (bytes, at) => codec.read(bytes, at) ?? undefined };
 }
 
-/** The same, with one more value that means unknown. */
+/** Like `codec`, but `filler` is also read as `null`. */
 export function withNullValue(codec: Codec, filler: Json): Codec {
   return {
     ...codec,
@@ -125,7 +125,7 @@ const VALVE_FAULTS = {
   15: 'other_fault',
 };
 
-/** A first byte in this range is a fault, unless it is the mark for "not fitted". Its low digit says which. */
+/** A first byte from `from` to `to` is a fault code, unless it means "not fitted". Its low hex digit selects the fault. */
 export function withFaults(
   codec: Codec,
   from: number,
@@ -190,10 +190,10 @@ function writeDateTime(value: Json, bytes: Buffer, at: number): void {
   bytes.writeUInt16BE(date.getUTCFullYear(), at + 4);
 }
 
-/** What the controller's own clock shows, to the minute: `2026-01-15T22:30:00`. */
+/** A time on the controller's clock, to the minute: `2026-01-15T22:30:00`. */
 export const dateTime: Codec = { size: 6, read: (bytes, at) => readDateTime(bytes, at, 0), write: writeDateTime };
 
-/** The top bit of the seconds is not part of it. */
+/** The top bit of the seconds is the summer time flag, which is a separate field. */
 export const dateTimeWithSeconds: Codec = {
   size: 7,
   read: (bytes, at) => readDateTime(bytes, at + 1, bytes.readUInt8(at) & 0x7f),
@@ -203,7 +203,7 @@ export const dateTimeWithSeconds: Codec = {
   },
 };
 
-/** Nobody has documented the encoding beyond ASCII, so other bytes are read as UTF-8 or else as Latin-1. */
+/** The encoding of characters outside ASCII is undocumented, so they are read as UTF-8, or else as Latin-1. */
 export function readText(bytes: Buffer): string {
   const text = bytes.subarray(0, bytes.includes(0) ? bytes.indexOf(0) : undefined);
   return text

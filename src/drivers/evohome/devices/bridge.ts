@@ -1,5 +1,6 @@
-/** An OpenTherm bridge. Boilers differ, so it offers only what its boiler has answered. */
+/** An OpenTherm bridge. Boilers differ, so the bridge has only the channels for which its boiler has reported a value. */
 
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { type Channel, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import {
   amount,
@@ -16,12 +17,13 @@ import { hex } from '../codec/frame.js';
 import { openThermPayload } from '../codec/messages/boiler.js';
 import type { Fields } from '../codec/values.js';
 import { readRequest } from '../radio/read-request.js';
-import { type DeviceKind, numberOf, percentOf, readBoilerDemand, scalarOf } from './device-kind.js';
+import { numberOf, percentOf, readBoilerDemand, scalarOf } from './conversions.js';
+import type { DeviceKind } from './device-kind.js';
 import { describeMember, MAINS_OFFLINE_AFTER } from './members.js';
 
-const OFTEN = 5 * MINUTE;
-/** In case the boiler has been replaced. */
-const UNKNOWN_IDS_EVERY = 7 * DAY;
+const SHORT_INTERVAL = 5 * MINUTE;
+/** A data id that the boiler does not know is still polled sometimes, in case the boiler has been replaced. */
+const UNKNOWN_ID_INTERVAL = 7 * DAY;
 
 interface DataId {
   readonly intervalMs: number;
@@ -29,20 +31,20 @@ interface DataId {
   read(fields: Fields): Values;
 }
 
-function single(intervalMs: number, channel: Channel, convert = numberOf): DataId {
+function singleValue(intervalMs: number, channel: Channel, convert = numberOf): DataId {
   return {
     intervalMs,
-    features: [(intervalMs === OFTEN ? sensor : diagnostic)(channel)],
+    features: [intervalMs === SHORT_INTERVAL ? sensor(channel) : diagnostic(channel)],
     read: ({ value }) => ({ [channel.name]: convert(value) }),
   };
 }
 
 function counter(name: string, label: string, unit?: string): DataId {
-  return single(6 * HOUR, { ...amount(name, label, unit), isTotal: true });
+  return singleValue(6 * HOUR, { ...amount(name, label, unit), isTotal: true });
 }
 
-/** By their bit in the status, the controller's eight first. */
-const STATUS: readonly (readonly [bit: number, channel: Channel])[] = [
+/** The flags of data id 0. Bits 0 to 7 come from the controller, and bits 8 to 15 from the boiler. */
+const STATUS_FLAGS: readonly (readonly [bit: number, channel: Channel])[] = [
   [5, yesNo('summer_mode', 'Summer mode')],
   [8, fault],
   [9, yesNo('heating', 'Heating', 'running')],
@@ -62,14 +64,14 @@ const FAULT_FLAGS = [
 
 const DATA_IDS: Readonly<Record<number, DataId>> = {
   0: {
-    intervalMs: OFTEN,
-    features: STATUS.map(([, channel]) => sensor(channel)),
+    intervalMs: SHORT_INTERVAL,
+    features: STATUS_FLAGS.map(([, channel]) => sensor(channel)),
     read: ({ value }) =>
-      Object.fromEntries(STATUS.map(([bit, { name }]) => [name, Array.isArray(value) ? value[bit] === 1 : null])),
+      Object.fromEntries(STATUS_FLAGS.map(([bit, { name }]) => [name, Array.isArray(value) ? value[bit] === 1 : null])),
   },
-  1: single(OFTEN, setpoint),
+  1: singleValue(SHORT_INTERVAL, setpoint),
   5: {
-    intervalMs: OFTEN,
+    intervalMs: SHORT_INTERVAL,
     features: [
       diagnostic({ name: 'fault_text', label: 'Fault text', type: 'text' }),
       diagnostic(amount('fault_code', 'Fault code')),
@@ -82,17 +84,17 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
             fault_code: numberOf(value_lb),
           },
   },
-  14: single(HOUR, percent('max_modulation', 'Highest modulation'), percentOf),
-  17: single(OFTEN, percent('modulation', 'Modulation'), percentOf),
-  18: single(OFTEN, amount('pressure', 'Water pressure', 'bar', 'pressure')),
-  19: single(OFTEN, amount('hot_water_flow', 'Hot water flow', 'L/min', 'volume_flow_rate')),
-  25: single(OFTEN, celsius('flow_temperature', 'Flow temperature')),
-  26: single(OFTEN, celsius('hot_water_temperature', 'Hot water temperature')),
-  27: single(OFTEN, outdoorTemperature),
-  28: single(OFTEN, celsius('return_temperature', 'Return temperature')),
-  56: single(HOUR, celsius('hot_water_setpoint', 'Hot water setpoint')),
-  57: single(HOUR, celsius('max_setpoint', 'Highest setpoint')),
-  115: single(HOUR, amount('diagnostic_code', 'Diagnostic code')),
+  14: singleValue(HOUR, percent('max_modulation', 'Highest modulation'), percentOf),
+  17: singleValue(SHORT_INTERVAL, percent('modulation', 'Modulation'), percentOf),
+  18: singleValue(SHORT_INTERVAL, amount('pressure', 'Water pressure', 'bar', 'pressure')),
+  19: singleValue(SHORT_INTERVAL, amount('hot_water_flow', 'Hot water flow', 'L/min', 'volume_flow_rate')),
+  25: singleValue(SHORT_INTERVAL, celsius('flow_temperature', 'Flow temperature')),
+  26: singleValue(SHORT_INTERVAL, celsius('hot_water_temperature', 'Hot water temperature')),
+  27: singleValue(SHORT_INTERVAL, outdoorTemperature),
+  28: singleValue(SHORT_INTERVAL, celsius('return_temperature', 'Return temperature')),
+  56: singleValue(HOUR, celsius('hot_water_setpoint', 'Hot water setpoint')),
+  57: singleValue(HOUR, celsius('max_setpoint', 'Highest setpoint')),
+  115: singleValue(HOUR, amount('diagnostic_code', 'Diagnostic code')),
   116: counter('burner_starts', 'Burner starts'),
   117: counter('pump_starts', 'Pump starts'),
   118: counter('hot_water_pump_starts', 'Hot water pump starts'),
@@ -103,8 +105,8 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
   123: counter('hot_water_burner_hours', 'Hot water burner hours', 'h'),
 };
 
-/** The bridge's own codes, each with its key and the data id that says the same. */
-const NATIVE: Readonly<Record<string, readonly [key: string, id: number]>> = {
+/** The bridge's own codes, each with its field and the data id that has the same value. */
+const NATIVE_CODES: Readonly<Record<string, readonly [key: string, id: number]>> = {
   '1081': ['setpoint', 57],
   '10A0': ['setpoint', 56],
   '1260': ['temperature', 26],
@@ -116,17 +118,21 @@ const NATIVE: Readonly<Record<string, readonly [key: string, id: number]>> = {
   '3210': ['temperature', 28],
 };
 
+function nativeReader([key, id]: readonly [key: string, id: number]): (fields: Fields) => Values {
+  return (fields) => DATA_IDS[id]?.read({ value: fields[key] }) ?? {};
+}
+
 function readOpenTherm(fields: Fields): Values {
   const { msg_id, msg_type } = fields;
   const id = DATA_IDS[Number(msg_id)];
   if (!id || !/^(Read-Ack|Write-Ack|Data-Invalid|Unknown-DataId)$/.test(String(msg_type))) return {};
-  // Nothing is blanked for an unknown id: the bridge may have the value under its own code.
+  // An unknown data id does not clear its channel, because the bridge may report the value in one of its own codes.
   return msg_type === 'Unknown-DataId'
     ? { [`unknown_${msg_id}`]: true }
     : { ...id.read(fields), [`unknown_${msg_id}`]: null };
 }
 
-/** Its modulation level is left out: sources differ on the scale, and data id 17 has it beyond doubt. */
+/** The modulation level of 3EF0 is not used, because sources disagree about its scale. Data id 17 has the same value. */
 function readActuator({ flame_on, ch_active, dhw_active, ch_setpoint }: Fields): Values {
   return {
     ...(flame_on !== undefined && {
@@ -148,22 +154,17 @@ export const bridge: DeviceKind = {
   ),
 
   readers: {
-    ...Object.fromEntries(
-      Object.entries(NATIVE).map(([code, [key, id]]) => [
-        code,
-        (fields: Fields) => DATA_IDS[id]?.read({ value: fields[key] }) ?? {},
-      ]),
-    ),
+    ...mapObjIndexed(nativeReader, NATIVE_CODES),
     '3150': readBoilerDemand,
     '3220': readOpenTherm,
     '3EF0': readActuator,
   },
 
   polls: ({ address, state }) => [
-    { request: readRequest(address, '3EF0'), intervalMs: OFTEN },
+    { request: readRequest(address, '3EF0'), intervalMs: SHORT_INTERVAL },
     ...Object.entries(DATA_IDS).map(([id, { intervalMs }]) => ({
       request: readRequest(address, '3220', hex(openThermPayload('Read-Data', Number(id)))),
-      intervalMs: state[`unknown_${id}`] ? UNKNOWN_IDS_EVERY : intervalMs,
+      intervalMs: state[`unknown_${id}`] ? UNKNOWN_ID_INTERVAL : intervalMs,
     })),
   ],
 };

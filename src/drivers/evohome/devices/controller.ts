@@ -8,21 +8,12 @@ import { writePayload } from '../codec/payload.js';
 import type { Fields } from '../codec/values.js';
 import { pollsFor } from '../radio/read-request.js';
 import type { Transaction } from '../transaction.js';
-import {
-  CONTROLLER_OFFLINE_AFTER,
-  type DeviceKind,
-  HONEYWELL,
-  overrideEnd,
-  percentOf,
-  readBoilerDemand,
-  reportedFeatures,
-  scalarOf,
-  timeOf,
-} from './device-kind.js';
+import { overrideEnd, percentOf, readBoilerDemand, scalarOf, timeOf } from './conversions.js';
+import { CONTROLLER_OFFLINE_AFTER, type DeviceKind, HONEYWELL, reportedFeatures } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
 
-/** How the boiler is cycled. The controller has the last word on the ranges. */
-const TPI = new SettingsGroup('1100', {
+/** How the boiler is cycled. The controller may refuse a value that is within these ranges. */
+const TPI_SETTINGS = new SettingsGroup('1100', {
   cycle_rate: { ...amount('cycle_rate', 'Cycles an hour'), min: 1, max: 12, step: 1 },
   min_on_time: { ...amount('min_on_time', 'Shortest on time', 'min'), min: 0, max: 30, step: 0.25 },
   min_off_time: { ...amount('min_off_time', 'Shortest off time', 'min'), min: 0, max: 30, step: 0.25 },
@@ -40,8 +31,8 @@ const FEATURES: readonly Feature[] = [
   diagnostic(signal),
 ];
 
-const OPTIONAL = [
-  ...TPI.features,
+const OPTIONAL_FEATURES = [
+  ...TPI_SETTINGS.features,
   diagnostic(percent('boiler_demand', 'Boiler relay demand')),
   diagnostic(percent('heating_valve_demand', 'Heating valve demand')),
 ];
@@ -53,13 +44,11 @@ function readRelayDemand({ domain_id, relay_demand }: Fields): Values {
 }
 
 async function setClock(now: number, transaction: Transaction): Promise<void> {
-  const { datetime } = await transaction.writeUnconfirmed(
-    '313F',
-    writePayload('313F', 0, { datetime: wallTime(now), is_dst: isSummerTime(now) }),
-  );
-  // Compared as the wall shows them, since an hour in autumn comes twice.
-  const gap = (parseTime(`${datetime}Z`) ?? 0) - (parseTime(`${wallTime(now)}Z`) ?? 0);
-  if (Math.abs(gap) > MINUTE) throw new Failure(`the controller answered, but its clock shows ${datetime}.`);
+  const payload = writePayload('313F', 0, { datetime: wallTime(now), is_dst: isSummerTime(now) });
+  const { datetime } = await transaction.writeUnconfirmed('313F', payload);
+  // Compare wall-clock times, because one local hour occurs twice when summer time ends.
+  const errorMs = (parseTime(`${datetime}Z`) ?? 0) - (parseTime(`${wallTime(now)}Z`) ?? 0);
+  if (Math.abs(errorMs) > MINUTE) throw new Failure(`the controller answered, but its clock shows ${datetime}.`);
 }
 
 async function modeFor(values: Values, now: number, transaction: Transaction): Promise<Fields> {
@@ -76,14 +65,14 @@ export const controller: DeviceKind = {
     model: 'Controller',
     manufacturer: HONEYWELL,
     name: 'Controller',
-    features: [...FEATURES, ...reportedFeatures(state, OPTIONAL)],
+    features: [...FEATURES, ...reportedFeatures(state, OPTIONAL_FEATURES)],
     offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
     learned: topology.learned(address),
   }),
 
   readers: {
     '0008': readRelayDemand,
-    '1100': TPI.read,
+    '1100': TPI_SETTINGS.read,
     '2E04': (fields) => ({ mode: scalarOf(fields.system_mode), until: timeOf(fields.until) }),
     '313F': (fields) => ({ time: timeOf(fields.datetime) }),
     '3150': readBoilerDemand,
@@ -95,7 +84,7 @@ export const controller: DeviceKind = {
     const mode = 'mode' in values || 'until' in values ? await modeFor(values, now, transaction) : undefined;
     if (values.sync_clock) await setClock(now, transaction);
     if (mode) await transaction.write('2E04', mode, ['system_mode', 'until']);
-    await TPI.write(values, transaction);
+    await TPI_SETTINGS.write(values, transaction);
     return undefined;
   },
 };

@@ -5,43 +5,35 @@ import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { pollsFor } from '../radio/read-request.js';
-import {
-  CONTROLLER_OFFLINE_AFTER,
-  type DeviceKind,
-  HONEYWELL,
-  numberOf,
-  onOff,
-  overrideEnd,
-  percentOf,
-  scalarOf,
-  timeOf,
-} from './device-kind.js';
+import { numberOf, onOff, overrideEnd, percentOf, scalarOf, timeOf } from './conversions.js';
+import { CONTROLLER_OFFLINE_AFTER, type DeviceKind, HONEYWELL } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
 
-const BOOST_LASTS = HOUR;
+const BOOST_DURATION = HOUR;
 
-const target: Channel = { ...setpoint, writable: true, min: 30, max: 85, step: 1 };
+const setpointChannel: Channel = { ...setpoint, writable: true, min: 30, max: 85, step: 1 };
 
 const SETTINGS = new SettingsGroup('10A0', {
-  setpoint: target,
+  setpoint: setpointChannel,
   overrun: { ...amount('overrun', 'Overrun', 'min'), min: 0, max: 10, step: 1 },
   differential: { ...amount('differential', 'Differential', 'K'), min: 1, max: 10, step: 0.5 },
 });
 
 const FEATURES: readonly Feature[] = [
-  { kind: 'water_heater', channels: [temperature, target, choice('mode', 'Mode', ['auto', 'on', 'off'])] },
+  { kind: 'water_heater', channels: [temperature, setpointChannel, choice('mode', 'Mode', ['auto', 'on', 'off'])] },
   { kind: 'switch', channels: [{ name: 'boost', label: 'Boost', type: 'switch', writable: true }] },
   sensor({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
   sensor(until),
   sensor(heatDemand),
-  ...SETTINGS.features.filter(({ channels: [{ name }] }) => name !== target.name),
+  ...SETTINGS.features.filter(({ channels }) => channels[0].name !== setpointChannel.name),
 ];
 
-function modeOf({ mode, active, until }: Fields): Values {
+function readMode({ mode, active, until }: Fields): Values {
   const isTimed = mode === 'temporary_override' || mode === 'countdown_override';
-  const forced = mode && active !== undefined ? (active ? 'on' : 'off') : null;
+  const activeMode = active ? 'on' : 'off';
+  const forcedMode = mode && active !== undefined ? activeMode : null;
   return {
-    mode: mode === 'follow_schedule' ? 'auto' : forced,
+    mode: mode === 'follow_schedule' ? 'auto' : forcedMode,
     boost: onOff(mode && isTimed && active === true),
     active: scalarOf(active),
     until: timeOf(until),
@@ -53,7 +45,7 @@ function overrideFor({ mode, boost, until }: Values, now: number): Fields | unde
   const isForced = boost === 'ON' || mode === 'on' || mode === 'off';
   if (until !== undefined && !isForced) throw new Rejection('until goes with the mode on or off, or with a boost.');
   if (!isForced) return mode === 'auto' ? { mode: 'follow_schedule' } : undefined;
-  const end = until ?? (boost === 'ON' ? now + BOOST_LASTS : undefined);
+  const end = until ?? (boost === 'ON' ? now + BOOST_DURATION : undefined);
   const active = mode !== 'off';
   return end === undefined
     ? { mode: 'permanent_override', active }
@@ -75,7 +67,7 @@ export const hotWater: DeviceKind = {
     '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
     '10A0': SETTINGS.read,
     '1260': (fields) => ({ temperature: numberOf(fields.temperature) }),
-    '1F41': modeOf,
+    '1F41': readMode,
   },
 
   polls: ({ address }) => pollsFor(address, { '1F41': 5 * MINUTE, '1260': 15 * MINUTE, '10A0': 6 * HOUR }),
@@ -84,8 +76,8 @@ export const hotWater: DeviceKind = {
     const override = overrideFor(values, now);
     await SETTINGS.write(values, transaction);
     if (override) await transaction.write('1F41', override);
-    // Ending a boost must not end a lasting "off".
-    else if (values.boost === 'OFF' && modeOf(await transaction.read('1F41')).boost !== 'OFF') {
+    // Ending a boost must not cancel a permanent "off".
+    else if (values.boost === 'OFF' && readMode(await transaction.read('1F41')).boost !== 'OFF') {
       await transaction.write('1F41', { mode: 'follow_schedule' });
     }
     return undefined;

@@ -35,18 +35,25 @@ const BY_TYPE: Readonly<Record<string, DeviceKind>> = {
 
 const BY_CLASS: Readonly<Record<string, DeviceKind>> = { fan, remote, air_sensor: airSensor };
 
-/** Of the heating types, only 02 is shared with ventilation devices. */
+/** Ventilation devices use type 02, and the types that no heating device uses. */
 export function mayBeVentilation(id: string): boolean {
   return !isController(id) && (typeOf(id) === '02' || !BY_TYPE[typeOf(id)]);
 }
 
-export function kindOf({ address, topology, state }: DeviceContext): DeviceKind {
-  if (isController(address)) return { '': controller, [HOT_WATER]: hotWater }[partOf(address)] ?? zone;
+function ventilationClassOf({ address, topology, state }: DeviceContext): unknown {
   const entry = topology.entry(address);
-  if (entry.source !== undefined) return fakedSensor;
-  const known =
-    entry.class ??
-    (entry.make ? 'fan' : state.class) ??
-    (topology.membershipOf(address)?.role === 'remote' && 'remote');
-  return BY_CLASS[String(known)] ?? BY_TYPE[typeOf(address)] ?? unknownDevice;
+  if (entry.class) return entry.class;
+  if (entry.make) return 'fan';
+  return state.class ?? (topology.membershipOf(address)?.role === 'remote' ? 'remote' : undefined);
+}
+
+export function kindOf(device: DeviceContext): DeviceKind {
+  const { address, topology } = device;
+  if (isController(address)) {
+    const part = partOf(address);
+    if (part === '') return controller;
+    return part === HOT_WATER ? hotWater : zone;
+  }
+  if (topology.entry(address).source !== undefined) return fakedSensor;
+  return BY_CLASS[String(ventilationClassOf(device))] ?? BY_TYPE[typeOf(address)] ?? unknownDevice;
 }

@@ -1,4 +1,4 @@
-/** The devices that serve a zone, hot water or the boiler. They obey the controller, and are only read. */
+/** The members of a zone, of hot water or of a controller. The controller commands them, and the gateway only reads them. */
 
 import { diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import {
@@ -17,51 +17,42 @@ import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { isZone, partOf } from '../address.js';
 import type { Fields } from '../codec/values.js';
 import { pollsFor } from '../radio/read-request.js';
-import {
-  type DeviceContext,
-  type DeviceKind,
-  HONEYWELL,
-  numberOf,
-  onOff,
-  percentOf,
-  readBoilerDemand,
-  reportedFeatures,
-  scalarOf,
-} from './device-kind.js';
+import { numberOf, onOff, percentOf, readBoilerDemand, scalarOf } from './conversions.js';
+import { type DeviceContext, type DeviceKind, HONEYWELL, reportedFeatures } from './device-kind.js';
 
-/** A battery device speaks when something changes, and otherwise only now and then. */
+/** A battery device reports when a value changes, and otherwise only rarely. */
 export const BATTERY_OFFLINE_AFTER = 6 * HOUR;
 export const MAINS_OFFLINE_AFTER = HOUR;
 
-const NAMES: Readonly<Record<string, string>> = {
+const NAMES_BY_ROLE: Readonly<Record<string, string>> = {
   hotwater_valve: 'Hot water valve',
   heating_valve: 'Heating valve',
   appliance_control: 'Boiler',
 };
 
-/** "Lounge valve" and "Lounge valve 2" in the lounge, where their zone is known. */
+/** If the zone is known, the names are "Lounge valve", "Lounge valve 2" and so on, and the area is "Lounge". */
 function nameAndParentOf(
   { address, topology }: DeviceContext,
   noun: string,
 ): { name: string; area?: string; parent?: string } {
-  const post = topology.membershipOf(address);
-  if (!post) return { name: `${noun} ${address.slice(3)}` };
-  const { owner: parent, role } = post;
-  if (!isZone(parent)) return { name: NAMES[role] ?? noun, parent };
+  const membership = topology.membershipOf(address);
+  if (!membership) return { name: `${noun} ${address.slice(3)}` };
+  const { owner: parent, role } = membership;
+  if (!isZone(parent)) return { name: NAMES_BY_ROLE[role] ?? noun, parent };
   const area = topology.nameOf(parent);
-  const rank = topology.get(parent, role).indexOf(address) + 1;
+  const position = topology.get(parent, role).indexOf(address) + 1;
   return {
-    name: `${area ?? `Zone ${partOf(parent)}`} ${noun.toLowerCase()}${rank > 1 ? ` ${rank}` : ''}`,
+    name: `${area ?? `Zone ${partOf(parent)}`} ${noun.toLowerCase()}${position > 1 ? ` ${position}` : ''}`,
     area,
     parent,
   };
 }
 
-/** An `optional` feature appears once the device has given a value for it. */
+/** An `optional` feature appears once the device has reported a value for it. */
 export function describeMember(
   model: string,
   noun: string,
-  silence: number,
+  offlineAfterMs: number,
   features: readonly Feature[],
   optional: readonly Feature[] = [],
 ): DeviceKind['describe'] {
@@ -70,11 +61,11 @@ export function describeMember(
     manufacturer: HONEYWELL,
     ...nameAndParentOf(device, noun),
     features: [...features, ...reportedFeatures(device.state, optional), diagnostic(signal)],
-    offlineAfterMs: silence,
+    offlineAfterMs,
   });
 }
 
-export const BATTERY = [diagnostic(battery), diagnostic(batteryLow)];
+export const BATTERY_FEATURES = [diagnostic(battery), diagnostic(batteryLow)];
 
 export function readBattery(fields: Fields): Values {
   return { battery: percentOf(fields.battery_level), battery_low: scalarOf(fields.battery_low) };
@@ -84,7 +75,7 @@ function readTemperature(fields: Fields): Values {
   return { temperature: numberOf(fields.temperature) };
 }
 
-const ROOM_READS: DeviceKind['readers'] = {
+const ROOM_READERS: DeviceKind['readers'] = {
   '1060': readBattery,
   '2309': (fields) => ({ setpoint: numberOf(fields.setpoint) }),
   '30C9': readTemperature,
@@ -96,10 +87,10 @@ export const valve: DeviceKind = {
     diagnostic(setpoint),
     sensor(heatDemand),
     diagnostic(windowOpen),
-    ...BATTERY,
+    ...BATTERY_FEATURES,
   ]),
   readers: {
-    ...ROOM_READS,
+    ...ROOM_READERS,
     '12B0': (fields) => ({ window_open: scalarOf(fields.window_open) }),
     '3150': (fields) => ({ heat_demand: percentOf(fields.heat_demand) }),
   },
@@ -110,15 +101,15 @@ export const thermostat: DeviceKind = {
     sensor(temperature),
     diagnostic(setpoint),
     diagnostic(heatDemand),
-    ...BATTERY,
+    ...BATTERY_FEATURES,
   ]),
-  readers: { ...ROOM_READS, '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }) },
+  readers: { ...ROOM_READERS, '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }) },
 };
 
 export const cylinderSensor: DeviceKind = {
   describe: describeMember('Cylinder sensor', 'Cylinder sensor', BATTERY_OFFLINE_AFTER, [
     sensor(temperature),
-    ...BATTERY,
+    ...BATTERY_FEATURES,
   ]),
   readers: { '1060': readBattery, '1260': readTemperature },
 };
@@ -142,8 +133,8 @@ export const relay: DeviceKind = {
 
 const CIRCUITS = Array.from({ length: 8 }, (_, n) => n + 1);
 
-/** People count circuits from 1. */
-function circuitOf(index: Fields[string]): number {
+/** Channel names count circuits from 1, and frames count them from 0. */
+function circuitNumber(index: Fields[string]): number {
   return Number.parseInt(String(index), 16) + 1;
 }
 
@@ -160,10 +151,10 @@ export const underfloorController: DeviceKind = {
   ),
   readers: {
     '22C9': ({ ufh_idx, setpoint_bounds: bounds }): Values =>
-      ufh_idx && Array.isArray(bounds) ? { [`setpoint_${circuitOf(ufh_idx)}`]: numberOf(bounds[0]) } : {},
+      ufh_idx && Array.isArray(bounds) ? { [`setpoint_${circuitNumber(ufh_idx)}`]: numberOf(bounds[0]) } : {},
     '3150': (fields) =>
       fields.ufx_idx
-        ? { [`heat_demand_${circuitOf(fields.ufx_idx)}`]: percentOf(fields.heat_demand) }
+        ? { [`heat_demand_${circuitNumber(fields.ufx_idx)}`]: percentOf(fields.heat_demand) }
         : readBoilerDemand(fields),
   },
 };
@@ -174,7 +165,7 @@ export const outdoorSensor: DeviceKind = {
     'Outdoor sensor',
     BATTERY_OFFLINE_AFTER,
     [sensor(outdoorTemperature)],
-    BATTERY,
+    BATTERY_FEATURES,
   ),
   readers: {
     '0002': (fields) => ({ outdoor_temperature: numberOf(fields.temperature) }),
@@ -183,7 +174,7 @@ export const outdoorSensor: DeviceKind = {
   },
 };
 
-/** It is online for as long as the gateway speaks for it. */
+/** It is online while the gateway sends its temperature. */
 export const fakedSensor: DeviceKind = {
   describe: (device) => ({
     model: 'Faked sensor',

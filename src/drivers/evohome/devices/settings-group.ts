@@ -1,29 +1,30 @@
-import { type Channel, config, type Feature, type Values } from '../../../core/devices/feature.js';
+import { type Channel, config, type Feature, type Value, type Values } from '../../../core/devices/feature.js';
 import type { Fields } from '../codec/values.js';
 import type { Transaction } from '../transaction.js';
-import { numberOf, scalarOf } from './device-kind.js';
+import { numberOf, scalarOf } from './conversions.js';
 
-/** Settings that travel together in one message, of which a command may change any few. */
+/** Settings that are sent together in one message. A command may change any of them, and the others keep their values. */
 export class SettingsGroup {
   readonly features: readonly Feature[];
   readonly #code: string;
-  readonly #pairs: readonly (readonly [field: string, channel: Channel])[];
+  readonly #channels: readonly (readonly [field: string, channel: Channel])[];
 
-  /** `channels` has the channel of each field. */
-  constructor(code: string, channels: Readonly<Record<string, Channel>>) {
-    this.features = Object.values(channels).map(config);
+  constructor(code: string, channelsByField: Readonly<Record<string, Channel>>) {
+    this.features = Object.values(channelsByField).map(config);
     this.#code = code;
-    this.#pairs = Object.entries(channels);
+    this.#channels = Object.entries(channelsByField);
   }
 
-  readonly read = (fields: Fields): Values =>
-    Object.fromEntries(
-      this.#pairs.map(([field, { name, type }]) => [name, (type === 'number' ? numberOf : scalarOf)(fields[field])]),
-    );
+  readonly read = (fields: Fields): Values => {
+    const values: Record<string, Value> = {};
+    for (const [field, { name, type }] of this.#channels)
+      values[name] = type === 'number' ? numberOf(fields[field]) : scalarOf(fields[field]);
+    return values;
+  };
 
   async write(values: Values, transaction: Transaction): Promise<void> {
-    const changes = this.#pairs
-      .filter(([, { name }]) => name in values)
+    const changes = this.#channels
+      .filter(([_field, { name }]) => name in values)
       .map(([field, { name }]) => [field, values[name]]);
     if (changes.length > 0) await transaction.update(this.#code, Object.fromEntries(changes));
   }

@@ -7,24 +7,27 @@ import type { Transmitter } from '../radio/transmitter.js';
 import type { Topology } from '../topology/topology.js';
 import { mayGoUnanswered, topologyRequests } from '../topology/topology-requests.js';
 
-/** The pause after each round that left questions open. The last one repeats. */
-const PAUSES = [SECOND, 5 * SECOND, 30 * SECOND, MINUTE, 5 * MINUTE];
-/** After this many rounds, what a controller has not answered is taken to be beyond it. */
-const ROUNDS = 3;
+/** The delay after each attempt that left requests unanswered. The last delay repeats. */
+const RETRY_DELAYS = [SECOND, 5 * SECOND, 30 * SECOND, MINUTE, 5 * MINUTE];
+/** If a reachable controller leaves a request unanswered in this many attempts, it does not support the request. */
+const MAX_ATTEMPTS = 3;
 
 export interface ScanListener {
   stalled(reason: string): void;
   finished(): void;
 }
 
-/** Asks one controller for its installation, until it has answered. The answers reach the topology like any frame. */
+/**
+ * Asks one controller for its zones and devices, and retries until it has answered. The scan does not read the
+ * replies: they update the topology in the same way as every other received frame.
+ */
 export class ControllerScan {
   readonly #controller: string;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
   readonly #listener: ScanListener;
   readonly #timer: Timer;
-  readonly #settled = new Set<string>();
+  readonly #answered = new Set<string>();
   #isCancelled = false;
 
   constructor(controller: string, topology: Topology, transmitter: Transmitter, clock: Clock, listener: ScanListener) {
@@ -33,7 +36,7 @@ export class ControllerScan {
     this.#transmitter = transmitter;
     this.#listener = listener;
     this.#timer = new Timer(clock);
-    void this.#round(1);
+    void this.#run(1);
   }
 
   cancel(): void {
@@ -41,47 +44,48 @@ export class ControllerScan {
     this.#timer.clear();
   }
 
-  /** The list grows as the answers name zones. */
-  #open(): Frame[] {
-    return [
-      this.#controller,
-      ...this.#topology.partsOf(this.#controller).filter(isZone),
-      ...this.#topology.underfloorOf(this.#controller),
-    ]
+  /** The list grows when a reply names new zones. */
+  #unansweredRequests(): Frame[] {
+    const zones = this.#topology.partsOf(this.#controller).filter(isZone);
+    const underfloorControllers = this.#topology.underfloorOf(this.#controller);
+    return [this.#controller, ...zones, ...underfloorControllers]
       .flatMap((address) => topologyRequests(address, this.#topology))
-      .filter((request) => !this.#settled.has(requestKey(request)));
+      .filter((request) => !this.#answered.has(requestKey(request)));
   }
 
-  async #round(number: number): Promise<void> {
-    const trouble = await this.#askAll();
+  async #run(attempt: number): Promise<void> {
+    const error = await this.#sendAll();
     if (this.#isCancelled) return;
-    if (!trouble && (number >= ROUNDS || this.#open().every(mayGoUnanswered))) this.#listener.finished();
-    else {
-      if (trouble) this.#listener.stalled(trouble);
-      this.#timer.set(PAUSES[Math.min(number, PAUSES.length) - 1] ?? 0, () => void this.#round(number + 1));
+    if (!error && (attempt >= MAX_ATTEMPTS || this.#unansweredRequests().every(mayGoUnanswered))) {
+      this.#listener.finished();
+      return;
     }
+    if (error) this.#listener.stalled(error);
+    const delay = RETRY_DELAYS[Math.min(attempt, RETRY_DELAYS.length) - 1] ?? 0;
+    this.#timer.set(delay, () => void this.#run(attempt + 1));
   }
 
-  /** Gives the reason, if the controller fell silent. */
-  async #askAll(): Promise<string | undefined> {
+  /** Returns an error message if the controller cannot be reached. */
+  async #sendAll(): Promise<string | undefined> {
     const tried = new Set<string>();
     while (!this.#isCancelled) {
-      const request = this.#open().find((each) => !tried.has(requestKey(each)));
+      const request = this.#unansweredRequests().find((each) => !tried.has(requestKey(each)));
       if (!request) break;
       tried.add(requestKey(request));
-      if ((await this.#ask(request)) === undefined || mayGoUnanswered(request) || this.#isCancelled) continue;
-      // Every controller knows this question, so it tells a deaf one from one that lacks a feature.
-      const trouble = await this.#ask(readRequest(this.#controller, '2E04'));
-      if (trouble) return trouble;
+      const isAnswered = (await this.#send(request)) === undefined;
+      if (isAnswered || mayGoUnanswered(request) || this.#isCancelled) continue;
+      // Every controller answers 2E04, so this distinguishes an unreachable controller from an unsupported request.
+      const error = await this.#send(readRequest(this.#controller, '2E04'));
+      if (error) return error;
     }
     return undefined;
   }
 
-  /** Gives the reason, if there was no answer. */
-  async #ask(request: Frame): Promise<string | undefined> {
+  /** Returns an error message if there was no reply. */
+  async #send(request: Frame): Promise<string | undefined> {
     try {
       await this.#transmitter.send(request, 'discovery');
-      this.#settled.add(requestKey(request));
+      this.#answered.add(requestKey(request));
       return undefined;
     } catch (error) {
       return messageOf(error);

@@ -9,9 +9,9 @@ import type { Topology } from '../topology/topology.js';
 import { ControllerDetection } from './controller-detection.js';
 import { ControllerScan } from './controller-scan.js';
 
-/** A port that may not ask listens for a sync cycle and a bit. */
-const LISTEN_FOR = 4 * MINUTE;
-const SAVE_AGAIN_AFTER = MINUTE;
+/** The length of a scan on a port that only listens. It is a little more than one sync cycle. */
+const DEFAULT_LISTEN_MS = 4 * MINUTE;
+const ADOPT_RETRY_MS = MINUTE;
 
 export interface DiscoveryParts {
   readonly context: PortContext;
@@ -19,56 +19,64 @@ export interface DiscoveryParts {
   /** Absent on a port that only listens. */
   readonly transmitter: Transmitter | undefined;
   readonly configuredController: string | undefined;
-  /** Takes the frames that came before it was known whose they are. */
+  /** Called with each message that arrived before the port's controller was known. */
   readonly reprocess: (message: Message) => void;
-  /** `activity` or `isUndecided` has changed. */
+  /** Called when `statusMessage` or `needsControllerChoice` may have changed. */
   readonly onStatusChange: () => void;
 }
 
-/** Settles which controllers are ours, and brings what they own into the schema. */
+/** Decides which controllers belong to this port, and adds their zones and devices to the schema. */
 export class Discovery {
   readonly #parts: DiscoveryParts;
-  readonly #listening: Timer;
-  readonly #saving: Timer;
+  readonly #listenTimer: Timer;
+  readonly #adoptRetryTimer: Timer;
   readonly #scans = new Map<string, ControllerScan>();
-  #named: readonly string[] = [];
-  #inRange: readonly string[] | undefined;
+  /** From the port's options and from the schema. */
+  #namedControllers: readonly string[] = [];
+  /** Absent until the first detection has finished. */
+  #detectedControllers: readonly string[] | undefined;
   #detection: ControllerDetection | undefined;
   #isRunning = false;
   #isScanWanted: boolean | undefined;
-  #listenFor = LISTEN_FOR;
-  #trouble: string | undefined;
+  #listenMs = DEFAULT_LISTEN_MS;
+  #problem: string | undefined;
 
   constructor(parts: DiscoveryParts) {
     this.#parts = parts;
-    this.#listening = new Timer(parts.context.clock);
-    this.#saving = new Timer(parts.context.clock);
+    this.#listenTimer = new Timer(parts.context.clock);
+    this.#adoptRetryTimer = new Timer(parts.context.clock);
   }
 
   get controllers(): readonly string[] {
-    return this.#named.length === 0 && this.#inRange?.length === 1 ? this.#inRange : this.#named;
+    if (this.#namedControllers.length === 0 && this.#detectedControllers?.length === 1)
+      return this.#detectedControllers;
+    return this.#namedControllers;
   }
 
-  /** A scan is waiting for a person to choose among several controllers. */
+  /** A scan is waiting for the user to choose one of several controllers. */
   get needsControllerChoice(): boolean {
-    return this.controllers.length === 0 && (this.#inRange?.length ?? 0) > 1 && this.#isScanWanted === true;
+    const areSeveralInRange = (this.#detectedControllers?.length ?? 0) > 1;
+    return this.controllers.length === 0 && areSeveralInRange && this.#isScanWanted === true;
   }
 
   get statusMessage(): string | undefined {
-    if (!this.#isScanWanted) return this.#trouble;
+    if (!this.#isScanWanted) return this.#problem;
     if (this.needsControllerChoice) {
-      return `several controllers are in range: ${this.#inRange?.join(', ')}. Set "controller" on the port to yours, or approve it from the inbox.`;
+      return `several controllers are in range: ${this.#detectedControllers?.join(', ')}. Set "controller" on the port to yours, or approve it from the inbox.`;
     }
-    if (this.controllers.length > 0) return this.#trouble ?? `scanning ${this.controllers.join(', ')}`;
-    return this.#inRange
+    if (this.controllers.length > 0) return this.#problem ?? `scanning ${this.controllers.join(', ')}`;
+    return this.#detectedControllers
       ? 'no controller has been heard yet'
       : 'listening for a controller, which takes up to four minutes';
   }
 
+  /** If the first call has no addresses, the port scans without being asked. */
   setAddresses(addresses: readonly string[]): void {
-    const { configuredController: configured } = this.#parts;
+    const { configuredController } = this.#parts;
+    const configured = configuredController ? [configuredController] : [];
+    const inSchema = addresses.map(idOf).filter(isController);
     this.#isScanWanted ??= addresses.length === 0;
-    this.#named = [...new Set([...(configured ? [configured] : []), ...addresses.map(idOf).filter(isController)])];
+    this.#namedControllers = [...new Set([...configured, ...inSchema])];
     this.#proceed();
   }
 
@@ -77,20 +85,19 @@ export class Discovery {
     this.#proceed();
   }
 
-  /** A scan that is cut short starts again when the stick is back. */
+  /** An interrupted scan begins again at the next `start`. */
   stop(): void {
     this.#isRunning = false;
-    this.#detection?.cancel();
-    this.#detection = undefined;
+    this.#cancelDetection();
     for (const scan of this.#scans.values()) scan.cancel();
     this.#scans.clear();
-    this.#listening.clear();
-    this.#saving.clear();
+    this.#listenTimer.clear();
+    this.#adoptRetryTimer.clear();
   }
 
   scan(seconds: number | undefined): void {
     this.#isScanWanted = true;
-    this.#listenFor = seconds === undefined ? LISTEN_FOR : seconds * SECOND;
+    this.#listenMs = seconds === undefined ? DEFAULT_LISTEN_MS : seconds * SECOND;
     this.#proceed();
   }
 
@@ -98,44 +105,52 @@ export class Discovery {
     this.#detection?.receive(message);
   }
 
-  /** No more frames will come, so there is nothing to wait for. */
+  /** Call it at the end of a replay, when no more frames will arrive. */
   finishListening(): void {
     this.#detection?.finish();
-    if (this.#listening.isSet) this.#listening.set(0, () => void this.#adopt());
+    if (this.#listenTimer.isSet) this.#listenTimer.set(0, () => void this.#adopt());
   }
 
   #proceed(): void {
     if (!this.#isRunning) return;
     if (this.controllers.length > 0) {
-      this.#detection?.cancel();
-      this.#detection = undefined;
-      if (this.#isScanWanted && this.#scans.size === 0 && !this.#listening.isSet && !this.#saving.isSet)
-        this.#startScan();
-    } else if (this.#isScanWanted && !this.#inRange?.length) this.#detection ??= this.#count();
+      this.#cancelDetection();
+      const isScanning = this.#scans.size > 0 || this.#listenTimer.isSet || this.#adoptRetryTimer.isSet;
+      if (this.#isScanWanted && !isScanning) this.#startScan();
+    } else if (this.#isScanWanted && !this.#detectedControllers?.length) {
+      // Detection runs only for a scan. Otherwise a port with only a fan would use the neighbour's controller.
+      this.#detection ??= this.#startDetection();
+    }
     this.#parts.onStatusChange();
   }
 
-  /** Only for a scan: a house with nothing but a fan must not take the controller next door for its own. */
-  #count(): ControllerDetection {
-    return new ControllerDetection(this.#parts.context.clock, (controllers, held) => {
+  #startDetection(): ControllerDetection {
+    return new ControllerDetection(this.#parts.context.clock, (controllers, buffered) => {
       this.#detection = undefined;
-      this.#inRange = controllers;
-      if (controllers.length === 1) for (const message of held) this.#parts.reprocess(message);
+      this.#detectedControllers = controllers;
+      if (controllers.length === 1) {
+        for (const message of buffered) this.#parts.reprocess(message);
+      }
       this.#proceed();
     });
   }
 
+  #cancelDetection(): void {
+    this.#detection?.cancel();
+    this.#detection = undefined;
+  }
+
   #startScan(): void {
-    const { context, topology, transmitter, onStatusChange: changed } = this.#parts;
+    const { context, topology, transmitter, onStatusChange } = this.#parts;
     if (!transmitter) {
-      this.#listening.set(this.#listenFor, () => void this.#adopt());
+      this.#listenTimer.set(this.#listenMs, () => void this.#adopt());
       return;
     }
     for (const controller of this.controllers) {
       const scan = new ControllerScan(controller, topology, transmitter, context.clock, {
         stalled: (reason) => {
-          this.#trouble = `the scan is waiting: ${reason}`;
-          changed();
+          this.#problem = `the scan is waiting: ${reason}`;
+          onStatusChange();
         },
         finished: () => {
           this.#scans.delete(controller);
@@ -147,15 +162,15 @@ export class Discovery {
   }
 
   async #adopt(controllers: readonly string[] = this.controllers): Promise<void> {
-    const { context, topology, onStatusChange: changed } = this.#parts;
+    const { context, topology, onStatusChange } = this.#parts;
     this.#isScanWanted = this.#scans.size > 0;
-    this.#trouble = undefined;
+    this.#problem = undefined;
     try {
       await context.adopt(controllers.flatMap((controller) => topology.installationOf(controller)));
     } catch (error) {
-      this.#trouble = `what the scan found is not in the schema yet: ${messageOf(error)}`;
-      if (this.#isRunning) this.#saving.set(SAVE_AGAIN_AFTER, () => void this.#adopt());
+      this.#problem = `what the scan found is not in the schema yet: ${messageOf(error)}`;
+      if (this.#isRunning) this.#adoptRetryTimer.set(ADOPT_RETRY_MS, () => void this.#adopt());
     }
-    if (this.#isRunning) changed();
+    if (this.#isRunning) onStatusChange();
   }
 }

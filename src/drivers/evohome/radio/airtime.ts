@@ -2,36 +2,36 @@ import { type Clock, SECOND } from '../../../core/time/clock.js';
 import type { Frame } from '../codec/frame.js';
 import type { Message } from '../codec/payload.js';
 
-/** The band allows 1 % of the time, which at 38,400 bit/s is this. The stick does not enforce it. */
+/** The band allows a duty cycle of 1 %, and the radio sends 38,400 bit/s. The stick does not enforce the limit. */
 const BITS_PER_MS = 0.384;
-const BURST = 60 * SECOND * BITS_PER_MS;
-/** Background traffic leaves this much, so that a person's command never waits for it. */
-const RESERVE = BURST / 6;
+const ALLOWANCE_BITS = 60 * SECOND * BITS_PER_MS;
+/** Background traffic leaves this part of the allowance unused, so that it never delays a user's command. */
+const RESERVED_BITS = ALLOWANCE_BITS / 6;
 
-/** Sleeping valves wake for their controller's sync, and must not find us talking over it. */
-const QUIET_BEFORE_SYNC = 110;
-const QUIET_AFTER_SYNC = 85;
-const MOST_CONTROLLERS = 32;
+/** Battery valves wake up to receive their controller's sync, so nothing is sent around that moment. */
+const QUIET_BEFORE_SYNC_MS = 110;
+const QUIET_AFTER_SYNC_MS = 85;
+const MAX_CONTROLLERS = 32;
 
 function bitsOf({ payload }: Frame): number {
   return 330 + 20 * payload.length;
 }
 
-/** When the air is ours: within the duty cycle, and clear of every controller's sync, the neighbours' too. */
+/** Says when a frame may be sent: within the duty cycle, and not during the sync of any controller in range. */
 export class Airtime {
   readonly #clock: Clock;
+  /** By controller. The controller that was heard longest ago is first. */
   readonly #nextSyncs = new Map<string, number>();
   #lastSync = Number.NEGATIVE_INFINITY;
-  /** When all that was sent will have been earned back. */
-  #paidAt = 0;
+  /** When the whole allowance is available again, if nothing more is sent. */
+  #recoveredAt = 0;
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
-  /** How much of the allowance is used up, in percent. */
   get usedPercent(): number {
-    return Math.round((100 * this.#debt) / BURST);
+    return Math.round((100 * this.#usedBits) / ALLOWANCE_BITS);
   }
 
   receive({ code, verb, src, elements }: Message): void {
@@ -42,22 +42,25 @@ export class Airtime {
     this.#nextSyncs.delete(src);
     this.#nextSyncs.set(src, now + remaining * SECOND);
     const [oldest = ''] = this.#nextSyncs.keys();
-    if (this.#nextSyncs.size > MOST_CONTROLLERS) this.#nextSyncs.delete(oldest);
+    if (this.#nextSyncs.size > MAX_CONTROLLERS) this.#nextSyncs.delete(oldest);
   }
 
-  /** The milliseconds until it is worth asking again, or 0 if the frame may go now. */
+  /** 0 if the frame may be sent now. Otherwise, the time after which to call this again. */
   waitMs(frame: Frame, isUrgent: boolean): number {
     const now = this.#clock.elapsed();
-    const overdraft = this.#debt + bitsOf(frame) - (isUrgent ? BURST : BURST - RESERVE);
-    const syncs = [this.#lastSync, ...this.#nextSyncs.values()].filter((at) => at - now <= QUIET_BEFORE_SYNC);
-    return Math.ceil(Math.max(0, overdraft / BITS_PER_MS, ...syncs.map((at) => at + QUIET_AFTER_SYNC - now)));
+    const limit = isUrgent ? ALLOWANCE_BITS : ALLOWANCE_BITS - RESERVED_BITS;
+    const excessBits = this.#usedBits + bitsOf(frame) - limit;
+    const syncWaits = [this.#lastSync, ...this.#nextSyncs.values()]
+      .filter((syncAt) => syncAt - now <= QUIET_BEFORE_SYNC_MS)
+      .map((syncAt) => syncAt + QUIET_AFTER_SYNC_MS - now);
+    return Math.ceil(Math.max(0, excessBits / BITS_PER_MS, ...syncWaits));
   }
 
   recordSent(frame: Frame): void {
-    this.#paidAt = this.#clock.elapsed() + (this.#debt + bitsOf(frame)) / BITS_PER_MS;
+    this.#recoveredAt = this.#clock.elapsed() + (this.#usedBits + bitsOf(frame)) / BITS_PER_MS;
   }
 
-  get #debt(): number {
-    return Math.max(0, this.#paidAt - this.#clock.elapsed()) * BITS_PER_MS;
+  get #usedBits(): number {
+    return Math.max(0, this.#recoveredAt - this.#clock.elapsed()) * BITS_PER_MS;
   }
 }

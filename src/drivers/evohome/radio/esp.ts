@@ -1,19 +1,26 @@
-/** A ramses_esp stick, which talks through a broker, as a pipe of the lines that a serial stick would print. */
+/** Makes a ramses_esp stick, which is reached through an MQTT broker, look like a serial stick that prints lines. */
 import { Duplex } from 'node:stream';
 import { connectAsync } from 'mqtt';
 import { isRecord, jsonOf } from '../../../core/scalars.js';
 
-const ROOT = 'RAMSES/GATEWAY';
-const STICK = /\/?(18:\d{6})$/;
+const DEFAULT_ROOT = 'RAMSES/GATEWAY';
+const STICK_ID = /\/?(18:\d{6})$/;
 
-/** The path may name the root topic, the stick, or both. With no stick named, the first that is heard is taken. */
+/** The line that a serial stick would print for a message on the status topic, or on the `rx` topic below it. */
+function lineOf(isStatus: boolean, text: string, isRetained: boolean): string | undefined {
+  if (isStatus) return text === 'online' ? '# online' : undefined;
+  const content = isRetained ? undefined : jsonOf(text);
+  return isRecord(content) && typeof content.msg === 'string' ? content.msg : undefined;
+}
+
+/** The path may name the root topic, the stick, or both. If it names no stick, the first stick that is heard is used. */
 export async function dialEsp(path: string): Promise<Duplex> {
   const { protocol, host, username, password, pathname } = new URL(path);
   const topic = decodeURIComponent(pathname).replace(/^\/|\/\+?$/g, '');
-  const root = topic.replace(STICK, '') || ROOT;
-  let stick = STICK.exec(topic)?.[1];
+  const root = topic.replace(STICK_ID, '') || DEFAULT_ROOT;
+  let stick = STICK_ID.exec(topic)?.[1];
   const account = username ? { username: decodeURIComponent(username), password: decodeURIComponent(password) } : {};
-  // The link dials again by itself, and nothing may be queued for later.
+  // The link does the reconnecting, and no frame may be queued and sent late.
   const client = await connectAsync(
     `${protocol}//${host}`,
     { ...account, reconnectPeriod: 0, queueQoSZero: false, writeCache: false, connectTimeout: 10_000 },
@@ -30,15 +37,16 @@ export async function dialEsp(path: string): Promise<Duplex> {
       done(error);
     },
   });
-  client.on('close', () => pipe.destroy()).on('error', (error) => pipe.destroy(error));
-  client.on('message', (from, payload, { retain }) => {
-    const [id = '', leaf] = from.slice(root.length + 1).split('/');
-    const [text, content] = [payload.toString(), jsonOf(payload.toString())];
-    // It does not repeat "online" after a broker restart, so a frame is a sign of life too.
-    const line = leaf === undefined ? text === 'online' && '# online' : !retain && isRecord(content) && content.msg;
-    if (typeof line === 'string' && STICK.test(id)) stick ??= id;
+  client.on('close', () => pipe.destroy());
+  client.on('error', (error) => pipe.destroy(error));
+  client.on('message', (messageTopic, payload, { retain }) => {
+    const [id = '', subtopic] = messageTopic.slice(root.length + 1).split('/');
+    const text = payload.toString();
+    const line = lineOf(subtopic === undefined, text, retain);
+    // The stick does not repeat "online" after a broker restart, so a frame also shows that it is online.
+    if (line !== undefined && STICK_ID.test(id)) stick ??= id;
     if (id !== stick) return;
-    if (typeof line === 'string') pipe.push(`${line}\n`);
+    if (line !== undefined) pipe.push(`${line}\n`);
     else if (text === 'offline' && !retain) pipe.destroy(new Error('the stick has left its broker'));
   });
   client.subscribe([`${root}/${stick ?? '+'}`, `${root}/${stick ?? '+'}/rx`]);

@@ -6,24 +6,24 @@ import { type Frame, formatFrame, type Verb } from '../codec/frame.js';
 import { type Message, matchesRequest } from '../codec/payload.js';
 import { Airtime } from './airtime.js';
 
-/** In the order that they are served: the pause before each frame, and the patience of each attempt, in ms. */
+/** The lowest rank is sent first. `gapMs` comes before each frame, and `timeoutsMs` has one item for each attempt. */
 const PRIORITIES = {
-  command: { rank: 0, pause: 50, timeouts: [1000, 1500, 3000, 3000] },
+  command: { rank: 0, gapMs: 50, timeoutsMs: [1000, 1500, 3000, 3000] },
   // A controller in binding mode takes up to five seconds to accept.
-  binding: { rank: 0, pause: 50, timeouts: [5000, 5000, 5000] },
-  transfer: { rank: 1, pause: 50, timeouts: [1000, 1500, 3000, 3000] },
-  discovery: { rank: 1, pause: 50, timeouts: [1000, 1500] },
-  poll: { rank: 2, pause: 500, timeouts: [1000, 1500] },
+  binding: { rank: 0, gapMs: 50, timeoutsMs: [5000, 5000, 5000] },
+  transfer: { rank: 1, gapMs: 50, timeoutsMs: [1000, 1500, 3000, 3000] },
+  discovery: { rank: 1, gapMs: 50, timeoutsMs: [1000, 1500] },
+  poll: { rank: 2, gapMs: 500, timeoutsMs: [1000, 1500] },
 } as const;
 
 export type Priority = keyof typeof PRIORITIES;
 
-const REPLY_TO: Partial<Record<Verb, Verb>> = { RQ: 'RP', W: 'I' };
+const REPLY_VERBS: Partial<Record<Verb, Verb>> = { RQ: 'RP', W: 'I' };
 
 export interface SendOptions {
   readonly command?: CommandContext;
-  /** What ends the wait, where that is not the usual reply. */
-  readonly awaits?: 'echo' | ((heard: Message) => boolean);
+  /** The message to wait for, if it is not the usual reply. */
+  readonly awaits?: 'echo' | ((received: Message) => boolean);
 }
 
 interface Job extends SendOptions {
@@ -35,23 +35,24 @@ interface Job extends SendOptions {
   wasEchoed: boolean;
 }
 
-/** The sender is left out, because the stick puts its own id there. */
-function isEcho(heard: Frame, sent: Frame): boolean {
-  const isSameTarget = heard.dst === sent.dst || (heard.src === heard.dst && sent.src === sent.dst);
-  return heard.verb === sent.verb && heard.code === sent.code && isSameTarget && heard.payload.equals(sent.payload);
+/** The sender is not compared, because the stick replaces it with its own id. */
+function isEcho(received: Frame, sent: Frame): boolean {
+  if (received.verb !== sent.verb || received.code !== sent.code) return false;
+  const areAnnouncements = received.src === received.dst && sent.src === sent.dst;
+  return (received.dst === sent.dst || areAnnouncements) && received.payload.equals(sent.payload);
 }
 
-function isReply(heard: Frame, sent: Frame): boolean {
-  if (heard.verb !== REPLY_TO[sent.verb] || heard.src !== sent.dst || heard.code !== sent.code) return false;
-  return matchesRequest(heard, sent);
+function isReply(received: Frame, sent: Frame): boolean {
+  if (received.verb !== REPLY_VERBS[sent.verb] || received.src !== sent.dst || received.code !== sent.code)
+    return false;
+  return matchesRequest(received, sent);
 }
 
-/** The stick echoes what it sent even when nothing heard it, so the echo will do only where no reply is due. */
-function settles(
-  heard: Message,
-  { frame, awaits = REPLY_TO[frame.verb] ? (reply) => isReply(reply, frame) : 'echo' }: Job,
-): boolean {
-  return awaits === 'echo' ? isEcho(heard, frame) : awaits(heard);
+/** The stick echoes a frame even if no device received it, so by default an echo completes only a frame with no reply. */
+function completesJob(received: Message, { frame, awaits }: Job): boolean {
+  if (typeof awaits === 'function') return awaits(received);
+  if (awaits === 'echo' || !REPLY_VERBS[frame.verb]) return isEcho(received, frame);
+  return isReply(received, frame);
 }
 
 function failureOf({ frame, attempts, wasEchoed }: Job): Failure {
@@ -62,7 +63,7 @@ function failureOf({ frame, attempts, wasEchoed }: Job): Failure {
   );
 }
 
-/** Puts one frame at a time on the air, and waits for its reply. */
+/** Sends one frame at a time, in order of priority, and waits for its reply. */
 export class Transmitter {
   readonly #airtime: Airtime;
   readonly #clock: Clock;
@@ -70,18 +71,14 @@ export class Transmitter {
   readonly #write: (line: string) => void;
   readonly #timer: Timer;
   readonly #jobs = new Set<Job>();
-  readonly #leastPause: number;
+  readonly #minGapMs: number;
   #inFlight: Job | undefined;
-  #unechoed: Frame | undefined;
+  #awaitingEcho: Frame | undefined;
   #idleSince = Number.NEGATIVE_INFINITY;
 
-  /** `leastPause` is for a stick that takes fewer frames than the air does. */
-  constructor(
-    { clock, count }: Pick<PortContext, 'clock' | 'count'>,
-    write: (line: string) => void,
-    leastPause: number,
-  ) {
-    this.#leastPause = leastPause;
+  /** `minGapMs` is for a stick that accepts fewer frames than the duty cycle allows. */
+  constructor({ clock, count }: Pick<PortContext, 'clock' | 'count'>, write: (line: string) => void, minGapMs: number) {
+    this.#minGapMs = minGapMs;
     this.#airtime = new Airtime(clock);
     this.#clock = clock;
     this.#count = count;
@@ -93,30 +90,31 @@ export class Transmitter {
     return this.#airtime.usedPercent;
   }
 
-  /** Gives the reply, or the echo of a frame that expects none. */
+  /** Returns the reply, or the echo of a frame that has no reply. */
   send(frame: Frame, priority: Priority, options: SendOptions = {}): Promise<Message> {
     return new Promise((resolve, reject) => {
       this.#jobs.add({ ...options, frame, priority, resolve, reject, attempts: 0, wasEchoed: false });
-      this.#next();
+      this.#sendNext();
     });
   }
 
-  /** Says whether this is the echo of our last frame. */
+  /** Returns whether the message is the echo of the last frame that was sent. */
   receive(message: Message): boolean {
-    const isOurs = this.#unechoed !== undefined && isEcho(message, this.#unechoed);
-    if (isOurs) this.#unechoed = undefined;
+    const isOwnEcho = this.#awaitingEcho !== undefined && isEcho(message, this.#awaitingEcho);
+    if (isOwnEcho) this.#awaitingEcho = undefined;
     this.#airtime.receive(message);
-    for (const job of [...this.#jobs].filter(({ attempts }) => attempts > 0)) {
+    const sentJobs = [...this.#jobs].filter(({ attempts }) => attempts > 0);
+    for (const job of sentJobs) {
       job.wasEchoed ||= isEcho(message, job.frame);
-      if (!settles(message, job)) continue;
+      if (!completesJob(message, job)) continue;
       this.#jobs.delete(job);
       job.resolve(message);
-      if (job === this.#inFlight) this.#land();
+      if (job === this.#inFlight) this.#endAttempt();
     }
-    return isOurs;
+    return isOwnEcho;
   }
 
-  /** Fails all that is waiting, so that nothing is sent when the stick is back. */
+  /** Fails every waiting frame, so that none is sent late when the stick is connected again. */
   failAll(reason: string): void {
     for (const job of this.#jobs) job.reject(new Failure(reason));
     this.#jobs.clear();
@@ -124,17 +122,19 @@ export class Transmitter {
     this.#timer.clear();
   }
 
-  #next(): void {
+  #sendNext(): void {
     if (this.#inFlight) return;
-    const job = this.#mostUrgent();
+    const job = this.#mostUrgentJob();
     if (!job) return;
-    const pause = this.#idleSince + Math.max(this.#leastPause, PRIORITIES[job.priority].pause) - this.#clock.elapsed();
-    const wait = Math.max(pause, this.#airtime.waitMs(job.frame, job.priority === 'command'));
-    if (wait > 0) this.#timer.set(wait, () => this.#next());
+    const gapMs = Math.max(this.#minGapMs, PRIORITIES[job.priority].gapMs);
+    const gapLeftMs = this.#idleSince + gapMs - this.#clock.elapsed();
+    const waitMs = Math.max(gapLeftMs, this.#airtime.waitMs(job.frame, job.priority === 'command'));
+    if (waitMs > 0) this.#timer.set(waitMs, () => this.#sendNext());
     else this.#transmit(job);
   }
 
-  #mostUrgent(): Job | undefined {
+  /** Also removes the jobs of withdrawn commands. */
+  #mostUrgentJob(): Job | undefined {
     let best: Job | undefined;
     for (const job of this.#jobs) {
       if (job.command?.signal.aborted) {
@@ -146,24 +146,29 @@ export class Transmitter {
   }
 
   #transmit(job: Job): void {
-    const { timeouts } = PRIORITIES[job.priority];
+    const { timeoutsMs } = PRIORITIES[job.priority];
+    const timeoutMs = timeoutsMs[job.attempts] ?? 0;
+    job.attempts++;
     this.#inFlight = job;
-    this.#timer.set(timeouts[job.attempts++] ?? 0, () => {
+    this.#timer.set(timeoutMs, () => {
       this.#count('unanswered');
-      if (job.attempts === timeouts.length && this.#jobs.delete(job)) job.reject(failureOf(job));
-      this.#land();
+      if (job.attempts === timeoutsMs.length) {
+        this.#jobs.delete(job);
+        job.reject(failureOf(job));
+      }
+      this.#endAttempt();
     });
     if (job.frame.verb !== 'RQ') job.command?.markSent();
-    this.#unechoed = job.frame;
+    this.#awaitingEcho = job.frame;
     this.#airtime.recordSent(job.frame);
     this.#count('sent');
     this.#write(formatFrame(job.frame));
   }
 
-  #land(): void {
+  #endAttempt(): void {
     this.#inFlight = undefined;
     this.#idleSince = this.#clock.elapsed();
     this.#timer.clear();
-    this.#next();
+    this.#sendNext();
   }
 }

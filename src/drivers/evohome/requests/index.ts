@@ -3,34 +3,21 @@ import { z } from 'zod';
 import type { CommandContext } from '../../../core/commands/command.js';
 import type { PortRequest } from '../../../core/commands/port-request.js';
 import { Failure, messageOf, Rejection } from '../../../core/errors.js';
-import type { PortContext } from '../../../core/ports/port-context.js';
 import { check, flag, jsonOf, mapping, text } from '../../../core/scalars.js';
 import { isoTime } from '../../../core/time/local-time.js';
 import { anyAddress, idOf } from '../address.js';
 import { isController } from '../codec/device-id.js';
-import type { Priority } from '../radio/transmitter.js';
-import type { FaultLog } from '../state/fault-log.js';
-import type { Topology } from '../topology/topology.js';
-import { topologyRequests } from '../topology/topology-requests.js';
 import type { Transaction } from '../transaction.js';
-import { bindRemote, bindSensor } from './binding.js';
+import { bind } from './binding.js';
 import { sendCommand, sendFrame } from './raw-frames.js';
-import { checkWeek, hasSchedule, Schedules } from './schedule-transfer.js';
+import type { RequestParts } from './request-parts.js';
+import { checkWeek, hasSchedule, ScheduleTransfer } from './schedule-transfer.js';
 
 const BACKUP_VERSION = 1;
 const backupFormat = z.object({
   version: z.literal(BACKUP_VERSION, `must be ${BACKUP_VERSION}`),
   schedules: z.record(anyAddress, z.unknown(), 'must be a mapping of addresses to weeks'),
 });
-
-export interface RequestParts {
-  readonly context: PortContext;
-  readonly topology: Topology;
-  readonly faultLog: FaultLog;
-  controllers(): readonly string[];
-  addresses(): readonly string[];
-  transaction(address: string, command: CommandContext, priority: Priority): Transaction;
-}
 
 function request<Input>(
   about: 'device' | 'port',
@@ -50,7 +37,7 @@ function naming<Result>(address: string, work: Promise<Result>): Promise<Result>
 }
 
 function scheduleRequests({ context, addresses, transaction }: RequestParts): Record<string, PortRequest> {
-  const schedules = new Schedules();
+  const schedules = new ScheduleTransfer();
   const file = `schedules-${context.settings.id}.json`;
   const transfer = (address: string, command: CommandContext): Transaction => transaction(address, command, 'transfer');
   return {
@@ -105,27 +92,6 @@ function scheduleRequests({ context, addresses, transaction }: RequestParts): Re
       },
     ),
   };
-}
-
-async function bind(
-  { topology, controllers, transaction }: RequestParts,
-  address: string,
-  command: CommandContext,
-): Promise<object> {
-  const { source, remote, make } = topology.entry(address);
-  const talk = transaction(address, command, 'binding');
-  if (remote) {
-    await bindRemote(remote, address, make !== 'nuaire', talk);
-    return { remote };
-  }
-  if (source === undefined) throw new Rejection('only a sensor with a source, or a fan with a remote, can be bound.');
-  const { partner, index } = await bindSensor(address, controllers(), talk);
-  const owner = `${partner}/${address.startsWith('07') ? 'HW' : index}`;
-  for (const readRequest of topologyRequests(owner, topology))
-    await transaction(owner, command, 'transfer').send(readRequest);
-  if (topology.reportedFacts(owner)?.sensor !== address)
-    throw new Failure(`${partner} accepted, but does not list ${address} as the sensor of ${owner}.`);
-  return { sensor_of: owner };
 }
 
 export function requestsOf(parts: RequestParts): Record<string, PortRequest> {

@@ -1,4 +1,4 @@
-/** Frames that a person spells out, or names as a command. */
+/** The requests `send_frame` and `send_command`, with which a user sends one frame. */
 import { z } from 'zod';
 import type { CommandContext } from '../../../core/commands/command.js';
 import { Failure, Rejection } from '../../../core/errors.js';
@@ -9,105 +9,104 @@ import { BROADCAST_ADDRESS, NO_ADDRESS, OWN_STICK } from '../codec/device-id.js'
 import { type Frame, formatFrame, makeFrame, parseFrame } from '../codec/frame.js';
 import { PARAMETER_STEPS } from '../codec/messages/ventilation.js';
 import { type Message, payloadOf, readMessage } from '../codec/payload.js';
-import type { Topology } from '../topology/topology.js';
-import type { Transaction } from '../transaction.js';
+import type { RequestParts } from './request-parts.js';
 
-export interface RawParts {
-  readonly topology: Topology;
-  controllers(): readonly string[];
-  transaction(address: string, command: CommandContext, priority: 'command'): Transaction;
-}
+type CommandInput = Readonly<Record<string, unknown>>;
 
-/** What is sent is always built from the parsed frame, so nothing but a frame can reach the firmware. */
-async function transmit(
-  { topology, controllers, transaction }: RawParts,
-  frame: Frame,
-  command: CommandContext,
-): Promise<Message> {
-  const isOurs = (id: string): boolean =>
-    topology.isInSchema(id) || controllers().includes(id) || topology.membershipOf(id)?.role === 'remote';
-  const foreign = frame.addresses.find((id) => ![NO_ADDRESS, BROADCAST_ADDRESS, OWN_STICK].includes(id) && !isOurs(id));
+/** The line for the stick is always built from the parsed frame, so that no firmware command can get through. */
+async function transmit(parts: RequestParts, frame: Frame, command: CommandContext): Promise<Message> {
+  const { topology } = parts;
+  const isOwnDevice = (id: string): boolean =>
+    topology.isInSchema(id) || parts.controllers().includes(id) || topology.membershipOf(id)?.role === 'remote';
+  const foreign = frame.addresses.find(
+    (id) => ![NO_ADDRESS, BROADCAST_ADDRESS, OWN_STICK].includes(id) && !isOwnDevice(id),
+  );
   if (foreign) throw new Rejection(`${foreign} is not in the schema. If it is yours, add it first.`);
-  const talk = transaction(frame.dst, command, 'command');
+  const transaction = parts.transaction(frame.dst, command, 'command');
   command.markSent();
-  return talk.exchange(frame);
+  return transaction.exchange(frame);
 }
 
-function outcome(frame: Frame, heard: Message): object {
-  const isReply = heard.verb !== frame.verb;
+function resultOf(frame: Frame, received: Message): object {
+  const isReply = received.verb !== frame.verb;
   return {
     status: isReply ? 'answered' : 'sent',
     frame: formatFrame(frame),
-    reply: isReply ? formatFrame(heard) : null,
-    payload: isReply ? payloadOf(heard) : null,
+    reply: isReply ? formatFrame(received) : null,
+    payload: isReply ? payloadOf(received) : null,
   };
 }
 
-export async function sendFrame(parts: RawParts, line: string, command: CommandContext): Promise<object> {
+export async function sendFrame(parts: RequestParts, line: string, command: CommandContext): Promise<object> {
   const frame = /^[\w :.-]+$/.test(line) ? parseFrame(line) : undefined;
   if (!frame)
     throw new Rejection(
       'frame must be one frame and nothing else, such as "RQ --- 18:000730 01:145038 --:------ 313F 001 00".',
     );
-  return outcome(frame, await transmit(parts, frame, command));
+  return resultOf(frame, await transmit(parts, frame, command));
 }
 
-/** The write repeats the parameter's type and range, which only the fan knows. A rate is given in percent. */
-async function fanParameter(
-  parts: RawParts,
-  { value, ...input }: Readonly<Record<string, unknown>>,
+/** The write must repeat the parameter's type and range, so they are read from the fan first. */
+async function fanParameterFrame(
+  parts: RequestParts,
+  { value, ...input }: CommandInput,
   command: CommandContext,
 ): Promise<Frame> {
   const request = frameOfCommand({ ...input, command: 'get_fan_param' });
   check(z.number('must be a number'), value, 'value');
-  const bytes = Buffer.from((await transmit(parts, request, command)).payload);
+  const reply = await transmit(parts, request, command);
+  const bytes = Buffer.from(reply.payload);
   const steps = PARAMETER_STEPS[bytes[4] ?? -1];
   if (!steps || bytes.length < 21) throw new Failure('the fan gives no range for that parameter.');
-  const perUnit = steps === 200 ? 2 : steps;
-  bytes.writeInt32BE(
-    Math.round(
-      check(number(bytes.readInt32BE(9) / perUnit, bytes.readInt32BE(13) / perUnit), value, 'value') * perUnit,
-    ),
-    5,
-  );
-  // As a real remote does, it clears the two bytes that the fan adds.
-  bytes.fill(0, 3, 4).fill(0, 21, Math.min(22, bytes.length));
+  // The user gives a rate in percent, and the fan counts it from 0 to 200.
+  const stepsPerUnit = steps === 200 ? 2 : steps;
+  const min = bytes.readInt32BE(9) / stepsPerUnit;
+  const max = bytes.readInt32BE(13) / stepsPerUnit;
+  const newValue = check(number(min, max), value, 'value');
+  bytes.writeInt32BE(Math.round(newValue * stepsPerUnit), 5);
+  // A real remote also clears these two bytes, which the fan fills in.
+  bytes.fill(0, 3, 4);
+  bytes.fill(0, 21, Math.min(22, bytes.length));
   return makeFrame('W', request.src, request.dst, '2411', bytes);
 }
 
-/** evoGateway's own discovery sends this command, which its library lacks. Only the setpoint is to change. */
-async function hotWaterSetpoint(
-  parts: RawParts,
-  input: Readonly<Record<string, unknown>>,
+/**
+ * evoGateway's Home Assistant discovery uses `set_dhw_temp`, although its library has no such command. Only the
+ * setpoint should change, so the other settings are read first.
+ */
+async function hotWaterSetpointFrame(
+  parts: RequestParts,
+  input: CommandInput,
   command: CommandContext,
 ): Promise<Frame> {
+  // This rejects bad input before anything is sent.
   frameOfCommand({ ...input, command: 'set_dhw_params' });
-  const [{ overrun, differential } = {}] = (
-    await transmit(parts, frameOfCommand({ command: 'get_dhw_params', ctl_id: input.ctl_id }), command)
-  ).elements;
+  const request = frameOfCommand({ command: 'get_dhw_params', ctl_id: input.ctl_id });
+  const reply = await transmit(parts, request, command);
+  const { overrun, differential } = reply.elements[0] ?? {};
   return frameOfCommand({ overrun, differential, ...input, command: 'set_dhw_params' });
 }
 
-const READ_FIRST = new Map<unknown, typeof fanParameter>([
-  ['set_fan_param', fanParameter],
-  ['set_dhw_temp', hotWaterSetpoint],
+const READ_BEFORE_WRITE = new Map<unknown, typeof fanParameterFrame>([
+  ['set_fan_param', fanParameterFrame],
+  ['set_dhw_temp', hotWaterSetpointFrame],
 ]);
 
-/** The keys by which a reply shows that a write was taken. */
-const TELLING = ['setpoint', 'system_mode', 'active', 'name', 'min_temp', 'max_temp', 'value', 'bypass_mode'];
+/** The reply to a write must have the written value for each of these keys. */
+const KEYS_TO_CONFIRM = ['setpoint', 'system_mode', 'active', 'name', 'min_temp', 'max_temp', 'value', 'bypass_mode'];
 
-export async function sendCommand(
-  parts: RawParts,
-  given: Readonly<Record<string, unknown>>,
-  command: CommandContext,
-): Promise<object> {
+function confirmWrite(frame: Frame, reply: Message): void {
+  const wanted = readMessage(frame).elements[0] ?? {};
+  const actual = reply.elements[0] ?? {};
+  if (wanted.mode === 'follow_schedule') return;
+  const key = KEYS_TO_CONFIRM.find((each) => (wanted[each] ?? null) !== null && actual[each] !== wanted[each]);
+  if (key) throw new Failure(`${frame.dst} answered, but its ${key} is ${actual[key]}, not ${wanted[key]}.`);
+}
+
+export async function sendCommand(parts: RequestParts, given: CommandInput, command: CommandContext): Promise<object> {
   const input = { ctl_id: parts.controllers()[0], ...given };
-  const frame = (await READ_FIRST.get(given.command)?.(parts, input, command)) ?? frameOfCommand(input);
-  const heard = await transmit(parts, frame, command);
-  const [[asked = {}], [shown = {}]] = [readMessage(frame).elements, heard.elements];
-  const isChecked = frame.verb === 'W' && given.command !== undefined && asked.mode !== 'follow_schedule';
-  const refused = TELLING.find((key) => isChecked && (asked[key] ?? null) !== null && shown[key] !== asked[key]);
-  if (refused)
-    throw new Failure(`${frame.dst} answered, but its ${refused} is ${shown[refused]}, not ${asked[refused]}.`);
-  return outcome(frame, heard);
+  const frame = (await READ_BEFORE_WRITE.get(given.command)?.(parts, input, command)) ?? frameOfCommand(input);
+  const received = await transmit(parts, frame, command);
+  if (frame.verb === 'W' && given.command !== undefined) confirmWrite(frame, received);
+  return resultOf(frame, received);
 }

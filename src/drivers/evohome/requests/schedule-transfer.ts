@@ -28,18 +28,18 @@ function ownerOf(address: string): ScheduleOwner {
 }
 
 export function checkWeek(address: string, input: unknown): Week {
-  const week: Week =
-    ownerOf(address) === HOT_WATER ? check(hotWaterWeek, input, 'schedule') : check(zoneWeek, input, 'schedule');
-  return week;
+  if (ownerOf(address) === HOT_WATER) return check(hotWaterWeek, input, 'schedule');
+  return check(zoneWeek, input, 'schedule');
 }
 
-/** One counter moves with a change to any of a controller's schedules. */
-async function versionOf(transaction: Transaction): Promise<Json> {
-  return (await transaction.send(readRequest(idOf(transaction.address), '0006'))).change_counter ?? null;
+/** A controller has one change counter, which increases when any of its schedules changes. */
+async function readVersion(transaction: Transaction): Promise<Json> {
+  const { change_counter } = await transaction.send(readRequest(idOf(transaction.address), '0006'));
+  return change_counter ?? null;
 }
 
-/** Gives none where there is no schedule. */
-async function fragmentsOf(owner: ScheduleOwner, transaction: Transaction): Promise<Buffer[]> {
+/** Returns an empty list if there is no schedule. */
+async function readFragments(owner: ScheduleOwner, transaction: Transaction): Promise<Buffer[]> {
   const fragments: Buffer[] = [];
   let count = 0;
   do {
@@ -52,19 +52,20 @@ async function fragmentsOf(owner: ScheduleOwner, transaction: Transaction): Prom
   return fragments;
 }
 
-/** Reads and writes weekly schedules. Its caller must see to it that one transfer runs at a time. */
-export class Schedules {
+/** Reads and writes weekly schedules. The caller must run only one transfer at a time. */
+export class ScheduleTransfer {
   readonly #cache = new Map<string, { readonly version: Json; readonly week: Week | null }>();
 
-  async get(transaction: Transaction, isForced = false): Promise<Week | null> {
+  async get(transaction: Transaction, forceRefresh = false): Promise<Week | null> {
     const owner = ownerOf(transaction.address);
     const cached = this.#cache.get(transaction.address);
-    let version = await versionOf(transaction);
-    if (!isForced && version !== null && cached?.version === version) return cached.week;
+    let version = await readVersion(transaction);
+    if (!forceRefresh && version !== null && cached?.version === version) return cached.week;
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-      const [before, fragments] = [version, await fragmentsOf(owner, transaction)];
-      version = await versionOf(transaction);
-      if (version !== before) continue;
+      const versionBefore = version;
+      const fragments = await readFragments(owner, transaction);
+      version = await readVersion(transaction);
+      if (version !== versionBefore) continue;
       const week = fragments.length > 0 ? unpackWeek(owner, fragments) : null;
       this.#cache.set(transaction.address, { version, week });
       return week;
@@ -72,7 +73,7 @@ export class Schedules {
     throw new Failure('the schedule kept changing while it was read.');
   }
 
-  /** Gives the week as it was read back. */
+  /** Returns the week as it was read back from the controller. */
   async set(transaction: Transaction, week: Week): Promise<Week> {
     const owner = ownerOf(transaction.address);
     const fragments = packWeek(owner, week);

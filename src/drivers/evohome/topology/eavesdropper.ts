@@ -3,30 +3,42 @@ import { typeOf } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
 import type { Guessable, Topology } from './topology.js';
 
-const VALVES = ['00', '04'];
-const ROOM_SENSORS = ['00', '03', '04', '12', '22', '34'];
-const ZONE_TYPE_OF: Readonly<Record<string, string>> = {
+const VALVE_TYPES = ['00', '04'];
+/** The codes in which a valve names its zone. */
+const VALVE_CODES = ['3150', '2309', '12B0', '1060'];
+const ROOM_SENSOR_TYPES = ['00', '03', '04', '12', '22', '34'];
+const ZONE_TYPE_BY_DEVICE_TYPE: Readonly<Record<string, string>> = {
   '00': 'radiator_valve',
   '04': 'radiator_valve',
   '02': 'underfloor_heating',
   '13': 'zone_valve',
 };
-/** By the type of a boiler control, what a controller asks it. */
-const ASKED_OF: Readonly<Record<string, readonly string[]>> = { '10': ['3220', '22D9', '3EF0'], '13': ['3EF0'] };
-const MOST_REMEMBERED = 500;
-/** A zone that changes this often with no sensor to match is measured by the controller itself. */
-const UNEXPLAINED_CHANGES = 3;
+/** By device type, the codes that a controller requests from its boiler control. */
+const BOILER_CONTROL_CODES: Readonly<Record<string, readonly string[]>> = {
+  '10': ['3220', '22D9', '3EF0'],
+  '13': ['3EF0'],
+};
+const MAX_TRACKED = 500;
+/** If a zone's temperature changes this many times and no sensor matches, the controller itself is the sensor. */
+const UNMATCHED_CHANGES = 3;
 
-/** Guesses who belongs where from the traffic, for a controller that cannot be asked. */
+interface ZoneReading {
+  readonly zone: string;
+  readonly temperature: unknown;
+}
+
+/** Guesses the members of zones from the traffic, for a controller that cannot be asked. */
 export class Eavesdropper {
   readonly #topology: Topology;
-  readonly #seenOnce = new Set<string>();
+  readonly #seenClues = new Set<string>();
   readonly #zoneTemperatures = new Map<string, number>();
-  readonly #changes = new Map<string, number>();
-  /** What changed with the last sync, by zone, and what has been reported since, by sensor. */
-  #changed = new Map<string, number>();
-  #reported = new Map<string, number>();
-  #previous: Message | undefined;
+  /** By zone, the number of temperature changes since a sensor last matched. */
+  readonly #unmatchedChanges = new Map<string, number>();
+  /** By zone, the temperatures that changed in the last sync. */
+  #changedZones = new Map<string, number>();
+  /** By sensor, the temperatures that have been reported since the last sync and have matched no zone. */
+  #sensorTemperatures = new Map<string, number>();
+  #previousMessage: Message | undefined;
 
   constructor(topology: Topology) {
     this.#topology = topology;
@@ -36,76 +48,91 @@ export class Eavesdropper {
     const { src, dst, code, verb, elements } = message;
     if (controllers.includes(src)) this.#fromController(message);
     else if (controllers.includes(dst)) this.#toController(message);
-    else if (code === '30C9' && verb === 'I' && ROOM_SENSORS.includes(typeOf(src)))
+    else if (code === '30C9' && verb === 'I' && ROOM_SENSOR_TYPES.includes(typeOf(src)))
       this.#fromSensor(src, elements[0]?.temperature);
-    this.#previous = message;
+    this.#previousMessage = message;
   }
 
-  /** Corrupt ids pass the checksum now and then, so a clue counts the second time. */
-  #clue(owner: string, key: Guessable, value: string): void {
+  /** A corrupt id sometimes passes the checksum, so a clue becomes a guess only when it is seen a second time. */
+  #addClue(owner: string, key: Guessable, value: string): void {
     const clue = `${owner} ${key} ${value}`;
-    if (this.#seenOnce.has(clue)) this.#topology.guess(owner, key, value);
-    else if (this.#seenOnce.size >= MOST_REMEMBERED) this.#seenOnce.clear();
-    this.#seenOnce.add(clue);
+    if (this.#seenClues.has(clue)) this.#topology.guess(owner, key, value);
+    else if (this.#seenClues.size >= MAX_TRACKED) this.#seenClues.clear();
+    this.#seenClues.add(clue);
   }
 
-  #toController({ src, dst, code, verb, elements: [fields] }: Message): void {
-    const [type, zone] = [typeOf(src), `${dst}/${fields?.zone_idx}`];
-    if (type === '07' && code === '10A0' && verb === 'RQ') this.#clue(`${dst}/${HOT_WATER}`, 'sensor', src);
+  #toController({ src, dst, code, verb, elements }: Message): void {
+    const type = typeOf(src);
+    const zone = `${dst}/${elements[0]?.zone_idx}`;
+    if (type === '07' && code === '10A0' && verb === 'RQ') this.#addClue(`${dst}/${HOT_WATER}`, 'sensor', src);
     if (verb !== 'I' || !isZone(zone)) return;
-    if (VALVES.includes(type) && ['3150', '2309', '12B0', '1060'].includes(code)) this.#clue(zone, 'actuators', src);
-    if (code === '3150' && ZONE_TYPE_OF[type]) this.#clue(zone, 'zone_type', ZONE_TYPE_OF[type]);
+    if (VALVE_TYPES.includes(type) && VALVE_CODES.includes(code)) this.#addClue(zone, 'actuators', src);
+    const zoneType = ZONE_TYPE_BY_DEVICE_TYPE[type];
+    if (code === '3150' && zoneType) this.#addClue(zone, 'zone_type', zoneType);
   }
 
   #fromController({ src, dst, code, verb, elements }: Message): void {
-    if (verb === 'RQ' && ASKED_OF[typeOf(dst)]?.includes(code)) this.#clue(src, 'appliance_control', dst);
+    if (verb === 'RQ' && BOILER_CONTROL_CODES[typeOf(dst)]?.includes(code))
+      this.#addClue(src, 'appliance_control', dst);
     if (verb !== 'I') return;
-    const before = this.#previous;
-    if (code === '3B00' && before?.code === '3B00' && typeOf(before.src) === '13')
-      this.#clue(src, 'appliance_control', before.src);
-    const zones = elements
-      .map((fields) => [`${src}/${fields.zone_idx}`, fields.temperature] as const)
-      .filter(([zone]) => isZone(zone));
-    if (code === '30C9') this.#sync(src, zones);
+    const previous = this.#previousMessage;
+    if (code === '3B00' && previous?.code === '3B00' && typeOf(previous.src) === '13')
+      this.#addClue(src, 'appliance_control', previous.src);
+    const readings = elements
+      .map(({ zone_idx, temperature }) => ({ zone: `${src}/${zone_idx}`, temperature }))
+      .filter(({ zone }) => isZone(zone));
+    if (code === '30C9') this.#onSync(src, readings);
     if (code !== '0008' && code !== '0009') return;
-    for (const [zone] of zones)
-      if (!this.#topology.learned(zone).zone_type) this.#clue(zone, 'zone_type', 'electric_heat');
+    for (const { zone } of readings) {
+      if (!this.#topology.learned(zone).zone_type) this.#addClue(zone, 'zone_type', 'electric_heat');
+    }
   }
 
-  /** The controller has a sensor's new value by its next sync, and now and then just before we do. */
+  /** A sensor's new value usually appears in the next sync, but sometimes in the sync just before the stick hears it. */
   #fromSensor(id: string, temperature: unknown): void {
-    if (typeof temperature !== 'number' || this.#reported.size >= MOST_REMEMBERED) return;
-    if (!this.#match(id, temperature)) this.#reported.set(id, temperature);
+    if (typeof temperature !== 'number' || this.#sensorTemperatures.size >= MAX_TRACKED) return;
+    if (!this.#matchSensor(id, temperature)) this.#sensorTemperatures.set(id, temperature);
   }
 
-  #sync(controller: string, zones: readonly (readonly [string, unknown])[]): void {
-    this.#changed = new Map();
-    for (const [zone, temperature] of zones) {
+  #onSync(controller: string, readings: readonly ZoneReading[]): void {
+    this.#recordChanges(readings);
+    const temperatures = [...this.#sensorTemperatures.values()];
+    for (const [id, temperature] of this.#sensorTemperatures) {
+      const isUnique = temperatures.indexOf(temperature) === temperatures.lastIndexOf(temperature);
+      if (isUnique) this.#matchSensor(id, temperature);
+    }
+    this.#sensorTemperatures = new Map();
+    const zonesWithoutSensor = readings
+      .map(({ zone }) => zone)
+      .filter((zone) => this.#topology.get(zone, 'sensor').length === 0);
+    const [zone] = zonesWithoutSensor;
+    if (!zone || zonesWithoutSensor.length > 1) return;
+    if ((this.#unmatchedChanges.get(zone) ?? 0) >= UNMATCHED_CHANGES) this.#topology.guess(zone, 'sensor', controller);
+  }
+
+  #recordChanges(readings: readonly ZoneReading[]): void {
+    this.#changedZones = new Map();
+    for (const { zone, temperature } of readings) {
       if (typeof temperature !== 'number') continue;
-      if ((this.#zoneTemperatures.get(zone) ?? temperature) !== temperature) this.#changed.set(zone, temperature);
+      const before = this.#zoneTemperatures.get(zone);
+      if (before !== undefined && before !== temperature) this.#changedZones.set(zone, temperature);
       this.#zoneTemperatures.set(zone, temperature);
     }
-    for (const zone of this.#changed.keys()) this.#changes.set(zone, (this.#changes.get(zone) ?? 0) + 1);
-    const values = [...this.#reported.values()];
-    for (const [id, value] of this.#reported)
-      if (values.indexOf(value) === values.lastIndexOf(value)) this.#match(id, value);
-    this.#reported = new Map();
-    const [left, ...others] = zones
-      .map(([zone]) => zone)
-      .filter((zone) => this.#topology.get(zone, 'sensor').length === 0);
-    if (left && others.length === 0 && (this.#changes.get(left) ?? 0) >= UNEXPLAINED_CHANGES)
-      this.#topology.guess(left, 'sensor', controller);
+    for (const zone of this.#changedZones.keys())
+      this.#unmatchedChanges.set(zone, (this.#unmatchedChanges.get(zone) ?? 0) + 1);
   }
 
-  #match(id: string, temperature: number): boolean {
-    const [zone, ...others] = [...this.#changed].filter(([, value]) => value === temperature).map(([each]) => each);
-    const post = this.#topology.membershipOf(id);
-    if (!zone || others.length > 0 || (post && post.owner !== zone)) return false;
-    this.#changed.delete(zone);
-    this.#changes.delete(zone);
-    // A neighbour's room may happen to be as warm, so a stranger has to match twice.
-    if (post) this.#topology.guess(zone, 'sensor', id);
-    else this.#clue(zone, 'sensor', id);
+  /** Returns whether exactly one zone has just changed to this temperature, and the sensor can belong to that zone. */
+  #matchSensor(id: string, temperature: number): boolean {
+    const zones = [...this.#changedZones.keys()].filter((zone) => this.#changedZones.get(zone) === temperature);
+    const [zone] = zones;
+    const membership = this.#topology.membershipOf(id);
+    if (!zone || zones.length > 1 || (membership && membership.owner !== zone)) return false;
+    this.#changedZones.delete(zone);
+    this.#unmatchedChanges.delete(zone);
+    // A neighbour's room may have the same temperature by chance, so a sensor that is not yet a member must match twice.
+    if (membership) this.#topology.guess(zone, 'sensor', id);
+    else this.#addClue(zone, 'sensor', id);
     return true;
   }
 }

@@ -4,15 +4,16 @@ import type { Entry } from '../../../core/schema/schema.js';
 import { idOf } from '../address.js';
 import { type EntryOptions, entryOptions } from '../options.js';
 
-const statement = z.union([z.string(), z.array(z.string()).readonly(), z.null()]);
+const factFormat = z.union([z.string(), z.array(z.string()).readonly(), z.null()]);
 
-/** By address, what is held to be so of it. `null` is "none", where a missing key is "not heard yet". */
-export const topologyFormat = z.record(z.string(), z.record(z.string(), statement));
+/** The facts about each address. `null` means that there is none, and a missing key that it is not known yet. */
+export const topologyFormat = z.record(z.string(), z.record(z.string(), factFormat));
 
-type Statement = z.infer<typeof statement>;
-type Said = Readonly<Record<string, Statement>>;
+type FactsByAddress = z.infer<typeof topologyFormat>;
+type Fact = z.infer<typeof factFormat>;
+export type Facts = Readonly<Record<string, Fact>>;
 
-/** A valve that also measures is first of all a valve. */
+/** A device with several roles gets the first of them, so a valve that is also the zone's sensor is an actuator. */
 const ROLES = [
   'actuators',
   'hotwater_valve',
@@ -27,107 +28,108 @@ type Role = (typeof ROLES)[number];
 export type Guessable = 'zone_type' | 'sensor' | 'actuators' | 'appliance_control';
 
 export interface Membership {
-  /** The zone, hot water, controller or fan that the device serves. */
+  /** The zone, hot water, controller or fan that the device belongs to. */
   readonly owner: string;
   readonly role: Role;
 }
 
-function listed(value: Statement | undefined): readonly string[] {
+function toList(value: Fact | undefined): readonly string[] {
   return typeof value === 'string' ? [value] : (value ?? []);
 }
 
-function union(...lists: readonly (Statement | undefined)[]): string[] | null {
-  const all = [...new Set(lists.flatMap(listed))].sort();
+function union(...lists: readonly (Fact | undefined)[]): string[] | null {
+  const all = [...new Set(lists.flatMap(toList))].sort();
   return all.length > 0 ? all : null;
 }
 
-/** Which zones there are and who belongs to them: by the schema, else by the controller, else by a guess. */
+/** The zones and their members. The schema overrides what the controller reports, and that overrides a guess. */
 export class Topology {
-  readonly #said: Map<string, Said>;
-  readonly #guessed: Map<string, Said>;
+  readonly #reported: Map<string, Facts>;
+  readonly #guessed: Map<string, Facts>;
   readonly #onChange: () => void;
-  #written = new Map<string, EntryOptions>();
-  #names = new Map<string, string>();
-  #posts: Map<string, Membership> | undefined;
+  #entries = new Map<string, EntryOptions>();
+  #entryNames = new Map<string, string>();
+  /** Computed on first use after each change. */
+  #memberships: Map<string, Membership> | undefined;
 
-  constructor(said: z.infer<typeof topologyFormat>, guessed: z.infer<typeof topologyFormat>, onChange: () => void) {
-    this.#said = new Map(Object.entries(said));
+  constructor(reported: FactsByAddress, guessed: FactsByAddress, onChange: () => void) {
+    this.#reported = new Map(Object.entries(reported));
     this.#guessed = new Map(Object.entries(guessed));
     this.#onChange = onChange;
   }
 
-  cachedState(): Record<'topology' | 'guesses', z.infer<typeof topologyFormat>> {
-    return { topology: Object.fromEntries(this.#said), guesses: Object.fromEntries(this.#guessed) };
+  cachedState(): Record<'topology' | 'guesses', FactsByAddress> {
+    return { topology: Object.fromEntries(this.#reported), guesses: Object.fromEntries(this.#guessed) };
   }
 
   setEntries(entries: readonly Entry[]): void {
-    this.#written = new Map(entries.map((entry) => [entry.address, entryOptions.parse(entry)]));
-    this.#names = new Map(
-      entries.flatMap(({ address, name }) => (name && !name.includes('<') ? [[address, name]] : [])),
-    );
-    this.#posts = undefined;
+    this.#entries = new Map(entries.map((entry) => [entry.address, entryOptions.parse(entry)]));
+    this.#entryNames = new Map();
+    for (const { address, name } of entries) {
+      if (name && !name.includes('<')) this.#entryNames.set(address, name);
+    }
+    this.#memberships = undefined;
   }
 
-  /** Notes that an address exists, and what its controller says of it. */
-  learn(address: string, news: Said = {}): void {
-    this.#note(this.#said, address, news);
+  /** Records that an address exists, and what its controller reports about it. */
+  learn(address: string, facts: Facts = {}): void {
+    this.#merge(this.#reported, address, facts);
   }
 
-  /** A device has one post of a kind, so a guess moves it from any other. */
+  /** A device has a role in only one place, so this removes the device from earlier guesses for other owners. */
   guess(owner: string, key: Guessable, value: string): void {
     this.learn(owner);
     for (const [other, guesses] of this.#guessed) {
-      if (key === 'zone_type' || other === owner || !listed(guesses[key]).includes(value)) continue;
-      this.#note(this.#guessed, other, {
-        [key]: key === 'actuators' ? listed(guesses[key]).filter((id) => id !== value) : null,
-      });
+      const members = toList(guesses[key]);
+      if (key === 'zone_type' || other === owner || !members.includes(value)) continue;
+      const remaining = key === 'actuators' ? members.filter((id) => id !== value) : null;
+      this.#merge(this.#guessed, other, { [key]: remaining });
     }
-    this.#note(this.#guessed, owner, {
-      [key]: key === 'actuators' ? union(this.#guessed.get(owner)?.[key], value) : value,
-    });
+    const guessed = key === 'actuators' ? union(this.#guessed.get(owner)?.[key], value) : value;
+    this.#merge(this.#guessed, owner, { [key]: guessed });
   }
 
   forget(address: string): void {
     this.#guessed.delete(address);
-    if (this.#said.delete(address)) this.#changed();
+    if (this.#reported.delete(address)) this.#changed();
   }
 
-  reportedFacts(address: string): Said | undefined {
-    return this.#said.get(address);
+  reportedFacts(address: string): Facts | undefined {
+    return this.#reported.get(address);
   }
 
   entry(address: string): EntryOptions {
-    return this.#written.get(address) ?? {};
+    return this.#entries.get(address) ?? {};
   }
 
   isInSchema(address: string): boolean {
-    return this.#written.has(address);
+    return this.#entries.has(address);
   }
 
   has(address: string): boolean {
-    return this.#said.has(address) || this.#written.has(address);
+    return this.#reported.has(address) || this.#entries.has(address);
   }
 
-  /** What the controller calls a zone, or else what the schema does. */
+  /** The zone's name on the controller, or else its name in the schema. */
   nameOf(zone: string): string | undefined {
-    return listed(this.#said.get(zone)?.name)[0] ?? this.#names.get(zone);
+    return toList(this.#reported.get(zone)?.name)[0] ?? this.#entryNames.get(zone);
   }
 
-  /** The zones and hot water that a controller has spoken of. */
+  /** The addresses of the zones and hot water that a controller has reported. */
   partsOf(controller: string): string[] {
-    return [...this.#said.keys()].filter((address) => address.startsWith(`${controller}/`)).sort();
+    return [...this.#reported.keys()].filter((address) => address.startsWith(`${controller}/`)).sort();
   }
 
   underfloorOf(controller: string): readonly string[] {
-    return listed(this.#said.get(controller)?.underfloor);
+    return toList(this.#reported.get(controller)?.underfloor);
   }
 
-  /** As entry options: the controller's word, with guesses where it names nobody. */
-  learned(address: string): Said {
-    const learned = { ...this.#stated(address) };
+  /** The entry options that follow from the controller's reports. Guesses fill the gaps. */
+  learned(address: string): Facts {
+    const learned = { ...this.#reportedOptions(address) };
     for (const [key, value] of Object.entries(this.#guessed.get(address) ?? {})) {
-      const free = listed(value).filter((member) => key === 'zone_type' || !this.#isTaken(member, key, address));
-      // A controller leaves some valves and bridges out of its lists, but a zone with no sensor really has none.
+      const free = toList(value).filter((member) => key === 'zone_type' || !this.#hasOtherOwner(member, key, address));
+      // A controller omits some valves and bridges from its lists. But if it reports no sensor, the zone has none.
       if (key === 'actuators') learned[key] = union(learned[key], free);
       else if (learned[key] === undefined || (key === 'appliance_control' && !learned[key]))
         learned[key] = free[0] ?? null;
@@ -136,60 +138,64 @@ export class Topology {
   }
 
   get(address: string, key: Role | 'zone_type'): readonly string[] {
-    return listed(this.#written.get(address)?.[key] ?? this.learned(address)[key]);
+    return toList(this.#entries.get(address)?.[key] ?? this.learned(address)[key]);
   }
 
-  /** Where a device, or an underfloor circuit, serves. */
+  /** `member` is a device or an underfloor circuit. */
   membershipOf(member: string): Membership | undefined {
-    this.#posts ??= this.#findPosts();
-    return this.#posts.get(member);
+    this.#memberships ??= this.#findMemberships();
+    return this.#memberships.get(member);
   }
 
-  /** Everything that belongs to a controller, parents first. */
+  /** Every address that belongs to a controller, parents first. */
   installationOf(controller: string): string[] {
     const owners = [controller, ...this.partsOf(controller)];
-    const members = owners.flatMap((owner) => ROLES.flatMap((role) => listed(this.learned(owner)[role])));
+    const members = owners.flatMap((owner) => ROLES.flatMap((role) => toList(this.learned(owner)[role])));
     return [...new Set([...owners, ...members.map(idOf)])];
   }
 
-  #stated(address: string): Said {
-    const { name: _name, underfloor: _underfloor, any_actuators, ...said } = this.#said.get(address) ?? {};
-    return any_actuators === undefined ? said : { ...said, actuators: union(said.actuators, any_actuators) };
+  #reportedOptions(address: string): Facts {
+    const { name: _name, underfloor: _underfloor, any_actuators, ...options } = this.#reported.get(address) ?? {};
+    return any_actuators === undefined ? options : { ...options, actuators: union(options.actuators, any_actuators) };
   }
 
-  /** The schema's entries come first, so that a person's word holds. */
+  /** The schema's entries come first, so that a membership in the schema wins. */
   get #owners(): string[] {
-    return [...new Set([...this.#written.keys(), ...this.#said.keys()])];
+    return [...new Set([...this.#entries.keys(), ...this.#reported.keys()])];
   }
 
-  #isTaken(member: string, key: string, except: string): boolean {
+  /** Guesses do not count. */
+  #hasOtherOwner(member: string, key: string, owner: string): boolean {
     const role = ROLES.find((each) => each === key);
-    const members = (owner: string): readonly string[] =>
-      listed(role && (this.entry(owner)[role] ?? this.#stated(owner)[role]));
-    return this.#owners.some((owner) => owner !== except && members(owner).includes(member));
+    if (!role) return false;
+    const membersOf = (other: string): readonly string[] =>
+      toList(this.entry(other)[role] ?? this.#reportedOptions(other)[role]);
+    return this.#owners.some((other) => other !== owner && membersOf(other).includes(member));
   }
 
-  #findPosts(): Map<string, Membership> {
-    const posts = new Map<string, Membership>();
+  #findMemberships(): Map<string, Membership> {
+    const memberships = new Map<string, Membership>();
     for (const owner of this.#owners) {
       const circuits = [...this.underfloorOf(owner), ...this.get(owner, 'circuits')];
-      for (const circuit of circuits) posts.set(idOf(circuit), { owner: idOf(owner), role: 'circuits' });
+      for (const circuit of circuits) memberships.set(idOf(circuit), { owner: idOf(owner), role: 'circuits' });
       for (const role of ROLES) {
-        for (const member of this.get(owner, role)) if (!posts.has(member)) posts.set(member, { owner, role });
+        for (const member of this.get(owner, role)) {
+          if (!memberships.has(member)) memberships.set(member, { owner, role });
+        }
       }
     }
-    return posts;
+    return memberships;
   }
 
-  #note(book: Map<string, Said>, address: string, news: Said): void {
-    const before = book.get(address);
-    if (before && Object.entries(news).every(([key, value]) => isDeepStrictEqual(value, before[key]))) return;
-    book.set(address, { ...before, ...news });
+  #merge(target: Map<string, Facts>, address: string, facts: Facts): void {
+    const before = target.get(address);
+    if (before && Object.entries(facts).every(([key, value]) => isDeepStrictEqual(value, before[key]))) return;
+    target.set(address, { ...before, ...facts });
     this.#changed();
   }
 
   #changed(): void {
-    this.#posts = undefined;
+    this.#memberships = undefined;
     this.#onChange();
   }
 }

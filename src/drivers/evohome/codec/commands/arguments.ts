@@ -1,4 +1,4 @@
-/** The types of the named commands' arguments. They come from JSON, so a number in quotes is no number. */
+/** The types of the named commands' arguments. They come from JSON, so a number in quotes is refused. */
 import { z } from 'zod';
 import { expecting, matching } from '../../../../core/scalars.js';
 import { parseTime, wallTime } from '../../../../core/time/local-time.js';
@@ -23,7 +23,7 @@ export function byte(max: number): z.ZodType<number> {
   );
 }
 
-/** One of the words, or its number. */
+/** One of the words, or its index in the list. */
 export function wordOrIndex(words: readonly string[]): z.ZodType<string> {
   return z.preprocess(
     (input) => words[byte(255).safeParse(input).data ?? -1] ?? input,
@@ -36,8 +36,8 @@ export function deviceOf(types = /./): z.ZodType<string> {
   return z.string(error).refine(isDeviceId, error).regex(types, 'is of a type that does not send this');
 }
 
-export function hexText(mostBytes: number): z.ZodType<Buffer> {
-  return matching(new RegExp(`^([\\da-f]{2}){1,${mostBytes}}$`, 'i'), `1 to ${mostBytes} bytes in hex`).transform(
+export function hexText(maxBytes: number): z.ZodType<Buffer> {
+  return matching(new RegExp(`^([\\da-f]{2}){1,${maxBytes}}$`, 'i'), `1 to ${maxBytes} bytes in hex`).transform(
     (text) => Buffer.from(text, 'hex'),
   );
 }
@@ -50,7 +50,7 @@ export const zoneName = matching(/^[ -~]*$/, 'plain letters, digits and punctuat
 
 const time = expecting('a time such as 2027-01-15T22:30:00');
 
-/** As the controller's clock shows it. With no offset, the digits go out as they are. */
+/** A time on the controller's clock. A time without an offset is sent unchanged. */
 export const wallClockTime = z
   .string(time)
   .refine((text) => parseTime(text) !== undefined, { ...time, abort: true })

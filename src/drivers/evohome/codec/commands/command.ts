@@ -27,7 +27,7 @@ export function frameTo(
   return makeFrame(verb, src, dst, code, Buffer.from(payload));
 }
 
-/** `null` asks for the default too. */
+/** `null` also selects the default. */
 export function withDefault<Value>(type: z.ZodType<Value>, fallback: Value): z.ZodType<Value> {
   return type.nullish().transform((value) => value ?? fallback);
 }

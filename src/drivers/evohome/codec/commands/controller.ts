@@ -20,22 +20,22 @@ import {
 } from './arguments.js';
 import { type Arguments, type Command, command, frameTo, id, withDefault } from './command.js';
 
-function ask(code: string, ...bytes: number[]): Command {
+function readCommand(code: string, ...bytes: number[]): Command {
   return command({ ctl_id: id }, ({ ctl_id }) => frameTo('RQ', ctl_id, code, bytes));
 }
 
 const ZONE = { ctl_id: id, zone_idx: zoneIndex };
 const HOT_WATER = { ctl_id: id, dhw_idx: byte(1).default(0) };
 
-function askZone(code: string, ...more: number[]): Command {
+function zoneReadCommand(code: string, ...more: number[]): Command {
   return command(ZONE, ({ ctl_id, zone_idx }) => frameTo('RQ', ctl_id, code, [zone_idx, ...more]));
 }
 
-function askHotWater(code: string): Command {
+function hotWaterReadCommand(code: string): Command {
   return command(HOT_WATER, ({ ctl_id, dhw_idx }) => frameTo('RQ', ctl_id, code, [dhw_idx]));
 }
 
-function write(dst: string, code: string, index: number, fields: Fields): Frame {
+function writeFrame(dst: string, code: string, index: number, fields: Fields): Frame {
   return frameTo('W', dst, code, writePayload(code, index, fields));
 }
 
@@ -45,13 +45,14 @@ const OVERRIDE = {
   duration: duration.nullish(),
 };
 
-/** With no mode, an end time makes it temporary, a duration a countdown, and neither permanent. */
-function override(
+/** If no mode is given, the override is temporary with an end time, a countdown with a duration, or else permanent. */
+function overrideFields(
   { mode: given, until, duration }: Arguments<typeof OVERRIDE>,
   key: string,
   hasValue: boolean,
 ): Fields {
-  const mode = given ?? (until ? 'temporary_override' : duration ? 'countdown_override' : 'permanent_override');
+  const modeWithoutEnd = duration ? 'countdown_override' : 'permanent_override';
+  const mode = given ?? (until ? 'temporary_override' : modeWithoutEnd);
   if (!hasValue && mode !== 'follow_schedule') throw new Rejection(`${mode} needs ${key}.`);
   if (Boolean(until) !== (mode === 'temporary_override'))
     throw new Rejection('until and temporary_override go together.');
@@ -60,38 +61,38 @@ function override(
   return { mode, until: until ?? undefined, duration: duration ?? undefined };
 }
 
-const owner = z.union([z.enum(['HW', 'FA']).transform(() => 'HW' as const), zoneIndex], 'must be a zone or HW');
+const scheduleOwner = z.union([z.enum(['HW', 'FA']).transform(() => 'HW' as const), zoneIndex], 'must be a zone or HW');
 const setpoint = number(0, 35).nullish();
 
 export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
-  get_schedule_version: ask('0006', 0),
-  get_system_language: ask('0100', 0),
-  get_system_mode: ask('2E04', 0xff),
-  get_system_time: ask('313F', 0),
-  ping: ask('313F', 0),
-  get_dhw_params: askHotWater('10A0'),
-  get_dhw_temp: askHotWater('1260'),
-  get_dhw_mode: askHotWater('1F41'),
-  get_zone_name: askZone('0004', 0),
-  get_zone_config: askZone('000A'),
-  get_mix_valve_params: askZone('1030'),
-  get_zone_window_state: askZone('12B0'),
-  get_zone_setpoint: askZone('2309'),
-  get_zone_mode: askZone('2349'),
-  get_zone_temp: askZone('30C9'),
+  get_schedule_version: readCommand('0006', 0),
+  get_system_language: readCommand('0100', 0),
+  get_system_mode: readCommand('2E04', 0xff),
+  get_system_time: readCommand('313F', 0),
+  ping: readCommand('313F', 0),
+  get_dhw_params: hotWaterReadCommand('10A0'),
+  get_dhw_temp: hotWaterReadCommand('1260'),
+  get_dhw_mode: hotWaterReadCommand('1F41'),
+  get_zone_name: zoneReadCommand('0004', 0),
+  get_zone_config: zoneReadCommand('000A'),
+  get_mix_valve_params: zoneReadCommand('1030'),
+  get_zone_window_state: zoneReadCommand('12B0'),
+  get_zone_setpoint: zoneReadCommand('2309'),
+  get_zone_mode: zoneReadCommand('2349'),
+  get_zone_temp: zoneReadCommand('30C9'),
   get_system_log_entry: command({ ctl_id: id, log_idx: byte(63) }, ({ ctl_id, log_idx }) =>
     frameTo('RQ', ctl_id, '0418', [0, 0, log_idx]),
   ),
 
   set_zone_setpoint: command({ ...ZONE, setpoint: number(0, 35).nullable() }, ({ ctl_id, zone_idx, ...fields }) =>
-    write(ctl_id, '2309', zone_idx, fields),
+    writeFrame(ctl_id, '2309', zone_idx, fields),
   ),
   set_zone_name: command({ ...ZONE, name: zoneName }, ({ ctl_id, zone_idx, ...fields }) =>
-    write(ctl_id, '0004', zone_idx, fields),
+    writeFrame(ctl_id, '0004', zone_idx, fields),
   ),
   set_zone_mode: command({ ...ZONE, ...OVERRIDE, setpoint }, (given) =>
-    write(given.ctl_id, '2349', given.zone_idx, {
-      ...override(given, 'a setpoint', typeof given.setpoint === 'number'),
+    writeFrame(given.ctl_id, '2349', given.zone_idx, {
+      ...overrideFields(given, 'a setpoint', typeof given.setpoint === 'number'),
       setpoint: given.setpoint,
     }),
   ),
@@ -102,8 +103,8 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       active: z.union([flag, integer(0, 1).transform(Boolean)], 'must be true or false').nullish(),
     },
     (given) => {
-      const fields = override(given, 'active', typeof given.active === 'boolean');
-      return write(given.ctl_id, '1F41', given.dhw_idx, {
+      const fields = overrideFields(given, 'active', typeof given.active === 'boolean');
+      return writeFrame(given.ctl_id, '1F41', given.dhw_idx, {
         ...fields,
         active: fields.mode === 'follow_schedule' ? undefined : given.active,
       });
@@ -118,7 +119,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       openwindow_function: withDefault(flag, false),
       multiroom_mode: withDefault(flag, false),
     },
-    ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '000A', zone_idx, fields),
+    ({ ctl_id, zone_idx, ...fields }) => writeFrame(ctl_id, '000A', zone_idx, fields),
   ),
   set_mix_valve_params: command(
     {
@@ -128,7 +129,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       valve_run_time: withDefault(integer(0, 240), 150),
       pump_run_time: withDefault(integer(0, 99), 15),
     },
-    ({ ctl_id, zone_idx, ...fields }) => write(ctl_id, '1030', zone_idx, fields),
+    ({ ctl_id, zone_idx, ...fields }) => writeFrame(ctl_id, '1030', zone_idx, fields),
   ),
   set_dhw_params: command(
     {
@@ -137,7 +138,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       overrun: withDefault(integer(0, 10), 5),
       differential: withDefault(number(1, 10), 1),
     },
-    ({ ctl_id, dhw_idx, ...fields }) => write(ctl_id, '10A0', dhw_idx, fields),
+    ({ ctl_id, dhw_idx, ...fields }) => writeFrame(ctl_id, '10A0', dhw_idx, fields),
   ),
   set_tpi_params: command(
     {
@@ -148,7 +149,7 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       min_off_time: withDefault(number(0, 30), 5),
       proportional_band_width: number(0, 10).nullish(),
     },
-    ({ ctl_id, domain_id, ...fields }) => write(ctl_id, '1100', domain_id, fields),
+    ({ ctl_id, domain_id, ...fields }) => writeFrame(ctl_id, '1100', domain_id, fields),
   ),
   set_system_mode: command(
     {
@@ -161,16 +162,16 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
       const system_mode = given.system_mode ?? mode ?? 'auto';
       if (until && MODES_WITHOUT_END.includes(system_mode))
         throw new Rejection(`the mode ${system_mode} takes no until.`);
-      return write(ctl_id, '2E04', 0, { system_mode, until, ends: Boolean(until) });
+      return writeFrame(ctl_id, '2E04', 0, { system_mode, until, ends: Boolean(until) });
     },
   ),
   set_system_time: command(
     { ctl_id: id, datetime: wallClockTime, is_dst: withDefault(flag, false) },
-    ({ ctl_id, ...fields }) => write(ctl_id, '313F', 0, fields),
+    ({ ctl_id, ...fields }) => writeFrame(ctl_id, '313F', 0, fields),
   ),
 
   get_schedule_fragment: command(
-    { ctl_id: id, zone_idx: owner, frag_number: integer(1, 255), total_frags: withDefault(integer(0, 255), 0) },
+    { ctl_id: id, zone_idx: scheduleOwner, frag_number: integer(1, 255), total_frags: withDefault(integer(0, 255), 0) },
     ({ ctl_id, zone_idx, frag_number, total_frags }) => {
       if (frag_number === 1 ? total_frags !== 0 : frag_number > total_frags)
         throw new Rejection('total_frags must be 0 for the first fragment, and no less than frag_number after that.');
@@ -178,7 +179,13 @@ export const CONTROLLER_COMMANDS: Readonly<Record<string, Command>> = {
     },
   ),
   set_schedule_fragment: command(
-    { ctl_id: id, zone_idx: owner, frag_num: integer(1, 255), frag_cnt: integer(1, 255), fragment: hexText(41) },
+    {
+      ctl_id: id,
+      zone_idx: scheduleOwner,
+      frag_num: integer(1, 255),
+      frag_cnt: integer(1, 255),
+      fragment: hexText(41),
+    },
     ({ ctl_id, zone_idx, frag_num, frag_cnt, fragment }) => {
       if (frag_num > frag_cnt) throw new Rejection('frag_num must not be past frag_cnt.');
       return frameTo('W', ctl_id, '0404', fragmentPayload(zone_idx, frag_num, frag_cnt, fragment));

@@ -1,4 +1,4 @@
-/** The commands that go to other devices, or speak for them. */
+/** The commands that go to other devices, or are sent on their behalf. */
 import { z } from 'zod';
 import { Rejection } from '../../../../core/errors.js';
 import { check, mapping } from '../../../../core/scalars.js';
@@ -9,8 +9,8 @@ import { writePayload } from '../payload.js';
 import { byte, deviceOf, flag, integer, number, wordOrIndex } from './arguments.js';
 import { type Command, command, frameTo, id, withDefault } from './command.js';
 
-/** A device's own announcement of one value. */
-function put(
+/** A command that announces one value on behalf of a device. */
+function announceCommand(
   code: string,
   types: RegExp,
   key: string,
@@ -24,8 +24,8 @@ function put(
   };
 }
 
-const measured = number(-50, 100).nullable();
-const ANY = /./;
+const measuredTemperature = number(-50, 100).nullable();
+const ANY_TYPE = /./;
 
 export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
   get_opentherm_data: command({ otb_id: id, msg_id: byte(255) }, ({ otb_id, msg_id }) =>
@@ -47,13 +47,8 @@ export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
     },
     ({ fan_id, fan_mode, src_id, seqn }) => {
       if ((src_id === undefined) === (seqn === undefined)) throw new Rejection('give either src_id or seqn.');
-      const frame = frameTo(
-        'I',
-        fan_id,
-        '22F1',
-        [0, Object.values(FAN_MODES.orcon.modes).indexOf(fan_mode)],
-        src_id ?? fan_id,
-      );
+      const modeNumber = Object.values(FAN_MODES.orcon.modes).indexOf(fan_mode);
+      const frame = frameTo('I', fan_id, '22F1', [0, modeNumber], src_id ?? fan_id);
       return src_id
         ? frame
         : { ...frame, addresses: [NO_ADDRESS, NO_ADDRESS, fan_id], sequence: String(seqn).padStart(3, '0') };
@@ -82,12 +77,12 @@ export const DEVICE_COMMANDS: Readonly<Record<string, Command>> = {
     ({ fan_id, src_id, param_id }) => frameTo('RQ', fan_id, '2411', [0, 0, param_id], src_id),
   ),
 
-  put_sensor_temp: put('30C9', /^(00|03|04|12|22|34)/, 'temperature', measured),
-  put_dhw_temp: put('1260', /^07/, 'temperature', measured),
-  put_outdoor_temp: put('1290', ANY, 'temperature', measured, 'outdoor_temp'),
-  put_weather_temp: put('0002', /^17/, 'temperature', measured),
-  put_co2_level: put('1298', ANY, 'co2_level', integer(0, 32_766).nullable()),
-  put_indoor_humidity: put('12A0', ANY, 'indoor_humidity', number(0, 1).nullable()),
-  put_presence_detected: put('2E10', ANY, 'presence_detected', flag.nullable()),
-  put_actuator_state: put('3EF0', /^13/, 'modulation_level', number(0, 1).nullable()),
+  put_sensor_temp: announceCommand('30C9', /^(00|03|04|12|22|34)/, 'temperature', measuredTemperature),
+  put_dhw_temp: announceCommand('1260', /^07/, 'temperature', measuredTemperature),
+  put_outdoor_temp: announceCommand('1290', ANY_TYPE, 'temperature', measuredTemperature, 'outdoor_temp'),
+  put_weather_temp: announceCommand('0002', /^17/, 'temperature', measuredTemperature),
+  put_co2_level: announceCommand('1298', ANY_TYPE, 'co2_level', integer(0, 32_766).nullable()),
+  put_indoor_humidity: announceCommand('12A0', ANY_TYPE, 'indoor_humidity', number(0, 1).nullable()),
+  put_presence_detected: announceCommand('2E10', ANY_TYPE, 'presence_detected', flag.nullable()),
+  put_actuator_state: announceCommand('3EF0', /^13/, 'modulation_level', number(0, 1).nullable()),
 };

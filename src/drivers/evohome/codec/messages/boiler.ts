@@ -4,7 +4,7 @@ import { airTemperature, bitsOf, type Fields, temperature, unsigned, withNullVal
 
 type Format = (value: Buffer) => Fields;
 
-/** In 256ths, cut to steps of 1 / `steps`. */
+/** The raw value counts 256ths. It is rounded towards zero, to steps of 1 / `steps`. */
 function fixedPoint(steps: number, divisor = 1): Format {
   return (value) => ({ value: Math.trunc((value.readInt16BE(0) * steps) / 256) / (steps * divisor) });
 }
@@ -74,28 +74,30 @@ export const OPENTHERM_TYPES = [
   'Data-Invalid',
   'Unknown-DataId',
 ];
-const CARRY_A_VALUE = ['Write-Data', 'Read-Ack', 'Write-Ack'];
-/** A bridge with nothing to say sends `1980`, or `47AB` for these. */
+const TYPES_WITH_VALUE = ['Write-Data', 'Read-Ack', 'Write-Ack'];
+/** A bridge that has no value sends `1980`. For these data ids it may also send `47AB`. */
 const FILLED_WITH_47AB = [18, 19, 25, 26, 27, 28];
 
 function openTherm(_fields: Fields, bytes: Buffer): Fields {
   if (bytes.length < 5) return {};
-  const [msg_id, msg_type = ''] = [bytes.readUInt8(2), OPENTHERM_TYPES[(bytes.readUInt8(1) >> 4) & 7]];
+  const msg_id = bytes.readUInt8(2);
+  const msg_type = OPENTHERM_TYPES[(bytes.readUInt8(1) >> 4) & 7] ?? '';
   const [msg_name = null, format = twoBytes, description = null] = DATA_IDS[msg_id] ?? [];
   const raw = bytes.readUInt16BE(3);
-  const values = CARRY_A_VALUE.includes(msg_type) ? format(bytes.subarray(3, 5)) : {};
+  const values = TYPES_WITH_VALUE.includes(msg_type) ? format(bytes.subarray(3, 5)) : {};
   const isFiller =
     raw === 0x1980 ||
     (raw === 0x47ab && FILLED_WITH_47AB.includes(msg_id)) ||
     (raw === 0xffff && typeof values.value === 'number');
-  const isVoid = msg_type === 'Invalid-Data' || (isFiller && CARRY_A_VALUE.includes(msg_type));
-  return { msg_id, msg_type, msg_name, ...values, ...(isVoid && { value: null }), description };
+  const isInvalid = msg_type === 'Invalid-Data' || (isFiller && TYPES_WITH_VALUE.includes(msg_type));
+  return { msg_id, msg_type, msg_name, ...values, ...(isInvalid && { value: null }), description };
 }
 
 /** The top bit makes the parity of the four bytes even. */
 export function openThermPayload(type: string, id: number, value = 0): Buffer {
   const bytes = Buffer.from([0, OPENTHERM_TYPES.indexOf(type) << 4, id, (value >> 8) & 0xff, value & 0xff]);
-  bytes.writeUInt8(bytes.readUInt8(1) | ((bitsOf(bytes).filter(Boolean).length % 2) << 7), 1);
+  const parity = bitsOf(bytes).filter(Boolean).length % 2;
+  bytes.writeUInt8(bytes.readUInt8(1) | (parity << 7), 1);
   return bytes;
 }
 

@@ -1,4 +1,4 @@
-/** Relays, and what any device may say of itself. */
+/** Relays, and the codes that any device may send. */
 
 import { BROADCAST_ADDRESS, isController, typeOf, unpackId } from '../device-id.js';
 import { type Frame, hex } from '../frame.js';
@@ -35,15 +35,15 @@ const date: Codec = {
     ) ?? '0000-00-00',
 };
 
-const DESCRIPTION = 18;
+const DESCRIPTION_OFFSET = 18;
 
 function binding(_fields: Fields, bytes: Buffer, { verb, src, dst }: Frame): Fields {
-  const announced = src === dst || dst === BROADCAST_ADDRESS ? 'offer' : 'confirm';
+  const announcedPhase = src === dst || dst === BROADCAST_ADDRESS ? 'offer' : 'confirm';
   const bindings = Array.from({ length: Math.floor(bytes.length / 6) }, (_, n) => bytes.subarray(6 * n)).map(
     (element) => [hex(element.subarray(0, 1)), hex(element.subarray(1, 3)), unpackId(element.readUIntBE(3, 3))],
   );
   return {
-    phase: { I: announced, W: 'accept', RQ: null, RP: null }[verb],
+    phase: { I: announcedPhase, W: 'accept', RQ: null, RP: null }[verb],
     bindings: bytes.length === 1 ? [[hex(bytes)]] : bindings,
   };
 }
@@ -72,7 +72,9 @@ export const DEVICE_MESSAGES: MessageDefinitions = {
       date_2: [10, date],
     },
     refine: (fields, bytes) =>
-      bytes.length > DESCRIPTION ? { ...fields, description: readText(bytes.subarray(DESCRIPTION)) } : fields,
+      bytes.length > DESCRIPTION_OFFSET
+        ? { ...fields, description: readText(bytes.subarray(DESCRIPTION_OFFSET)) }
+        : fields,
   },
   '12C0': {
     name: 'displayed_temp',
@@ -114,7 +116,7 @@ export const DEVICE_MESSAGES: MessageDefinitions = {
     name: 'actuator_cycle',
     template: '000000000000FF',
     fields: { modulation_level: [5, fraction], actuator_countdown: [3, countdown], cycle_countdown: [1, countdown] },
-    // A relay whose turn has passed stays as it is until the cycle ends.
+    // A negative countdown means that the relay has already switched, and keeps its state until the cycle ends.
     refine: (fields) =>
       Number(fields.actuator_countdown) < 0 ? { ...fields, actuator_countdown: fields.cycle_countdown } : fields,
   },

@@ -19,7 +19,7 @@ export function numberOfMode(make: Make, mode: unknown): number | undefined {
   return number === undefined ? undefined : Number(number);
 }
 
-/** A guess for the decoder alone: Itho and Orcon remotes both may end in 04. */
+/** Only the decoder uses this guess. It is uncertain, because both Itho and Orcon remotes may end a command with 04. */
 export function guessMode(number: number, highest: number | undefined, { addresses }: Frame): string | null {
   const byEnding = MAKES.find((make) => make !== 'itho' && FAN_MODES[make].highest === highest) ?? 'orcon';
   return FAN_MODES[addresses[0] === NO_ADDRESS ? 'itho' : byEnding].modes[number] ?? null;

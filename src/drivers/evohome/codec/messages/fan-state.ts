@@ -1,4 +1,4 @@
-/** What a fan says of itself. */
+/** A fan's status messages, 31D9 and 31DA. */
 import { type Frame, hexByte } from '../frame.js';
 import type { MessageDefinition } from '../message-definition.js';
 import {
@@ -20,24 +20,24 @@ export const co2: Codec = withFaults(unsigned(2, 1, 0x7fff), 0x80);
 const flow = withFaults(unsigned(2, 100, 0x7fff), 0x80);
 
 const SPEEDS = Array.from({ length: 10 }, (_, n) => n + 1);
-const RUNNING = [
+const FAN_INFO = [
   'off',
   ...SPEEDS.map((speed) => `speed ${speed}${[', low', ', medium', ', high'][speed - 1] ?? ''}`),
   ...SPEEDS.map((speed) => `speed ${speed} temporary override`),
   ...['away', 'absolute minimum', 'boost', 'auto', 'auto_night'],
 ];
 
-const running: Codec = {
+const fanInfo: Codec = {
   size: 1,
   read(bytes, at) {
     const byte = bytes.readUInt8(at);
-    return byte >= NOT_FITTED ? undefined : (RUNNING[byte & 0x1f] ?? `-unknown 0x${hexByte(byte & 0x1f)}-`);
+    return byte >= NOT_FITTED ? undefined : (FAN_INFO[byte & 0x1f] ?? `-unknown 0x${hexByte(byte & 0x1f)}-`);
   },
-  write: (value, bytes, at) => bytes.writeUInt8(Math.max(0, RUNNING.indexOf(String(value))), at),
+  write: (value, bytes, at) => bytes.writeUInt8(Math.max(0, FAN_INFO.indexOf(String(value))), at),
 };
 
 /** From the top bit down. */
-const ABILITIES = [
+const CAPABILITIES = [
   'off',
   'low_med_high',
   'timer',
@@ -50,15 +50,15 @@ const ABILITIES = [
   'pre_heater',
 ];
 
-const abilities: Codec = {
+const capabilities: Codec = {
   size: 2,
   read(bytes, at) {
     const mask = bytes.readUInt16BE(at);
-    return mask === 0x7fff ? null : ABILITIES.filter((_, n) => mask & (0x8000 >> n));
+    return mask === 0x7fff ? null : CAPABILITIES.filter((_, n) => mask & (0x8000 >> n));
   },
 };
 
-const BASES: Readonly<Record<number, string>> = { 16: 'voc', 32: 'co2', 64: 'rel_humidity' };
+const AIR_QUALITY_BASES: Readonly<Record<number, string>> = { 16: 'voc', 32: 'co2', 64: 'rel_humidity' };
 
 export const HVAC_STATE: MessageDefinition = {
   name: 'hvac_state',
@@ -66,7 +66,7 @@ export const HVAC_STATE: MessageDefinition = {
   fields: {
     hvac_id: [0, hexadecimal(1)],
     exhaust_fan_speed: [19, fraction],
-    fan_info: [18, running],
+    fan_info: [18, fanInfo],
     air_quality: [1, level],
     co2_level: [3, co2],
     indoor_humidity: [5, humidity],
@@ -75,7 +75,7 @@ export const HVAC_STATE: MessageDefinition = {
     supply_temp: [9, airTemperature],
     indoor_temp: [11, airTemperature],
     outdoor_temp: [13, airTemperature],
-    speed_capabilities: [15, abilities],
+    speed_capabilities: [15, capabilities],
     bypass_position: [17, valvePosition],
     supply_fan_speed: [20, fraction],
     remaining_mins: [21, unsigned(2, 1, 0x3fff)],
@@ -85,7 +85,9 @@ export const HVAC_STATE: MessageDefinition = {
     exhaust_flow: [27, flow],
   },
   refine: (fields, [, , basis = 0]) =>
-    typeof fields.air_quality === 'number' ? { ...fields, air_quality_basis: BASES[basis] ?? null } : fields,
+    typeof fields.air_quality === 'number'
+      ? { ...fields, air_quality_basis: AIR_QUALITY_BASES[basis] ?? null }
+      : fields,
 };
 
 const VASCO_STATES: Readonly<Record<number, string>> = {
@@ -99,7 +101,7 @@ const VASCO_STATES: Readonly<Record<number, string>> = {
   200: 'III (boost)',
 };
 
-/** Byte 2 is a speed on an Itho, and a mode on an Orcon, whose frame has four bytes, and on a Vasco. */
+/** Byte 2 is a speed on an Itho, and a mode on an Orcon or a Vasco. An Orcon's payload has four bytes. */
 function speedOrMode({ exhaust_fan_speed, ...fields }: Fields, bytes: Buffer, { src, dst, addresses }: Frame): Fields {
   const byte = bytes[2];
   if (byte === undefined) return fields;

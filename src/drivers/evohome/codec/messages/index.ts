@@ -15,7 +15,7 @@ export const MESSAGES: MessageDefinitions = {
   ...VENTILATION_MESSAGES,
 };
 
-/** Codes that have a name in topics, and no meaning that anyone knows. */
+/** Codes whose meaning is not known. Their name in topics is the prefix and the code. */
 const CODES_BY_PREFIX = {
   message: '000E 01E9 01FF 042F 11F0 1FD0 22D0 2400 2401 2410 3120 3221 3223',
   unknown: '2210 22E0 22E5 22E9 22F2 22F4 313E 3222 4401',

@@ -1,4 +1,4 @@
-/** What a controller keeps: its schedules and its fault log. */
+/** The records that a controller stores: its schedules and its fault log. */
 import { unpackId } from '../device-id.js';
 import { type Frame, hex, hexByte } from '../frame.js';
 import type { MessageDefinitions } from '../message-definition.js';
@@ -7,13 +7,13 @@ import { dateTimeText, type Fields, hexadecimal, unsigned, withNullValue } from 
 /** Byte 1 of a schedule's header. */
 export const ZONE_SCHEDULE = 0x20;
 export const HOT_WATER_SCHEDULE = 0x23;
-const HEADER = 7;
+const HEADER_SIZE = 7;
 
 function fragment({ frag_length, ...fields }: Fields, bytes: Buffer, { verb }: Frame): Fields {
   const owner = { zone_idx: bytes[1] === HOT_WATER_SCHEDULE ? 'HW' : hex(bytes.subarray(0, 1)), ...fields };
   if (verb === 'RQ') return owner;
   // An acknowledgement repeats the length, and has no data.
-  return { ...owner, frag_length, ...(bytes.length > HEADER && { fragment: hex(bytes.subarray(HEADER)) }) };
+  return { ...owner, frag_length, ...(bytes.length > HEADER_SIZE && { fragment: hex(bytes.subarray(HEADER_SIZE)) }) };
 }
 
 const STATES: Readonly<Record<number, string>> = { 0: 'fault', 64: 'restore', 192: 'unknown_c0' };
@@ -52,7 +52,7 @@ export interface LogEntry {
   readonly device: string | null;
 }
 
-/** Past the end of the log, a controller sends an entry with no date, and index 00 whatever was asked. */
+/** Past the end of the log, a controller sends an entry with no date, and index 00 instead of the requested index. */
 function isPastTheEnd(bytes: Buffer): boolean {
   return bytes.length >= ENTRY_SIZE && bytes.readUIntBE(9, 4) === 0;
 }
@@ -60,11 +60,9 @@ function isPastTheEnd(bytes: Buffer): boolean {
 export function logEntryIn(bytes: Buffer): LogEntry | null {
   if (bytes.length < ENTRY_SIZE || isPastTheEnd(bytes)) return null;
   const bits = (lowest: number, count: number): number => Math.floor(bytes.readUIntBE(9, 6) / 2 ** lowest) % 2 ** count;
-  const [zone, role, device] = [
-    hexByte(bytes.readUInt8(5)),
-    ROLES[bytes.readUInt8(6)] ?? 'unknown',
-    bytes.readUIntBE(19, 3),
-  ];
+  const zone = hexByte(bytes.readUInt8(5));
+  const role = ROLES[bytes.readUInt8(6)] ?? 'unknown';
+  const device = bytes.readUIntBE(19, 3);
   return {
     time: dateTimeText(2000 + bits(24, 7), bits(36, 4), bits(31, 5), bits(19, 5), bits(13, 6), bits(7, 6)),
     state: STATES[bytes.readUInt8(1)] ?? 'unknown',
@@ -77,7 +75,8 @@ export function logEntryIn(bytes: Buffer): LogEntry | null {
 
 function logEntry({ log_idx }: Fields, bytes: Buffer, { verb }: Frame): Fields {
   const entry = logEntryIn(bytes);
-  if (verb === 'RQ' || !entry) return verb === 'RQ' ? { log_idx } : { log_entry: null };
+  if (verb === 'RQ') return { log_idx };
+  if (!entry) return { log_entry: null };
   const { time, state, fault, role, zone, device } = entry;
   const unexplained = [bytes.subarray(3, 4), bytes.subarray(7, 9), bytes.subarray(15, 19)].map(hex);
   return {

@@ -4,7 +4,7 @@ import { type Frame, hexByte } from '../frame.js';
 import type { MessageDefinitions } from '../message-definition.js';
 import { bitsOf, type Fields, hexadecimal, paddedText } from '../values.js';
 
-/** For each role: what a device that has it is called, and what a zone that has such a device is called. */
+/** By role byte, the name of a device with that role, and the name of a zone with such a device. */
 const ROLES: Readonly<Record<string, readonly [device: string, zone?: string]>> = {
   '00': ['zone_actuator', 'heating_zone'],
   '04': ['zone_sensor', 'heating_zone'],
@@ -29,7 +29,7 @@ function zoneMask({ zone_type }: Fields, bytes: Buffer, { verb, src }: Frame): F
   return { zone_type, zone_mask: bitsOf(mask), zone_class: zone };
 }
 
-/** An element is zone, role, flag and id. A short form leaves the zone out after the first. */
+/** An element has a zone, a role, a flag and an id. In the short form, only the first element has the zone. */
 function members(bytes: Buffer): string[] {
   const isLong = bytes.length % 6 === 0 && bytes.every((byte, at) => at % 6 !== 0 || byte === bytes[0]);
   const ids: string[] = [];

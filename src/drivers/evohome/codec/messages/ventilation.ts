@@ -34,7 +34,7 @@ const PARAMETERS: Readonly<Record<string, string>> = {
   '95': 'Boost mode Supply/exhaust fan rate (%)',
 };
 
-/** By the type in byte 4, the steps in one unit. */
+/** By the data type in byte 4, the raw value that equals one unit. */
 export const PARAMETER_STEPS: Readonly<Record<number, number>> = {
   0: 1,
   1: 10,
