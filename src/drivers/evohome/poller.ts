@@ -1,91 +1,86 @@
-import { type Clock, MINUTE, Timer } from '../../core/time/clock.js';
+import { type Clock, DAY, MINUTE } from '../../core/time/clock.js';
+import { type Poll, Poller } from '../../link/poller.js';
+import { idOf } from './address.js';
 import type { Frame } from './codec/frame.js';
+import type { DeviceContext } from './devices/device-kind.js';
+import { kindOf } from './devices/index.js';
 import { answeredKeys, type PolledRequest, requestKey } from './radio/read-request.js';
 import type { Transmitter } from './radio/transmitter.js';
+import { faultEntryRequest } from './state/fault-log.js';
+import type { Topology } from './topology/topology.js';
+import { topologyRequests } from './topology/topology-requests.js';
 
-const FIRST_RETRY = MINUTE;
+const FIRST_RETRY_MS = MINUTE;
+const FAULT_LOG_INTERVAL = 5 * MINUTE;
+const TOPOLOGY_INTERVAL = DAY;
 
-interface Progress {
-  answeredAt?: number;
-  failedAt: number;
-  failures: number;
+export interface PollerParts {
+  readonly clock: Clock;
+  readonly topology: Topology;
+  readonly transmitter: Transmitter;
+  readonly deviceAt: (address: string) => DeviceContext;
 }
 
-/** Asks, one question at a time, for whatever has not been overheard recently enough. */
-export class Poller {
-  readonly #transmitter: Transmitter;
-  readonly #clock: Clock;
-  readonly #timer: Timer;
-  readonly #progress = new Map<string, Progress>();
-  #polls = new Map<string, PolledRequest>();
-  #isRunning = false;
-  #isAsking = false;
+/** Says what to poll, and which received frames count as answers. The shared `Poller` does the timing. */
+export class EvohomePoller {
+  readonly #parts: PollerParts;
+  readonly #poller: Poller;
 
-  constructor(transmitter: Transmitter, clock: Clock) {
-    this.#transmitter = transmitter;
-    this.#clock = clock;
-    this.#timer = new Timer(clock);
+  constructor(parts: PollerParts) {
+    this.#parts = parts;
+    this.#poller = new Poller(parts.clock, FIRST_RETRY_MS);
   }
 
-  /** Where several are due, the most frequent goes first: a state matters more than a setting. */
-  setPolls(polls: readonly PolledRequest[]): void {
-    this.#polls = new Map(
-      polls.toSorted((a, b) => a.intervalMs - b.intervalMs).map((poll) => [requestKey(poll.request), poll]),
-    );
-    this.#plan();
+  /** `addresses` are those in the schema. Call it again when the polls of a device may have changed. */
+  setAddresses(addresses: readonly string[], controllers: readonly string[]): void {
+    const { topology } = this.#parts;
+    const statePolls = addresses.flatMap((address) => this.#statePollsOf(address));
+    const faultLogPolls = addresses
+      .filter((address) => controllers.includes(address))
+      .map((controller) => ({ request: faultEntryRequest(controller, 0), intervalMs: FAULT_LOG_INTERVAL }));
+    const underfloorControllers = [...new Set(addresses.map(idOf))].flatMap((id) => topology.underfloorOf(id));
+    const topologyPolls = [...addresses, ...underfloorControllers]
+      .flatMap((address) => topologyRequests(address, topology))
+      .map((request) => ({ request, intervalMs: TOPOLOGY_INTERVAL }));
+    this.#poller.setPolls([...statePolls, ...faultLogPolls, ...topologyPolls].map((polled) => this.#toPoll(polled)));
   }
 
   start(): void {
-    this.#isRunning = true;
-    this.#plan();
+    this.#poller.start();
   }
 
   stop(): void {
-    this.#isRunning = false;
-    this.#timer.clear();
+    this.#poller.stop();
   }
 
-  /** Takes a reply or an announcement from one of our own devices. */
-  hear(frame: Frame): void {
-    const answeredAt = this.#clock.elapsed();
-    for (const key of answeredKeys(frame)) this.#progress.set(key, { answeredAt, failedAt: 0, failures: 0 });
+  /** A reply or an announcement from one of the port's devices postpones the polls that it answers, whoever asked. */
+  receive(frame: Frame): void {
+    for (const key of answeredKeys(frame)) this.#poller.markAnswered(key);
   }
 
-  hasBeenAnswered(request: Frame): boolean {
-    return this.#progress.get(requestKey(request))?.answeredAt !== undefined;
+  /**
+   * The requests that read a device's state now. The first poll is always included. The others are included only if
+   * the device has answered them before, and they are polled at least once a day.
+   */
+  refreshRequests(address: string): Frame[] {
+    const isSupported = ({ request, intervalMs }: PolledRequest): boolean =>
+      intervalMs <= DAY && this.#poller.hasBeenAnswered(requestKey(request));
+    return this.#statePollsOf(address)
+      .filter((polled, index) => index === 0 || isSupported(polled))
+      .map(({ request }) => request);
   }
 
-  #dueAt(key: string, { intervalMs: every }: PolledRequest): number {
-    const { answeredAt = Number.NEGATIVE_INFINITY, failedAt = 0, failures = 0 } = this.#progress.get(key) ?? {};
-    return failures > 0 ? failedAt + Math.min(every, FIRST_RETRY * 2 ** (failures - 1)) : answeredAt + every;
+  #statePollsOf(address: string): PolledRequest[] {
+    const device = this.#parts.deviceAt(address);
+    return kindOf(device).polls?.(device) ?? [];
   }
 
-  #plan(): void {
-    if (!this.#isRunning || this.#isAsking) return;
-    const now = this.#clock.elapsed();
-    let soonest = Number.POSITIVE_INFINITY;
-    for (const [key, poll] of this.#polls) {
-      const dueAt = this.#dueAt(key, poll);
-      if (dueAt <= now) {
-        void this.#ask(key, poll);
-        return;
-      }
-      soonest = Math.min(soonest, dueAt);
-    }
-    if (this.#polls.size > 0) this.#timer.set(soonest - now, () => this.#plan());
-  }
-
-  async #ask(key: string, { request }: PolledRequest): Promise<void> {
-    const before = this.#progress.get(key);
-    this.#isAsking = true;
-    try {
-      await this.#transmitter.send(request, before ? 'poll' : 'discovery');
-      this.#progress.set(key, { answeredAt: this.#clock.elapsed(), failedAt: 0, failures: 0 });
-    } catch {
-      // The device goes offline by its silence, which says all that there is to say.
-      this.#progress.set(key, { ...before, failedAt: this.#clock.elapsed(), failures: (before?.failures ?? 0) + 1 });
-    }
-    this.#isAsking = false;
-    this.#plan();
+  /** The first attempt has a higher priority, so that the state is complete soon after a start. */
+  #toPoll({ request, intervalMs }: PolledRequest): Poll {
+    return {
+      key: requestKey(request),
+      intervalMs,
+      run: ({ isFirst }) => this.#parts.transmitter.send(request, isFirst ? 'discovery' : 'poll'),
+    };
   }
 }
