@@ -4,6 +4,7 @@ import { decode } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
 import { EvohomePort } from './port.js';
+import { REQUEST_TYPES } from './requests/types.js';
 
 export const evohome: Driver = {
   portOptions: portOptions.shape,
@@ -11,6 +12,7 @@ export const evohome: Driver = {
   address: anyAddress,
   addressScope: () => 'global',
   describe,
+  requests: REQUEST_TYPES,
   // Honeywell's HGI80, then the FTDI and CH340 chips of a nanoCUL, and SparkFun's ATmega32U4 boards.
   serial: { usbIds: ['10ac', '0403:6001', '1a86:7523', '1b4f'] },
   decode,

@@ -17,18 +17,29 @@ export const portOptions = linkOptions.extend({
       (path) => isPath(path) || isEsp(path),
       'must be a serial port, tcp://host:port, mqtt://broker or file://packet.log',
     )
-    .describe(
-      'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
-    ),
+    .meta({
+      title: 'Path',
+      description:
+        'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
+    }),
   baud_rate: linkOptions.shape.baud_rate.default(115_200),
   // A controller sends a frame at least every three minutes.
   watchdog: linkOptions.shape.watchdog.default(600),
-  controller: controllerId.optional().describe('Your controller. Without it, the only one in range is taken.'),
-  listen_only: flag.default(false).describe('Whether to send nothing at all.'),
+  controller: controllerId
+    .optional()
+    .meta({
+      title: 'Controller',
+      description: 'The id of your controller. Without it, a scan uses the only controller in range.',
+    }),
+  listen_only: flag.default(false).meta({ title: 'Listen only', description: 'Whether to send nothing at all.' }),
   sync_clock: syncClock,
   eavesdrop: flag
     .optional()
-    .describe('Whether to guess who belongs where from the traffic. By default, where nothing can be asked.'),
+    .meta({
+      title: 'Eavesdrop',
+      description:
+        'Whether to guess the members of zones from the traffic. By default, only a port that sends nothing does that.',
+    }),
 });
 
 export type PortOptions = z.infer<typeof portOptions>;
@@ -47,22 +58,47 @@ const VENTILATION_CLASSES = ['fan', 'remote', 'air_sensor'] as const;
 /** The gateway fills in the members of a zone, of hot water and of a controller. */
 export const entryOptions = z
   .object({
-    zone_type: oneOf(Object.values(ZONE_TYPES)).describe('How a zone is heated.'),
-    sensor: deviceId.describe('The device that measures a zone or hot water.'),
-    actuators: listOf(deviceId).describe('The valves or relays of a zone.'),
-    circuits: listOf(circuit).describe('The underfloor circuits of a zone.'),
-    hotwater_valve: deviceId.describe('The relay that lets the boiler heat hot water.'),
-    heating_valve: deviceId.describe('The relay that lets the boiler heat the rooms.'),
-    appliance_control: deviceId.describe('The relay or OpenTherm bridge that fires the boiler.'),
-    class: oneOf(VENTILATION_CLASSES).describe('What a ventilation device is. Its id does not say.'),
-    make: oneOf(MAKES).describe('The make of a fan, which decides what its modes mean.'),
-    remote: deviceId.describe('A remote that the fan obeys, and that the gateway speaks for.'),
-    source: topic.describe('Makes this a faked sensor: the id of a device, or an MQTT topic with a "/" in it.'),
-    source_key: text.describe(
-      'The channel of that device, or the key in the JSON of that topic. By default, temperature.',
-    ),
-    stale_after: duration.describe('The silence of the source after which it is no longer repeated. By default, 2h.'),
-    alias: text.describe('What the evoGateway topics call it.'),
+    zone_type: oneOf(Object.values(ZONE_TYPES)).meta({ title: 'Zone type', description: 'How a zone is heated.' }),
+    sensor: deviceId.meta({ title: 'Sensor', description: 'The device that measures a zone or hot water.' }),
+    actuators: listOf(deviceId).meta({ title: 'Actuators', description: 'The valves or relays of a zone.' }),
+    circuits: listOf(circuit).meta({ title: 'Underfloor circuits', description: 'The underfloor circuits of a zone.' }),
+    hotwater_valve: deviceId.meta({
+      title: 'Hot water valve',
+      description: 'The relay that lets the boiler heat hot water.',
+    }),
+    heating_valve: deviceId.meta({
+      title: 'Heating valve',
+      description: 'The relay that lets the boiler heat the rooms.',
+    }),
+    appliance_control: deviceId.meta({
+      title: 'Boiler control',
+      description: 'The relay or OpenTherm bridge that fires the boiler.',
+    }),
+    class: oneOf(VENTILATION_CLASSES).meta({
+      title: 'Ventilation class',
+      description: 'The kind of ventilation device, which cannot be told from its id.',
+    }),
+    make: oneOf(MAKES).meta({
+      title: 'Fan make',
+      description: 'The make of a fan, which decides what its modes mean.',
+    }),
+    remote: deviceId.meta({
+      title: 'Fan remote',
+      description: 'A remote that is bound to the fan. The gateway sends its commands with this id.',
+    }),
+    source: topic.meta({
+      title: 'Temperature source',
+      description: 'Makes this a faked sensor: the id of a device, or an MQTT topic with a "/" in it.',
+    }),
+    source_key: text.meta({
+      title: 'Source key',
+      description: 'The channel of that device, or the key in the JSON of that topic. By default, temperature.',
+    }),
+    stale_after: duration.meta({
+      title: 'Stale after',
+      description: 'If the source has been silent for this long, its temperature is no longer sent. By default, 2h.',
+    }),
+    alias: text.meta({ title: 'evoGateway name', description: "The device's name in the evoGateway topics." }),
   })
   .partial();
 
