@@ -7,7 +7,7 @@ import { readProject } from '#dist/importers/velbuslink/project';
 import { holds, makeFolder } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 
-function image(names) {
+function memoryImage(names) {
   const memory = Buffer.alloc(0x500, 0xff);
   for (const [at, name] of Object.entries(names)) memory.write(name, Number(at), 'latin1');
   return memory.toString('hex');
@@ -20,14 +20,14 @@ const PROJECT = `<?xml version="1.0" encoding="utf-8"?>
     <NetworkRequireAuth>True</NetworkRequireAuth><NetworkPassword>0123</NetworkPassword>
   </Connection>
   <Modules>
-    <Module type="VMB2BLE" address="0D" build="1935"><Caption>Blinds &amp; more</Caption><Memory>${image({ 0: 'Café: #1' })}</Memory></Module>
-    <Module type="VMBGP4" address="30,31,FF,FF,FF" build="1935"><Caption>Panel</Caption><Memory>${image({ 20: 'Bell', 225: 'Study' })}</Memory></Module>
-    <Module type="VMBDALI" address="40" build="2149"><Memory>${image({ 0: 'Channel A0', 16: 'Spots' })}</Memory></Module>
+    <Module type="VMB2BLE" address="0D" build="1935"><Caption>Blinds &amp; more</Caption><Memory>${memoryImage({ 0: 'Café: #1' })}</Memory></Module>
+    <Module type="VMBGP4" address="30,31,FF,FF,FF" build="1935"><Caption>Panel</Caption><Memory>${memoryImage({ 20: 'Bell', 225: 'Study' })}</Memory></Module>
+    <Module type="VMBDALI" address="40" build="2149"><Memory>${memoryImage({ 0: 'Channel A0', 16: 'Spots' })}</Memory></Module>
     <Module type="VMBFUTURE" address="50" />
   </Modules>
 </Project>`;
 
-async function adopt(t, project, files = {}) {
+async function importProject(t, project, files = {}) {
   const folder = makeFolder({ 'house.vlp': project, ...files });
   const run = (...args) => finished(hearthgate(t, [...args, '--data', folder]));
   const result = await run('import', 'velbuslink', join(folder, 'house.vlp'));
@@ -35,8 +35,8 @@ async function adopt(t, project, files = {}) {
   return { ...result, ...checked, read: (name) => fs.readFileSync(join(folder, name), 'utf8') };
 }
 
-t.test('a project becomes a house, with its names and its connection', async (t) => {
-  const { stdout, settings, schema, read } = await adopt(t, Buffer.from(`\ufeff${PROJECT}`, 'utf16le'));
+t.test('a project is imported with its names and its connection', async (t) => {
+  const { stdout, settings, schema, read } = await importProject(t, Buffer.from(`\ufeff${PROJECT}`, 'utf16le'));
   t.strictSame(
     Object.values(schema.devices).map(({ address, name }) => `${address} ${name}`),
     [
@@ -56,19 +56,19 @@ t.test('a project becomes a house, with its names and its connection', async (t)
   t.notMatch(stdout, /0123/);
 });
 
-t.test('it adds to a house that exists, and changes no line of it', async (t) => {
+t.test('an import adds to an existing schema, and changes none of its lines', async (t) => {
   const files = {
     'gateway.yaml': 'ports:\n  - { id: bus, driver: velbus, path: COM3 }\n',
     'schema.yaml': '# Mine.\ndevices:\n  panel: { port: bus, address: 13/1 } # the blind\n',
   };
-  const { schema, read } = await adopt(t, PROJECT, files);
+  const { schema, read } = await importProject(t, PROJECT, files);
   t.equal(read('gateway.yaml'), files['gateway.yaml']);
   t.ok(read('schema.yaml').startsWith(files['schema.yaml']));
   t.hasStrict(schema.devices, { panel: { address: '0x0D/1' }, panel_2: { port: 'bus', address: '0x30' } });
 });
 
-t.test('a cut file is refused', async (t) => {
-  t.match(await adopt(t, PROJECT.slice(0, 900)), { code: 1, stderr: /no VelbusLink project/ });
+t.test('a truncated file is refused', async (t) => {
+  t.match(await importProject(t, PROJECT.slice(0, 900)), { code: 1, stderr: /no VelbusLink project/ });
 });
 
 holds(

@@ -10,8 +10,8 @@ const read = (name) => fs.readFileSync(reference(`velbus/${name}`), 'utf8');
 const pir = (fields) => ['VMBPIRM', 'status', fields];
 const edges = (fields) => ['VMB6IN', 'edges', { pressed: [], released: [], long_pressed: [], ...fields }];
 
-/** What the notes beside the captures say, in their order: a module to read it as, the message and its fields, or a count of frames. */
-const MEANINGS = [
+/** One item for each capture, from its note: the module type, the message and its fields, or else the number of frames. */
+const EXPECTED = [
   ['VMB2PBN', 'module_type', { type: 0x18, serial: 0xaf18, map: 2, build: 1822 }],
   ['VMCM3', 'module_type', { type: 0x3f, serial: 0xcb83, map: 2, build: 1913 }],
   pir({ closed: [1], light_level: 643 }),
@@ -39,16 +39,17 @@ const MEANINGS = [
 
 t.test('every captured frame reads as described', async (t) => {
   const rows = read('captures.txt').match(/^\w.*/gm);
-  t.equal(rows.length, MEANINGS.length);
+  t.equal(rows.length, EXPECTED.length);
   for (const [n, [, digits, , note]] of rows.map((row) => row.split(' | ')).entries()) {
-    if (typeof MEANINGS[n] === 'number') {
+    if (typeof EXPECTED[n] === 'number') {
       const framer = new Framer();
-      t.equal([...framer.take(Buffer.from(digits, 'hex')), ...framer.flush()].length, MEANINGS[n], note);
+      t.equal([...framer.take(Buffer.from(digits, 'hex')), ...framer.flush()].length, EXPECTED[n], note);
       continue;
     }
-    const [model, message, fields] = MEANINGS[n];
+    const [model, message, fields] = EXPECTED[n];
     const [found] = decodeLine(`${model} ${digits}`);
-    t.strictSame([found.message, found.fields], [message, { ...found.fields, ...fields }], note);
+    t.equal(found.message, message, note);
+    t.strictSame(found.fields, { ...found.fields, ...fields }, note);
   }
 });
 
@@ -63,11 +64,16 @@ t.test('a real project imports whole, and each name is in its module’s memory'
   const xml = read('demo.vlp');
   const { entries, notes } = readProject(xml);
   const modules = entries.map(({ entry }) => entry).filter(({ address }) => !address.includes('/'));
-  t.strictSame([modules.length, notes], [32, []]);
+  t.equal(modules.length, 32);
+  t.strictSame(notes, []);
   let count = 0;
   for (const { address, model, names } of modules) {
     const { memory } = MODELS.find(({ name }) => name === model);
-    t.equal(names !== null, Boolean(memory?.names?.length), `${model} at ${address} has names if its map has`);
+    t.equal(
+      names !== null,
+      Boolean(memory?.names?.length),
+      `${model} at ${address} has names if its memory map has names`,
+    );
     const [, digits] = new RegExp(`<Module [^>]*address="${address.slice(2)}.*?<Memory>(.*?)<`, 's').exec(xml);
     const text = Buffer.from(digits, 'hex').toString('latin1');
     for (const name of Object.values(names ?? {})) {

@@ -4,7 +4,7 @@ import { Rig } from './rig.js';
 
 export const bytes = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
-/** The rig with a Velbus interface for its stick. `bus` is the modules, and by default those of the demo. */
+/** A rig with a simulated Velbus interface. The option `bus` lists the modules; the default is the demo's modules. */
 export class VelbusRig extends Rig {
   simulate() {
     return new VelbusSimulator(this.clock, this.options.bus);
@@ -14,12 +14,12 @@ export class VelbusRig extends Rig {
     return { id: 'cabinet', driver: 'velbus' };
   }
 
-  /** What the gateway has written. */
+  /** The frames that the gateway has written. */
   get frames() {
     return this.sent.flatMap(({ line }) => new Framer().take(Buffer.from(line, 'latin1')));
   }
 
-  /** The data of what moves an output. */
+  /** The data of the high-priority frames, which are the commands that change an output. */
   get writes() {
     return this.frames.filter(({ priority }) => priority === 'high').map(({ data }) => hex(data));
   }
@@ -32,7 +32,7 @@ export class VelbusRig extends Rig {
     return this.gateway.devices.deviceAt(`cabinet/${address}`)?.id;
   }
 
-  /** A frame with this data comes off the bus. */
+  /** The gateway receives a frame with this data. */
   async hear(address, data, priority = 'low') {
     this.stick.write(bytesOf({ priority, address, isProbe: false, data: bytes(data) }));
     await this.clock.advance(1);

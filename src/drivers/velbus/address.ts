@@ -6,6 +6,7 @@ export const THERMOSTAT = 'thermostat';
 export const FIRST_MODULE = 0x01;
 export const LAST_MODULE = 0xfe;
 
+/** An output's channel, the thermostat, or `undefined` for the module itself. */
 export type Part = number | typeof THERMOSTAT | undefined;
 
 export function addressOf(module: number, part?: Part): string {
@@ -21,9 +22,9 @@ export function partOf(address: string): Part {
   return part === THERMOSTAT ? part : Number(part) || undefined;
 }
 
-function canonical(typed: string): string | undefined {
+function canonical(input: string): string | undefined {
   const [, module, part] =
-    /^(0x[\da-f]{1,2}|\d{1,3})(?:\/(thermostat|0*[1-9]\d?))?$/.exec(typed.trim().toLowerCase()) ?? [];
+    /^(0x[\da-f]{1,2}|\d{1,3})(?:\/(thermostat|0*[1-9]\d?))?$/.exec(input.trim().toLowerCase()) ?? [];
   const isModule = Number(module) >= FIRST_MODULE && Number(module) <= LAST_MODULE;
   return isModule ? addressOf(Number(module), part === THERMOSTAT ? part : Number(part) || undefined) : undefined;
 }
@@ -32,5 +33,5 @@ const error = expecting('a module (0x0B or 11), an output (0x0B/1) or a thermost
 
 export const anyAddress: z.ZodType<string> = z
   .string(error)
-  .refine((typed) => canonical(typed) !== undefined, { ...error, abort: true })
-  .overwrite((typed) => canonical(typed) ?? typed);
+  .refine((input) => canonical(input) !== undefined, { ...error, abort: true })
+  .overwrite((input) => canonical(input) ?? input);

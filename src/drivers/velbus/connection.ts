@@ -10,53 +10,47 @@ import { type PacketLog, packetLogOf } from '../../link/packet-log.js';
 import { bytesOf, type Frame, Framer, hex } from './codec/frame.js';
 import type { PortOptions } from './options.js';
 
-/** A server compares its whole first read with the key, so no frame may follow it closely. */
-const AFTER_KEY = SECOND / 2;
-/** A frame takes a few milliseconds, so one that is still short after this never ends. */
-const FRAME_ENDS = 250;
+/** A server compares its whole first read with the key, so the first frame must not arrive in the same read. */
+const DELAY_AFTER_KEY_MS = SECOND / 2;
+/** A frame takes a few milliseconds. If it is still incomplete after this time, the rest will never arrive. */
+const FRAME_TIMEOUT_MS = 250;
 
 export interface ConnectionListener {
   ready(): void;
-  heard(frame: Frame): void;
+  frame(frame: Frame): void;
   closed(status: PortStatus): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
 
-/** The link to an interface, or to a server in front of one. */
+/** The link to a Velbus interface, either directly or through a TCP server. */
 export class Connection {
   readonly #options: PortOptions;
   readonly #context: PortContext;
   readonly #listener: ConnectionListener;
   readonly #link: Link;
-  readonly #greeting: Timer;
-  readonly #flushing: Timer;
+  /** Set from when the key is sent until the first frame may follow. */
+  readonly #keyTimer: Timer;
+  readonly #frameTimer: Timer;
   readonly #packetLog: PacketLog | undefined;
-  readonly #bugs: LogOnce;
+  readonly #errorLog: LogOnce;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     this.#options = options;
     this.#context = context;
     this.#listener = listener;
-    this.#greeting = new Timer(context.clock);
-    this.#flushing = new Timer(context.clock);
+    this.#keyTimer = new Timer(context.clock);
+    this.#frameTimer = new Timer(context.clock);
     this.#packetLog = packetLogOf(options, context);
-    this.#bugs = new LogOnce(context.log);
+    this.#errorLog = new LogOnce(context.log);
     // The RS-232 interface draws its power from these two lines.
     const dial: Dial = (path, baudRate) => context.dial(path, baudRate, { rts: true, dtr: false });
     this.#link = new Link(
       options,
       { ...context, dial },
       {
-        opened: () => this.#open(),
-        closed: (reason) => {
-          const wasRefused = this.#greeting.isSet && options.key !== undefined;
-          this.#greeting.clear();
-          const [detail, message] = wasRefused
-            ? (['configuration_error', `${reason} Check the key.`] as const)
-            : (['communication_error', reason] as const);
-          listener.closed({ status: 'offline', detail, message });
-        },
+        opened: () => this.#handleOpened(),
+        closed: (reason) => this.#handleClosed(reason),
         finished: () => listener.finished(),
       },
     );
@@ -72,44 +66,55 @@ export class Connection {
   }
 
   stop(): void {
-    this.#greeting.clear();
-    this.#flushing.clear();
+    this.#keyTimer.clear();
+    this.#frameTimer.clear();
     this.#link.stop();
     this.#packetLog?.flush();
   }
 
-  #open(): (chunk: Buffer) => void {
+  /** Returns the function that receives the bytes of this connection. */
+  #handleOpened(): (chunk: Buffer) => void {
     const { key, path } = this.#options;
     const framer = new Framer();
     if (key === undefined || isReplay(path)) this.#listener.ready();
     else {
       this.#link.write(key);
-      this.#greeting.set(AFTER_KEY, () => this.#listener.ready());
+      this.#keyTimer.set(DELAY_AFTER_KEY_MS, () => this.#listener.ready());
     }
-    const take = (read: () => Frame[]): void => {
-      const before = framer.dropped;
-      for (const frame of read()) this.#hand(frame);
-      if (framer.dropped > before) this.#context.count('damaged');
+    const receiveFrames = (read: () => Frame[]): void => {
+      const droppedBefore = framer.dropped;
+      for (const frame of read()) this.#receiveFrame(frame);
+      if (framer.dropped > droppedBefore) this.#context.count('damaged');
     };
-    const takeBytes = (chunk: Buffer): void => {
-      take(() => framer.take(chunk));
-      this.#flushing.set(FRAME_ENDS, () => take(() => framer.flush()));
+    const receiveBytes = (chunk: Buffer): void => {
+      receiveFrames(() => framer.take(chunk));
+      this.#frameTimer.set(FRAME_TIMEOUT_MS, () => receiveFrames(() => framer.flush()));
     };
-    if (!isReplay(path)) return takeBytes;
+    if (!isReplay(path)) return receiveBytes;
     return splitLines({
-      line: (line) => takeBytes(Buffer.from(withoutStamp(line).replace(/\s/g, ''), 'hex')),
+      line: (line) => receiveBytes(Buffer.from(withoutStamp(line).replace(/\s/g, ''), 'hex')),
       overlong: () => this.#context.count('overlong'),
     });
   }
 
-  #hand(frame: Frame): void {
+  #handleClosed(reason: string): void {
+    const wasKeyRefused = this.#keyTimer.isSet;
+    this.#keyTimer.clear();
+    this.#listener.closed(
+      wasKeyRefused
+        ? { status: 'offline', detail: 'configuration_error', message: `${reason} Check the key.` }
+        : { status: 'offline', detail: 'communication_error', message: reason },
+    );
+  }
+
+  #receiveFrame(frame: Frame): void {
     this.#context.count('received');
     this.#packetLog?.add(hex(bytesOf(frame)));
     try {
-      this.#listener.heard(frame);
+      this.#listener.frame(frame);
     } catch (error) {
       this.#context.count('errors');
-      this.#bugs.report(`a frame could not be handled: ${messageOf(error)}`);
+      this.#errorLog.report(`a frame could not be handled: ${messageOf(error)}`);
     }
   }
 }

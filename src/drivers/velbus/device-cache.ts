@@ -1,68 +1,46 @@
-import { z } from 'zod';
 import type { Entry } from '../../core/schema/schema.js';
 import { addressOf, moduleOf, type Part, partOf, THERMOSTAT } from './address.js';
-import { channelsOf, type Model, modelNamed, modelOf } from './catalogue/index.js';
+import { blankRecord, type CachedState, type ModuleRecord } from './cached-state.js';
+import { channelsOf, isDaliGateway, type Model, modelNamed, modelOf } from './catalogue/index.js';
 import { entryOptions } from './options.js';
-
-const record = z.object({
-  type: z.number(),
-  build: z.number().nullable(),
-  /** By slot, from the first. A disabled one keeps its place. */
-  subs: z.array(z.number().nullable()),
-  name: z.string(),
-  names: z.record(z.string(), z.string()),
-  /** Only the inputs that are set up as counters. */
-  counters: z.record(z.string(), z.object({ unit: z.enum(['kWh', 'm³', 'L']), multiplier: z.number() })),
-  /** The channels of a DALI gateway that have a device behind them. */
-  fitted: z.array(z.number()),
-  /** Whether an interview has had an answer to every question. */
-  isComplete: z.boolean(),
-});
-
-export const rememberedModules = z.record(z.string(), record);
-
-export type ModuleRecord = z.infer<typeof record>;
 
 export interface Module extends ModuleRecord {
   readonly address: number;
   readonly model: Model;
 }
 
-export function blankRecord(type: number): ModuleRecord {
-  return { type, build: null, subs: [], name: '', names: {}, counters: {}, fitted: [], isComplete: false };
+/** Returns the address whose frames carry a channel, and the channel's number in those frames. */
+export function locateChannel(module: Module, channel: number): { address: number; channel: number } | undefined {
+  const slot = Math.floor((channel - 1) / 8);
+  const address = channel <= 8 ? module.address : module.subs[slot - 1];
+  return address ? { address, channel: ((channel - 1) % 8) + 1 } : undefined;
 }
 
-/** The address whose frames carry a channel, and the channel's number there. */
-export function seatOf({ address, subs }: Module, channel: number): { address: number; channel: number } | undefined {
-  const seat = channel <= 8 ? address : subs[Math.floor((channel - 1) / 8) - 1];
-  return seat ? { address: seat, channel: ((channel - 1) % 8) + 1 } : undefined;
-}
-
-/** A panel's thermostat is in use when it has a sub-address. */
+/** A module's outputs and thermostat. A panel's thermostat is in use only if its sub-address is enabled. */
 export function partsOf({ model, subs, fitted }: Module): Part[] {
-  const outputs = 'device_type' in model.messages ? fitted : channelsOf(model, 'relay', 'dimmer', 'blind');
+  const outputs = isDaliGateway(model) ? fitted : channelsOf(model, 'relay', 'dimmer', 'blind');
   const hasThermostat =
     THERMOSTAT in model.messages && (!model.thermostatSub || Boolean(subs[model.thermostatSub - 1]));
   return hasThermostat ? [...outputs, THERMOSTAT] : outputs;
 }
 
-/** What is known of the modules on a bus: from the bus itself, and until then from the schema. */
-export class Directory {
+/** What is known about the modules on a bus. Until a module has reported its type, its schema entry supplies it. */
+export class DeviceCache {
   readonly #records: Map<number, ModuleRecord>;
   readonly #onChange: () => void;
   #entries = new Map<string, Entry>();
 
-  constructor(remembered: z.infer<typeof rememberedModules>, onChange: () => void) {
-    this.#records = new Map(Object.entries(remembered).map(([address, known]) => [Number(address), known]));
+  constructor(cachedState: CachedState, onChange: () => void = () => {}) {
+    this.#records = new Map(Object.entries(cachedState).map(([address, record]) => [Number(address), record]));
     this.#onChange = onChange;
   }
 
-  /** The modules that are in the schema, or have a part there. */
-  get wanted(): number[] {
+  /** The addresses of the modules that are in the schema, or that have a part in the schema. */
+  get modulesInSchema(): number[] {
     return [...new Set([...this.#entries.keys()].map(moduleOf))];
   }
 
-  cachedState(): z.infer<typeof rememberedModules> {
+  cachedState(): CachedState {
     return Object.fromEntries(this.#records);
   }
 
@@ -70,36 +48,34 @@ export class Directory {
     this.#entries = new Map(entries.map((entry) => [entry.address, entry]));
   }
 
-  writtenParts(module: number): Part[] {
+  partsInSchema(module: number): Part[] {
     return [...this.#entries.keys()].filter((address) => moduleOf(address) === module).map(partOf);
   }
 
   get(address: number): Module | undefined {
     const entry = this.#entries.get(addressOf(address));
-    const written = modelNamed(entry?.model);
-    const known = this.#records.get(address) ?? (written && blankRecord(written.id));
-    return (
-      known && {
-        ...known,
-        address,
-        model: modelOf(known.type),
-        names: { ...known.names, ...entryOptions.parse(entry ?? {}).names },
-      }
-    );
+    const modelInSchema = modelNamed(entry?.model);
+    const record = this.#records.get(address) ?? (modelInSchema && blankRecord(modelInSchema.id));
+    if (!record) return undefined;
+    const names = { ...record.names, ...entryOptions.parse(entry ?? {}).names };
+    return { ...record, address, model: modelOf(record.type), names };
   }
 
-  /** The module that a frame's address belongs to, with the slot if it is a sub-address, and else 0. */
+  /** The module that a frame's address belongs to. `slot` counts sub-addresses from 1, and is 0 for the main address. */
   ownerOf(address: number): { module: Module; slot: number } | undefined {
-    const [main = address, known] = [...this.#records].find(([, { subs }]) => subs.includes(address)) ?? [];
-    const module = this.get(this.#records.has(address) ? address : main);
-    return module && { module, slot: module.address === address ? 0 : (known?.subs.indexOf(address) ?? 0) + 1 };
+    const [mainAddress = address, record] = [...this.#records].find(([, { subs }]) => subs.includes(address)) ?? [];
+    const module = this.get(this.#records.has(address) ? address : mainAddress);
+    if (!module) return undefined;
+    const slot = module.address === address ? 0 : (record?.subs.indexOf(address) ?? 0) + 1;
+    return { module, slot };
   }
 
-  /** Another type at an address is another module, of which nothing is known yet. */
-  update(address: number, type: number, change: (known: ModuleRecord) => Partial<ModuleRecord>): void {
+  /** If the type differs from the cached type, the module has been replaced, so its record starts blank. */
+  update(address: number, type: number, change: (record: ModuleRecord) => Partial<ModuleRecord>): void {
     const before = this.#records.get(address);
-    const known = before?.type === type ? before : blankRecord(type);
-    this.#records.set(address, { ...known, ...change(known) });
-    if (JSON.stringify(before) !== JSON.stringify(this.#records.get(address))) this.#onChange();
+    const record = before?.type === type ? before : blankRecord(type);
+    const after = { ...record, ...change(record) };
+    this.#records.set(address, after);
+    if (JSON.stringify(before) !== JSON.stringify(after)) this.#onChange();
   }
 }

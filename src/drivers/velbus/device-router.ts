@@ -5,42 +5,45 @@ import { addressOf, LAST_MODULE, type Part } from './address.js';
 import { FAMILIES, INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame, hex, probe } from './codec/frame.js';
 import { type Decoded, decode } from './codec/message.js';
-import { type Directory, type Module, partsOf } from './device-cache.js';
+import { type DeviceCache, type Module, partsOf } from './device-cache.js';
 import { readingsOf } from './devices/readings.js';
-import type { Heard } from './discovery/module-reader.js';
-import type { Bus } from './send-queue.js';
-import type { Reported } from './transaction.js';
+import type { ModuleMessage } from './discovery/module-reader.js';
+import type { SendQueue } from './send-queue.js';
+import type { DeviceReport } from './transaction.js';
 
-export interface ListenerParts {
+const MAX_SUB_ADDRESSES = 12;
+
+export interface DeviceRouterParts {
   readonly context: PortContext;
-  readonly bus: Bus;
-  readonly directory: Directory;
-  readonly waiting: ResponseWaiter<Heard>;
-  readonly reports: ResponseWaiter<Reported>;
-  /** A module has given its type. */
-  found(address: number): void;
-  /** A module of the schema has just been powered up. */
-  woke(address: number): void;
-  askedTheTime(): void;
+  readonly sendQueue: SendQueue;
+  readonly cache: DeviceCache;
+  readonly messages: ResponseWaiter<ModuleMessage>;
+  readonly reports: ResponseWaiter<DeviceReport>;
+  /** A module has reported its type. */
+  onModuleType(address: number): void;
+  /** A module that is in the schema has just been powered up. */
+  onPowerUp(address: number): void;
+  /** A module has asked for the time. */
+  onClockRequest(): void;
 }
 
-/** Takes every frame on the bus to where it belongs. */
-export class Listener {
-  readonly #parts: ListenerParts;
+/** Decodes each received frame, and passes it to the cache, to the core, and to whatever is waiting for a reply. */
+export class DeviceRouter {
+  readonly #parts: DeviceRouterParts;
   readonly #probed = new Set<number>();
 
-  constructor(parts: ListenerParts) {
+  constructor(parts: DeviceRouterParts) {
     this.#parts = parts;
   }
 
-  hear(frame: Frame): void {
-    const { bus, directory, waiting, woke } = this.#parts;
+  route(frame: Frame): void {
+    const { context, sendQueue, cache, messages, onPowerUp, onClockRequest } = this.#parts;
     const { address } = frame;
     if (address > LAST_MODULE || frame.isProbe) return;
-    const family = address === BROADCAST ? INTERFACE : (directory.ownerOf(address)?.module.model ?? FAMILIES.plain);
+    const family = address === BROADCAST ? INTERFACE : (cache.ownerOf(address)?.module.model ?? FAMILIES.plain);
     const decoded = decode(family, frame);
     const isReport = decoded?.message.direction === 'report';
-    this.#parts.context.trace(() => ({
+    context.trace(() => ({
       verb: '',
       code: hex(frame.data.subarray(0, 1)),
       name: decoded?.name ?? '',
@@ -48,66 +51,67 @@ export class Listener {
       dst: isReport ? '' : addressOf(address),
       payload: decoded?.fields ?? hex(frame.data),
     }));
-    if (address === BROADCAST) bus.hear(frame);
-    if (decoded?.name === 'request_clock') this.#parts.askedTheTime();
-    // A command carries the address of its target, and proves nothing about it.
+    if (address === BROADCAST) sendQueue.handleInterfaceFrame(frame);
+    if (decoded?.name === 'request_clock') onClockRequest();
+    // A command carries the address of its target, so it does not show that the target is present.
     if (!isReport) return;
-    if (decoded.name === 'power_up' && directory.wanted.includes(Number(decoded.fields.module)))
-      woke(Number(decoded.fields.module));
+    if (decoded.name === 'power_up') {
+      const poweredUp = Number(decoded.fields.module);
+      if (cache.modulesInSchema.includes(poweredUp)) onPowerUp(poweredUp);
+    }
     if (address === BROADCAST) return;
-    this.#learn(address, decoded);
-    const owner = directory.ownerOf(address);
-    if (owner) this.#publish(owner.module, owner.slot, decoded);
-    else this.#wonder(address);
-    waiting.notify({ address, ...decoded });
+    this.#updateCache(address, decoded);
+    const owner = cache.ownerOf(address);
+    if (owner) this.#report(owner.module, owner.slot, decoded);
+    else this.#probeUnknownModule(address);
+    messages.notify({ address, ...decoded });
   }
 
-  #learn(address: number, { name, fields }: Decoded): void {
-    const { directory, found } = this.#parts;
+  /** Only two kinds of message have a `type` field: the module type, and the lists of sub-addresses. */
+  #updateCache(address: number, { name, fields }: Decoded): void {
+    const { cache, onModuleType } = this.#parts;
     if (typeof fields.type !== 'number') return;
     if (name === 'module_type') {
-      directory.update(address, fields.type, () => ({ build: typeof fields.build === 'number' ? fields.build : null }));
-      found(address);
+      cache.update(address, fields.type, () => ({ build: typeof fields.build === 'number' ? fields.build : null }));
+      onModuleType(address);
       return;
     }
-    directory.update(address, fields.type, ({ subs }) => ({
-      subs: Array.from({ length: 12 }, (_, n) =>
-        `sub_${n + 1}` in fields ? Number(fields[`sub_${n + 1}`]) || null : (subs[n] ?? null),
-      ),
+    cache.update(address, fields.type, ({ subs }) => ({
+      subs: Array.from({ length: MAX_SUB_ADDRESSES }, (_, index) => {
+        const key = `sub_${index + 1}`;
+        return key in fields ? Number(fields[key]) || null : (subs[index] ?? null);
+      }),
     }));
   }
 
-  /** A stranger is asked once what it is, and its answer puts it in the inbox. */
-  #wonder(address: number): void {
+  /** Asks an unknown module for its type, once. Its reply puts the module in the inbox. */
+  #probeUnknownModule(address: number): void {
     if (this.#probed.has(address)) return;
     this.#probed.add(address);
-    this.#parts.bus.send(probe(address), 'background').catch(() => this.#probed.delete(address));
+    this.#parts.sendQueue.send(probe(address), 'background').catch(() => this.#probed.delete(address));
   }
 
-  #publish(module: Module, slot: number, decoded: Decoded): void {
-    const { context, directory, reports } = this.#parts;
+  #report(module: Module, slot: number, decoded: Decoded): void {
+    const { context, cache, reports } = this.#parts;
     const { values, events } = readingsOf(module, slot, decoded, context.stateOf);
-    const written = directory.writtenParts(module.address);
-    const own = addressOf(module.address);
-    const known = context.stateOf(own);
-    const ownValues: Values = {
+    const partsInSchema = cache.partsInSchema(module.address);
+    const moduleAddress = addressOf(module.address);
+    const moduleState = context.stateOf(moduleAddress);
+    const moduleValues: Values = {
       ...values.get(undefined),
       firmware: module.build === null ? null : String(module.build),
     };
-    const isNew = Object.keys(ownValues).some((key) => !(key in known));
-    values.set(undefined, ownValues);
-    // The parts of a module that is not in the schema wait for the module to be approved.
-    const parts = new Set<Part>([
-      undefined,
-      ...written,
-      ...(written.length > 0 && module.isComplete ? partsOf(module) : []),
-    ]);
-    for (const part of parts) {
-      const [address, news] = [addressOf(module.address, part), values.get(part)];
-      context.report(address, news ?? {});
-      if (news) reports.notify({ address, values: news });
+    const hasNewChannel = Object.keys(moduleValues).some((key) => !(key in moduleState));
+    values.set(undefined, moduleValues);
+    // The parts of a module stay out of the inbox until the module, or one of its parts, is in the schema.
+    const otherParts = partsInSchema.length > 0 && module.isComplete ? partsOf(module) : [];
+    for (const part of new Set<Part>([undefined, ...partsInSchema, ...otherParts])) {
+      const address = addressOf(module.address, part);
+      const partValues = values.get(part);
+      context.report(address, partValues ?? {});
+      if (partValues) reports.notify({ address, values: partValues });
     }
-    if (isNew && written.includes(undefined)) context.redescribe();
-    for (const [channel, type] of events) context.emit(own, channel, type);
+    if (hasNewChannel && partsInSchema.includes(undefined)) context.redescribe();
+    for (const [channel, type] of events) context.emit(moduleAddress, channel, type);
   }
 }

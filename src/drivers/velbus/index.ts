@@ -1,9 +1,8 @@
 import type { Driver } from '../../core/ports/driver.js';
-import { anyAddress, moduleOf } from './address.js';
+import { anyAddress } from './address.js';
 import { expandedCatalogue } from './catalogue/index.js';
 import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
-import { Directory, rememberedModules } from './device-cache.js';
 import { entryOptions, portOptions } from './options.js';
 import { VelbusPort } from './port.js';
 
@@ -12,11 +11,7 @@ export const velbus: Driver = {
   entryOptions: entryOptions.shape,
   address: anyAddress,
   addressScope: () => 'port',
-  describe({ entries, cachedState, stateOf }) {
-    const directory = new Directory(rememberedModules.safeParse(cachedState).data ?? {}, () => {});
-    directory.setEntries(entries);
-    return (address) => describe(address, directory.get(moduleOf(address)), stateOf(address));
-  },
+  describe,
   serial: { usbIds: ['10cf:0b1b', '10cf:0b1c', '10cf:0516', '10cf:0517', '10cf:0518'] },
   decode: decodeLine,
   catalogue: expandedCatalogue,

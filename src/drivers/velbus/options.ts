@@ -1,4 +1,4 @@
-/** What Velbus adds to the two files. */
+/** The Velbus keys in gateway.yaml and schema.yaml. */
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { matching, secret, text } from '../../core/scalars.js';
@@ -6,7 +6,7 @@ import { linkOptions } from '../../link/options.js';
 
 export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(38_400),
-  // A bus may be quiet, but its modules are asked for a sign of life every five minutes.
+  // A bus may be quiet, but its modules are polled at least every five minutes.
   watchdog: linkOptions.shape.watchdog.default(900),
   sync_clock: syncClock,
   key: secret.optional().describe('The key of a Signum or of velbus-tcp.'),

@@ -4,94 +4,106 @@ import type { Description } from '../../core/devices/description.js';
 import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
-import type { PortContext } from '../../core/ports/port-context.js';
+import type { PortContext, PortStatus } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
-import { broadcastAtTheMinute, broadcastClock } from './bus-clock.js';
+import { broadcastClock, broadcastClockAtNextMinute } from './bus-clock.js';
+import { parseCachedState } from './cached-state.js';
 import type { Frame } from './codec/frame.js';
 import { Connection } from './connection.js';
-import { describe, kindOf, subjectOf } from './describe.js';
-import { Directory, type Module, rememberedModules } from './device-cache.js';
-import { Listener } from './device-router.js';
-import { sensorQuestions, statusQuestions } from './devices/status-requests.js';
-import { Explorer } from './discovery/discovery.js';
-import type { Heard } from './discovery/module-reader.js';
+import { describeDevice, kindOf } from './describe.js';
+import { DeviceCache, type Module } from './device-cache.js';
+import { DeviceRouter } from './device-router.js';
+import { deviceContext } from './devices/device-kind.js';
+import { sensorRequests, statusRequests } from './devices/status-requests.js';
+import { Discovery } from './discovery/discovery.js';
+import type { ModuleMessage } from './discovery/module-reader.js';
 import { portOptions } from './options.js';
-import { requestsOf } from './requests.js';
-import { Bus } from './send-queue.js';
-import { type Reported, Talk } from './transaction.js';
+import { Poller } from './poller.js';
+import { createRequests } from './requests.js';
+import { SendQueue } from './send-queue.js';
+import { type DeviceReport, Transaction } from './transaction.js';
 
-const SENSORS_EVERY = MINUTE;
-/** Modules report every change, so their status is asked for mostly as a sign of life. */
-const STATUS_EVERY = 5 * MINUTE;
+const BUS_OFF: PortStatus = {
+  status: 'offline',
+  detail: 'communication_error',
+  message: 'the interface is off the bus. Check the wiring and the terminators.',
+};
 
-/** One interface, and the bus behind it. */
+/** One Velbus interface, and the modules on its bus. */
 export class VelbusPort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #context: PortContext;
   readonly #isReplay: boolean;
   readonly #connection: Connection;
-  readonly #bus: Bus;
-  readonly #directory: Directory;
-  readonly #explorer: Explorer;
-  readonly #heard: ResponseWaiter<Heard>;
-  readonly #reports: ResponseWaiter<Reported>;
-  readonly #beingAsked = new Set<number>();
-  /** Present while the link is up. */
-  #stopPolling: Cancel[] | undefined;
-  #isScanWanted: boolean | undefined;
+  readonly #sendQueue: SendQueue;
+  readonly #cache: DeviceCache;
+  readonly #discovery: Discovery;
+  readonly #poller: Poller;
+  readonly #messages: ResponseWaiter<ModuleMessage>;
+  readonly #reports: ResponseWaiter<DeviceReport>;
+  #isConnected = false;
+  /** A scan is running, or must start when the link opens. `undefined` until the first `setEntries`. */
+  #isScanPending: boolean | undefined;
   #hasSetClock = false;
 
   constructor(context: PortContext) {
     const options = portOptions.parse(context.settings);
-    const changed = (): void => this.#showStatus();
+    const updateStatus = (): void => this.#updateStatus();
     this.#context = context;
     this.#isReplay = isReplay(options.path);
-    this.#heard = new ResponseWaiter(context.clock);
+    this.#messages = new ResponseWaiter(context.clock);
     this.#reports = new ResponseWaiter(context.clock);
-    this.#directory = new Directory(rememberedModules.safeParse(context.cachedState).data ?? {}, () =>
-      context.redescribe(),
-    );
-    this.#bus = new Bus(context, (bytes) => this.#connection.write(bytes), changed);
-    const parts = { context, bus: this.#bus, directory: this.#directory, waiting: this.#heard };
-    this.#explorer = new Explorer({ ...parts, changed, met: (address) => void this.#ask(address, true) });
-    const listener = new Listener({
+    this.#cache = new DeviceCache(parseCachedState(context.cachedState), () => context.redescribe());
+    this.#sendQueue = new SendQueue(context, (bytes) => this.#connection.write(bytes), updateStatus);
+    const parts = { context, sendQueue: this.#sendQueue, cache: this.#cache, messages: this.#messages };
+    this.#discovery = new Discovery({
+      ...parts,
+      onModuleRead: (address) => this.#poller.pollNow(address),
+      onMessageChange: updateStatus,
+    });
+    this.#poller = new Poller({
+      ...parts,
+      clock: context.clock,
+      onUnknownModule: (address) => this.#discovery.readModule(address),
+    });
+    const router = new DeviceRouter({
       ...parts,
       reports: this.#reports,
-      found: (address) => this.#explorer.found(address),
-      woke: (address) => this.#greet(address),
-      askedTheTime: () => {
-        if (options.sync_clock) broadcastClock(context, (frame) => this.#bus.send(frame, 'background')).catch(() => {});
+      onModuleType: (address) => this.#discovery.handleModuleType(address),
+      onPowerUp: (address) => this.#initialiseModule(address),
+      onClockRequest: () => {
+        if (!options.sync_clock) return;
+        broadcastClock(context, (frame) => this.#sendQueue.send(frame, 'background')).catch(() => {});
       },
     });
     this.#connection = new Connection(options, context, {
-      ready: () => this.#resume(),
-      heard: (frame) => listener.hear(frame),
+      ready: () => this.#handleConnected(),
+      frame: (frame) => router.route(frame),
       closed: (status) => {
         context.setStatus(status);
-        this.#pause(status.message ?? '');
+        this.#handleDisconnected(status.message ?? '');
       },
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
-    this.requests = requestsOf(this.#directory, context, (frame, command) =>
-      this.#writable().send(frame, 'command', command),
-    );
+    this.requests = createRequests(this.#cache, context, (frame, command) => this.#sendCommand(frame, command));
   }
 
   setEntries(entries: readonly Entry[]): void {
-    const before = this.#directory.wanted;
-    this.#isScanWanted ??= entries.length === 0;
-    this.#directory.setEntries(entries);
-    // A scan greets what it adds by itself.
-    if (this.#stopPolling && !this.#isScanWanted)
-      for (const address of this.#directory.wanted) if (!before.includes(address)) this.#greet(address);
+    const before = this.#cache.modulesInSchema;
+    this.#isScanPending ??= entries.length === 0;
+    this.#cache.setEntries(entries);
+    // A scan reads and polls the modules that it adds to the schema.
+    if (!this.#isConnected || this.#isScanPending) return;
+    for (const address of this.#cache.modulesInSchema) {
+      if (!before.includes(address)) this.#initialiseModule(address);
+    }
   }
 
   describe(address: string): Description {
-    return describe(address, this.#directory.get(moduleOf(address)), this.#context.stateOf(address));
+    return describeDevice(address, this.#cache.get(moduleOf(address)), this.#context.stateOf(address));
   }
 
   start(): void {
@@ -100,112 +112,100 @@ export class VelbusPort implements Port {
 
   async stop(): Promise<void> {
     this.#connection.stop();
-    this.#pause('the gateway is stopping.');
+    this.#handleDisconnected('the gateway is stopping.');
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
-    const [module, part] = [this.#moduleAt(address), partOf(address)];
+    const module = this.#moduleAt(address);
+    const part = partOf(address);
     const kind = kindOf(module, part);
     if (!kind) throw new Rejection(`a ${module.model.name} has no part ${part}.`);
-    const talk = new Talk(module, address, this.#writable(), this.#reports, command);
-    const assumed = await kind.set(subjectOf(module, part, this.#context.stateOf(address)), values, talk);
+    const transaction = this.#createTransaction(module, address, command);
+    const assumed = await kind.set(deviceContext(module, part, this.#context.stateOf(address)), values, transaction);
     if (assumed) this.#context.infer(address, assumed);
     return assumed ? 'sent' : 'confirmed';
   }
 
   async refresh(address: string, command: CommandContext): Promise<Delivery> {
     const module = this.#moduleAt(address);
-    const talk = new Talk(module, address, this.#writable(), this.#reports, command);
-    const ask = async (): Promise<void> => {
-      for (const question of [...sensorQuestions(module), ...statusQuestions(module).toReversed()])
-        await talk.write(question);
+    const transaction = this.#createTransaction(module, address, command);
+    const sendRequests = async (): Promise<void> => {
+      for (const request of [...sensorRequests(module), ...statusRequests(module).toReversed()])
+        await transaction.sendFrame(request);
     };
-    await talk.confirm(ask, () => true);
+    await transaction.confirm(sendRequests, () => true);
     return 'confirmed';
   }
 
   scan(): void {
-    this.#writable();
-    this.#isScanWanted = true;
-    void this.#explorer.scan().then((hasEnded) => {
-      if (hasEnded && this.#stopPolling) this.#isScanWanted = false;
+    this.#rejectIfReplay();
+    this.#isScanPending = true;
+    void this.#discovery.scan().then((isFinished) => {
+      if (isFinished && this.#isConnected) this.#isScanPending = false;
     });
   }
 
-  /** A bus that has no time at all is not kept waiting for the exact one. */
+  /** The bus may have no time at all, so the first call also sends the time at once, without waiting for the minute. */
   async syncClock(command: CommandContext): Promise<void> {
-    const send = (frame: Frame): Promise<void> => this.#writable().send(frame, 'command', command);
+    const send = (frame: Frame): Promise<void> => this.#sendCommand(frame, command);
     if (!this.#hasSetClock) await broadcastClock(this.#context, send);
     this.#hasSetClock = true;
-    await broadcastAtTheMinute(this.#context, send, command);
+    await broadcastClockAtNextMinute(this.#context, send, command);
   }
 
   cachedState(): unknown {
-    return this.#directory.cachedState();
+    return this.#cache.cachedState();
   }
 
   #moduleAt(address: string): Module {
-    const module = this.#directory.get(moduleOf(address));
+    const module = this.#cache.get(moduleOf(address));
     if (!module) throw new Rejection(`module ${addressOf(moduleOf(address))} has not said what it is yet.`);
     return module;
   }
 
-  #writable(): Bus {
+  #rejectIfReplay(): void {
     if (this.#isReplay) throw new Rejection(`port ${this.#context.settings.id} replays a log, so it sends nothing.`);
-    return this.#bus;
   }
 
-  /** A known module is only asked for its state. */
-  #greet(address: number): void {
+  #sendCommand(frame: Frame, command: CommandContext): Promise<void> {
+    this.#rejectIfReplay();
+    return this.#sendQueue.send(frame, 'command', command);
+  }
+
+  #createTransaction(module: Module, address: string, command: CommandContext): Transaction {
+    this.#rejectIfReplay();
+    return new Transaction({ module, address, command, sendQueue: this.#sendQueue, reports: this.#reports });
+  }
+
+  /** Polls a module. If its settings are not all cached, they are read first. */
+  #initialiseModule(address: number): void {
     if (this.#isReplay) return;
-    if (this.#directory.get(address)?.isComplete) void this.#ask(address, true);
-    else this.#explorer.meet(address);
+    if (this.#cache.get(address)?.isComplete) this.#poller.pollNow(address);
+    else this.#discovery.readModule(address);
   }
 
-  async #ask(address: number, wantsStatus: boolean): Promise<void> {
-    const module = this.#directory.get(address);
-    if (!module || this.#beingAsked.has(address)) return;
-    const questions: Frame[] = [...(wantsStatus ? statusQuestions(module) : []), ...sensorQuestions(module)];
-    this.#beingAsked.add(address);
-    // They fail only when the link is lost, which the status says.
-    await Promise.allSettled(questions.map((question) => this.#bus.send(question, 'background')));
-    this.#beingAsked.delete(address);
+  #handleConnected(): void {
+    this.#isConnected = true;
+    if (!this.#isReplay) {
+      this.#poller.start();
+      this.#sendQueue.open();
+    }
+    this.#updateStatus();
+    for (const address of this.#cache.modulesInSchema) this.#initialiseModule(address);
+    if (this.#isScanPending && !this.#isReplay) this.scan();
   }
 
-  #resume(): void {
-    const { clock } = this.#context;
-    let minutes = 0;
-    const poll = (): void => {
-      const wantsStatus = ++minutes % (STATUS_EVERY / SENSORS_EVERY) === 0;
-      for (const address of this.#directory.wanted) {
-        const { build, isComplete } = this.#directory.get(address) ?? {};
-        const hasNeverAnswered = !build && !isComplete;
-        if (wantsStatus && hasNeverAnswered) this.#explorer.meet(address);
-        else void this.#ask(address, wantsStatus);
-      }
-    };
-    this.#stopPolling = this.#isReplay ? [] : [every(clock, SENSORS_EVERY, poll)];
-    if (!this.#isReplay) this.#bus.open();
-    this.#showStatus();
-    for (const address of this.#directory.wanted) this.#greet(address);
-    if (this.#isScanWanted && !this.#isReplay) this.scan();
-  }
-
-  #pause(reason: string): void {
-    for (const stop of this.#stopPolling ?? []) stop();
-    this.#stopPolling = undefined;
-    this.#bus.close(reason);
-    this.#heard.endAll();
+  #handleDisconnected(reason: string): void {
+    this.#isConnected = false;
+    this.#poller.stop();
+    this.#sendQueue.close(reason);
+    this.#messages.endAll();
     this.#reports.endAll();
   }
 
-  #showStatus(): void {
-    if (!this.#stopPolling) return;
-    const off = {
-      status: 'offline',
-      detail: 'communication_error',
-      message: 'the interface is off the bus. Check the wiring and the terminators.',
-    } as const;
-    this.#context.setStatus(this.#bus.isOff ? off : { status: 'online', message: this.#explorer.activity });
+  #updateStatus(): void {
+    if (!this.#isConnected) return;
+    const online: PortStatus = { status: 'online', message: this.#discovery.statusMessage };
+    this.#context.setStatus(this.#sendQueue.isBusOff ? BUS_OFF : online);
   }
 }

@@ -6,11 +6,11 @@ import { Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { check, flag, listOf, mapping, matching, oneOf, wholeNumber } from '../../core/scalars.js';
 import { moduleOf } from './address.js';
-import { broadcastAtTheMinute } from './bus-clock.js';
+import { broadcastClockAtNextMinute } from './bus-clock.js';
 import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, type Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
-import type { Directory } from './device-cache.js';
+import type { DeviceCache } from './device-cache.js';
 
 const SIDES = ['left', 'top', 'right', 'bottom'] as const;
 const SENT = { status: 'sent' };
@@ -36,8 +36,8 @@ function alarmFields(input: unknown): Fields {
   return { ...rest, wake_hour, wake_minute, bed_hour, bed_minute };
 }
 
-export function requestsOf(
-  directory: Directory,
+export function createRequests(
+  cache: DeviceCache,
   context: PortContext,
   send: (frame: Frame, command: CommandContext) => Promise<void>,
 ): Record<string, PortRequest> {
@@ -45,7 +45,7 @@ export function requestsOf(
     target: 'device',
     queue: name,
     async run(input, address, command) {
-      const { model } = directory.get(moduleOf(address)) ?? {};
+      const { model } = cache.get(moduleOf(address)) ?? {};
       if (!model || !(name in model.messages))
         throw new Rejection(`a ${model?.name ?? 'module of unknown type'} does not take ${name}.`);
       await send(encode(model, moduleOf(address), name, fieldsOf(input)), command);
@@ -69,7 +69,7 @@ export function requestsOf(
       queue: 'clock',
       async run(input, _address, command) {
         check(mapping({}), input);
-        await broadcastAtTheMinute(context, (frame) => send(frame, command), command);
+        await broadcastClockAtNextMinute(context, (frame) => send(frame, command), command);
         return SENT;
       },
     },

@@ -6,16 +6,16 @@ import { INTERFACE } from './catalogue/index.js';
 import { BROADCAST, bytesOf, type Frame } from './codec/frame.js';
 import { decode, encode } from './codec/message.js';
 
-/** The bus is slow, and an interface has room for six frames. */
-const GAP = 60;
-/** In case the word that the interface is ready again was lost. */
-const ASK_AFTER = 10 * SECOND;
+/** The bus is slow, and an interface buffers only six frames. */
+const FRAME_GAP_MS = 60;
+/** While the interface is full or off the bus, its status is polled, in case its "ready" message was lost. */
+const INTERFACE_POLL_INTERVAL_MS = 10 * SECOND;
 
-/** In the order that they are served. */
-const PRIORITIES = ['command', 'interview', 'background'] as const;
-export type Priority = (typeof PRIORITIES)[number];
+/** The most urgent first. */
+const PRIORITIES = ['command', 'discovery', 'background'] as const;
+type Priority = (typeof PRIORITIES)[number];
 
-interface Job {
+interface QueuedFrame {
   readonly frame: Frame;
   readonly priority: Priority;
   readonly command: CommandContext | undefined;
@@ -23,85 +23,93 @@ interface Job {
   readonly reject: (error: Error) => void;
 }
 
-/** Writes one frame at a time, at the bus's pace, and not while the interface is full or off the bus. */
-export class Bus {
+/** Writes frames one at a time, with a gap between them. It pauses while the interface is full or off the bus. */
+export class SendQueue {
   readonly #context: PortContext;
   readonly #write: (bytes: Buffer) => void;
-  readonly #onChange: () => void;
-  readonly #pacing: Timer;
-  readonly #asking: Timer;
-  readonly #jobs = new Set<Job>();
+  readonly #onBusOffChange: () => void;
+  readonly #gapTimer: Timer;
+  readonly #interfacePollTimer: Timer;
+  readonly #queue = new Set<QueuedFrame>();
   #isOpen = false;
-  #isFull = false;
-  #isOff = false;
+  #isBufferFull = false;
+  #isBusOff = false;
 
-  constructor(context: PortContext, write: (bytes: Buffer) => void, onChange: () => void) {
+  constructor(context: PortContext, write: (bytes: Buffer) => void, onBusOffChange: () => void) {
     this.#context = context;
     this.#write = write;
-    this.#onChange = onChange;
-    this.#pacing = new Timer(context.clock);
-    this.#asking = new Timer(context.clock);
+    this.#onBusOffChange = onBusOffChange;
+    this.#gapTimer = new Timer(context.clock);
+    this.#interfacePollTimer = new Timer(context.clock);
   }
 
-  /** The interface has been cut off the bus by a fault. */
-  get isOff(): boolean {
-    return this.#isOff;
+  /** A fault has disconnected the interface from the bus. */
+  get isBusOff(): boolean {
+    return this.#isBusOff;
   }
 
   open(): void {
-    [this.#isOpen, this.#isFull, this.#isOff] = [true, false, false];
+    this.#isOpen = true;
+    this.#isBufferFull = false;
+    this.#isBusOff = false;
   }
 
-  /** Fails all that is waiting, and all that comes, so that nothing is sent late. */
+  /** Fails every queued frame, and every new frame until `open`, so that no frame is sent late. */
   close(reason: string): void {
     this.#isOpen = false;
-    this.#pacing.clear();
-    this.#asking.clear();
-    for (const job of this.#jobs) job.reject(new Failure(reason));
-    this.#jobs.clear();
+    this.#gapTimer.clear();
+    this.#interfacePollTimer.clear();
+    for (const queued of this.#queue) queued.reject(new Failure(reason));
+    this.#queue.clear();
   }
 
-  /** Returns once the frame is written. */
+  /** Resolves when the frame has been written. */
   send(frame: Frame, priority: Priority, command?: CommandContext): Promise<void> {
     if (!this.#isOpen) return Promise.reject(new Failure('the interface is not connected.'));
     return new Promise((resolve, reject) => {
-      this.#jobs.add({ frame, priority, command, resolve, reject });
-      this.#next();
+      this.#queue.add({ frame, priority, command, resolve, reject });
+      this.#sendNext();
     });
   }
 
-  /** Takes a frame from address 00. */
-  hear(frame: Frame): void {
+  /** Call it with each frame from address 00, which is where the interface reports its status. */
+  handleInterfaceFrame(frame: Frame): void {
     const name = decode(INTERFACE, frame)?.name;
-    const wasOff = this.#isOff;
-    if (name === 'buffer_full' || name === 'buffer_ready') this.#isFull = name === 'buffer_full';
-    if (name === 'bus_off' || name === 'bus_active') this.#isOff = name === 'bus_off';
+    const wasBusOff = this.#isBusOff;
+    if (name === 'buffer_full' || name === 'buffer_ready') this.#isBufferFull = name === 'buffer_full';
+    if (name === 'bus_off' || name === 'bus_active') this.#isBusOff = name === 'bus_off';
     if (name === 'buffer_full' || name === 'bus_off') this.#context.count(name);
-    if (!this.#isFull && !this.#isOff) this.#asking.clear();
-    else if (!this.#asking.isSet) this.#askLater();
-    if (wasOff !== this.#isOff) this.#onChange();
-    this.#next();
+    if (!this.#isBufferFull && !this.#isBusOff) this.#interfacePollTimer.clear();
+    else if (!this.#interfacePollTimer.isSet) this.#scheduleInterfacePoll();
+    if (wasBusOff !== this.#isBusOff) this.#onBusOffChange();
+    this.#sendNext();
   }
 
-  #askLater(): void {
-    this.#asking.set(ASK_AFTER, () => {
-      this.#askLater();
+  #scheduleInterfacePoll(): void {
+    this.#interfacePollTimer.set(INTERFACE_POLL_INTERVAL_MS, () => {
+      this.#scheduleInterfacePoll();
       this.#write(bytesOf(encode(INTERFACE, BROADCAST, 'request_interface_status')));
     });
   }
 
-  #next(): void {
-    if (this.#pacing.isSet || this.#isFull || this.#isOff) return;
-    for (const job of this.#jobs) {
-      if (job.command?.signal.aborted && this.#jobs.delete(job)) job.reject(new Failure('the command was withdrawn.'));
+  #dropWithdrawn(): void {
+    for (const queued of this.#queue) {
+      if (!queued.command?.signal.aborted) continue;
+      this.#queue.delete(queued);
+      queued.reject(new Failure('the command was withdrawn.'));
     }
-    const [job] = [...this.#jobs].sort((a, b) => PRIORITIES.indexOf(a.priority) - PRIORITIES.indexOf(b.priority));
-    if (!job) return;
-    this.#jobs.delete(job);
-    this.#pacing.set(GAP, () => this.#next());
-    job.command?.markSent();
+  }
+
+  #sendNext(): void {
+    if (this.#gapTimer.isSet || this.#isBufferFull || this.#isBusOff) return;
+    this.#dropWithdrawn();
+    const [next] = [...this.#queue].sort((a, b) => PRIORITIES.indexOf(a.priority) - PRIORITIES.indexOf(b.priority));
+    if (!next) return;
+    this.#queue.delete(next);
+    this.#gapTimer.set(FRAME_GAP_MS, () => this.#sendNext());
+    next.command?.markSent();
     this.#context.count('sent');
-    this.#write(bytesOf(job.frame));
-    job.resolve();
+    this.#write(bytesOf(next.frame));
+    next.resolve();
   }
 }

@@ -7,74 +7,81 @@ import { addressOf, partOf } from './address.js';
 import type { Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
 import type { Module } from './device-cache.js';
-import { statusQuestions } from './devices/status-requests.js';
-import type { Bus } from './send-queue.js';
+import { statusRequests } from './devices/status-requests.js';
+import type { SendQueue } from './send-queue.js';
 
 const ATTEMPTS = 3;
-/** A module reports a change at once. One that had nothing to change has to be asked. */
-const UNASKED_WITHIN = 300;
-const ASKED_WITHIN = SECOND;
+/** A module reports a change at once. If the command changed nothing, the module is silent and must be polled. */
+const REPORT_TIMEOUT_MS = 300;
+const STATUS_TIMEOUT_MS = SECOND;
 
-export interface Reported {
+/** The values that one frame reported for one device. */
+export interface DeviceReport {
   readonly address: string;
   readonly values: Values;
 }
 
-/** What is said to one device on behalf of one command. */
-export class Talk {
-  readonly #module: Module;
-  readonly #address: string;
-  readonly #bus: Bus;
-  readonly #reports: ResponseWaiter<Reported>;
-  readonly #command: CommandContext;
+export interface TransactionParts {
+  readonly module: Module;
+  /** The device's address: the module itself, or one of its parts. */
+  readonly address: string;
+  readonly command: CommandContext;
+  readonly sendQueue: SendQueue;
+  readonly reports: ResponseWaiter<DeviceReport>;
+}
 
-  constructor(module: Module, address: string, bus: Bus, reports: ResponseWaiter<Reported>, command: CommandContext) {
-    this.#module = module;
-    this.#address = address;
-    this.#bus = bus;
-    this.#reports = reports;
-    this.#command = command;
+/** Sends the frames of one command to one device, and waits for the device to confirm them. */
+export class Transaction {
+  readonly #parts: TransactionParts;
+
+  constructor(parts: TransactionParts) {
+    this.#parts = parts;
   }
 
-  /** `to` is for a message that goes to a sub-address. */
-  send(name: string, fields: Fields = {}, to = this.#module.address): Promise<void> {
-    return this.write(encode(this.#module.model, to, name, fields));
+  /** Give `to` for a message that goes to a sub-address. */
+  send(name: string, fields: Fields = {}, to = this.#parts.module.address): Promise<void> {
+    return this.sendFrame(encode(this.#parts.module.model, to, name, fields));
   }
 
-  write(frame: Frame): Promise<void> {
-    return this.#bus.send(frame, 'command', this.#command);
+  sendFrame(frame: Frame): Promise<void> {
+    return this.#parts.sendQueue.send(frame, 'command', this.#parts.command);
   }
 
-  /** Acts, and returns once what the device has reported since is as wanted. `takes` is how long that may take, in ms. */
-  async confirm(act: () => Promise<void>, isWanted: (reported: Values) => boolean, takes = 0): Promise<void> {
-    const part = partOf(this.#address);
+  /**
+   * Calls `send`, and resolves when `isConfirmed` accepts the values that the device has reported since then.
+   * `durationMs` is the time that the change itself takes, such as a fade.
+   */
+  async confirm(send: () => Promise<void>, isConfirmed: (reported: Values) => boolean, durationMs = 0): Promise<void> {
+    const { module, address, reports } = this.#parts;
+    const part = partOf(address);
     let reported: Values | undefined;
-    const wait = (timeoutMs: number): Promise<boolean> =>
-      this.#reports.wait(timeoutMs, ({ address, values }) => {
-        if (address !== this.#address) return undefined;
-        reported = { ...reported, ...values };
-        return isWanted(reported) ? 'done' : undefined;
+    const waitForConfirmation = (timeoutMs: number): Promise<boolean> => {
+      return reports.wait(timeoutMs, (report) => {
+        if (report.address !== address) return undefined;
+        reported = { ...reported, ...report.values };
+        return isConfirmed(reported) ? 'done' : undefined;
       });
+    };
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      await act();
-      if (await wait(UNASKED_WITHIN + takes)) return;
-      for (const question of statusQuestions(this.#module, typeof part === 'number' ? part : undefined)) {
-        await this.write(question);
-        if (await wait(ASKED_WITHIN)) return;
+      await send();
+      if (await waitForConfirmation(REPORT_TIMEOUT_MS + durationMs)) return;
+      for (const request of statusRequests(module, typeof part === 'number' ? part : undefined)) {
+        await this.sendFrame(request);
+        if (await waitForConfirmation(STATUS_TIMEOUT_MS)) return;
       }
     }
-    const module = addressOf(this.#module.address);
-    if (!reported) throw new Failure(`module ${module} did not answer. Check its power, and the bus.`);
-    const held = reported.override && reported.override !== 'none' ? ` Its override is ${reported.override}.` : '';
-    throw new Failure(`module ${module} answered, but did not take the new value.${held}`);
+    const moduleAddress = addressOf(module.address);
+    if (!reported) throw new Failure(`module ${moduleAddress} did not answer. Check its power, and the bus.`);
+    const hint = reported.override && reported.override !== 'none' ? ` Its override is ${reported.override}.` : '';
+    throw new Failure(`module ${moduleAddress} answered, but did not take the new value.${hint}`);
   }
 
-  /** The same, for one message and the values that it should bring. */
-  change(name: string, fields: Fields, wanted: Values, takes = 0): Promise<void> {
+  /** Sends one message, and resolves when the device has reported the `expected` values. */
+  sendAndConfirm(name: string, fields: Fields, expected: Values, durationMs = 0): Promise<void> {
     return this.confirm(
       () => this.send(name, fields),
-      (reported) => Object.entries(wanted).every(([key, value]) => reported[key] === value),
-      takes,
+      (reported) => Object.entries(expected).every(([key, value]) => reported[key] === value),
+      durationMs,
     );
   }
 }

@@ -1,29 +1,37 @@
 /** Reads a VelbusLink project. Such a file may hold a password and a customer's details, so no message quotes it. */
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import sortBy from 'ramda/es/sortBy';
 import { z } from 'zod';
 import { quote, Rejection } from '../../core/errors.js';
 import { looksLikeTemplate } from '../../core/schema/naming.js';
 import type { Patch } from '../../core/schema/schema.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from '../../drivers/velbus/address.js';
+import { blankRecord } from '../../drivers/velbus/cached-state.js';
 import { channelsOf, memoryOf, modelNamed } from '../../drivers/velbus/catalogue/index.js';
-import { channelNamesIn } from '../../drivers/velbus/codec/memory.js';
-import { describe } from '../../drivers/velbus/describe.js';
-import { blankRecord, type Module, partsOf } from '../../drivers/velbus/device-cache.js';
+import { readChannelNames } from '../../drivers/velbus/codec/memory.js';
+import { describeDevice } from '../../drivers/velbus/describe.js';
+import { type Module, partsOf } from '../../drivers/velbus/device-cache.js';
 
-/** What the channels of a DALI gateway are called until someone names them. */
+/** The default names of the channels of a DALI gateway. */
 const FACTORY_NAME = /^(Channel A\d+|Group G\d+|Broadcast)$/;
 
-const word = z.string().catch('');
-const moduleFormat = z.object({ type: word, address: word, build: word, Caption: word, Memory: word });
+const optionalText = z.string().catch('');
+const moduleFormat = z.object({
+  type: optionalText,
+  address: optionalText,
+  build: optionalText,
+  Caption: optionalText,
+  Memory: optionalText,
+});
 const projectFormat = z.object({
   Project: z.object({
     Connection: z
       .object({
-        NetworkHost: word,
-        NetworkPort: word,
-        NetworkSsl: word,
-        NetworkPassword: word,
-        NetworkRequireAuth: word,
+        NetworkHost: optionalText,
+        NetworkPort: optionalText,
+        NetworkSsl: optionalText,
+        NetworkPassword: optionalText,
+        NetworkRequireAuth: optionalText,
       })
       .optional()
       .catch(undefined),
@@ -32,9 +40,9 @@ const projectFormat = z.object({
 });
 
 export interface Project {
-  /** Where VelbusLink reached the bus, if that was over the network. */
+  /** VelbusLink's connection to the bus, if it is a network connection. */
   readonly connection: { readonly path: string; readonly key?: string } | undefined;
-  /** Entries of the schema, less their port, each with the name to make its id from. */
+  /** Schema entries without their port. The id of each entry is made from `name`. */
   readonly entries: readonly { readonly name: string; readonly entry: Patch & { readonly address: string } }[];
   readonly notes: readonly string[];
 }
@@ -42,25 +50,25 @@ export interface Project {
 function entriesOf(module: Module): Project['entries'] {
   return [undefined, ...partsOf(module)].map((part) => {
     const address = addressOf(module.address, part);
-    const { name, model } = describe(address, module, {});
+    const { name, model } = describeDevice(address, module, {});
     const names = part === undefined && Object.keys(module.names).length > 0 ? module.names : null;
     return { name, entry: { address, name: looksLikeTemplate(name) ? null : name, model, names } };
   });
 }
 
-function moduleOf({
+function readModule({
   type,
-  address: list,
-  build: stamp,
+  address: addressList,
+  build: buildText,
   Caption,
   Memory,
 }: z.infer<typeof moduleFormat>): Module | undefined {
   const model = modelNamed(type);
-  const [address = 0, ...subs] = list.split(',').map((text) => Number.parseInt(text, 16));
+  const [address = 0, ...subs] = addressList.split(',').map((text) => Number.parseInt(text, 16));
   if (!model || !(address >= FIRST_MODULE && address <= LAST_MODULE)) return undefined;
-  const build = Number(stamp) || null;
-  const names = channelNamesIn(memoryOf(model, build), Buffer.from(Memory.replace(/\s/g, ''), 'hex'));
-  // Only the bus knows which DALI devices there are. Until a scan, those that a person has named stand in.
+  const build = Number(buildText) || null;
+  const names = readChannelNames(memoryOf(model, build), Buffer.from(Memory.replace(/\s/g, ''), 'hex'));
+  // The project does not list the DALI devices. Until a scan, a channel counts as connected if the user has named it.
   const fitted = channelsOf(model, 'dimmer').filter((channel) => names[channel] && !FACTORY_NAME.test(names[channel]));
   return {
     ...blankRecord(model.id),
@@ -88,7 +96,7 @@ function parseXml(xml: string): unknown {
   try {
     return parser.parse(xml);
   } catch {
-    // The validator passes some faults that the parser does not.
+    // The validator accepts some broken XML that the parser refuses.
     throw new Rejection('this is no VelbusLink project: its XML is broken.');
   }
 }
@@ -96,8 +104,9 @@ function parseXml(xml: string): unknown {
 export function readProject(xml: string): Project {
   const { Connection: network, Modules } = projectFormat.safeParse(parseXml(xml.trimStart())).data?.Project ?? {};
   if (!Modules) throw new Rejection('this is no VelbusLink project, or it has no modules.');
-  const modules = Modules.Module.map(moduleOf);
-  const left = Modules.Module.filter((_, n) => !modules[n]);
+  const modules = Modules.Module.map(readModule);
+  const knownModules = modules.filter((module) => module !== undefined);
+  const skipped = Modules.Module.filter((_, index) => !modules[index]);
   const path =
     network?.NetworkHost &&
     `${network.NetworkSsl === 'True' ? 'tls' : 'tcp'}://${network.NetworkHost}:${network.NetworkPort}`;
@@ -105,11 +114,8 @@ export function readProject(xml: string): Project {
     connection: path
       ? { path, key: (network.NetworkRequireAuth === 'True' && network.NetworkPassword) || undefined }
       : undefined,
-    entries: modules
-      .filter((module) => module !== undefined)
-      .sort((a, b) => a.address - b.address)
-      .flatMap(entriesOf),
-    notes: left.map(
+    entries: sortBy(({ address }) => address, knownModules).flatMap(entriesOf),
+    notes: skipped.map(
       ({ type, address }) =>
         `the ${quote(type)} at ${quote(address)}: the catalogue lacks its type, or it has no address.`,
     ),

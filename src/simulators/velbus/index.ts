@@ -5,7 +5,7 @@ import type { Simulator } from '../simulator.js';
 import { type ModulePlan, SimulatedModule } from './module.js';
 
 /** The bus carries about 130 frames a second. */
-const FRAME_LASTS = 8;
+const FRAME_DURATION_MS = 8;
 
 export const DEMO_BUS: readonly ModulePlan[] = [
   {
@@ -30,7 +30,10 @@ export const DEMO_BUS: readonly ModulePlan[] = [
     // Three counters at 1000 pulses a unit: kWh, m³ and litres.
     memory: { [0xe4]: 10, [0xe9]: 10, [0xee]: 10, [0x3fe]: 0b01_10_11 },
     facts: Object.fromEntries(
-      [2400, 36_000, null].map((period, n) => [n + 1, { pulses_per_unit: 1000, pulses: 1_234_567 * (n + 1), period }]),
+      [2400, 36_000, null].map((period, index) => [
+        index + 1,
+        { pulses_per_unit: 1000, pulses: 1_234_567 * (index + 1), period },
+      ]),
     ),
   },
   {
@@ -50,42 +53,43 @@ export const DEMO_BUS: readonly ModulePlan[] = [
 
 /** An interface, and the modules on its bus. */
 export class VelbusSimulator implements Simulator {
-  /** Says which frames never arrive. */
+  /** Returns `true` for a frame that must be lost. */
   loses: (frame: Frame) => boolean = () => false;
   readonly modules: readonly SimulatedModule[];
   readonly #pipes = new Set<Duplex>();
-  readonly #waiting: { readonly frame: Frame; readonly sender: Duplex | undefined }[] = [];
-  readonly #alarm: Timer;
+  readonly #queue: { readonly frame: Frame; readonly sender: Duplex | undefined }[] = [];
+  readonly #deliveryTimer: Timer;
 
   constructor(clock: Clock, plans: readonly ModulePlan[] = DEMO_BUS) {
-    this.#alarm = new Timer(clock);
+    this.#deliveryTimer = new Timer(clock);
     this.modules = plans.map((plan) => new SimulatedModule(plan, clock, (frame) => this.#send(frame)));
   }
 
   attach(pipe: Duplex): void {
     const framer = new Framer();
-    this.#pipes.add(pipe.once('close', () => this.#pipes.delete(pipe)));
+    this.#pipes.add(pipe);
+    pipe.once('close', () => this.#pipes.delete(pipe));
     pipe.on('data', (chunk: Buffer) => {
       for (const frame of framer.take(chunk)) this.#send(frame, pipe);
     });
   }
 
   stop(): void {
-    this.#alarm.clear();
+    this.#deliveryTimer.clear();
     for (const module of this.modules) module.stop();
   }
 
   #send(frame: Frame, sender?: Duplex): void {
-    this.#waiting.push({ frame, sender });
-    if (!this.#alarm.isSet) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+    this.#queue.push({ frame, sender });
+    if (!this.#deliveryTimer.isSet) this.#deliveryTimer.set(FRAME_DURATION_MS, () => this.#deliver());
   }
 
-  /** A client hears the frames of other clients, and not its own. */
+  /** A client receives the frames of the modules and of other clients, but not its own frames. */
   #deliver(): void {
-    const { frame, sender } = this.#waiting.shift() ?? {};
-    if (this.#waiting.length > 0) this.#alarm.set(FRAME_LASTS, () => this.#deliver());
+    const { frame, sender } = this.#queue.shift() ?? {};
+    if (this.#queue.length > 0) this.#deliveryTimer.set(FRAME_DURATION_MS, () => this.#deliver());
     if (!frame || this.loses(frame)) return;
     for (const pipe of this.#pipes) if (pipe !== sender && pipe.writable) pipe.write(bytesOf(frame));
-    if (sender) for (const module of this.modules) module.hear(frame);
+    if (sender) for (const module of this.modules) module.receive(frame);
   }
 }

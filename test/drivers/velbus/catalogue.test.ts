@@ -9,7 +9,9 @@ const PAGE = 'docs/velbus-modules.md';
 
 t.test('the catalogue prints as JSON, and the manual’s table is made from it', async (t) => {
   const { version, modules } = JSON.parse((await finished(hearthgate(t, ['catalogue', 'velbus']))).stdout);
-  t.strictSame([version, modules.length, new Set(modules.map(({ name }) => name)).size], [1, 92, 92]);
+  t.equal(version, 1);
+  t.equal(modules.length, 92);
+  t.equal(new Set(modules.map(({ name }) => name)).size, 92, 'each name is unique');
   t.hasStrict(
     modules.find(({ name }) => name === 'VMB4DC').messages.find(({ name }) => name === 'set_level'),
     { command: 7, priority: 'high', fields: [{ name: 'channel', byte: 2, size: 1, bits: [0, 8] }] },
@@ -38,12 +40,12 @@ t.test('no message hides another of its family, or has a field beyond its end', 
 });
 
 t.test('every module is found and named, and takes each command that it offers', async (t) => {
-  let free = 0x70;
+  let nextSubAddress = 0x70;
   const bus = MODELS.map((model) => ({
     address: model.id,
     model: model.name,
     names: { [channelsOf(model, 'button', 'input')[0]]: 'First' },
-    subs: model.thermostatSub && Array.from({ length: model.thermostatSub }, () => free++),
+    subs: model.thermostatSub && Array.from({ length: model.thermostatSub }, () => nextSubAddress++),
     facts: model.family === 'dali' ? { 2: { device_type: 6 } } : {},
   }));
   const rig = await VelbusRig.open(t, { bus, after: 200_000 });
@@ -54,17 +56,16 @@ t.test('every module is found and named, and takes each command that it offers',
   );
   t.strictSame(rig.inbox, []);
 
-  const trials = ({ type, values, max }) =>
+  const valuesToTry = ({ type, values, max }) =>
     type === 'enum'
       ? values.toReversed()
       : { switch: ['ON', 'OFF'], number: [Math.min(max, 40) - 1], text: ['Hello'], action: [true] }[type];
   const faults = [];
-  // The last output of a module stands for the others.
-  for (const { id, address, channels } of new Map(
-    devices.map((each) => [each.address.slice(0, 5) + each.model, each]),
-  ).values()) {
+  // Of a module's outputs of one kind, only the last is tested.
+  const samples = new Map(devices.map((device) => [device.address.slice(0, 5) + device.model, device]));
+  for (const { id, address, channels } of samples.values()) {
     for (const channel of channels.filter(({ name, writable }) => writable && name !== 'transition')) {
-      for (const value of trials(channel)) {
+      for (const value of valuesToTry(channel)) {
         const { error } = await rig.set(id, { [channel.name]: value });
         if (error) faults.push(`${address} ${channel.name} ${value}: ${error}`);
       }
@@ -72,9 +73,9 @@ t.test('every module is found and named, and takes each command that it offers',
   }
   t.strictSame(faults, []);
 
-  const harmful = (command) => [0xfc, 0xca, 0xb5].includes(command) || (command >= 0x60 && command <= 0x6a);
+  const isHarmful = (command) => [0xfc, 0xca, 0xb5].includes(command) || (command >= 0x60 && command <= 0x6a);
   t.notOk(
-    rig.frames.some(({ data }) => harmful(data[0])),
+    rig.frames.some(({ data }) => isHarmful(data[0])),
     'nothing writes memory, an address or firmware',
   );
 });

@@ -6,13 +6,18 @@ import { VelbusRig } from '../../support/velbus-rig.js';
 const CONFIRMED = { status: 'confirmed' };
 const lastData = (rig, count) => rig.frames.slice(-count).map(({ data }) => hex(data));
 
-t.test('a relay switches, runs a timer, and is held by an override', async (t) => {
+t.test('a relay switches, runs a timer, and is blocked by an override', async (t) => {
   const rig = await VelbusRig.open(t);
   t.strictSame(await rig.set('pond_pump', { timer: 90 }), CONFIRMED);
-  t.strictSame([rig.writes, rig.state('pond_pump').state], [['030400005A'], 'ON']);
+  t.strictSame(rig.writes, ['030400005A']);
+  t.equal(rig.state('pond_pump').state, 'ON');
   await rig.clock.advance(91 * SECOND);
   t.equal(rig.state('pond_pump').state, 'OFF');
-  t.strictSame(await rig.set('pond_pump', { state: 'OFF' }), CONFIRMED, 'with nothing to change, it is asked');
+  t.strictSame(
+    await rig.set('pond_pump', { state: 'OFF' }),
+    CONFIRMED,
+    'a command that changes nothing is confirmed by a poll',
+  );
   t.strictSame(await rig.set('pond_pump', { override: 'forced_off' }), CONFIRMED);
   t.equal(rig.writes.at(-1), '1204FFFFFF');
   t.match(await rig.set('pond_pump', { state: 'ON' }), { status: 'failed', error: /override is forced_off/ });
@@ -22,7 +27,8 @@ t.test('a command that the module never answers fails, and the state stays', asy
   const rig = await VelbusRig.open(t);
   rig.simulator.loses = ({ address }) => address === 0x0b;
   t.match(await rig.set('porch_light', { state: 'ON' }), { status: 'failed', error: /0x0B did not answer/ });
-  t.strictSame([rig.writes, rig.state('porch_light').state], [['0201', '0201', '0201'], 'OFF']);
+  t.strictSame(rig.writes, ['0201', '0201', '0201']);
+  t.equal(rig.state('porch_light').state, 'OFF');
 });
 
 t.test('a dimmer fades, and comes back on at its last level', async (t) => {
@@ -43,7 +49,7 @@ t.test('a blind’s position is 100 when open, and it shows that it moves', asyn
   t.hasStrict(rig.state('attic_blind'), { moving: 'stopped', position: 40 });
 });
 
-t.test('a thermostat takes a preset before a setpoint', async (t) => {
+t.test('a thermostat’s preset is sent before its setpoint', async (t) => {
   const rig = await VelbusRig.open(t);
   t.strictSame(await rig.set('study', { setpoint: 21.5, preset: 'night' }), CONFIRMED);
   t.strictSame(lastData(rig, 2), ['DD0000', 'E4002B']);
@@ -67,21 +73,17 @@ t.test('weather, analogue and power supply values are scaled', async (t) => {
   await rig.hear(1, 'A9 00 19 03 E8 00 7B');
   await rig.hear(2, 'A9 0A 00 00 4E 20');
   await rig.hear(3, 'A3 10 75 30 3A 98 07 D0');
-  t.hasStrict(
-    ['0x01', '0x02', '0x03'].map((address) => rig.state(rig.idAt(address))),
-    [
-      { rain: 2.5, illuminance: 1000, wind_speed: 12.3 },
-      { voltage_10: 5 },
-      { power_1: 30, voltage_1: 15, current_1: 2 },
-    ],
-  );
+  t.hasStrict(rig.state(rig.idAt('0x01')), { rain: 2.5, illuminance: 1000, wind_speed: 12.3 });
+  t.hasStrict(rig.state(rig.idAt('0x02')), { voltage_10: 5 });
+  t.hasStrict(rig.state(rig.idAt('0x03')), { power_1: 30, voltage_1: 15, current_1: 2 });
 });
 
-t.test('what the bus never answers is only called sent', async (t) => {
+t.test('a command that has no reply on the bus has the result sent', async (t) => {
   const bus = [{ address: 0x50, model: 'VMBELO', name: 'Panel', subs: [0x51], names: { 9: 'Bell' } }];
   const rig = await VelbusRig.open(t, { bus, after: 30 * SECOND });
   t.strictSame(await rig.set('panel', { led_9: 'slow', press_9: true }), { status: 'sent' });
-  t.strictSame([rig.frames.at(-1).address, ...lastData(rig, 3)], [0x51, 'F701', '00010000', '00000100']);
+  t.equal(rig.frames.at(-1).address, 0x51);
+  t.strictSame(lastData(rig, 3), ['F701', '00010000', '00000100']);
   t.strictSame(await rig.set('panel', { memo: 'Café 1' }), { status: 'sent' });
   t.strictSame(lastData(rig, 2), ['AC0000436166E920', 'AC00053100000000']);
   t.match(await rig.set('panel', { memo: '日本' }), { status: 'rejected' });

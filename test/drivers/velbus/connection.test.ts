@@ -8,7 +8,8 @@ const schema = schemaOf({ porch: '0x0B/1' }, 'cabinet');
 t.test('nothing is written while the interface’s buffer is full', async (t) => {
   const rig = await VelbusRig.open(t, { schema });
   await rig.hear(0, '0B', 'high');
-  const [written, result] = [rig.sent.length, rig.gateway.set('porch', { state: 'ON' })];
+  const written = rig.sent.length;
+  const result = rig.gateway.set('porch', { state: 'ON' });
   await rig.clock.advance(5 * SECOND);
   t.equal(rig.sent.length, written);
   await rig.hear(0, '0C', 'high');
@@ -24,14 +25,16 @@ t.test('an interface that is off the bus takes the port offline, and no command 
   await rig.hear(0, '0A', 'high');
   await rig.hear(0, '0C', 'high');
   await rig.clock.advance(5 * SECOND);
-  t.strictSame([rig.port.isOnline, rig.writes], [true, []]);
+  t.equal(rig.port.isOnline, true);
+  t.strictSame(rig.writes, []);
 });
 
-t.test('the key goes first and alone on every connection, and reaches no log', async (t) => {
+t.test('the key is sent first and alone on every connection, and is never logged', async (t) => {
   const rig = await VelbusRig.open(t, { schema, port: { key: 'sesame' } });
   for (const connection of ['first', 'second']) {
     const [key, next] = rig.sent;
-    t.strictSame([key.line, next.at - key.at], ['sesame', 500], connection);
+    t.equal(key.line, 'sesame', connection);
+    t.equal(next.at - key.at, 500, connection);
     rig.sent.length = 0;
     rig.stick.destroy();
     await rig.clock.advance(10 * SECOND);
@@ -39,7 +42,7 @@ t.test('the key goes first and alone on every connection, and reaches no log', a
   t.notMatch(rig.log.lines.join(), /sesame/);
 });
 
-t.test('a server that hangs up on the key is a configuration error', async (t) => {
+t.test('a server that disconnects after the key is a configuration error', async (t) => {
   const rig = await VelbusRig.open(t, { schema, port: { key: 'wrong' }, after: 10 });
   rig.stick.destroy();
   await rig.clock.advance(10);

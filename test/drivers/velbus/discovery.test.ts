@@ -5,7 +5,7 @@ import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { schemaOf } from '../../support/rig.js';
 import { VelbusRig } from '../../support/velbus-rig.js';
 
-const unknowns = (rig) =>
+const channelsWithoutValue = (rig) =>
   rig.gateway.devices.all.flatMap(({ id, channels }) =>
     channels
       .filter(({ name, type, assumed }) => !assumed && !/event|action/.test(type) && !/timer|transition/.test(name))
@@ -19,7 +19,7 @@ t.test('a first scan of six modules takes under 20 s, and shows its progress', a
   t.ok(rig.ids.includes('cafe_outlet'), 'devices appear as they are found');
   await rig.clock.advance(15_900);
   t.equal(rig.port.status.message, undefined);
-  t.strictSame(unknowns(rig), []);
+  t.strictSame(channelsWithoutValue(rig), []);
   t.hasStrict(rig.gateway.device('cafe_outlet'), { name: 'Café outlet', address: '0x0B/2', parent: 'cabinet_relays' });
   t.hasStrict(rig.gateway.device('study'), { address: '0x30/thermostat', parent: 'study_panel' });
   t.match(rig.log.lines.join('\n'), /scanning: 50 %/);
@@ -29,7 +29,7 @@ t.test('a first scan of six modules takes under 20 s, and shows its progress', a
   );
 });
 
-t.test('a known house is asked only for its state, and has it within 3 s', async (t) => {
+t.test('cached modules are only polled, and their state is known within 3 s', async (t) => {
   const rig = await VelbusRig.open(t);
   await rig.restart(() => {
     const path = join(rig.folder, 'state/memory.json');
@@ -37,22 +37,24 @@ t.test('a known house is asked only for its state, and has it within 3 s', async
     rig.sent.length = 0;
   });
   await rig.clock.advance(2900);
-  t.strictSame(unknowns(rig), []);
+  t.strictSame(channelsWithoutValue(rig), []);
   t.notOk(rig.frames.some(({ isProbe, data }) => isProbe || [0xef, 0xc9].includes(data[0])));
 });
 
 t.test('a module that misses a scan loses nothing', async (t) => {
   const rig = await VelbusRig.open(t);
-  const before = [rig.schema, rig.gateway.devices.all];
+  const schemaBefore = rig.schema;
+  const devicesBefore = rig.gateway.devices.all;
   for (const loses of [({ address }) => address === 0x0b, ({ data }) => [0xf1, 0xcc].includes(data[0])]) {
     rig.simulator.loses = loses;
     await rig.request('scan', {});
     await rig.clock.advance(2 * MINUTE);
-    t.strictSame([rig.schema, rig.gateway.devices.all], before);
+    t.equal(rig.schema, schemaBefore);
+    t.strictSame(rig.gateway.devices.all, devicesBefore);
   }
 });
 
-t.test('an entry that a person wrote is enough, and the other modules wait in the inbox', async (t) => {
+t.test('a hand-written entry works without a scan, and the other modules wait in the inbox', async (t) => {
   const rig = await VelbusRig.open(t, { schema: schemaOf({ porch: '11/1' }, 'cabinet') });
   t.hasStrict(rig.gateway.device('porch'), { name: 'Porch light', address: '0x0B/1' });
   t.strictSame(await rig.set('porch', { state: 'ON' }), { status: 'confirmed' });
@@ -62,20 +64,24 @@ t.test('an entry that a person wrote is enough, and the other modules wait in th
   t.strictSame(rig.ids, ['porch']);
 });
 
-t.test('a module that is off at the start is met when it answers, and goes offline when it stops', async (t) => {
-  const rig = await VelbusRig.open(t, { schema: schemaOf({ porch: '0x0B/1' }, 'cabinet'), after: 0 });
-  rig.simulator.loses = () => true;
-  await rig.clock.advance(MINUTE);
-  t.equal(rig.isAvailable('porch'), false);
-  rig.simulator.loses = () => false;
-  await rig.clock.advance(5 * MINUTE);
-  t.strictSame([rig.isAvailable('porch'), rig.state('porch').state], [true, 'OFF']);
-  rig.simulator.loses = () => true;
-  await rig.clock.advance(17 * MINUTE);
-  t.equal(rig.isAvailable('porch'), false);
-});
+t.test(
+  'a module that is off at the start is read when it answers, and goes offline when it stops answering',
+  async (t) => {
+    const rig = await VelbusRig.open(t, { schema: schemaOf({ porch: '0x0B/1' }, 'cabinet'), after: 0 });
+    rig.simulator.loses = () => true;
+    await rig.clock.advance(MINUTE);
+    t.equal(rig.isAvailable('porch'), false);
+    rig.simulator.loses = () => false;
+    await rig.clock.advance(5 * MINUTE);
+    t.equal(rig.isAvailable('porch'), true);
+    t.equal(rig.state('porch').state, 'OFF');
+    rig.simulator.loses = () => true;
+    await rig.clock.advance(17 * MINUTE);
+    t.equal(rig.isAvailable('porch'), false);
+  },
+);
 
-t.test('the buttons of a sub-address are numbered on from the module’s', async (t) => {
+t.test('the buttons of a sub-address continue the numbering of the module’s buttons', async (t) => {
   const bus = [{ address: 0x50, model: 'VMBGPOD', name: 'Panel', subs: [0x51, 0xff, 0x53, 0x54] }];
   const rig = await VelbusRig.open(t, { bus });
   const events = [];
@@ -85,6 +91,6 @@ t.test('the buttons of a sub-address are numbered on from the module’s', async
   await rig.hear(0x50, '00 00 02 00');
   await rig.hear(0x54, '00 04 00 00');
   t.strictSame(events, ['panel button_9 press', 'panel button_32 long_press', 'panel button_2 release']);
-  t.equal(rig.state(rig.idAt('0x50/thermostat')).pump, true, 'and the last has the thermostat’s outputs');
+  t.equal(rig.state(rig.idAt('0x50/thermostat')).pump, true, 'the last sub-address has the thermostat’s outputs');
   t.notOk(rig.gateway.device('panel').channels.some(({ name }) => name === 'button_17'));
 });

@@ -1,14 +1,14 @@
-/** Shorthand for writing the catalogue. */
+/** Functions and constants that keep the tables of the catalogue short. */
 import type { Field, Message } from './types.js';
 
 type Fields = Message['fields'];
 
-/** What moves an output goes at high priority. */
-export function order(command: number, length: number, fields: Fields = {}): Message {
+/** A command that changes an output is sent at high priority. */
+export function highPriorityCommand(command: number, length: number, fields: Fields = {}): Message {
   return { command, priority: 'high', direction: 'command', length, fields };
 }
 
-export function request(command: number, length: number, fields: Fields = {}): Message {
+export function lowPriorityCommand(command: number, length: number, fields: Fields = {}): Message {
   return { command, priority: 'low', direction: 'command', length, fields };
 }
 
@@ -25,7 +25,7 @@ export function channels(byte: number, count = 8, first = 1, low = 0): Field {
 }
 
 export const CHANNEL: Fields = { channel: { byte: 2, type: 'channel' } };
-/** `FFFFFF` is for ever. */
+/** A duration of `FFFFFF` means permanently. */
 export const FOR_SECONDS: Fields = { ...CHANNEL, seconds: { byte: 3, size: 3 } };
 export const SECONDS_LEFT: Fields = { seconds_left: { byte: 6, size: 3 } };
 

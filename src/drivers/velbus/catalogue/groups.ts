@@ -1,5 +1,13 @@
 /** The groups of messages that many families share. */
-import { CHANNEL, channels, FOR_SECONDS, order, PROGRAMS, report, request } from './builders.js';
+import {
+  CHANNEL,
+  channels,
+  FOR_SECONDS,
+  highPriorityCommand,
+  lowPriorityCommand,
+  PROGRAMS,
+  report,
+} from './builders.js';
 import type { Family, Message, Messages } from './types.js';
 
 const MEMORY_ADDRESS: Message['fields'] = { at: { byte: 2, size: 2 } };
@@ -12,7 +20,7 @@ function subAddresses(command: number, first: number): Message {
   });
 }
 
-/** What every module says in the same way. The oldest differ after the type. */
+/** The reports that all modules share. On the oldest modules, the bytes after the type have another layout. */
 export const BASIC: Messages = {
   module_type: report(0xff, 7, { ...TYPE_AND_SERIAL, map: { byte: 5 }, build: { byte: 6, size: 2, type: 'bcd' } }),
   sub_addresses: subAddresses(0xb0, 1),
@@ -30,34 +38,37 @@ export const MORE_SUB_ADDRESSES: Messages = {
 
 /** Reading only. The catalogue has no message that writes memory. */
 export const MEMORY: Messages = {
-  read_memory: request(0xc9, 3, MEMORY_ADDRESS),
+  read_memory: lowPriorityCommand(0xc9, 3, MEMORY_ADDRESS),
   memory: report(0xcc, 7, { ...MEMORY_ADDRESS, data: { byte: 4, size: 4 } }),
 };
 
 export const NAMES: Messages = {
-  request_name: request(0xef, 2, CHANNEL),
+  request_name: lowPriorityCommand(0xef, 2, CHANNEL),
   name_1: report(0xf0, 8, { ...CHANNEL, text: { byte: 3, size: 6, type: 'text' } }),
   name_2: report(0xf1, 8, { ...CHANNEL, text: { byte: 3, size: 6, type: 'text' } }),
   name_3: report(0xf2, 6, { ...CHANNEL, text: { byte: 3, size: 4, type: 'text' } }),
 };
 
-export const STATUS_OF_CHANNELS: Messages = { request_status: request(0xfa, 2, CHANNEL) };
-export const STATUS_OF_MODULE: Messages = { request_status: request(0xfa, 2) };
+export const STATUS_OF_CHANNELS: Messages = { request_status: lowPriorityCommand(0xfa, 2, CHANNEL) };
+export const STATUS_OF_MODULE: Messages = { request_status: lowPriorityCommand(0xfa, 2) };
 
-const LIT: Message['fields'] = { leds: channels(2) };
+const LED_MASK: Message['fields'] = { leds: channels(2) };
 
-/** These take a mask in every family, and go to the sub-address of their button. */
+/** In every family, these take a mask and are sent to the sub-address of the button. */
 export const LEDS: Messages = {
-  led_off: request(0xf5, 2, LIT),
-  led_on: request(0xf6, 2, LIT),
-  led_slow: request(0xf7, 2, LIT),
-  led_fast: request(0xf8, 2, LIT),
+  led_off: lowPriorityCommand(0xf5, 2, LED_MASK),
+  led_on: lowPriorityCommand(0xf6, 2, LED_MASK),
+  led_slow: lowPriorityCommand(0xf7, 2, LED_MASK),
+  led_fast: lowPriorityCommand(0xf8, 2, LED_MASK),
 };
 
-export const LOCKS: Messages = { lock: order(0x12, 5, FOR_SECONDS), unlock: order(0x13, 2, CHANNEL) };
+export const LOCKS: Messages = {
+  lock: highPriorityCommand(0x12, 5, FOR_SECONDS),
+  unlock: highPriorityCommand(0x13, 2, CHANNEL),
+};
 
 export const CLOCK_ALARMS: Messages = {
-  set_clock_alarm: request(0xc3, 7, {
+  set_clock_alarm: lowPriorityCommand(0xc3, 7, {
     number: { byte: 2 },
     wake_hour: { byte: 3 },
     wake_minute: { byte: 4 },
@@ -67,12 +78,12 @@ export const CLOCK_ALARMS: Messages = {
   }),
 };
 
-export const PROGRAMMED: Messages = {
+export const PROGRAM_COMMANDS: Messages = {
   ...CLOCK_ALARMS,
-  select_program: request(0xb3, 2, { program: { byte: 2, values: PROGRAMS } }),
+  select_program: lowPriorityCommand(0xb3, 2, { program: { byte: 2, values: PROGRAMS } }),
 };
 
-/** All that goes by address 00: the interface's own reports, and what is said to every module. */
+/** The messages of address 00: the interface's own reports, and the broadcasts to all modules. */
 export const INTERFACE: Family = {
   numbering: 'index',
   messages: {
@@ -80,11 +91,11 @@ export const INTERFACE: Family = {
     bus_active: { ...report(0x0a, 1), priority: 'high' },
     buffer_full: { ...report(0x0b, 1), priority: 'high' },
     buffer_ready: { ...report(0x0c, 1), priority: 'high' },
-    request_interface_status: order(0x0e, 1),
+    request_interface_status: highPriorityCommand(0x0e, 1),
     power_up: report(0xab, 2, { module: { byte: 2 } }),
-    request_clock: request(0xd7, 1),
-    set_clock: request(0xd8, 4, { weekday: { byte: 2 }, hour: { byte: 3 }, minute: { byte: 4 } }),
-    set_date: request(0xb7, 5, { day: { byte: 2 }, month: { byte: 3 }, year: { byte: 4, size: 2 } }),
+    request_clock: lowPriorityCommand(0xd7, 1),
+    set_clock: lowPriorityCommand(0xd8, 4, { weekday: { byte: 2 }, hour: { byte: 3 }, minute: { byte: 4 } }),
+    set_date: lowPriorityCommand(0xb7, 5, { day: { byte: 2 }, month: { byte: 3 }, year: { byte: 4, size: 2 } }),
     ...CLOCK_ALARMS,
   },
 };

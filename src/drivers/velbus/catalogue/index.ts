@@ -49,11 +49,15 @@ export function kindOfOutput(model: ModuleType, channel: number): 'relay' | 'dim
   return (['relay', 'dimmer', 'blind'] as const).find((kind) => model.channels?.[kind]?.includes(channel));
 }
 
+export function isDaliGateway({ messages }: Family): boolean {
+  return 'device_type' in messages;
+}
+
 export function memoryOf({ memory = {}, olderMemory }: ModuleType, build: number | null): MemoryMap {
   return olderMemory?.find(({ beforeBuild }) => build !== null && build < beforeBuild) ?? memory;
 }
 
-/** Whether some report of a family has a field of this name. */
+/** Whether any report of a family has a field with this name. */
 export function reports({ messages }: Family, name: string): boolean {
   return Object.values(messages).some(
     ({ direction, fields }) =>
@@ -61,7 +65,7 @@ export function reports({ messages }: Family, name: string): boolean {
   );
 }
 
-/** Each feature that is no kind of channel, with the message that makes it possible. */
+/** The features that are not a kind of channel, each with the message that a module needs for it. */
 const FEATURES: Readonly<Record<string, string>> = {
   timer: 'start_timer',
   inhibit: 'start_inhibited',
@@ -79,17 +83,17 @@ const FEATURES: Readonly<Record<string, string>> = {
 };
 
 export function featuresOf(model: Model): string[] {
-  const isForced = Object.keys(model.messages).some((name) => name.startsWith('start_forced'));
+  const canBeForced = Object.keys(model.messages).some((name) => name.startsWith('start_forced'));
   const others = [
-    isForced && 'forced',
+    canBeForced && 'forced',
     model.detectors && 'detectors',
     reports(model, 'light_level') && 'light',
   ].flatMap((name) => name || []);
-  const made = Object.keys(FEATURES).filter((feature) => (FEATURES[feature] ?? '') in model.messages);
-  return [...new Set([...Object.keys(model.channels ?? {}), ...others, ...made])];
+  const fromMessages = Object.keys(FEATURES).filter((feature) => (FEATURES[feature] ?? '') in model.messages);
+  return [...new Set([...Object.keys(model.channels ?? {}), ...others, ...fromMessages])];
 }
 
-/** For programs in other languages: each module stands alone, with every default filled in. */
+/** The catalogue for other programs. Each module includes all its messages, with every default filled in. */
 export function expandedCatalogue(): object {
   const expand = ({ messages }: Family): object =>
     Object.entries(messages).map(([name, { fields, ...message }]) => ({

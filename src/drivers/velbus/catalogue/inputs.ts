@@ -1,6 +1,6 @@
 /** The families of buttons, inputs, counters and sensors. */
 
-import { CHANNEL, channels, programByte, report, request } from './builders.js';
+import { CHANNEL, channels, lowPriorityCommand, programByte, report } from './builders.js';
 import {
   BASIC,
   CLOCK_ALARMS,
@@ -8,7 +8,7 @@ import {
   LOCKS,
   MEMORY,
   NAMES,
-  PROGRAMMED,
+  PROGRAM_COMMANDS,
   STATUS_OF_CHANNELS,
   STATUS_OF_MODULE,
 } from './groups.js';
@@ -16,16 +16,16 @@ import { dimming, IN_SECONDS, SWITCHING } from './outputs.js';
 import type { Family, Field, Message, Messages } from './types.js';
 
 const SIMPLE: Messages = { ...BASIC, ...NAMES, ...LEDS, ...STATUS_OF_MODULE };
-export const INPUT: Messages = { ...SIMPLE, ...MEMORY, ...LOCKS, ...PROGRAMMED };
+export const INPUT: Messages = { ...SIMPLE, ...MEMORY, ...LOCKS, ...PROGRAM_COMMANDS };
 export const INPUT_STATUS: Message['fields'] = { closed: channels(2), locked: channels(5), ...programByte(7) };
 const BUTTONS: Messages = { ...INPUT, status: report(0xed, 7, INPUT_STATUS) };
 
-/** The low five bits are filler. */
+/** The low five bits are not used. */
 const DEGREES: Omit<Field, 'byte'> = { size: 2, bits: [5, 11], signed: true, scale: 1 / 16 };
 
-/** A request whose last byte is 0 leaves the module's own reporting as it is. */
+/** A request whose last byte is 0 does not change the module's automatic reporting. */
 export const TEMPERATURE: Messages = {
-  request_temperature: { ...request(0xe5, 2), when: { length: 2 } },
+  request_temperature: { ...lowPriorityCommand(0xe5, 2), when: { length: 2 } },
   coarse_temperature: report(0xe6, 4, { temperature: { byte: 2, signed: true, scale: 0.5 } }, { length: 4 }),
   temperature: report(0xe6, 7, {
     temperature: { byte: 2, ...DEGREES },
@@ -35,14 +35,14 @@ export const TEMPERATURE: Messages = {
 };
 
 export const LIGHT: Messages = {
-  request_light: request(0xaa, 2),
+  request_light: lowPriorityCommand(0xaa, 2),
   light: report(0xa9, 3, { light_level: { byte: 2, size: 2 } }),
 };
 
 const PIR: Messages = {
   ...BASIC,
   ...MEMORY,
-  ...PROGRAMMED,
+  ...PROGRAM_COMMANDS,
   ...STATUS_OF_MODULE,
   ...LIGHT,
   status: report(0xed, 8, {
@@ -53,12 +53,12 @@ const PIR: Messages = {
   }),
 };
 
-const ALARMS: Messages = { ...BASIC, ...NAMES, ...MEMORY, ...PROGRAMMED };
+const ALARMS: Messages = { ...BASIC, ...NAMES, ...MEMORY, ...PROGRAM_COMMANDS };
 const ALARM_STATUS = report(0xed, 6, { closed: channels(2), ...programByte(5) });
-const REQUEST_COUNTERS = request(0xbd, 3, { counters: channels(2) });
+const REQUEST_COUNTERS = lowPriorityCommand(0xbd, 3, { counters: channels(2) });
 
 function weather(sensor: number): Message {
-  return { ...request(0xe5, 3), when: { byte: 2, equals: sensor } };
+  return { ...lowPriorityCommand(0xe5, 3), when: { byte: 2, equals: sensor } };
 }
 
 function analog(mode: number, name: string, scale: number): Messages {
@@ -87,7 +87,7 @@ export const INPUT_FAMILIES = {
   },
   door_station: {
     numbering: 'mask',
-    messages: { ...BASIC, ...MEMORY, ...PROGRAMMED, ...STATUS_OF_MODULE, status: ALARM_STATUS },
+    messages: { ...BASIC, ...MEMORY, ...PROGRAM_COMMANDS, ...STATUS_OF_MODULE, status: ALARM_STATUS },
   },
 
   counters: {
@@ -143,7 +143,7 @@ export const INPUT_FAMILIES = {
       ...dimming({}, IN_SECONDS),
       status: ALARM_STATUS,
       output_status: report(0xb8, 8, { ...CHANNEL, level: { byte: 4, size: 2, scale: 100 / 4095 } }),
-      request_analog: request(0xe5, 3, CHANNEL),
+      request_analog: lowPriorityCommand(0xe5, 3, CHANNEL),
       ...analog(0, 'voltage', 0.000_25),
       ...analog(1, 'current', 0.000_005),
       ...analog(2, 'resistance', 0.25),

@@ -1,13 +1,23 @@
 /** The families of relays, dimmers and blinds. */
 
-import { CHANNEL, channels, FOR_SECONDS, flag, order, programByte, report, request, SECONDS_LEFT } from './builders.js';
+import {
+  CHANNEL,
+  channels,
+  FOR_SECONDS,
+  flag,
+  highPriorityCommand,
+  lowPriorityCommand,
+  programByte,
+  report,
+  SECONDS_LEFT,
+} from './builders.js';
 import {
   BASIC,
   CLOCK_ALARMS,
   MEMORY,
   MORE_SUB_ADDRESSES,
   NAMES,
-  PROGRAMMED,
+  PROGRAM_COMMANDS,
   STATUS_OF_CHANNELS,
   STATUS_OF_MODULE,
 } from './groups.js';
@@ -15,16 +25,16 @@ import type { Family, Field, Message, Messages } from './types.js';
 
 const OUTPUT: Messages = { ...BASIC, ...NAMES, ...STATUS_OF_CHANNELS };
 
-/** Each override has a command that starts it, and the next one ends it. */
-function overrides(at12: string, at14: string): Messages {
+/** Each override has a command byte that starts it. The next command byte ends it. */
+function overrides(nameOfCommand12: string, nameOfCommand14: string): Messages {
   const pair = (name: string, command: number): Messages => ({
-    [`start_${name}`]: order(command, 5, FOR_SECONDS),
-    [`end_${name}`]: order(command + 1, 2, CHANNEL),
+    [`start_${name}`]: highPriorityCommand(command, 5, FOR_SECONDS),
+    [`end_${name}`]: highPriorityCommand(command + 1, 2, CHANNEL),
   });
-  return { ...pair(at12, 0x12), ...pair(at14, 0x14), ...pair('inhibited', 0x16) };
+  return { ...pair(nameOfCommand12, 0x12), ...pair(nameOfCommand14, 0x14), ...pair('inhibited', 0x16) };
 }
 
-export const FORCING = overrides('forced_off', 'forced_on');
+export const FORCED_OVERRIDES = overrides('forced_off', 'forced_on');
 const OVERRIDE: Field = {
   byte: 3,
   bits: [0, 2],
@@ -38,8 +48,11 @@ const MASKS_20: Message['fields'] = {
   ...programByte(8),
 };
 
-export const SWITCHING: Messages = { switch_off: order(0x01, 2, CHANNEL), switch_on: order(0x02, 2, CHANNEL) };
-export const RELAY_TIMER: Messages = { start_timer: order(0x03, 5, FOR_SECONDS) };
+export const SWITCHING: Messages = {
+  switch_off: highPriorityCommand(0x01, 2, CHANNEL),
+  switch_on: highPriorityCommand(0x02, 2, CHANNEL),
+};
+export const RELAY_TIMER: Messages = { start_timer: highPriorityCommand(0x03, 5, FOR_SECONDS) };
 const RELAY: Messages = { ...OUTPUT, ...SWITCHING, ...RELAY_TIMER };
 const OLD_RELAY_STATUS = report(0xfb, 8, {
   ...CHANNEL,
@@ -48,23 +61,25 @@ const OLD_RELAY_STATUS = report(0xfb, 8, {
   ...SECONDS_LEFT,
 });
 
-/** `speed` is the field that bytes 4 and 5 hold, if they hold one. */
+/** `speed` is the field in bytes 4 and 5. It is empty if the family does not use those bytes. */
 export function dimming(level: Partial<Field>, speed: Message['fields']): Messages {
   return {
-    set_level: order(0x07, 5, { ...CHANNEL, level: { byte: 3, ...level }, ...speed }),
-    restore_level: order(0x11, 5, { ...CHANNEL, ...speed }),
-    start_timer: order(0x08, 5, FOR_SECONDS),
+    set_level: highPriorityCommand(0x07, 5, { ...CHANNEL, level: { byte: 3, ...level }, ...speed }),
+    restore_level: highPriorityCommand(0x11, 5, { ...CHANNEL, ...speed }),
+    start_timer: highPriorityCommand(0x08, 5, FOR_SECONDS),
   };
 }
 
 export const IN_SECONDS: Message['fields'] = { seconds: { byte: 4, size: 2 } };
-const OF_254: Partial<Field> = { scale: 100 / 254, none: 0xff };
-const LEVELS: Messages = { levels: report(0xa5, 8, { ...CHANNEL, levels: { byte: 3, type: 'levels', ...OF_254 } }) };
+const PERCENT_OF_254: Partial<Field> = { scale: 100 / 254, none: 0xff };
+const LEVELS: Messages = {
+  levels: report(0xa5, 8, { ...CHANNEL, levels: { byte: 3, type: 'levels', ...PERCENT_OF_254 } }),
+};
 
-/** One setting of a device, of which the number is in byte 4 of the request and byte 3 of the answer. */
+/** The request and reply for one setting. The setting's index is in byte 4 of the request, and byte 3 of the reply. */
 function setting(name: string, index: number, field: Partial<Field>): Messages {
   return {
-    [`request_${name}`]: { ...request(0xe7, 4, CHANNEL), when: { byte: 4, equals: index } },
+    [`request_${name}`]: { ...lowPriorityCommand(0xe7, 4, CHANNEL), when: { byte: 4, equals: index } },
     [name]: report(0xe8, 4, { ...CHANNEL, [name]: { byte: 4, ...field } }, { byte: 3, equals: index }),
   };
 }
@@ -72,17 +87,17 @@ function setting(name: string, index: number, field: Partial<Field>): Messages {
 const DIMMER_20: Messages = {
   ...OUTPUT,
   ...MEMORY,
-  ...FORCING,
-  ...PROGRAMMED,
+  ...FORCED_OVERRIDES,
+  ...PROGRAM_COMMANDS,
   ...LEVELS,
-  ...dimming(OF_254, { fade: { byte: 4, values: { 0: 'direct', 1: 'rate', 2: 'time' } } }),
+  ...dimming(PERCENT_OF_254, { fade: { byte: 4, values: { 0: 'direct', 1: 'rate', 2: 'time' } } }),
   status: report(0xee, 8, MASKS_20),
 };
 
-const MOVING: Messages = {
-  stop: order(0x04, 2, CHANNEL),
-  open: order(0x05, 5, FOR_SECONDS),
-  close: order(0x06, 5, FOR_SECONDS),
+const BLIND_COMMANDS: Messages = {
+  stop: highPriorityCommand(0x04, 2, CHANNEL),
+  open: highPriorityCommand(0x05, 5, FOR_SECONDS),
+  close: highPriorityCommand(0x06, 5, FOR_SECONDS),
 };
 const DIRECTION: Field['values'] = { 0: 'stopped', 1: 'opening', 2: 'closing' };
 /** On the bus, 0 is open. */
@@ -99,31 +114,31 @@ const BLIND_OVERRIDES: Field['values'] = {
 const BLIND: Messages = {
   ...OUTPUT,
   ...MEMORY,
-  ...MOVING,
+  ...BLIND_COMMANDS,
   ...overrides('forced_up', 'forced_down'),
-  set_position: order(0x1c, 3, { ...CHANNEL, position: { byte: 3, ...POSITION } }),
+  set_position: highPriorityCommand(0x1c, 3, { ...CHANNEL, position: { byte: 3, ...POSITION } }),
 };
 
 /** A field for each of two blinds. */
-function both(name: string, field: (blind: number) => Field): Message['fields'] {
+function forBothBlinds(name: string, field: (blind: number) => Field): Message['fields'] {
   return Object.fromEntries([0, 1].map((n) => [`${name}_${n + 1}`, { ...field(n), about: [n + 1, name] }]));
 }
 
 export const OUTPUT_FAMILIES = {
   relay_1ry: { numbering: 'mask', messages: { ...RELAY, status: OLD_RELAY_STATUS } },
-  relay_4ry: { numbering: 'mask', messages: { ...RELAY, ...FORCING, status: OLD_RELAY_STATUS } },
+  relay_4ry: { numbering: 'mask', messages: { ...RELAY, ...FORCED_OVERRIDES, status: OLD_RELAY_STATUS } },
   relay: {
     numbering: 'mask',
     messages: {
       ...RELAY,
       ...MEMORY,
-      ...FORCING,
+      ...FORCED_OVERRIDES,
       status: report(0xfb, 8, { ...CHANNEL, override: OVERRIDE, on: flag(4, 0), led: { byte: 5 }, ...SECONDS_LEFT }),
     },
   },
   relay_20: {
     numbering: 'index',
-    messages: { ...RELAY, ...MEMORY, ...FORCING, ...PROGRAMMED, status: report(0xfb, 8, MASKS_20) },
+    messages: { ...RELAY, ...MEMORY, ...FORCED_OVERRIDES, ...PROGRAM_COMMANDS, status: report(0xfb, 8, MASKS_20) },
   },
 
   dimmer_1dm: {
@@ -139,13 +154,13 @@ export const OUTPUT_FAMILIES = {
     messages: {
       ...OUTPUT,
       ...MEMORY,
-      ...FORCING,
+      ...FORCED_OVERRIDES,
       ...dimming({}, IN_SECONDS),
       status: report(0xb8, 8, { ...CHANNEL, override: OVERRIDE, level: { byte: 4 }, ...SECONDS_LEFT }),
     },
   },
   dimmer_2dc_20: { numbering: 'index', messages: DIMMER_20 },
-  dimmer_20: { numbering: 'index', messages: { ...DIMMER_20, ...setting('level', 0x1a, OF_254) } },
+  dimmer_20: { numbering: 'index', messages: { ...DIMMER_20, ...setting('level', 0x1a, PERCENT_OF_254) } },
   dali: {
     numbering: 'index',
     messages: {
@@ -153,10 +168,10 @@ export const OUTPUT_FAMILIES = {
       ...STATUS_OF_MODULE,
       ...MORE_SUB_ADDRESSES,
       ...MEMORY,
-      ...PROGRAMMED,
+      ...PROGRAM_COMMANDS,
       ...LEVELS,
-      ...dimming(OF_254, {}),
-      ...setting('level', 0x1a, OF_254),
+      ...dimming(PERCENT_OF_254, {}),
+      ...setting('level', 0x1a, PERCENT_OF_254),
       ...setting('device_type', 0x19, { none: 0xff }),
       status: report(
         0xee,
@@ -184,10 +199,10 @@ export const OUTPUT_FAMILIES = {
     numbering: 'pairs',
     messages: {
       ...OUTPUT,
-      ...MOVING,
+      ...BLIND_COMMANDS,
       status: report(0xec, 8, {
         ...CHANNEL,
-        ...both('moving', (n) => ({ byte: 4, bits: [2 * n, 2], values: DIRECTION })),
+        ...forBothBlinds('moving', (n) => ({ byte: 4, bits: [2 * n, 2], values: DIRECTION })),
         ...SECONDS_LEFT,
       }),
     },
@@ -209,11 +224,11 @@ export const OUTPUT_FAMILIES = {
     numbering: 'index',
     messages: {
       ...BLIND,
-      ...PROGRAMMED,
+      ...PROGRAM_COMMANDS,
       status: report(0xec, 8, {
-        ...both('moving', (n) => ({ byte: 2, bits: [4 * n, 4], values: DIRECTION })),
-        ...both('position', (n) => ({ byte: 3 + n, ...POSITION })),
-        ...both('override', (n) => ({ byte: 5, bits: [4 * n, 4], values: BLIND_OVERRIDES })),
+        ...forBothBlinds('moving', (n) => ({ byte: 2, bits: [4 * n, 4], values: DIRECTION })),
+        ...forBothBlinds('position', (n) => ({ byte: 3 + n, ...POSITION })),
+        ...forBothBlinds('override', (n) => ({ byte: 5, bits: [4 * n, 4], values: BLIND_OVERRIDES })),
         ...programByte(8),
       }),
     },

@@ -1,25 +1,25 @@
 /** The families with a thermostat: glass and edge-lit panels, and the VMB1TS. */
 
-import { channels, flag, report, request } from './builders.js';
+import { channels, flag, lowPriorityCommand, report } from './builders.js';
 import { BASIC, NAMES, STATUS_OF_MODULE } from './groups.js';
 import { INPUT, INPUT_STATUS, LIGHT, TEMPERATURE } from './inputs.js';
 import { RELAY_TIMER, SWITCHING } from './outputs.js';
 import type { Family, Field, Message, Messages } from './types.js';
 
 const HALF_DEGREES: Omit<Field, 'byte'> = { signed: true, scale: 0.5 };
-const HOLD: Message['fields'] = { minutes: { byte: 2, size: 2 } };
+const HOLD_TIME: Message['fields'] = { minutes: { byte: 2, size: 2 } };
 
 /** `outputs` names the bits of byte 4, from the lowest. */
 function thermostat(outputs: readonly (string | null)[]): Messages {
   return {
     ...TEMPERATURE,
-    set_setpoint: request(0xe4, 3, { setpoint: { byte: 3, ...HALF_DEGREES } }),
-    mode_heat: request(0xe0, 2),
-    mode_cool: request(0xdf, 2),
-    preset_comfort: request(0xdb, 3, HOLD),
-    preset_day: request(0xdc, 3, HOLD),
-    preset_night: request(0xdd, 3, HOLD),
-    preset_safe: request(0xde, 3, HOLD),
+    set_setpoint: lowPriorityCommand(0xe4, 3, { setpoint: { byte: 3, ...HALF_DEGREES } }),
+    mode_heat: lowPriorityCommand(0xe0, 2),
+    mode_cool: lowPriorityCommand(0xdf, 2),
+    preset_comfort: lowPriorityCommand(0xdb, 3, HOLD_TIME),
+    preset_day: lowPriorityCommand(0xdc, 3, HOLD_TIME),
+    preset_night: lowPriorityCommand(0xdd, 3, HOLD_TIME),
+    preset_safe: lowPriorityCommand(0xde, 3, HOLD_TIME),
     thermostat: report(0xea, 8, {
       mode: { byte: 2, bits: [7, 1], values: { 0: 'heat', 1: 'cool' } },
       preset: { byte: 2, bits: [4, 3], values: { 4: 'comfort', 2: 'day', 1: 'night', 0: 'safe' } },
@@ -37,10 +37,10 @@ const PANEL: Messages = {
   ...thermostat(['heater', 'boost', 'pump', 'cooler', 'alarm_1', 'alarm_2', 'alarm_3', 'alarm_4']),
 };
 const GLASS: Messages = { ...PANEL, status: report(0xed, 7, INPUT_STATUS) };
-const MEMO: Messages = { memo: request(0xac, 8, { offset: { byte: 3 }, characters: { byte: 4, size: 5 } }) };
+const MEMO: Messages = { memo: lowPriorityCommand(0xac, 8, { offset: { byte: 3 }, characters: { byte: 4, size: 5 } }) };
 
-const EDGES: Messages = {
-  set_edge_colour: request(0xd4, 4, {
+const EDGE_COLOURS: Messages = {
+  set_edge_colour: lowPriorityCommand(0xd4, 4, {
     background: flag(2, 0),
     custom: flag(2, 7),
     sides: channels(3, 4),
@@ -50,7 +50,7 @@ const EDGES: Messages = {
   }),
 };
 
-/** A panel with one output, which its status shows. */
+/** A panel with one output, whose state is part of the status message. */
 function withOutput(channel: number): Messages {
   return {
     ...PANEL,
@@ -86,7 +86,7 @@ export const PANEL_FAMILIES = {
   glass_20: indexed(withOutput(18)),
   glass_oled_20: indexed(withOutput(42), MEMO),
   glass_pir_20: indexed(withOutput(18), LIGHT),
-  edge: indexed(withOutput(18), EDGES),
-  edge_oled: indexed(withOutput(42), EDGES, MEMO),
-  edge_pir: indexed(withOutput(18), EDGES, LIGHT),
+  edge: indexed(withOutput(18), EDGE_COLOURS),
+  edge_oled: indexed(withOutput(42), EDGE_COLOURS, MEMO),
+  edge_pir: indexed(withOutput(18), EDGE_COLOURS, LIGHT),
 } as const satisfies Record<string, Family>;

@@ -4,15 +4,15 @@
 export type Numbering = 'mask' | 'index' | 'pairs';
 
 export interface Field {
-  /** As the manuals count: the command is byte 1. */
+  /** Counted as in the manuals: the command is byte 1. */
   readonly byte: number;
-  /** Bytes, the highest first. By default, one. */
+  /** The number of bytes, most significant byte first. The default is 1. */
   readonly size?: number;
-  /** The lowest bit and the number of bits, where it takes only some. */
+  /** The lowest bit and the number of bits, for a field that uses only part of its bytes. */
   readonly bits?: readonly [low: number, count: number];
   /**
    * By default, a number.
-   * - `channel` is written by the family's numbering.
+   * - `channel` is encoded in the family's `Numbering`.
    * - `channels` has a bit for each channel, from `first`.
    * - `levels` has a byte for each channel, from the message's `channel` to the end of the frame.
    */
@@ -25,7 +25,7 @@ export interface Field {
   /** The raw number that stands for no value. */
   readonly none?: number;
   readonly values?: Readonly<Record<number, string>>;
-  /** The one channel that it is about, and what it says of that channel. */
+  /** For a field about one fixed channel: that channel, and the field's name for that channel. */
   readonly about?: readonly [channel: number, name: string];
 }
 
@@ -34,9 +34,9 @@ export interface Message {
   readonly priority: 'high' | 'low';
   /** The address is the target of a command, and the sender of a report. */
   readonly direction: 'command' | 'report';
-  /** Bytes, with the command. */
+  /** The number of bytes, including the command. */
   readonly length: number;
-  /** Tells it from another message with the same command: by its length, or by the value of a byte. */
+  /** Distinguishes messages with the same command byte: by length, or by the value of another byte. */
   readonly when?:
     | { readonly length: number }
     | { readonly byte: number; readonly mask?: number; readonly equals: number };
@@ -53,10 +53,10 @@ export interface Family {
 export type ChannelKind =
   'relay' | 'dimmer' | 'blind' | 'button' | 'input' | 'alarm' | 'counter' | 'temperature' | 'analog';
 
-export type Stretch = readonly [start: number, length: number];
+export type MemoryRange = readonly [start: number, length: number];
 
 export interface MemoryMap {
-  /** The name of channel `from` is at `at`, and each next one, up to `to`, is `step` further. */
+  /** The name of channel `from` is at address `at`. Each next name, up to channel `to`, is `step` bytes further. */
   readonly names?: readonly {
     readonly from: number;
     readonly to: number;
@@ -65,12 +65,12 @@ export interface MemoryMap {
     readonly length?: number;
   }[];
   /** The pieces of the module's own name. */
-  readonly name?: readonly Stretch[];
-  /** By counter, the byte with its pulses and multiplier. */
+  readonly name?: readonly MemoryRange[];
+  /** For each counter, the address of the byte with its pulses per unit and its multiplier. */
   readonly multipliers?: readonly number[];
-  /** The first byte of the counters' units, two bits each. */
+  /** The address of the counters' units, which take two bits each. */
   readonly units?: number;
-  /** By counter, where its pulses (two bytes, 0 for a plain input) and its unit are together. */
+  /** For each counter, the address of its pulses per unit (two bytes, 0 for a plain input), followed by its unit. */
   readonly counters?: readonly number[];
 }
 
@@ -78,9 +78,9 @@ export interface ModuleType<FamilyName extends string = string> {
   readonly name: string;
   readonly family: FamilyName;
   readonly channels?: Readonly<Partial<Record<ChannelKind, readonly number[]>>>;
-  /** Channels that are on or off by what the module senses, with what each is called. */
+  /** The names of the channels that a sensor in the module switches on and off, by channel. */
   readonly detectors?: Readonly<Record<number, string>>;
-  /** The sub-address, from 1, whose frames carry the outputs of the thermostat. Any before it carry eight channels each. */
+  /** The slot, from 1, of the sub-address that carries the thermostat's outputs. Each earlier slot carries eight channels. */
   readonly thermostatSub?: number;
   readonly memory?: MemoryMap;
   /** The maps of older firmware, the oldest first. */

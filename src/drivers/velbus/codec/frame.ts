@@ -1,4 +1,4 @@
-/** `0F, priority, address, RTR and length, data, checksum, 04`. Nothing is escaped, so frames are cut by length. */
+/** A frame is `0F, priority, address, RTR and length, data, checksum, 04`. Nothing is escaped, so only the length shows where it ends. */
 
 const START = 0x0f;
 const END = 0x04;
@@ -7,26 +7,26 @@ const OVERHEAD = 6;
 const LONGEST_DATA = 8;
 const PRIORITIES = ['high', 'firmware', 'third_party', 'low'] as const;
 const FIRST_PRIORITY = 0xf8;
-const NOTHING: Buffer = Buffer.alloc(0);
+const EMPTY: Buffer = Buffer.alloc(0);
 
 export const BROADCAST = 0;
 
 export interface Frame {
   readonly priority: (typeof PRIORITIES)[number];
   readonly address: number;
-  /** An empty frame with this bit asks a module for its type. */
+  /** The RTR bit. An empty frame with this bit asks a module for its type. */
   readonly isProbe: boolean;
   readonly data: Buffer;
 }
 
 function checksum(bytes: ArrayLike<number>, from = 0, to = bytes.length): number {
   let sum = 0;
-  for (let n = from; n < to; n++) sum += bytes[n] ?? 0;
+  for (let index = from; index < to; index++) sum += bytes[index] ?? 0;
   return -sum & 0xff;
 }
 
 export function probe(address: number): Frame {
-  return { priority: 'low', address, isProbe: true, data: NOTHING };
+  return { priority: 'low', address, isProbe: true, data: EMPTY };
 }
 
 export function bytesOf({ priority, address, isProbe, data }: Frame): Buffer {
@@ -44,13 +44,13 @@ export function hex(bytes: Buffer): string {
   return bytes.toString('hex').toUpperCase();
 }
 
-/** The frame that starts here, `short` if more bytes could still make one, or nothing. */
-function frameAt(bytes: Buffer, at: number): Frame | 'short' | undefined {
+/** Returns the frame that starts at `at`, or `incomplete` if more bytes could still make it a frame. */
+function frameAt(bytes: Buffer, at: number): Frame | 'incomplete' | undefined {
   const priority = PRIORITIES[(bytes[at + 1] ?? FIRST_PRIORITY) - FIRST_PRIORITY];
   const flags = bytes[at + 3] ?? 0;
   const length = flags & ~RTR;
   if (bytes[at] !== START || !priority || length > LONGEST_DATA) return undefined;
-  if (bytes.length - at < OVERHEAD + length) return 'short';
+  if (bytes.length - at < OVERHEAD + length) return 'incomplete';
   const end = at + 4 + length;
   if (bytes[end] !== checksum(bytes, at, end) || bytes[end + 1] !== END) return undefined;
   return {
@@ -61,34 +61,34 @@ function frameAt(bytes: Buffer, at: number): Frame | 'short' | undefined {
   };
 }
 
-/** Finds the frames in a stream, however it is split. After a false start it drops one byte, and looks again. */
+/** Finds the frames in a stream, however the stream is split. Where no valid frame starts, it drops one byte. */
 export class Framer {
-  /** The bytes that belonged to no frame. */
+  /** The number of bytes that belonged to no frame. */
   dropped = 0;
-  #pending = NOTHING;
+  #pending = EMPTY;
 
   take(chunk: Buffer): Frame[] {
     const frames: Frame[] = [];
     const bytes = this.#pending.length > 0 ? Buffer.concat([this.#pending, chunk]) : chunk;
     let at = 0;
     while (at < bytes.length) {
-      const found = frameAt(bytes, at);
-      if (found === 'short') break;
-      if (found) frames.push(found);
+      const frame = frameAt(bytes, at);
+      if (frame === 'incomplete') break;
+      if (frame) frames.push(frame);
       else this.dropped++;
-      at += found ? OVERHEAD + found.data.length : 1;
+      at += frame ? OVERHEAD + frame.data.length : 1;
     }
-    this.#pending = at < bytes.length ? bytes.subarray(at) : NOTHING;
+    this.#pending = at < bytes.length ? bytes.subarray(at) : EMPTY;
     return frames;
   }
 
-  /** For when no more is coming: a start that stays short may be hiding a whole frame. */
+  /** Call it when no more bytes are coming. The bytes after an incomplete start may contain a complete frame. */
   flush(): Frame[] {
     const frames: Frame[] = [];
     while (this.#pending.length > 0) {
       this.dropped++;
       this.#pending = this.#pending.subarray(1);
-      frames.push(...this.take(NOTHING));
+      frames.push(...this.take(EMPTY));
     }
     return frames;
   }

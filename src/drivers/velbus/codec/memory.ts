@@ -1,22 +1,24 @@
-/** What a module's memory says. The bytes come from the bus, or from the image in a project file. */
+/** Reads settings from a module's memory (its EEPROM). The bytes come from the bus, or from a VelbusLink project. */
 import type { MemoryMap } from '../catalogue/types.js';
-import type { ModuleRecord } from '../device-cache.js';
 import { readText } from './message.js';
 
-export const BLOCK = 4;
+export const BLOCK_SIZE = 4;
 const UNUSED = 0xff;
 const UNITS = [undefined, 'L', 'm³', 'kWh'] as const;
 const MULTIPLIERS = [1, 2.5, 0.05, 0.01];
 
-/** Gives the four bytes from an address. */
-export type ReadBlock = (at: number) => Promise<Buffer>;
+/** Returns the four bytes that start at a memory address. */
+type ReadBlock = (at: number) => Promise<Buffer>;
 
-/** Stopping at the first unused byte saves most of the reads. */
-export async function nameIn({ name = [] }: MemoryMap, read: ReadBlock): Promise<string> {
+/** By channel. */
+type CounterSettings = Record<string, { unit: NonNullable<(typeof UNITS)[number]>; multiplier: number }>;
+
+/** It stops at the first unused byte, which saves most of the reads. */
+export async function readModuleName({ name = [] }: MemoryMap, readBlock: ReadBlock): Promise<string> {
   let text = '';
   for (const [start, length] of name) {
-    for (let offset = 0; offset < length; offset += BLOCK) {
-      const block = (await read(start + offset)).subarray(0, length - offset);
+    for (let offset = 0; offset < length; offset += BLOCK_SIZE) {
+      const block = (await readBlock(start + offset)).subarray(0, length - offset);
       const end = block.indexOf(UNUSED);
       text += readText(block.subarray(0, end < 0 ? undefined : end));
       if (end >= 0) return text.trim();
@@ -25,35 +27,37 @@ export async function nameIn({ name = [] }: MemoryMap, read: ReadBlock): Promise
   return text.trim();
 }
 
-/** A map with no place for units knows only kWh. */
-export async function countersIn(
+/** If the memory map has no address for the units, every counter is in kWh. */
+export async function readCounterSettings(
   { multipliers = [], units, counters = [] }: MemoryMap,
-  read: ReadBlock,
-): Promise<ModuleRecord['counters']> {
-  const found: ModuleRecord['counters'] = {};
-  // The byte is the last but one of the memory, so the block is taken from before it.
-  const unitBits = units === undefined ? UNUSED : ((await read(units - 2))[2] ?? UNUSED);
-  for (const [n, at] of multipliers.entries()) {
-    const [setting = 0] = await read(at);
-    if (setting & 0x3f)
-      found[n + 1] = { unit: UNITS[(unitBits >> (2 * n)) & 3] ?? 'kWh', multiplier: MULTIPLIERS[setting >> 6] ?? 1 };
+  readBlock: ReadBlock,
+): Promise<CounterSettings> {
+  const settings: CounterSettings = {};
+  // The units are in the second-to-last byte of the memory, so the block must start two bytes earlier.
+  const unitBits = units === undefined ? UNUSED : ((await readBlock(units - 2))[2] ?? UNUSED);
+  for (const [index, at] of multipliers.entries()) {
+    const [byte = 0] = await readBlock(at);
+    const isCounter = (byte & 0x3f) !== 0;
+    const unit = UNITS[(unitBits >> (2 * index)) & 3] ?? 'kWh';
+    if (isCounter) settings[index + 1] = { unit, multiplier: MULTIPLIERS[byte >> 6] ?? 1 };
   }
-  for (const [n, at] of counters.entries()) {
-    const [low, high, code = 0] = await read(at);
-    const unit = UNITS[code];
-    if ((low || high) && unit) found[n + 1] = { unit, multiplier: 1 };
+  for (const [index, at] of counters.entries()) {
+    const [pulsesLow, pulsesHigh, unitCode = 0] = await readBlock(at);
+    const unit = UNITS[unitCode];
+    if ((pulsesLow || pulsesHigh) && unit) settings[index + 1] = { unit, multiplier: 1 };
   }
-  return found;
+  return settings;
 }
 
-export function channelNamesIn({ names = [] }: MemoryMap, image: Buffer): Record<string, string> {
-  const found: Record<string, string> = {};
+/** `image` is the whole memory. */
+export function readChannelNames({ names = [] }: MemoryMap, image: Buffer): Record<string, string> {
+  const byChannel: Record<string, string> = {};
   for (const { from, to, at, step, length = 16 } of names) {
     for (let channel = from; channel <= to; channel++) {
       const start = at + (channel - from) * step;
       const name = readText(image.subarray(start, start + length)).trim();
-      if (name) found[channel] = name;
+      if (name) byChannel[channel] = name;
     }
   }
-  return found;
+  return byChannel;
 }

@@ -1,27 +1,40 @@
-/** Turns a module's report into the values and events of its devices. */
+/** Converts a module's report to the values and events of its devices. */
 import type { Values } from '../../../core/devices/feature.js';
 import { addressOf, type Part, THERMOSTAT } from '../address.js';
 import { kindOfOutput } from '../catalogue/index.js';
-import { type Facts, factsOf, MODULE } from '../codec/channel-fields.js';
+import { type ChannelFields, fieldsByChannel, MODULE_CHANNEL } from '../codec/channel-fields.js';
 import type { Decoded } from '../codec/message.js';
 import type { Module } from '../device-cache.js';
-import { EVENTS, isButton, readModule } from './module.js';
+import { BUTTON_EVENTS, isButton, readModule } from './module.js';
 import { readOutput } from './output.js';
-import { outputsOf, readThermostat } from './thermostat.js';
+import { readThermostat, thermostatOutputs } from './thermostat.js';
 
 export interface Readings {
   readonly values: Map<Part, Values>;
   readonly events: readonly (readonly [channel: string, type: string])[];
 }
 
-/** An edge says of a channel what a status would: that it is now closed, or open. Several bits may be set. */
-function factsOfEdges({ fields }: Decoded, base: number): Map<number, Facts> {
-  const turned = (name: string, isClosed: boolean): [number, Facts][] =>
-    [fields[name] ?? []].flat().map((channel) => [base + Number(channel), { closed: isClosed, on: isClosed }]);
-  return new Map([...turned('pressed', true), ...turned('released', false)]);
+/** The channels in one mask of an `edges` message. Several bits may be set. */
+function channelsInMask({ fields }: Decoded, mask: string, channelOffset: number): number[] {
+  return [fields[mask] ?? []].flat().map((channel) => channelOffset + Number(channel));
 }
 
-/** `slot` is the sub-address that the frame came from, or 0. */
+/** Reads an `edges` message as a status: a pressed channel is now closed, and a released channel is open. */
+function edgesByChannel(decoded: Decoded, channelOffset: number): Map<number, ChannelFields> {
+  const entries = (mask: string, isClosed: boolean): [number, ChannelFields][] =>
+    channelsInMask(decoded, mask, channelOffset).map((channel) => [channel, { closed: isClosed, on: isClosed }]);
+  return new Map([...entries('pressed', true), ...entries('released', false)]);
+}
+
+function buttonEvents(module: Module, decoded: Decoded, channelOffset: number): Readings['events'] {
+  return Object.entries(BUTTON_EVENTS).flatMap(([mask, type]) =>
+    channelsInMask(decoded, mask, channelOffset)
+      .filter((channel) => isButton(module, channel))
+      .map((channel) => [`button_${channel}`, type] as const),
+  );
+}
+
+/** `slot` is the number of the sub-address that sent the frame, or 0 for the main address. */
 export function readingsOf(
   module: Module,
   slot: number,
@@ -30,31 +43,30 @@ export function readingsOf(
 ): Readings {
   const { model } = module;
   const values = new Map<Part, Values>();
-  const add = (part: Part, more: Values): void => void values.set(part, { ...values.get(part), ...more });
-  const toThermostat = (facts: Facts): void =>
-    add(THERMOSTAT, readThermostat(facts, model, stateOf(addressOf(module.address, THERMOSTAT))));
+  const add = (part: Part, more: Values): void => {
+    values.set(part, { ...values.get(part), ...more });
+  };
+  const addToThermostat = (fields: ChannelFields): void =>
+    add(THERMOSTAT, readThermostat(fields, model, stateOf(addressOf(module.address, THERMOSTAT))));
   const isEdges = decoded.name === 'edges';
   if (slot > 0 && slot === model.thermostatSub) {
-    const edges = isEdges ? [...factsOfEdges(decoded, 0)] : [];
-    toThermostat(Object.fromEntries(edges.map(([bit, { closed = null }]) => [outputsOf(model).get(bit), closed])));
+    const outputs = thermostatOutputs(model);
+    const edges = isEdges ? [...edgesByChannel(decoded, 0)] : [];
+    addToThermostat(Object.fromEntries(edges.map(([bit, { closed = null }]) => [outputs.get(bit), closed])));
     return { values, events: [] };
   }
 
-  const base = 8 * slot;
-  for (const [channel, facts] of isEdges ? factsOfEdges(decoded, base) : factsOf(decoded, base)) {
+  const channelOffset = 8 * slot;
+  const hasThermostat = THERMOSTAT in model.messages;
+  const byChannel = isEdges ? edgesByChannel(decoded, channelOffset) : fieldsByChannel(decoded, channelOffset);
+  for (const [channel, fields] of byChannel) {
     const output = kindOfOutput(model, channel);
-    // A blind's edges are those of its two relays, and a panel's output has none: its number is a button's on a sub-address.
-    const isMeant = isEdges ? output !== 'blind' && !('thermostat' in model.messages) : slot === 0;
-    if (output && isMeant) add(channel, readOutput(facts));
-    if (channel !== MODULE || slot === 0) add(undefined, readModule(module, channel, facts));
-    if (channel === MODULE && THERMOSTAT in model.messages) toThermostat(facts);
+    // A blind module's edges are about its two relays, not about the blind. A panel's output sends no edges,
+    // so an edge with the output's number comes from a button on a sub-address.
+    const isAboutOutput = isEdges ? output !== 'blind' && !hasThermostat : slot === 0;
+    if (output && isAboutOutput) add(channel, readOutput(fields));
+    if (channel !== MODULE_CHANNEL || slot === 0) add(undefined, readModule(module, channel, fields));
+    if (channel === MODULE_CHANNEL && hasThermostat) addToThermostat(fields);
   }
-  const events = Object.entries(isEdges ? EVENTS : {}).flatMap(([field, type]) =>
-    [decoded.fields[field] ?? []]
-      .flat()
-      .map((channel) => base + Number(channel))
-      .filter((channel) => isButton(module, channel))
-      .map((channel) => [`button_${channel}`, type] as const),
-  );
-  return { values, events };
+  return { values, events: isEdges ? buttonEvents(module, decoded, channelOffset) : [] };
 }

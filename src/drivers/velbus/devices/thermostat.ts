@@ -1,32 +1,29 @@
 import { diagnostic, sensor, type Values } from '../../../core/devices/feature.js';
 import { action, choice, setpoint, temperature, yesNo } from '../../../core/devices/vocabulary.js';
 import type { Model } from '../catalogue/index.js';
-import type { Facts } from '../codec/channel-fields.js';
-import { type Kind, pick } from './device-kind.js';
+import type { ChannelFields } from '../codec/channel-fields.js';
+import { type DeviceKind, labelOf, pickScalars } from './device-kind.js';
 
 const OUTPUTS_BYTE = 4;
 
-/** By their bit, counted from 1 as in the frames of the thermostat's sub-address. */
-export function outputsOf({ messages }: Model): Map<number, string> {
+/** The names of the outputs, by bit. Bits count from 1, as in the frames of the thermostat's sub-address. */
+export function thermostatOutputs({ messages }: Model): Map<number, string> {
   const fields = Object.entries(messages.thermostat?.fields ?? {}).filter(([, { byte }]) => byte === OUTPUTS_BYTE);
   return new Map(fields.map(([name, { bits }]) => [(bits?.[0] ?? 0) + 1, name]));
 }
 
-export function readThermostat(facts: Facts, model: Model, state: Values): Values {
-  const values = pick(facts, 'temperature', 'setpoint', 'mode', 'preset', ...outputsOf(model).values());
-  const coarse = facts.coarse_temperature;
-  // Half degrees must not replace the finer value that rounds down to them.
-  if (
-    typeof coarse === 'number' &&
-    (typeof state.temperature !== 'number' || Math.floor(state.temperature * 2) / 2 !== coarse)
-  )
-    values.temperature = coarse;
+export function readThermostat(fields: ChannelFields, model: Model, state: Values): Values {
+  const values = pickScalars(fields, 'temperature', 'setpoint', 'mode', 'preset', ...thermostatOutputs(model).values());
+  const coarse = fields.coarse_temperature;
+  // The coarse temperature is in half degrees. It must not replace a finer temperature that rounds down to it.
+  const hasFinerValue = typeof state.temperature === 'number' && Math.floor(state.temperature * 2) / 2 === coarse;
+  if (typeof coarse === 'number' && !hasFinerValue) values.temperature = coarse;
   const { heater, cooler } = { ...state, ...values };
   if (typeof heater === 'boolean') values.action = heater ? 'heating' : cooler ? 'cooling' : 'idle';
   return values;
 }
 
-export const thermostat: Kind = {
+export const thermostat: DeviceKind = {
   model: 'Thermostat',
   features: ({ module }) => [
     {
@@ -39,19 +36,18 @@ export const thermostat: Kind = {
         action,
       ],
     },
-    ...[...outputsOf(module.model).values()].map((name) => {
-      const label = name.replace('_', ' ').replace(/^./, (letter) => letter.toUpperCase());
-      return name.startsWith('alarm')
-        ? diagnostic(yesNo(name, label, 'problem'))
-        : sensor(yesNo(name, label, 'running'));
-    }),
+    ...[...thermostatOutputs(module.model).values()].map((name) =>
+      name.startsWith('alarm')
+        ? diagnostic(yesNo(name, labelOf(name), 'problem'))
+        : sensor(yesNo(name, labelOf(name), 'running')),
+    ),
   ],
-  /** A mode or a preset brings a setpoint of its own, so they go first. */
-  async set(_subject, { mode, preset, setpoint }, talk) {
-    if (mode) await talk.change(`mode_${mode}`, {}, { mode });
-    if (preset) await talk.change(`preset_${preset}`, {}, { preset });
+  /** A new mode or preset also changes the setpoint, so the setpoint is sent last. */
+  async set(_device, { mode, preset, setpoint }, transaction) {
+    if (mode) await transaction.sendAndConfirm(`mode_${mode}`, {}, { mode });
+    if (preset) await transaction.sendAndConfirm(`preset_${preset}`, {}, { preset });
     if (typeof setpoint === 'number')
-      await talk.change('set_setpoint', { setpoint }, { setpoint: Math.round(setpoint * 2) / 2 });
+      await transaction.sendAndConfirm('set_setpoint', { setpoint }, { setpoint: Math.round(setpoint * 2) / 2 });
     return undefined;
   },
 };

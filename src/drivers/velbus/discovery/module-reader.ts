@@ -1,125 +1,150 @@
 import { Failure } from '../../../core/errors.js';
 import { SECOND } from '../../../core/time/clock.js';
 import type { ResponseWaiter } from '../../../core/time/response-waiter.js';
-import { channelsOf, memoryOf } from '../catalogue/index.js';
-import { probe } from '../codec/frame.js';
-import { BLOCK, countersIn, nameIn } from '../codec/memory.js';
+import type { ModuleRecord } from '../cached-state.js';
+import { channelsOf, isDaliGateway, memoryOf } from '../catalogue/index.js';
+import { type Frame, probe } from '../codec/frame.js';
+import { BLOCK_SIZE, readCounterSettings, readModuleName } from '../codec/memory.js';
 import { ALL, type Decoded, encode, type Fields } from '../codec/message.js';
-import type { Directory, Module, ModuleRecord } from '../device-cache.js';
-import type { Bus } from '../send-queue.js';
+import type { DeviceCache, Module } from '../device-cache.js';
+import type { SendQueue } from '../send-queue.js';
 
-/** Only a missed reply costs this long. The next question follows the reply at once. */
-const PATIENCE = SECOND;
+/** Only a missed reply takes this long. After a reply, the next request is sent at once. */
+const REPLY_TIMEOUT_MS = SECOND;
+const ATTEMPTS = 2;
 const DALI_DEVICES = 64;
 
-export interface Heard extends Decoded {
+/** A report, with the address that sent it. */
+export interface ModuleMessage extends Decoded {
   readonly address: number;
 }
 
-class Unanswered extends Failure {}
+export interface ModuleReaderParts {
+  readonly sendQueue: SendQueue;
+  readonly messages: ResponseWaiter<ModuleMessage>;
+  readonly cache: DeviceCache;
+}
 
-/** Asks one module what it is, and what it and its channels are called. What goes unanswered stays as it was known. */
-export class Interview {
+class NoReply extends Failure {}
+
+/** Reads one module's type, names and counter settings into the cache. A setting that gets no reply keeps its cached value. */
+export class ModuleReader {
   readonly #address: number;
-  readonly #bus: Bus;
-  readonly #waiting: ResponseWaiter<Heard>;
-  readonly #directory: Directory;
+  readonly #parts: ModuleReaderParts;
   #isComplete = true;
 
-  constructor(address: number, bus: Bus, waiting: ResponseWaiter<Heard>, directory: Directory) {
+  constructor(address: number, parts: ModuleReaderParts) {
     this.#address = address;
-    this.#bus = bus;
-    this.#waiting = waiting;
-    this.#directory = directory;
+    this.#parts = parts;
   }
 
-  /** Says whether the module is there. `hasAnswered` spares the question for one that has just given its type. */
-  async run(hasAnswered: boolean): Promise<boolean> {
-    if (!hasAnswered) {
-      await this.#bus.send(probe(this.#address), 'interview');
-      if (
-        !(await this.#waiting.wait(PATIENCE, ({ address, name }) =>
-          address === this.#address && name === 'module_type' ? 'done' : undefined,
-        ))
-      )
-        return false;
-    }
-    const module = this.#directory.get(this.#address);
+  /** Resolves to whether the module is present. Set `isTypeKnown` if the module has just reported its type. */
+  async read({ isTypeKnown }: { readonly isTypeKnown: boolean }): Promise<boolean> {
+    const { cache } = this.#parts;
+    if (!isTypeKnown && !(await this.#probe())) return false;
+    const module = cache.get(this.#address);
     if (!module) return false;
-    const [map, hasMemory] = [memoryOf(module.model, module.build), 'read_memory' in module.model.messages];
-    const read = (at: number): Promise<Buffer> => this.#block(module, at);
-    if ('device_type' in module.model.messages)
-      await this.#learn(module, async () => ({ fitted: await this.#fitted(module) }));
-    if ('request_name' in module.model.messages) await this.#names(this.#directory.get(this.#address) ?? module);
-    if (hasMemory) await this.#learn(module, async () => ({ name: await nameIn(map, read) }));
-    if (hasMemory) await this.#learn(module, async () => ({ counters: await countersIn(map, read) }));
-    this.#directory.update(this.#address, module.type, () => ({ isComplete: this.#isComplete }));
+    const { model } = module;
+    if (isDaliGateway(model))
+      await this.#readIntoCache(module, async () => ({ fitted: await this.#readDaliChannels(module) }));
+    if ('request_name' in model.messages) await this.#readChannelNames(cache.get(this.#address) ?? module);
+    if ('read_memory' in model.messages) {
+      const map = memoryOf(model, module.build);
+      const readBlock = (at: number): Promise<Buffer> => this.#readBlock(module, at);
+      await this.#readIntoCache(module, async () => ({ name: await readModuleName(map, readBlock) }));
+      await this.#readIntoCache(module, async () => ({ counters: await readCounterSettings(map, readBlock) }));
+    }
+    cache.update(this.#address, module.type, () => ({ isComplete: this.#isComplete }));
     return true;
   }
 
-  async #learn({ type }: Module, ask: () => Promise<Partial<ModuleRecord>>): Promise<void> {
+  /** Sends a frame, and passes the module's messages to `match`. Resolves to `false` at the timeout. */
+  async #sendAndWait(frame: Frame, match: (message: Decoded) => 'done' | 'more' | undefined): Promise<boolean> {
+    const { sendQueue, messages } = this.#parts;
+    await sendQueue.send(frame, 'discovery');
+    return messages.wait(REPLY_TIMEOUT_MS, (message) =>
+      message.address === this.#address ? match(message) : undefined,
+    );
+  }
+
+  #probe(): Promise<boolean> {
+    return this.#sendAndWait(probe(this.#address), ({ name }) => (name === 'module_type' ? 'done' : undefined));
+  }
+
+  async #readIntoCache({ type }: Module, read: () => Promise<Partial<ModuleRecord>>): Promise<void> {
     try {
-      const news = await ask();
-      this.#directory.update(this.#address, type, () => news);
+      const settings = await read();
+      this.#parts.cache.update(this.#address, type, () => settings);
     } catch (error) {
-      if (!(error instanceof Unanswered)) throw error;
+      if (!(error instanceof NoReply)) throw error;
       this.#isComplete = false;
     }
   }
 
-  /** Gives the fields of the reply, whose `key` must be that of the question. */
-  async #ask({ model }: Module, question: string, reply: string, key: string, value: number): Promise<Fields> {
-    let answer: Fields | undefined;
-    for (let attempt = 0; attempt < 2 && !answer; attempt++) {
-      await this.#bus.send(encode(model, this.#address, question, { [key]: value }), 'interview');
-      await this.#waiting.wait(PATIENCE, ({ address, name, fields }) => {
-        if (address === this.#address && name === reply && fields[key] === value) answer = fields;
-        return answer && 'done';
+  /** Returns the fields of the reply. The field `key` has the same value in the request and in its reply. */
+  async #request(
+    { model }: Module,
+    requestName: string,
+    replyName: string,
+    key: string,
+    value: number,
+  ): Promise<Fields> {
+    const request = encode(model, this.#address, requestName, { [key]: value });
+    let reply: Fields | undefined;
+    for (let attempt = 0; attempt < ATTEMPTS && !reply; attempt++) {
+      await this.#sendAndWait(request, ({ name, fields }) => {
+        if (name !== replyName || fields[key] !== value) return undefined;
+        reply = fields;
+        return 'done';
       });
     }
-    if (!answer) throw new Unanswered();
-    return answer;
+    if (!reply) throw new NoReply();
+    return reply;
   }
 
-  async #block(module: Module, at: number): Promise<Buffer> {
-    const block = Buffer.alloc(BLOCK);
-    block.writeUInt32BE(Number((await this.#ask(module, 'read_memory', 'memory', 'at', at)).data ?? 0xff_ff_ff_ff));
+  async #readBlock(module: Module, at: number): Promise<Buffer> {
+    const { data } = await this.#request(module, 'read_memory', 'memory', 'at', at);
+    const block = Buffer.alloc(BLOCK_SIZE);
+    block.writeUInt32BE(Number(data ?? 0xff_ff_ff_ff));
     return block;
   }
 
-  async #fitted(module: Module): Promise<number[]> {
-    const fitted: number[] = [];
+  /** Returns the channels that have a DALI device connected. */
+  async #readDaliChannels(module: Module): Promise<number[]> {
+    const channels: number[] = [];
     for (let channel = 1; channel <= DALI_DEVICES; channel++) {
-      if ((await this.#ask(module, 'request_device_type', 'device_type', 'channel', channel)).device_type !== null)
-        fitted.push(channel);
+      const reply = await this.#request(module, 'request_device_type', 'device_type', 'channel', channel);
+      if (reply.device_type !== null) channels.push(channel);
     }
-    return fitted;
+    return channels;
   }
 
-  /** All at once, and then one by one for those that are missing. A DALI gateway would send hundreds of frames. */
-  async #names({ model, type, fitted }: Module): Promise<void> {
-    const isDali = 'device_type' in model.messages;
+  /**
+   * Requests all names at once, and then each name that is still missing. A DALI gateway would answer the first
+   * request with hundreds of frames, so its names are only requested one by one.
+   */
+  async #readChannelNames({ model, type, fitted }: Module): Promise<void> {
+    const isDali = isDaliGateway(model);
     const channels = isDali
       ? fitted
       : channelsOf(model, 'relay', 'dimmer', 'blind', 'button', 'input', 'alarm', 'temperature', 'analog');
-    const parts = new Map<string, string>();
-    const pieces = (channel: number): (string | undefined)[] =>
-      [1, 2, 3].map((part) => parts.get(`${channel} name_${part}`));
-    const isWhole = (channel: number): boolean => !pieces(channel).includes(undefined);
-    const ask = async (channel: number | typeof ALL): Promise<void> => {
-      await this.#bus.send(encode(model, this.#address, 'request_name', { channel }), 'interview');
-      await this.#waiting.wait(PATIENCE, ({ address, name, fields }) => {
-        if (address !== this.#address || !name.startsWith('name_') || typeof fields.text !== 'string') return undefined;
-        parts.set(`${fields.channel} ${name}`, fields.text);
-        return (channel === ALL ? channels : [channel]).every(isWhole) ? 'done' : 'more';
+    // A name arrives in three fragments, as the messages name_1 to name_3.
+    const fragments = new Map<string, string>();
+    const fragmentsOf = (channel: number): (string | undefined)[] =>
+      [1, 2, 3].map((index) => fragments.get(`${channel} name_${index}`));
+    const hasName = (channel: number): boolean => !fragmentsOf(channel).includes(undefined);
+    const requestName = (channel: number | typeof ALL): Promise<boolean> =>
+      this.#sendAndWait(encode(model, this.#address, 'request_name', { channel }), ({ name, fields }) => {
+        if (!name.startsWith('name_') || typeof fields.text !== 'string') return undefined;
+        fragments.set(`${fields.channel} ${name}`, fields.text);
+        return (channel === ALL ? channels : [channel]).every(hasName) ? 'done' : 'more';
       });
-    };
-    if (!isDali && channels.length > 0) await ask(ALL);
-    for (const channel of channels) if (!isWhole(channel)) await ask(channel);
-    this.#isComplete &&= channels.every(isWhole);
+    if (!isDali && channels.length > 0) await requestName(ALL);
+    for (const channel of channels) if (!hasName(channel)) await requestName(channel);
+    this.#isComplete &&= channels.every(hasName);
     const names = Object.fromEntries(
-      channels.filter(isWhole).map((channel) => [channel, pieces(channel).join('').trim()]),
+      channels.filter(hasName).map((channel) => [channel, fragmentsOf(channel).join('').trim()]),
     );
-    this.#directory.update(this.#address, type, (known) => ({ names: { ...known.names, ...names } }));
+    this.#parts.cache.update(this.#address, type, (record) => ({ names: { ...record.names, ...names } }));
   }
 }
