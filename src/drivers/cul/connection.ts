@@ -6,64 +6,68 @@ import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { LineLink } from '../../link/line-link.js';
 import { isNetwork, isReplay } from '../../link/options.js';
 import { type Line, readLine } from './codec/line.js';
+import type { Firmware } from './firmware.js';
 import type { PortOptions } from './options.js';
 
 /** An Arduino restarts when its port opens. */
-const BOOT_TIME = 2 * SECOND;
-const ANSWERS_WITHIN = 2 * SECOND;
-const CHECK_EVERY = 30 * SECOND;
-const WITH_SIGNAL = 0x21;
+const BOOT_TIME_MS = 2 * SECOND;
+const REPLY_TIMEOUT_MS = 2 * SECOND;
+const POLL_INTERVAL_MS = 30 * SECOND;
+const VERSION_ATTEMPTS = 5;
+/** The reporting mode that adds the signal strength to each received line. */
+const REPORT_WITH_SIGNAL = 0x21;
 
-export interface Firmware {
-  readonly version: string;
-  /** The first letters of the commands that this build has. */
-  readonly letters: string;
-}
-
-export interface StickListener {
-  /** It has said what it is, and needs its settings. */
+export interface ConnectionListener {
+  /** The stick has been identified, or has restarted, and needs its settings. */
   ready(): void;
-  heard(line: Line): void;
+  line(line: Line): void;
   closed(reason: string): void;
+  /** A replay has reached the end of its log. */
   finished(): void;
 }
 
-/** The stick, which is given one thing to do at a time. */
-export class Stick {
-  /** Present while it is ready. */
+/** The link to the stick. It identifies the firmware, polls the credit, and sends one request at a time. */
+export class Connection {
+  /** Present from when the stick has been identified until the link closes. */
   firmware: Firmware | undefined;
-  readonly isReplay: boolean;
+  readonly #isReplay: boolean;
   readonly #context: PortContext;
-  readonly #listener: StickListener;
+  readonly #listener: ConnectionListener;
   readonly #link: LineLink;
   readonly #lines: ResponseWaiter<Line>;
-  #turn: Promise<unknown> = Promise.resolve();
-  /** Present while the link is up. */
-  #stopChecking: Cancel | undefined;
+  /** Resolves when every queued request has ended. */
+  #queue: Promise<unknown> = Promise.resolve();
+  /** Present while the link is open. */
+  #stopPolling: Cancel | undefined;
 
-  constructor(options: PortOptions, context: PortContext, listener: StickListener) {
-    this.isReplay = isReplay(options.path);
+  constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
+    this.#isReplay = isReplay(options.path);
     this.#context = context;
     this.#listener = listener;
     this.#lines = new ResponseWaiter(context.clock);
-    this.#link = new LineLink(options, { bootTime: isNetwork(options.path) ? 0 : BOOT_TIME, lineEnd: '\n' }, context, {
+    const bootTime = isNetwork(options.path) ? 0 : BOOT_TIME_MS;
+    this.#link = new LineLink(options, { bootTime, lineEnd: '\n' }, context, {
       ready: () => {
-        if (this.isReplay) return;
-        this.#stopChecking = every(context.clock, CHECK_EVERY, () => void this.#check());
-        void this.#check();
+        if (this.#isReplay) return;
+        this.#stopPolling = every(context.clock, POLL_INTERVAL_MS, () => void this.#poll());
+        void this.#poll();
       },
       line: (text) => {
         const line = readLine(text);
         context.count(line.kind === 'damaged' ? 'damaged' : 'received');
-        listener.heard(line);
+        listener.line(line);
         this.#lines.notify(line);
       },
       closed: (reason) => {
         listener.closed(reason);
-        this.#pause();
+        this.#handleDisconnected();
       },
       finished: () => listener.finished(),
     });
+  }
+
+  get isOpen(): boolean {
+    return this.#stopPolling !== undefined;
   }
 
   start(): void {
@@ -72,76 +76,80 @@ export class Stick {
 
   stop(): void {
     this.#link.stop();
-    this.#pause();
+    this.#handleDisconnected();
   }
 
-  /** For a setting, which has no reply. */
-  tell(text: string): void {
+  /** Writes a line at once. Use it for a setting, which has no reply. */
+  write(text: string): void {
     this.#link.write(text);
   }
 
-  /** Writes a line when it is its turn, and gives the first that `pick` takes. A function makes the line at that moment. */
-  ask<Answer>(
+  /**
+   * Writes a line after the earlier requests have ended. Resolves to the first result of `match`, or to `undefined`
+   * at the timeout. If `text` is a function, it is called just before the line is written.
+   */
+  request<Reply>(
     text: string | (() => string),
-    pick: (line: Line) => Answer | undefined,
-    within = ANSWERS_WITHIN,
-    command?: CommandContext,
-  ): Promise<Answer | undefined> {
-    const asking = this.#turn.then(async () => {
-      if (this.isReplay) throw new Rejection('this port replays a log, so it sends nothing.');
-      if (!this.#stopChecking || command?.signal.aborted) throw new Failure('the command was withdrawn.');
-      let answer: Answer | undefined;
+    match: (line: Line) => Reply | undefined,
+    { timeoutMs = REPLY_TIMEOUT_MS, command }: { readonly timeoutMs?: number; readonly command?: CommandContext } = {},
+  ): Promise<Reply | undefined> {
+    const result = this.#queue.then(async () => {
+      if (this.#isReplay) throw new Rejection('this port replays a log, so it sends nothing.');
+      if (!this.isOpen || command?.signal.aborted) throw new Failure('the command was withdrawn.');
+      let reply: Reply | undefined;
       const line = typeof text === 'string' ? text : text();
       command?.markSent();
       this.#link.write(line);
-      await this.#lines.wait(within, (heard) => {
-        answer = pick(heard);
-        return answer === undefined ? undefined : 'done';
+      await this.#lines.wait(timeoutMs, (received) => {
+        reply = match(received);
+        return reply === undefined ? undefined : 'done';
       });
-      return answer;
+      return reply;
     });
-    this.#turn = asking.catch(() => {});
-    return asking;
+    this.#queue = result.catch(() => {});
+    return result;
   }
 
-  /** Its credit. A stick that has restarted by itself is given its settings again. */
-  async credit(): Promise<number | undefined> {
-    const status = await this.ask('X', (line) => (line.kind === 'credit' ? line : undefined));
-    if (status && status.reporting !== WITH_SIGNAL) this.#configure();
+  /** The reply also shows whether the stick has restarted by itself. If so, the stick is given its settings again. */
+  async readCredit(): Promise<number | undefined> {
+    const status = await this.request('X', (line) => (line.kind === 'credit' ? line : undefined));
+    if (status && status.reporting !== REPORT_WITH_SIGNAL) this.#configure();
     return status?.credit;
   }
 
   #configure(): void {
-    this.tell(`X${WITH_SIGNAL.toString(16)}`);
+    this.write(`X${REPORT_WITH_SIGNAL.toString(16)}`);
     this.#listener.ready();
   }
 
-  async #check(): Promise<void> {
+  async #poll(): Promise<void> {
     try {
       if (!this.firmware) await this.#identify();
-      if (this.firmware) await this.credit();
+      if (this.firmware) await this.readCredit();
     } catch {
-      // The link has gone, which the status says.
+      // The link has closed, and the port's status already reports that.
     }
   }
 
   async #identify(): Promise<void> {
     let version: string | undefined;
-    for (let attempt = 0; attempt < 5; attempt++)
-      version ??= await this.ask('V', (line) => (line.kind === 'version' ? line.version : undefined));
-    const letters = version && (await this.ask('?', (line) => (line.kind === 'commands' ? line.letters : undefined)));
+    for (let attempt = 0; attempt < VERSION_ATTEMPTS && version === undefined; attempt++)
+      version = await this.request('V', (line) => (line.kind === 'version' ? line.version : undefined));
+    const letters =
+      version && (await this.request('?', (line) => (line.kind === 'commands' ? line.letters : undefined)));
     if (version && letters) {
       this.firmware = { version, letters };
       this.#configure();
     } else {
       const message = 'the stick does not answer as culfw does. Check its firmware, and baud_rate.';
-      if (this.#stopChecking) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
+      if (this.isOpen) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
     }
   }
 
-  #pause(): void {
-    this.#stopChecking?.();
-    [this.#stopChecking, this.firmware] = [undefined, undefined];
+  #handleDisconnected(): void {
+    this.#stopPolling?.();
+    this.#stopPolling = undefined;
+    this.firmware = undefined;
     this.#lines.endAll();
   }
 }

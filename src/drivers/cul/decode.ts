@@ -3,14 +3,14 @@ import type { Packet } from '../../core/ports/port-context.js';
 import { type Line, readLine } from './codec/line.js';
 import { fieldsOf, TYPE } from './codec/max.js';
 
-function nameOf(type: number): string {
+function typeName(type: number): string {
   return Object.entries(TYPE).find(([, each]) => each === type)?.[0] ?? String(type);
 }
 
 export function packetOf(line: Extract<Line, { kind: 'max' | 'intertechno' }>): Packet {
   if (line.kind === 'intertechno') return { verb: '', code: '', name: line.kind, src: '', dst: '', payload: line.code };
   const { type, src, dst } = line.frame;
-  return { verb: '', code: '', name: nameOf(type), src, dst, payload: fieldsOf(line.frame) };
+  return { verb: '', code: '', name: typeName(type), src, dst, payload: fieldsOf(line.frame) };
 }
 
 export function decodeLine(text: string): object {
@@ -22,7 +22,7 @@ export function decodeLine(text: string): object {
   const { type, payload, ...header } = line.frame;
   return {
     kind: line.kind,
-    type: nameOf(type),
+    type: typeName(type),
     ...header,
     data: payload.toString('hex'),
     payload: fieldsOf(line.frame),

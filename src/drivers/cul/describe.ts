@@ -2,12 +2,13 @@ import type { Description } from '../../core/devices/description.js';
 import { diagnostic } from '../../core/devices/feature.js';
 import { amount } from '../../core/devices/vocabulary.js';
 import type { Describe, DescribeContext } from '../../core/ports/driver.js';
-import { cachedMax } from './devices/max-devices.js';
+import { MAX_PREFIX, OUTLET_PREFIX, STICK } from './address.js';
+import { parseCachedState } from './cached-state.js';
 import { describeMax, kindOfMax } from './devices/max-kinds.js';
 import { describeOutlet } from './devices/outlets.js';
-import { entryOptions, STICK } from './options.js';
+import { entryOptions } from './options.js';
 
-const THE_STICK: Description = {
+const STICK_DESCRIPTION: Description = {
   model: 'CUL',
   name: 'CUL stick',
   features: [
@@ -16,14 +17,18 @@ const THE_STICK: Description = {
   ],
 };
 
+/**
+ * The core caches the result. Two inputs change while the port runs: the gateway's MAX! address, which changes only
+ * in `setEntries`, and the kind of a MAX! device, for which `MaxDevices` calls `redescribe`.
+ */
 export function describe({ entries, stateOf, cachedState }: DescribeContext): Describe {
   const entriesByAddress = new Map(entries.map((entry) => [entry.address, entry]));
-  const own = cachedMax.safeParse(cachedState).data?.own;
+  const ownAddress = parseCachedState(cachedState)?.own;
   return (address) => {
     const entry = entriesByAddress.get(address);
-    if (address === STICK) return THE_STICK;
-    if (address.startsWith('it/')) return describeOutlet(address, entryOptions.parse(entry ?? {}));
-    const description = describeMax(address.slice('max/'.length), kindOfMax(stateOf(address), entry?.model));
-    return { ...description, learned: own === undefined ? undefined : { paired_to: own } };
+    if (address === STICK) return STICK_DESCRIPTION;
+    if (address.startsWith(OUTLET_PREFIX)) return describeOutlet(address, entryOptions.parse(entry ?? {}));
+    const description = describeMax(address.slice(MAX_PREFIX.length), kindOfMax(stateOf(address), entry?.model));
+    return { ...description, learned: ownAddress === undefined ? undefined : { paired_to: ownAddress } };
   };
 }

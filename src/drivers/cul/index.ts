@@ -1,7 +1,8 @@
 import type { Driver } from '../../core/ports/driver.js';
+import { anyAddress, STICK } from './address.js';
 import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
-import { anyAddress, entryOptions, portOptions, STICK } from './options.js';
+import { entryOptions, portOptions } from './options.js';
 import { CulPort } from './port.js';
 
 export const cul: Driver = {
@@ -10,7 +11,7 @@ export const cul: Driver = {
   address: anyAddress,
   addressScope: (address) => (address === STICK ? 'port' : 'global'),
   describe,
-  // A nanoCUL has the id of a plain serial chip, whichever firmware it runs.
+  // A nanoCUL has the USB id of a plain serial chip, whichever firmware it runs.
   serial: { usbIds: [] },
   decode: decodeLine,
   createPort: (context) => new CulPort(context),

@@ -7,165 +7,167 @@ import type { PortContext } from '../../core/ports/port-context.js';
 import { check, mapping, text } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { MINUTE, SECOND } from '../../core/time/clock.js';
+import { MAX_PREFIX, OUTLET_PREFIX, STICK } from './address.js';
+import type { CachedState } from './cached-state.js';
 import type { Line } from './codec/line.js';
-import { Stick } from './connection.js';
+import { Connection } from './connection.js';
 import { packetOf } from './decode.js';
-import { MaxHouse } from './devices/max-devices.js';
+import { MaxDevices } from './devices/max-devices.js';
 import { Outlets } from './devices/outlets.js';
-import { entryOptions, portOptions, STICK } from './options.js';
-import { CREDIT_WITHIN } from './transaction.js';
+import { is433MHz, whyUnsupported } from './firmware.js';
+import { CREDIT_TIMEOUT_MS } from './max-radio.js';
+import { portOptions } from './options.js';
 
-const USUAL_PAIRING = 60;
-
-/** By the start of an address: the command that the firmware must have, and what to say if it lacks it. */
-const NEEDS = {
-  'it/': ['i', 'this firmware cannot send Intertechno. Flash a-culfw.'],
-  'max/': ['Z', 'this firmware has no MAX!. That needs an 868 MHz stick, with an 868 MHz build of culfw or a-culfw.'],
-} as const;
+const DEFAULT_PAIRING_SECONDS = 60;
 
 /** One stick with culfw, and the outlets and MAX! devices in its range. */
 export class CulPort implements Port {
-  readonly timeoutMs = CREDIT_WITHIN + MINUTE;
+  readonly timeoutMs = CREDIT_TIMEOUT_MS + MINUTE;
   readonly requests: Readonly<Record<string, PortRequest>> = {
-    link: this.#linking('link'),
-    unlink: this.#linking('unlink'),
+    link: this.#linkRequest('link'),
+    unlink: this.#linkRequest('unlink'),
   };
   readonly #context: PortContext;
-  readonly #stick: Stick;
+  readonly #connection: Connection;
   readonly #outlets: Outlets;
-  readonly #max: MaxHouse;
+  readonly #max: MaxDevices;
   #addresses: readonly string[] = [];
-  /** The address that the stick has been told to listen on. */
-  #listening: string | undefined;
+  /** The MAX! address that the stick has been told to listen on. */
+  #listeningAddress: string | undefined;
   #credit: number | undefined;
 
   constructor(context: PortContext) {
     const options = portOptions.parse(context.settings);
     this.#context = context;
-    this.#stick = new Stick(options, context, {
+    this.#connection = new Connection(options, context, {
       ready: () => {
-        this.#listening = undefined;
-        this.#follow();
-        if (this.#addresses.length === 0 || this.#max.hasDevices) this.#adoptStick();
+        this.#listeningAddress = undefined;
+        this.#updateReceiverAndStatus();
+        if (this.#addresses.length === 0 || this.#max.hasDevices) this.#addStickToSchema();
       },
-      heard: (line) => this.#hear(line),
+      line: (line) => this.#handleLine(line),
       closed: (message) => {
-        this.#max.openPairing(0, () => {});
+        this.#max.closePairing();
         context.setStatus({ status: 'offline', detail: 'communication_error', message });
       },
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
-    this.#outlets = new Outlets(context, this.#stick);
-    this.#max = new MaxHouse(context, this.#stick, options.max_address);
+    this.#outlets = new Outlets(context, this.#connection);
+    this.#max = new MaxDevices(context, this.#connection, options.max_address);
   }
 
   setEntries(entries: readonly Entry[]): void {
     this.#addresses = entries.map(({ address }) => address);
-    this.#outlets.entries = new Map(
-      entries
-        .filter(({ address }) => address.startsWith('it/'))
-        .map((entry) => [entry.address, entryOptions.parse(entry)]),
-    );
-    this.#max.setEntries(entries);
-    this.#follow();
+    this.#outlets.setEntries(entries.filter(({ address }) => address.startsWith(OUTLET_PREFIX)));
+    this.#max.setEntries(entries.filter(({ address }) => address.startsWith(MAX_PREFIX)));
+    this.#updateReceiverAndStatus();
   }
 
   start(): void {
-    this.#stick.start();
+    this.#connection.start();
   }
 
   async stop(): Promise<void> {
-    this.#max.openPairing(0, () => {});
-    this.#stick.stop();
+    this.#max.closePairing();
+    this.#connection.stop();
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
-    this.#refuseLack(address);
-    const isOutlet = address.startsWith('it/');
-    await (isOutlet ? this.#outlets : this.#max).set(address, values, command);
-    return isOutlet ? 'sent' : 'confirmed';
+    this.#rejectIfUnsupported(address);
+    if (address.startsWith(OUTLET_PREFIX)) {
+      await this.#outlets.set(address, values, command);
+      return 'sent';
+    }
+    await this.#max.set(address, values, command);
+    return 'confirmed';
   }
 
   async refresh(address: string): Promise<Delivery> {
     if (address !== STICK) throw new Rejection('it cannot be asked for its state.');
-    if ((await this.#stick.credit()) === undefined) throw new Failure('the stick did not answer.');
+    if ((await this.#connection.readCredit()) === undefined) throw new Failure('the stick did not answer.');
     return 'confirmed';
   }
 
-  scan(seconds = USUAL_PAIRING): void {
-    this.#refuseLack('max/');
-    this.#max.openPairing(seconds * SECOND, () => this.#follow());
-    this.#follow();
-    this.#adoptStick();
+  scan(seconds = DEFAULT_PAIRING_SECONDS): void {
+    this.#rejectIfUnsupported(MAX_PREFIX);
+    if (seconds > 0) this.#max.openPairing(seconds * SECOND, () => this.#updateReceiverAndStatus());
+    else this.#max.closePairing();
+    this.#updateReceiverAndStatus();
+    this.#addStickToSchema();
   }
 
-  syncClock(command: CommandContext): Promise<void> {
-    return this.#lack('max/') ? Promise.resolve() : this.#max.syncClocks(command);
+  async syncClock(command: CommandContext): Promise<void> {
+    if (this.#supportsMax) await this.#max.syncClocks(command);
   }
 
-  cachedState(): unknown {
-    return { own: this.#max.own };
+  cachedState(): CachedState {
+    return { own: this.#max.ownAddress };
   }
 
   gauges(): Readonly<Record<string, number>> {
     return this.#credit === undefined ? {} : { credit: this.#credit };
   }
 
-  #linking(verb: 'link' | 'unlink'): PortRequest {
+  get #supportsMax(): boolean {
+    return whyUnsupported(this.#connection.firmware, MAX_PREFIX) === undefined;
+  }
+
+  #linkRequest(verb: 'link' | 'unlink'): PortRequest {
     const run: PortRequest['run'] = async (input, address, command) => {
-      this.#refuseLack(address);
+      this.#rejectIfUnsupported(address);
       await this.#max.link(verb, address, check(mapping({ to: text }), input).to, command);
       return {};
     };
     return { target: 'device', queue: 'links', run };
   }
 
-  #hear(line: Line): void {
+  #handleLine(line: Line): void {
     if (line.kind === 'intertechno' || line.kind === 'max') this.#context.trace(() => packetOf(line));
-    if (line.kind === 'intertechno' && !line.isOwn) this.#outlets.hear(line.code);
-    if (line.kind === 'max' && !line.isOwn) this.#max.hear(line.frame, line.signal);
+    if (line.kind === 'intertechno' && !line.isOwn) this.#outlets.handleCode(line.code);
+    if (line.kind === 'max' && !line.isOwn) this.#max.handleFrame(line.frame, line.signal);
     if (line.kind === 'error') this.#context.count(line.error === 'LOVF' ? 'out_of_credit' : 'errors');
     if (line.kind !== 'credit') return;
     this.#credit = line.credit;
     if (this.#addresses.includes(STICK))
-      this.#context.report(STICK, { credit: line.credit, firmware: this.#stick.firmware?.version ?? null });
+      this.#context.report(STICK, { credit: line.credit, firmware: this.#connection.firmware?.version ?? null });
   }
 
-  /** What the firmware lacks for a device, if anything. */
-  #lack(address: string): string | undefined {
-    const [, [letter, message] = ['']] = Object.entries(NEEDS).find(([start]) => address.startsWith(start)) ?? [];
-    return this.#stick.firmware?.letters.includes(letter) === false ? message : undefined;
+  #rejectIfUnsupported(address: string): void {
+    const reason = whyUnsupported(this.#connection.firmware, address);
+    if (reason) throw new Rejection(reason);
   }
 
-  #refuseLack(address: string): void {
-    const lack = this.#lack(address);
-    if (lack) throw new Rejection(lack);
+  #addStickToSchema(): void {
+    if (!this.#supportsMax) return;
+    this.#context.adopt([STICK]).catch((error: unknown) => this.#context.log.warn(messageOf(error)));
   }
 
-  #adoptStick(): void {
-    if (!this.#lack('max/'))
-      this.#context.adopt([STICK]).catch((error: unknown) => this.#context.log.warn(messageOf(error)));
+  /** Switches the stick's MAX! receiver on for an address, or off. */
+  #listenOn(address: string | undefined): void {
+    if (address === this.#listeningAddress) return;
+    for (const line of address ? ['Zr', `Za${address}`] : ['Zx']) this.#connection.write(line);
+    this.#listeningAddress = address;
   }
 
-  /** Brings the stick's settings and the port's status up to date. */
-  #follow(): void {
-    const { firmware } = this.#stick;
+  #updateReceiverAndStatus(): void {
+    const { firmware } = this.#connection;
     if (!firmware) return;
-    // The one receiver can listen for MAX! or for remotes, so a 433 MHz stick is left to the remotes if it can be.
-    const is433 = /433/.test(firmware.version.replace(/Build.*\)(?=.*CUL)/, ''));
-    const wantsMax = !this.#lack('max/') && (!is433 || this.#max.hasDevices || this.#max.isPairing);
-    const own = wantsMax ? this.#max.own : undefined;
-    if (own !== this.#listening) for (const line of own ? ['Zr', `Za${own}`] : ['Zx']) this.#stick.tell(line);
-    this.#listening = own;
-    const hearsRemotes = is433 && !wantsMax && firmware.version.includes('a-culfw');
-    const deaf =
-      this.#outlets.entries.size > 0 && !hearsRemotes
-        ? 'remotes are not heard: that needs a-culfw on a 433 MHz stick.'
-        : undefined;
-    const lack = this.#addresses.map((address) => this.#lack(address)).find(Boolean);
-    this.#context.setStatus({
-      status: 'online',
-      message: this.#max.isPairing ? 'pairing is open: hold Boost on a MAX! device' : (lack ?? deaf),
-    });
+    // The receiver listens for MAX! or for remotes, never both. A 433 MHz stick listens for MAX! only when it must.
+    const is433 = is433MHz(firmware);
+    const receivesMax = this.#supportsMax && (!is433 || this.#max.hasDevices || this.#max.isPairing);
+    const receivesRemotes = is433 && !receivesMax && firmware.version.includes('a-culfw');
+    this.#listenOn(receivesMax ? this.#max.ownAddress : undefined);
+    this.#context.setStatus({ status: 'online', message: this.#statusMessage(receivesRemotes) });
+  }
+
+  #statusMessage(receivesRemotes: boolean): string | undefined {
+    if (this.#max.isPairing) return 'pairing is open: hold Boost on a MAX! device';
+    const unsupported = this.#addresses
+      .map((address) => whyUnsupported(this.#connection.firmware, address))
+      .find(Boolean);
+    if (unsupported) return unsupported;
+    if (this.#outlets.hasDevices && !receivesRemotes)
+      return 'remotes are not heard: that needs a-culfw on a 433 MHz stick.';
+    return undefined;
   }
 }

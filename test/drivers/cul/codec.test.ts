@@ -42,7 +42,7 @@ const LINES = {
 };
 
 t.test('each known line reads as its source describes it', async (t) => {
-  for (const [line, meaning] of Object.entries(LINES)) t.hasStrict(cul.decode(line), meaning, line);
+  for (const [line, expected] of Object.entries(LINES)) t.hasStrict(cul.decode(line), expected, line);
   for (const line of ['ZERR3', 'LENERR']) t.equal(readLine(line).kind, 'error');
   for (const line of ['Z0F0004', 'i10615532', 'ih1234']) t.throws(() => cul.decode(line));
   t.equal(costOf(temperaturePayload('manual', 5.5)), 109);
@@ -58,9 +58,9 @@ t.test('an outlet may be given by its code, its switches or its dials', async (t
     'it/00000000000000000000000101 0 0011': 'it/v3/5/3',
     'max/0a1b2c': 'max/0A1B2C',
   };
-  for (const [typed, address] of Object.entries(spellings)) t.equal(cul.address.parse(typed), address);
-  for (const typed of ['it/Q1', 'it/A17', 'it/v3/67108864/0', 'it/0F00FF0FF', 'it/0F00FF0FFF\nB01', 'max/000000'])
-    t.notOk(cul.address.safeParse(typed).success, typed);
+  for (const [input, address] of Object.entries(spellings)) t.equal(cul.address.parse(input), address);
+  for (const input of ['it/Q1', 'it/A17', 'it/v3/67108864/0', 'it/0F00FF0FF', 'it/0F00FF0FFF\nB01', 'max/000000'])
+    t.notOk(cul.address.safeParse(input).success, input);
 });
 
 holds(

@@ -20,10 +20,11 @@ class CulRig extends Rig {
   }
 }
 
-const [CONFIRMED, SENT] = [{ status: 'confirmed' }, { status: 'sent' }];
-const outlets = (t, devices) => CulRig.open(t, { build: BUILDS.nano433, schema: schemaOf(devices, 'radio') });
+const CONFIRMED = { status: 'confirmed' };
+const SENT = { status: 'sent' };
+const openRig433 = (t, devices) => CulRig.open(t, { build: BUILDS.nano433, schema: schemaOf(devices, 'radio') });
 
-async function paired(t) {
+async function openPairedRig(t) {
   const schema = schemaOf(Object.fromEntries(DEMO_MAX.map(({ id, kind }) => [kind, `max/${id}`])), 'radio');
   const rig = await CulRig.open(t, {
     schema,
@@ -35,8 +36,8 @@ async function paired(t) {
   return rig;
 }
 
-t.test('an outlet is only ever sent to, with its own codes if it has them', async (t) => {
-  const rig = await outlets(t, { lamp: 'it/10110-B', odd: 'it/C2, on_code: 0F', spot: 'it/v3/5/3, dimmer: true' });
+t.test('a command to an outlet has the result sent, and uses the outlet’s own codes if it has them', async (t) => {
+  const rig = await openRig433(t, { lamp: 'it/10110-B', odd: 'it/C2, on_code: 0F', spot: 'it/v3/5/3, dimmer: true' });
   const id = '00000000000000000000000101';
   const commands = [
     ['lamp', { state: 'ON' }, '0F00FF0FFFFF', { state: 'ON' }],
@@ -45,30 +46,30 @@ t.test('an outlet is only ever sent to, with its own codes if it has them', asyn
     ['spot', { brightness: 50 }, `${id}0D00110111`, { state: 'ON', brightness: 50 }],
     ['spot', { state: 'OFF' }, `${id}000011`, { state: 'OFF', brightness: 50 }],
   ];
-  for (const [device, values, code, state] of commands)
-    t.strictSame([await rig.set(device, values), rig.simulator.codes[0], rig.state(device)], [SENT, code, state]);
+  for (const [device, values, code, state] of commands) {
+    t.strictSame(await rig.set(device, values), SENT);
+    t.equal(rig.simulator.codes[0], code);
+    t.strictSame(rig.state(device), state);
+  }
   t.ok(rig.gateway.device('lamp').channels[0].assumed);
   rig.stick.removeAllListeners('data');
-  t.match([await rig.set('lamp', { state: 'ON' }), rig.state('lamp')], [{ status: 'failed' }, { state: 'OFF' }]);
+  t.match(await rig.set('lamp', { state: 'ON' }), { status: 'failed' });
+  t.equal(rig.state('lamp').state, 'OFF');
 });
 
 t.test('a remote updates its outlet, and an unknown code waits in the inbox', async (t) => {
-  const rig = await outlets(t, { lamp: 'it/0F00FF0FFF', one: 'it/v3/5/3', two: 'it/v3/5/4' });
+  const rig = await openRig433(t, { lamp: 'it/0F00FF0FFF', one: 'it/v3/5/3', two: 'it/v3/5/4' });
   await rig.hear('i10515532', 'i5555555555566A5532', 'i00001532');
-  t.strictSame(
-    [['lamp', 'one', 'two'].map((id) => rig.state(id).state), rig.inbox],
-    [['ON', 'ON', 'ON'], ['it/000000000F']],
-  );
+  for (const id of ['lamp', 'one', 'two']) t.equal(rig.state(id).state, 'ON', id);
+  t.strictSame(rig.inbox, ['it/000000000F']);
   t.equal(rig.port.status.message, undefined);
 });
 
-t.test('it says what the firmware lacks, and what is no culfw at all', async (t) => {
-  const rig = await outlets(t, { valve: 'max/0A1B2C' });
+t.test('the status says what the firmware lacks, or that it is not culfw', async (t) => {
+  const rig = await openRig433(t, { valve: 'max/0A1B2C' });
   t.match(rig.port.status, { status: 'online', message: /has no MAX!/ });
-  t.match(
-    [await rig.set('valve', { setpoint: 20 }), await rig.request('scan', {})],
-    [{ status: 'rejected', error: /868 MHz/ }, { ok: false }],
-  );
+  t.match(await rig.set('valve', { setpoint: 20 }), { status: 'rejected', error: /868 MHz/ });
+  t.match(await rig.request('scan', {}), { ok: false });
   t.match(
     (await CulRig.open(t, { schema: schemaOf({ lamp: 'it/A1' }, 'radio') })).port.status.message,
     /remotes are not heard/,
@@ -76,32 +77,35 @@ t.test('it says what the firmware lacks, and what is no culfw at all', async (t)
   t.match((await CulRig.open(t, { isMute: true })).port.status, { detail: 'configuration_error', message: /culfw/ });
 });
 
-t.test(
-  'MAX! devices pair only in a scan, a neighbour’s never, and they stay paired when the memory is lost',
-  async (t) => {
-    const rig = await CulRig.open(t, {
-      devices: [...DEMO_MAX, { id: 'BEEF00', kind: 'radiator', pairedTo: 'C0FFEE' }],
-    });
-    t.strictSame([rig.frames, rig.ids, rig.inbox], [[], ['cul_stick'], ['max/0A1B2C']]);
-    await rig.request('scan', {});
-    const neighbour = rig.simulator.devices[4];
-    for (const act of [() => neighbour.ping(), () => neighbour.report(), () => neighbour.say(TYPE.time, [])]) act();
-    await rig.clock.advance(70 * SECOND);
-    t.strictSame(rig.ids.slice(1), [
-      'radiator_thermostat_0a1b2c',
-      'wall_thermostat_0a1b2d',
-      'window_contact_0a1b2e',
-      'eco_button_0a1b2f',
-    ]);
-    t.strictSame([rig.inbox, rig.frames.length, rig.port.status.message], [['max/BEEF00'], 4, undefined]);
-    await rig.restart(() => fs.rmSync(join(rig.folder, 'state'), { recursive: true }));
-    await rig.clock.advance(5 * SECOND);
-    t.strictSame(await rig.set(rig.ids[1], { setpoint: 21 }), CONFIRMED);
-  },
-);
+t.test('only unpaired MAX! devices pair, only in a scan, and they stay paired without the cache', async (t) => {
+  const rig = await CulRig.open(t, {
+    devices: [...DEMO_MAX, { id: 'BEEF00', kind: 'radiator', pairedTo: 'C0FFEE' }],
+  });
+  t.strictSame(rig.frames, []);
+  t.strictSame(rig.ids, ['cul_stick']);
+  t.strictSame(rig.inbox, ['max/0A1B2C']);
+  await rig.request('scan', {});
+  const neighbour = rig.simulator.devices[4];
+  neighbour.ping();
+  neighbour.report();
+  neighbour.sendFrame(TYPE.time, []);
+  await rig.clock.advance(70 * SECOND);
+  t.strictSame(rig.ids.slice(1), [
+    'radiator_thermostat_0a1b2c',
+    'wall_thermostat_0a1b2d',
+    'window_contact_0a1b2e',
+    'eco_button_0a1b2f',
+  ]);
+  t.strictSame(rig.inbox, ['max/BEEF00']);
+  t.equal(rig.frames.length, 4);
+  t.equal(rig.port.status.message, undefined);
+  await rig.restart(() => fs.rmSync(join(rig.folder, 'state'), { recursive: true }));
+  await rig.clock.advance(5 * SECOND);
+  t.strictSame(await rig.set(rig.ids[1], { setpoint: 21 }), CONFIRMED);
+});
 
 t.test('a thermostat’s acknowledgement confirms, and gives its state', async (t) => {
-  const rig = await paired(t);
+  const rig = await openPairedRig(t);
   const commands = [
     [{ setpoint: 21.5 }, '2B', { mode: 'auto', setpoint: 21.5, heat_demand: 78, temperature: 18.4 }],
     [{ mode: 'heat' }, '6B', { mode: 'heat' }],
@@ -116,27 +120,28 @@ t.test('a thermostat’s acknowledgement confirms, and gives its state', async (
     [{ preset: 'none' }, '00', { mode: 'auto', setpoint: 19, until: null }],
   ];
   for (const [n, [values, payload, state]] of commands.entries()) {
-    t.strictSame(
-      [await rig.set('radiator', values), rig.frames.at(-1).slice(4)],
-      [CONFIRMED, `0${n + 1}00401234560A1B2C00${payload}`],
-    );
+    t.strictSame(await rig.set('radiator', values), CONFIRMED);
+    t.equal(rig.frames.at(-1).slice(4), `0${n + 1}00401234560A1B2C00${payload}`);
     t.hasStrict(rig.state('radiator'), state);
   }
 });
 
-t.test('no answer, a refusal and another’s acknowledgement confirm nothing', async (t) => {
-  const rig = await paired(t);
+t.test('silence, a refusal and the acknowledgement of another frame do not confirm a command', async (t) => {
+  const rig = await openPairedRig(t);
   const [valve] = rig.simulator.devices;
-  valve.isAway = true;
+  valve.isOutOfRange = true;
   const result = rig.set('radiator', { setpoint: 25 });
   await rig.hear('Z0B0102020A1B2CC0FFEE000132', 'Z0B7702020A1B2C123456000132');
-  t.match([await result, rig.frames.length], [{ status: 'failed', error: /did not answer/ }, 3]);
-  Object.assign(valve, { isAway: false, pairedTo: 'C0FFEE' });
-  t.match([await rig.set('radiator', { setpoint: 25 }), rig.state('radiator').setpoint], [{ error: /refused/ }, 19]);
+  t.match(await result, { status: 'failed', error: /did not answer/ });
+  t.equal(rig.frames.length, 3);
+  valve.isOutOfRange = false;
+  valve.pairedTo = 'C0FFEE';
+  t.match(await rig.set('radiator', { setpoint: 25 }), { error: /refused/ });
+  t.equal(rig.state('radiator').setpoint, 19);
 });
 
 t.test('without credit the newest setpoint waits, and fails with the reason after three minutes', async (t) => {
-  const rig = await paired(t);
+  const rig = await openPairedRig(t);
   rig.simulator.credit = 0;
   const results = [rig.gateway.set('radiator', { setpoint: 20 })];
   await rig.clock.advance(20 * SECOND);
@@ -145,47 +150,43 @@ t.test('without credit the newest setpoint waits, and fails with the reason afte
   await rig.clock.advance(SECOND);
   results.push(rig.gateway.set('wall', { setpoint: 23 }));
   const start = rig.clock.elapsed();
-  t.match(await rig.clock.wait(Promise.all(results)), [
-    { status: 'superseded' },
-    CONFIRMED,
-    { status: 'failed', error: /no radio credit within 3 minutes/ },
-  ]);
+  const [replaced, newest, otherDevice] = await rig.clock.wait(Promise.all(results));
+  t.match(replaced, { status: 'superseded' });
+  t.match(newest, CONFIRMED);
+  t.match(otherDevice, { status: 'failed', error: /no radio credit within 3 minutes/ });
   t.ok(Math.abs(rig.clock.elapsed() - start - 3 * MINUTE) < SECOND);
   await rig.clock.advance(10 * MINUTE);
-  t.strictSame([rig.frames.length, rig.port.counters().out_of_credit], [1, undefined]);
+  t.equal(rig.frames.length, 1);
+  t.equal(rig.port.counters().out_of_credit, undefined);
 });
 
 t.test('contacts, buttons, time requests and links', async (t) => {
-  const rig = await paired(t);
+  const rig = await openPairedRig(t);
   const [valve, wall, contact, button] = rig.simulator.devices;
   const events = [];
   rig.gateway.devices.on('event', (_device, channel, type) => events.push(`${channel} ${type}`));
-  for (const device of [contact, button]) Object.assign(device, { isActive: true }).report();
-  valve.say(TYPE.time, []);
+  for (const device of [contact, button]) {
+    device.isActive = true;
+    device.report();
+  }
+  valve.sendFrame(TYPE.time, []);
   await rig.hear('Z0C0104420A1B2D0A1B2C00A81032', 'Z0B0206300A1B2E123456009232');
   await rig.clock.advance(2 * SECOND);
-  t.hasStrict(
-    [rig.state('contact'), rig.state('wall')],
-    [
-      { window_open: true, battery_low: true },
-      { setpoint: 20, temperature: 27.2 },
-    ],
-  );
-  t.strictSame([events, valve.time], [['button on'], '2026-01-15T20:01:00']);
-  for (const [verb, partners] of [
-    ['link', [['0A1B2D'], ['0A1B2C']]],
-    ['unlink', [[], []]],
-  ]) {
-    t.hasStrict(await rig.request(verb, { id: 'radiator', to: 'wall' }), { ok: true });
-    t.strictSame(
-      [valve, wall].map((each) => [...each.partners]),
-      partners,
-    );
-  }
+  t.hasStrict(rig.state('contact'), { window_open: true, battery_low: true });
+  t.hasStrict(rig.state('wall'), { setpoint: 20, temperature: 27.2 });
+  t.strictSame(events, ['button on']);
+  t.equal(valve.time, '2026-01-15T20:01:00');
+
+  t.hasStrict(await rig.request('link', { id: 'radiator', to: 'wall' }), { ok: true });
+  t.strictSame([...valve.partners], ['0A1B2D']);
+  t.strictSame([...wall.partners], ['0A1B2C']);
+  t.hasStrict(await rig.request('unlink', { id: 'radiator', to: 'wall' }), { ok: true });
+  t.strictSame([...valve.partners], []);
+  t.strictSame([...wall.partners], []);
 });
 
 t.test('a stick that restarts by itself is given its settings again', async (t) => {
-  const rig = await paired(t);
+  const rig = await openPairedRig(t);
   rig.simulator.restart();
   t.strictSame(await rig.set('radiator', { setpoint: 21 }), CONFIRMED);
 });

@@ -1,8 +1,8 @@
 /** Intertechno's codes, as strings of the symbols `0`, `1`, `F` and `D`. */
 
-const V1_ADDRESS = 10;
-const V3_ID = 26;
-/** By the two bits that the firmware reports for it. */
+const V1_ADDRESS_LENGTH = 10;
+const V3_ID_LENGTH = 26;
+/** The firmware reports each symbol as two bits, which are an index into these strings. */
 const SYMBOLS = { v1: '0FD1', v3: 'D01?' };
 
 export const LEVELS = 16;
@@ -13,30 +13,31 @@ export type Code =
       readonly version: 3;
       readonly id: number;
       readonly unit: number;
-      /** It is for every unit of that id. */
+      /** The code is for every unit with this id. */
       readonly group: boolean;
       readonly state: 'ON' | 'OFF';
-      /** From 0, for a sixteenth, to 15. */
+      /** From 0, which is a sixteenth of full brightness, to 15. */
       readonly level: number | null;
     };
 
-function bits(value: number, count: number): string {
+function toBinary(value: number, count: number): string {
   return value.toString(2).padStart(count, '0');
 }
 
-/** A rotary dial's position, from 0. */
+/** The symbols for a rotary dial's position, counted from 0. */
 export function dialSymbols(position: number): string {
-  return [...bits(position, 4)].reverse().join('').replaceAll('1', 'F');
+  return [...toBinary(position, 4)].reverse().join('').replaceAll('1', 'F');
 }
 
 export function writeV3(id: number, unit: number, action: 'ON' | 'OFF' | number): string {
-  const [symbol, level] = typeof action === 'number' ? ['D', bits(action, 4)] : [action === 'ON' ? '1' : '0', ''];
-  return `${bits(id, V3_ID)}0${symbol}${bits(unit, 4)}${level}`;
+  const prefix = `${toBinary(id, V3_ID_LENGTH)}0`;
+  if (typeof action === 'number') return `${prefix}D${toBinary(unit, 4)}${toBinary(action, 4)}`;
+  return `${prefix}${action === 'ON' ? '1' : '0'}${toBinary(unit, 4)}`;
 }
 
 export function readSymbols(code: string): Code | undefined {
   if (/^[01F]{12}$/.test(code))
-    return { version: 1, code, address: code.slice(0, V1_ADDRESS), action: code.slice(V1_ADDRESS) };
+    return { version: 1, code, address: code.slice(0, V1_ADDRESS_LENGTH), action: code.slice(V1_ADDRESS_LENGTH) };
   const [, id, group, action, unit = '', level] = /^([01]{26})([01])([01D])([01]{4})([01]{4})?$/.exec(code) ?? [];
   if (!id || (action === 'D' && !level)) return undefined;
   return {
@@ -49,7 +50,7 @@ export function readSymbols(code: string): Code | undefined {
   };
 }
 
-/** The hex digits of a received line, less the signal. */
+/** Takes the hex digits of a received line, without the signal strength. */
 export function readReceived(digits: string): Code | undefined {
   const alphabet = digits.length === 6 ? SYMBOLS.v1 : SYMBOLS.v3;
   const pairs = [...digits].flatMap((digit) => [Number.parseInt(digit, 16) >> 2, Number.parseInt(digit, 16) & 3]);

@@ -1,4 +1,4 @@
-/** What a line from the stick, or to it, is. */
+/** Parses the lines that are sent to and received from the stick. */
 import { type Code, readReceived, readSymbols } from './intertechno.js';
 import { type Frame, readFrame } from './max.js';
 
@@ -8,7 +8,7 @@ export type Line =
   /** `reporting` is what `X21` sets, and is 0 after a restart. */
   | { readonly kind: 'credit'; readonly reporting: number; readonly credit: number }
   | { readonly kind: 'error'; readonly error: string }
-  /** `isOwn` marks one that is being sent, or the echo of it. */
+  /** `isOwn` marks a line that the gateway sends, or the stick's echo of that line. */
   | { readonly kind: 'intertechno'; readonly isOwn: boolean; readonly code: Code; readonly signal: number | null }
   | { readonly kind: 'max'; readonly isOwn: boolean; readonly frame: Frame; readonly signal: number | null }
   | { readonly kind: 'other' | 'damaged' };
@@ -17,7 +17,7 @@ function dBm(byte: number | undefined): number | null {
   return byte === undefined ? null : (byte < 128 ? byte : byte - 256) / 2 - 74;
 }
 
-function intertechno(line: string): Line {
+function readIntertechno(line: string): Line {
   const isOwn = /^is/i.test(line);
   const [, digits = '', signal] = /^i([\dA-F]{6}|[\dA-F]{16}|[\dA-F]{18})([\dA-F]{2})$/i.exec(line) ?? [];
   const code = isOwn ? readSymbols(line.slice(2).toUpperCase()) : readReceived(digits);
@@ -33,7 +33,7 @@ export function readLine(text: string): Line {
   if (/^V \d/.test(line)) return { kind: 'version', version: line.slice(2, 100).replace(/[^ -~]/g, '') };
   if (/^\? .*Use one of/.test(line)) return { kind: 'commands', letters: line.replace(/.*Use one of|\s/g, '') };
   if (/^(LOVF|LENERR|ZERR)/.test(line)) return { kind: 'error', error: line.replace(/\W.*/, '') };
-  if (/^(i[s\dA-F]|IS)/.test(line) && !/^isr/.test(line)) return intertechno(line);
+  if (/^(i[s\dA-F]|IS)/.test(line) && !/^isr/.test(line)) return readIntertechno(line);
   const [, verb, digits] = /^Z([sf]?)([\dA-F].*)$/.exec(line) ?? [];
   if (digits === undefined) return { kind: 'other' };
   const { frame, signal } = readFrame(digits) ?? {};

@@ -1,5 +1,4 @@
 import { randomInt } from 'node:crypto';
-import { z } from 'zod';
 import type { CommandContext } from '../../../core/commands/command.js';
 import type { Values } from '../../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../../core/errors.js';
@@ -7,16 +6,17 @@ import type { PortContext } from '../../../core/ports/port-context.js';
 import type { Entry } from '../../../core/schema/schema.js';
 import { Timer } from '../../../core/time/clock.js';
 import { refuseUntrusted } from '../../../core/time/gateway-clock.js';
+import { MAX_PREFIX } from '../address.js';
+import { parseCachedState } from '../cached-state.js';
 import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from '../codec/max.js';
-import type { Stick } from '../connection.js';
+import type { Connection } from '../connection.js';
+import { MaxRadio, type Message } from '../max-radio.js';
 import { entryOptions } from '../options.js';
-import { MaxRadio, type Message } from '../transaction.js';
+import { Transaction } from '../transaction.js';
 import { kindOfMax, payloadFor, valuesOf } from './max-kinds.js';
 
-const PREFIX = 'max/';
-
-/** The kind of device that alone sends each type of frame. */
-const SENDERS: Readonly<Record<number, Kind>> = {
+/** The frame types that only one kind of device sends. */
+const KIND_BY_FRAME_TYPE: Readonly<Record<number, Kind>> = {
   [TYPE.contact]: 'contact',
   [TYPE.button]: 'button',
   [TYPE.thermostat_state]: 'radiator',
@@ -24,31 +24,39 @@ const SENDERS: Readonly<Record<number, Kind>> = {
   [TYPE.wall_state]: 'wall',
 };
 
-export const cachedMax = z.object({ own: z.string().regex(/^[\dA-F]{6}$/) });
+const KINDS_WITHOUT_CLOCK: readonly (Kind | undefined)[] = ['contact', 'button', 'cube'];
 
-/** The MAX! devices, to which the gateway is what a Cube would be. */
-export class MaxHouse {
+function messageTo(address: string, type: number, payload: () => Buffer): Message {
+  return { type, dst: address.slice(MAX_PREFIX.length), payload };
+}
+
+/** A fixed default would also be a neighbour's address, and the stick would then acknowledge their devices. */
+function randomAddress(): string {
+  return randomInt(0x100000, 0xffffff).toString(16).toUpperCase();
+}
+
+/** The MAX! devices of one port. The gateway takes the place of their Cube. */
+export class MaxDevices {
   readonly #context: PortContext;
   readonly #radio: MaxRadio;
-  readonly #pairing: Timer;
-  readonly #configured: string | undefined;
-  readonly #pongs = new Set<string>();
+  readonly #pairingTimer: Timer;
+  /** The port option `max_address`. */
+  readonly #configuredAddress: string | undefined;
+  readonly #beingPaired = new Set<string>();
   #entries = new Map<string, Entry>();
-  #own: string;
+  #generatedAddress: string;
 
-  constructor(context: PortContext, stick: Stick, configured: string | undefined) {
+  constructor(context: PortContext, connection: Connection, configuredAddress: string | undefined) {
     this.#context = context;
-    this.#radio = new MaxRadio(context, stick, () => this.own);
-    this.#pairing = new Timer(context.clock);
-    this.#configured = configured?.toUpperCase();
-    // A fixed one would be a neighbour's too, and we would acknowledge their devices.
-    this.#own =
-      cachedMax.safeParse(context.cachedState).data?.own ?? randomInt(0x100000, 0xffffff).toString(16).toUpperCase();
+    this.#radio = new MaxRadio(context, connection, () => this.ownAddress);
+    this.#pairingTimer = new Timer(context.clock);
+    this.#configuredAddress = configuredAddress?.toUpperCase();
+    this.#generatedAddress = parseCachedState(context.cachedState)?.own ?? randomAddress();
   }
 
-  /** Devices are paired to it, so each one's entry holds it too. */
-  get own(): string {
-    return this.#configured ?? this.#own;
+  /** The gateway's MAX! address. Devices are paired to it, so each device's entry also stores it, as `paired_to`. */
+  get ownAddress(): string {
+    return this.#configuredAddress ?? this.#generatedAddress;
   }
 
   get hasDevices(): boolean {
@@ -56,114 +64,109 @@ export class MaxHouse {
   }
 
   get isPairing(): boolean {
-    return this.#pairing.isSet;
+    return this.#pairingTimer.isSet;
   }
 
   setEntries(entries: readonly Entry[]): void {
-    this.#entries = new Map(
-      entries.filter(({ address }) => address.startsWith(PREFIX)).map((entry) => [entry.address, entry]),
-    );
-    const written = [...this.#entries.values()].map((entry) => entryOptions.parse(entry).paired_to).find(Boolean);
-    this.#own = written?.toUpperCase() ?? this.#own;
+    this.#entries = new Map(entries.map((entry) => [entry.address, entry]));
+    const pairedTo = entries.map((entry) => entryOptions.parse(entry).paired_to).find(Boolean);
+    this.#generatedAddress = pairedTo?.toUpperCase() ?? this.#generatedAddress;
   }
 
-  openPairing(ms: number, onEnd: () => void): void {
-    if (ms > 0) this.#pairing.set(ms, onEnd);
-    else this.#pairing.clear();
+  openPairing(ms: number, onTimeout: () => void): void {
+    this.#pairingTimer.set(ms, onTimeout);
+  }
+
+  closePairing(): void {
+    this.#pairingTimer.clear();
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<void> {
     const { stateOf, clock } = this.#context;
     let payload: Buffer = Buffer.alloc(0);
-    const make = (): Buffer => {
+    const message = messageTo(address, TYPE.set_temperature, () => {
       payload = payloadFor(values, stateOf(address), clock.now());
       return payload;
-    };
-    const ack = await this.#radio.command(this.#to(address, TYPE.set_temperature, make), command);
-    // What the acknowledgement leaves out, it has accepted as it was sent.
-    const asked = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
-    this.#context.report(
-      address,
-      valuesOf({ ...asked, ...fieldsOf(ack, this.#kindOf(address) === 'wall') }, stateOf(address)),
-    );
+    });
+    const ack = await new Transaction(this.#radio, clock, command).send(message);
+    // If the acknowledgement leaves a field out, the device has accepted the value that was sent.
+    const sent = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
+    const acknowledged = fieldsOf(ack, this.#kindOf(address) === 'wall');
+    this.#context.report(address, valuesOf({ ...sent, ...acknowledged }, stateOf(address)));
   }
 
-  /** Each of the two is told of the other. */
+  /** Sends each of the two devices the address of the other. */
   async link(verb: 'link' | 'unlink', address: string, partnerId: string, command: CommandContext): Promise<void> {
-    const other = [...this.#entries.values()].find(({ id }) => id === partnerId)?.address;
-    if (!other || other === address || !this.#entries.has(address))
+    const partner = [...this.#entries.values()].find(({ id }) => id === partnerId)?.address;
+    if (!partner || partner === address || !this.#entries.has(address))
       throw new Rejection('id and to must be two MAX! devices of one port.');
-    const messages = (
-      [
-        [address, other],
-        [other, address],
-      ] as const
-    ).map(([told, partner]) => {
-      const kind = this.#kindOf(partner);
-      if (!kind)
-        throw new Rejection(`${this.#entries.get(partner)?.id} has not been heard yet, so its kind is not known.`);
-      const payload = Buffer.from([...Buffer.from(partner.slice(PREFIX.length), 'hex'), KINDS.indexOf(kind)]);
-      return [told, this.#to(told, TYPE[verb], () => payload)] as const;
-    });
-    for (const [told, message] of messages) {
-      await this.#radio.command(message, command).catch((error: unknown) => {
-        throw new Failure(`${this.#entries.get(told)?.id} was not told: ${messageOf(error)}`);
+    const messages = [this.#linkMessage(verb, address, partner), this.#linkMessage(verb, partner, address)];
+    const transaction = new Transaction(this.#radio, this.#context.clock, command);
+    for (const message of messages) {
+      await transaction.send(message).catch((error: unknown) => {
+        throw new Failure(`${this.#entries.get(MAX_PREFIX + message.dst)?.id} was not told: ${messageOf(error)}`);
       });
     }
   }
 
-  /** One that misses it asks by itself, so it is not tried again at the cost of more credit. */
+  /** A device that misses the time asks for it later, so no credit is spent on a retry. */
   async syncClocks(command: CommandContext): Promise<void> {
     for (const [address, { id }] of this.#entries) {
-      if (/contact|button|cube/.test(this.#kindOf(address) ?? '')) continue;
-      if (!(await this.#radio.whenThereIsPlenty(this.#timeFor(address), command)))
-        this.#context.log.warn(`${id} did not take the time`);
+      if (KINDS_WITHOUT_CLOCK.includes(this.#kindOf(address))) continue;
+      const isAcknowledged = await this.#radio.sendLowPriority(this.#timeMessage(address), command);
+      if (!isAcknowledged) this.#context.log.warn(`${id} did not take the time`);
     }
   }
 
-  hear(frame: Frame, signal: number | null): void {
+  handleFrame(frame: Frame, signal: number | null): void {
     const { type, src, dst, payload } = frame;
-    const address = PREFIX + src;
-    if (src === this.own || src === BROADCAST) return;
-    const known = this.#kindOf(address);
-    const fields = fieldsOf(frame, known === 'wall');
-    const sender = known === 'radiator_plus' ? known : SENDERS[type];
-    const kind = (type === TYPE.ping ? fields.kind : sender) ?? known ?? null;
-    // A refusal's other bytes are not a state.
-    const news: Fields = fields.accepted === false ? {} : fields;
-    this.#context.report(address, { ...valuesOf(news, this.#context.stateOf(address)), signal, kind });
-    if (kind !== (known ?? null)) this.#context.redescribe();
+    const address = MAX_PREFIX + src;
+    if (src === this.ownAddress || src === BROADCAST) return;
+    const knownKind = this.#kindOf(address);
+    const fields = fieldsOf(frame, knownKind === 'wall');
+    // Both kinds of radiator thermostat send the same frame types. Only a ping shows which kind it is.
+    const kindFromType = knownKind === 'radiator_plus' ? knownKind : KIND_BY_FRAME_TYPE[type];
+    const kind = (type === TYPE.ping ? fields.kind : kindFromType) ?? knownKind ?? null;
+    // In a refusal, the other bytes are not the device's state.
+    const stateFields: Fields = fields.accepted === false ? {} : fields;
+    this.#context.report(address, { ...valuesOf(stateFields, this.#context.stateOf(address)), signal, kind });
+    if (kind !== (knownKind ?? null)) this.#context.redescribe();
     if (fields.on !== undefined) this.#context.emit(address, 'button', fields.on ? 'on' : 'off');
 
-    const isOurs = dst === this.own && this.#entries.has(address);
-    if (type === TYPE.ping && (isOurs || (this.isPairing && [BROADCAST, this.own].includes(dst))))
-      void this.#pair(address);
-    if (type === TYPE.time && payload.length === 0 && isOurs) this.#radio.send(this.#timeFor(address)).catch(() => {});
+    const isPairedDevice = dst === this.ownAddress && this.#entries.has(address);
+    const mayPair = this.isPairing && (dst === BROADCAST || dst === this.ownAddress);
+    if (type === TYPE.ping && (isPairedDevice || mayPair)) void this.#pair(address);
+    const isTimeRequest = type === TYPE.time && payload.length === 0;
+    if (isTimeRequest && isPairedDevice) this.#radio.send(this.#timeMessage(address)).catch(() => {});
   }
 
   async #pair(address: string): Promise<void> {
-    if (this.#pongs.has(address)) return;
-    this.#pongs.add(address);
+    if (this.#beingPaired.has(address)) return;
+    this.#beingPaired.add(address);
     try {
-      const answer = await this.#radio.send(this.#to(address, TYPE.pong, () => Buffer.from([0])));
-      if (answer === 'no credit') throw new Failure('the stick has no radio credit. Try again in two minutes.');
+      const reply = await this.#radio.send(messageTo(address, TYPE.pong, () => Buffer.from([0])));
+      if (reply === 'no credit') throw new Failure('the stick has no radio credit. Try again in two minutes.');
       await this.#context.adopt([address]);
     } catch (error) {
       this.#context.log.warn(`${address} is not paired: ${messageOf(error)}`);
     }
-    this.#pongs.delete(address);
+    this.#beingPaired.delete(address);
   }
 
   #kindOf(address: string): Kind | undefined {
     return kindOfMax(this.#context.stateOf(address), this.#entries.get(address)?.model);
   }
 
-  #to(address: string, type: number, payload: () => Buffer): Message {
-    return { type, dst: address.slice(PREFIX.length), payload };
+  #linkMessage(verb: 'link' | 'unlink', address: string, partner: string): Message {
+    const kind = this.#kindOf(partner);
+    if (!kind)
+      throw new Rejection(`${this.#entries.get(partner)?.id} has not been heard yet, so its kind is not known.`);
+    const payload = Buffer.from([...Buffer.from(partner.slice(MAX_PREFIX.length), 'hex'), KINDS.indexOf(kind)]);
+    return messageTo(address, TYPE[verb], () => payload);
   }
 
-  #timeFor(address: string): Message {
-    return this.#to(address, TYPE.time, () => {
+  #timeMessage(address: string): Message {
+    return messageTo(address, TYPE.time, () => {
       refuseUntrusted(this.#context.time);
       return timePayload(new Date(this.#context.clock.now()));
     });
