@@ -1,18 +1,19 @@
 import type { Driver } from '../../core/ports/driver.js';
-import { oneOf } from '../../core/scalars.js';
-import { GET_ALL, readReply } from './codec/reply.js';
-import { ADDRESS, portOptions } from './options.js';
-import { ClockPort, DESCRIPTION } from './port.js';
+import { anyAddress } from './address.js';
+import { decodeLine } from './decode.js';
+import { describe } from './describe.js';
+import { portOptions } from './options.js';
+import { Mk8900Port } from './port.js';
 
 export const mk8900: Driver = {
   portOptions: portOptions.shape,
   entryOptions: {},
-  address: oneOf([ADDRESS]),
+  address: anyAddress,
   addressScope: () => 'port',
-  describe: () => () => DESCRIPTION,
-  // It has the id of a plain CP210x, which says nothing.
+  describe,
+  // The module has the USB id of a plain CP210x serial chip, so the id does not identify it.
   serial: { usbIds: [] },
   isTimeSource: true,
-  decode: (line) => (line === GET_ALL ? { request: 'GetA' } : readReply(line)),
-  createPort: (context) => new ClockPort(context),
+  decode: decodeLine,
+  createPort: (context) => new Mk8900Port(context),
 };

@@ -2,8 +2,6 @@ import type { z } from 'zod';
 import { matching } from '../../core/scalars.js';
 import { linkOptions } from '../../link/options.js';
 
-export const ADDRESS = 'clock';
-
 export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(9600),
   watchdog: linkOptions.shape.watchdog.default(30),

@@ -1,71 +1,64 @@
-import { HOUR, MINUTE, SECOND } from '../../core/time/clock.js';
+import { MINUTE, SECOND } from '../../core/time/clock.js';
 
-/** Two crystals may drift apart, and a reply may be late, by this much without anything having jumped. */
-const SLACK = 5 * SECOND;
-/** Readings in a row that must agree before a jump is believed. */
-const WITNESSES = 3;
+/** Crystal drift and a late reply can explain a difference of this much. A larger difference is a jump. */
+const TOLERANCE_MS = 5 * SECOND;
+const READINGS_TO_CONFIRM_JUMP = 3;
 
-/** The least and the most that the module can be ahead of the steady clock. */
-type Range = readonly [least: number, most: number];
-
-function gapBetween([a, b]: Range, [c, d]: Range): number {
-  return Math.max(a - d, c - b, 0);
+/** The bounds of how far the module's time is ahead of `clock.elapsed()`. */
+interface Range {
+  readonly min: number;
+  readonly max: number;
 }
 
-/** A new reading wins where the two have drifted apart. */
-function narrowed([a, b]: Range, [c, d]: Range): Range {
-  return [Math.min(Math.max(a, c), d), Math.max(Math.min(b, d), c)];
+function agree(a: Range, b: Range): boolean {
+  return Math.max(a.min - b.max, b.min - a.max) <= TOLERANCE_MS;
 }
 
-function middle([least, most]: Range): number {
-  return (least + most) / 2;
+/** The overlap of the two ranges. If they have drifted apart, the result is the nearest end of the new reading. */
+function narrow(range: Range, reading: Range): Range {
+  const clamp = (value: number): number => Math.min(Math.max(value, reading.min), reading.max);
+  return { min: clamp(range.min), max: clamp(range.max) };
 }
 
-export type Verdict =
-  | { readonly kind: 'stopped' | 'doubtful' }
-  /** `shows` is the module's time now, seconds and all, as if it were UTC. `jump` is how far it has just moved. */
-  | { readonly kind: 'good'; readonly shows: number; readonly jump: number };
+function middle({ min, max }: Range): number {
+  return (min + max) / 2;
+}
 
-/** Works out the seconds that the module does not tell. Each reading narrows them down, most of all as a minute turns. */
-export class Reckoner {
+export type Estimate =
+  | { readonly kind: 'stopped' }
+  /** The reading disagrees with the earlier readings, and too few readings have confirmed a jump. */
+  | { readonly kind: 'unconfirmed' }
+  /** `moduleTime` is the module's time now, with seconds, as if it were UTC. `jumpMs` is how far it has just jumped. */
+  | { readonly kind: 'good'; readonly moduleTime: number; readonly jumpMs: number };
+
+/** Estimates the seconds, which the module does not report. Each reading narrows the range, most when the minute changes. */
+export class TimeEstimator {
   #range: Range | undefined;
-  #rival: { readonly range: Range; readonly count: number } | undefined;
-  #first: { readonly minute: number; readonly at: number } | undefined;
+  /** The latest readings that agree with each other, but not with `#range`. */
+  #possibleJump: { readonly range: Range; readonly count: number } | undefined;
+  #currentMinute: { readonly minute: number; readonly firstSeenAt: number } | undefined;
 
-  /** It showed `minute` at some moment between `askedAt` and `at`, on the steady clock. */
-  take(minute: number, askedAt: number, at: number): Verdict {
-    if (this.#first?.minute !== minute) this.#first = { minute, at };
-    if (askedAt - this.#first.at > MINUTE + SLACK) return { kind: 'stopped' };
-    const reading: Range = [minute - at, minute + MINUTE - askedAt];
-    const before = this.#range ?? reading;
-    if (gapBetween(before, reading) <= SLACK) return this.#accept(narrowed(before, reading), at, 0);
+  /** The module showed `minute` at some moment between `requestedAt` and `receivedAt`, on `clock.elapsed()`. */
+  addReading(minute: number, requestedAt: number, receivedAt: number): Estimate {
+    if (this.#currentMinute?.minute !== minute) this.#currentMinute = { minute, firstSeenAt: receivedAt };
+    if (requestedAt - this.#currentMinute.firstSeenAt > MINUTE + TOLERANCE_MS) return { kind: 'stopped' };
+    const reading: Range = { min: minute - receivedAt, max: minute + MINUTE - requestedAt };
+    const previous = this.#range ?? reading;
+    if (agree(previous, reading)) return this.#accept(narrow(previous, reading), receivedAt, 0);
 
-    const rival =
-      this.#rival && gapBetween(this.#rival.range, reading) <= SLACK ? this.#rival : { range: reading, count: 0 };
-    this.#rival = { range: narrowed(rival.range, reading), count: rival.count + 1 };
-    if (this.#rival.count < WITNESSES) return { kind: 'doubtful' };
-    return this.#accept(this.#rival.range, at, middle(this.#rival.range) - middle(before));
+    const jump =
+      this.#possibleJump && agree(this.#possibleJump.range, reading)
+        ? this.#possibleJump
+        : { range: reading, count: 0 };
+    const range = narrow(jump.range, reading);
+    this.#possibleJump = { range, count: jump.count + 1 };
+    if (this.#possibleJump.count < READINGS_TO_CONFIRM_JUMP) return { kind: 'unconfirmed' };
+    return this.#accept(range, receivedAt, middle(range) - middle(previous));
   }
 
-  #accept(range: Range, at: number, jump: number): Verdict {
-    [this.#range, this.#rival] = [range, undefined];
-    return { kind: 'good', shows: at + middle(range), jump };
+  #accept(range: Range, receivedAt: number, jumpMs: number): Estimate {
+    this.#range = range;
+    this.#possibleJump = undefined;
+    return { kind: 'good', moduleTime: receivedAt + middle(range), jumpMs };
   }
-}
-
-/** Someone who sets a clock by hand gets it about this near. */
-const BY_HAND = HOUR / 20;
-
-/**
- * The offset from UTC that the module runs on, in ms. It knows nothing of summer time, so it stays on the offset that
- * it was set with, until a person puts it right. `other` is another opinion of the time, if there is one worth hearing.
- */
-export function offsetOf(shows: number, known: number | undefined, other: number | undefined): number {
-  const wall = new Date(shows).toISOString().slice(0, 19);
-  const zoneAt = (epoch: number): number => -new Date(epoch).getTimezoneOffset() * MINUTE || 0;
-  const agrees = (offset: number): boolean => other !== undefined && Math.abs(shows - offset - other) < BY_HAND;
-  const year = new Date(shows).getUTCFullYear();
-  const local = other !== undefined && agrees(zoneAt(other)) ? zoneAt(other) : undefined;
-  const seasons = [0, 6].map((month) => zoneAt(Date.UTC(year, month)));
-  return local ?? known ?? seasons.find(agrees) ?? zoneAt(Date.parse(wall));
 }

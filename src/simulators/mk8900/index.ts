@@ -4,22 +4,23 @@ import { wallTime } from '../../core/time/local-time.js';
 import { GET_ALL, writeReply } from '../../drivers/mk8900/codec/reply.js';
 import type { Simulator } from '../simulator.js';
 
-/** A clock that was set to the local time, and runs on with no thought of summer time. */
+/** A clock that starts at the local time, and never changes for summer time. */
 export class ClockSimulator implements Simulator {
   temperature = 21;
-  /** What it ends a reply with is not known. */
+  /** The line ending of the real module is not known. */
   lineEnd = '\r\n';
   readonly #clock: Clock;
-  #lead = 0;
+  /** How far the module's time is ahead of `clock.elapsed()`. */
+  #aheadMs = 0;
 
   constructor(clock: Clock) {
     this.#clock = clock;
     this.set(wallTime(clock.now()));
   }
 
-  /** As `2026-01-15T22:30:00`. */
+  /** Takes a time such as `2026-01-15T22:30:00`. */
   set(time: string): void {
-    this.#lead = Date.parse(`${time}Z`) - this.#clock.elapsed();
+    this.#aheadMs = Date.parse(`${time}Z`) - this.#clock.elapsed();
   }
 
   attach(pipe: Duplex): void {
@@ -32,7 +33,7 @@ export class ClockSimulator implements Simulator {
   }
 
   reply(): string {
-    const time = new Date(this.#lead + this.#clock.elapsed()).toISOString();
+    const time = new Date(this.#aheadMs + this.#clock.elapsed()).toISOString();
     return writeReply({ time, temperature: this.temperature, setpoint: 18 });
   }
 

@@ -1,4 +1,4 @@
-/** The one documented exchange: `!GetA`, and `!14:5608.10.15+2718`. */
+/** The only documented request is `!GetA`. Its reply looks like `!14:5608.10.15+2718`. */
 import { Rejection } from '../../../core/errors.js';
 import { parseTime } from '../../../core/time/local-time.js';
 
@@ -6,10 +6,10 @@ export const GET_ALL = '!GetA';
 const REPLY = /^!(\d\d:\d\d)(\d\d)\.(\d\d)\.(\d\d)([+-]\d\d)(\d\d)$/;
 
 export interface Reply {
-  /** What it shows, to the minute and with no zone: `2015-10-08T14:56`. */
+  /** The module's time, to the minute and with no zone: `2015-10-08T14:56`. */
   readonly time: string;
   readonly temperature: number;
-  /** The setting of its thermostat. */
+  /** The setting of the module's thermostat. */
   readonly setpoint: number;
 }
 
@@ -22,7 +22,7 @@ export function readReply(line: string): Reply {
 }
 
 export function writeReply({ time, temperature, setpoint }: Reply): string {
-  const two = (value: number): string => String(Math.abs(value)).padStart(2, '0');
+  const twoDigits = (value: number): string => String(Math.abs(value)).padStart(2, '0');
   const date = time.slice(2, 10).split('-').reverse().join('.');
-  return `!${time.slice(11, 16)}${date}${temperature < 0 ? '-' : '+'}${two(temperature)}${two(setpoint)}`;
+  return `!${time.slice(11, 16)}${date}${temperature < 0 ? '-' : '+'}${twoDigits(temperature)}${twoDigits(setpoint)}`;
 }
