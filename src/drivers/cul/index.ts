@@ -4,6 +4,7 @@ import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
 import { CulPort } from './port.js';
+import { requestTypes } from './requests.js';
 
 export const cul: Driver = {
   portOptions: portOptions.shape,
@@ -11,6 +12,7 @@ export const cul: Driver = {
   address: anyAddress,
   addressScope: (address) => (address === STICK ? 'port' : 'global'),
   describe,
+  requests: requestTypes,
   // A nanoCUL has the USB id of a plain serial chip, whichever firmware it runs.
   serial: { usbIds: [] },
   decode: decodeLine,

@@ -11,7 +11,12 @@ export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(38_400),
   // The stick is polled for its credit every 30 s.
   watchdog: linkOptions.shape.watchdog.default(120),
-  max_address: maxAddress.optional().describe('The address that your MAX! devices are paired to, if they already are.'),
+  max_address: maxAddress
+    .optional()
+    .meta({
+      title: 'MAX! address',
+      description: 'The address that your MAX! devices are paired to, if they are already paired.',
+    }),
   sync_clock: syncClock,
 });
 
@@ -19,10 +24,19 @@ export type PortOptions = z.infer<typeof portOptions>;
 
 export const entryOptions = z
   .object({
-    on_code: code.describe('What switches an Intertechno outlet on. By default, FF.'),
-    off_code: code.describe('What switches it off. By default, F0.'),
-    dimmer: flag.describe('Whether a self-learning outlet can dim.'),
-    paired_to: maxAddress.describe('The address that a MAX! device is paired to. The gateway fills it in.'),
+    on_code: code.meta({
+      title: 'On code',
+      description: 'The code that switches an Intertechno outlet on. The default is FF.',
+    }),
+    off_code: code.meta({
+      title: 'Off code',
+      description: 'The code that switches an Intertechno outlet off. The default is F0.',
+    }),
+    dimmer: flag.meta({ title: 'Dimmer', description: 'Whether a self-learning outlet can dim.' }),
+    paired_to: maxAddress.meta({
+      title: 'Paired to',
+      description: 'The address that a MAX! device is paired to. The gateway fills it in.',
+    }),
   })
   .partial();
 

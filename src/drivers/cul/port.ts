@@ -4,7 +4,6 @@ import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
-import { check, mapping, text } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { MINUTE, SECOND } from '../../core/time/clock.js';
 import { MAX_PREFIX, OUTLET_PREFIX, STICK } from './address.js';
@@ -17,16 +16,14 @@ import { Outlets } from './devices/outlets.js';
 import { is433MHz, whyUnsupported } from './firmware.js';
 import { CREDIT_TIMEOUT_MS } from './max-radio.js';
 import { portOptions } from './options.js';
+import { createRequests } from './requests.js';
 
 const DEFAULT_PAIRING_SECONDS = 60;
 
 /** One stick with culfw, and the outlets and MAX! devices in its range. */
 export class CulPort implements Port {
   readonly timeoutMs = CREDIT_TIMEOUT_MS + MINUTE;
-  readonly requests: Readonly<Record<string, PortRequest>> = {
-    link: this.#linkRequest('link'),
-    unlink: this.#linkRequest('unlink'),
-  };
+  readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #context: PortContext;
   readonly #connection: Connection;
   readonly #outlets: Outlets;
@@ -54,6 +51,10 @@ export class CulPort implements Port {
     });
     this.#outlets = new Outlets(context, this.#connection);
     this.#max = new MaxDevices(context, this.#connection, options.max_address);
+    this.requests = createRequests((verb, address, partnerId, command) => {
+      this.#rejectIfUnsupported(address);
+      return this.#max.link(verb, address, partnerId, command);
+    });
   }
 
   setEntries(entries: readonly Entry[]): void {
@@ -110,15 +111,6 @@ export class CulPort implements Port {
 
   get #supportsMax(): boolean {
     return whyUnsupported(this.#connection.firmware, MAX_PREFIX) === undefined;
-  }
-
-  #linkRequest(verb: 'link' | 'unlink'): PortRequest {
-    const run: PortRequest['run'] = async (input, address, command) => {
-      this.#rejectIfUnsupported(address);
-      await this.#max.link(verb, address, check(mapping({ to: text }), input).to, command);
-      return {};
-    };
-    return { target: 'device', queue: 'links', run };
   }
 
   #handleLine(line: Line): void {

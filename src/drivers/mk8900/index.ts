@@ -4,6 +4,7 @@ import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
 import { portOptions } from './options.js';
 import { Mk8900Port } from './port.js';
+import { requestTypes } from './requests.js';
 
 export const mk8900: Driver = {
   portOptions: portOptions.shape,
@@ -11,6 +12,7 @@ export const mk8900: Driver = {
   address: anyAddress,
   addressScope: () => 'port',
   describe,
+  requests: requestTypes,
   // The module has the USB id of a plain CP210x serial chip, so the id does not identify it.
   serial: { usbIds: [] },
   isTimeSource: true,

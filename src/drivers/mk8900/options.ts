@@ -7,7 +7,10 @@ export const portOptions = linkOptions.extend({
   watchdog: linkOptions.shape.watchdog.default(30),
   utc_offset: matching(/^[+-](0\d|1[0-4]):[0-5]\d$/, 'an offset such as +01:00')
     .optional()
-    .describe('The offset from UTC that the clock is set to, all year. By default it is worked out.'),
+    .meta({
+      title: 'UTC offset',
+      description: 'The offset from UTC that the clock is set to, all year. By default, the gateway detects it.',
+    }),
 });
 
 export type PortOptions = z.infer<typeof portOptions>;

@@ -3,28 +3,18 @@ import type { PortRequest } from '../../core/commands/port-request.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
-import { check, mapping, matching } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { ADDRESS } from './address.js';
 import { type CachedState, parseCachedState } from './cached-state.js';
 import { GET_ALL, type Reply } from './codec/reply.js';
 import { Connection } from './connection.js';
 import { portOptions } from './options.js';
+import { createRequests } from './requests.js';
 import { TimeSource } from './time-source.js';
-
-const sendInput = mapping({ line: matching(/^[ -~]{1,64}$/, 'one line of up to 64 plain characters') });
 
 /** One MK8900 clock module. */
 export class Mk8900Port implements Port {
-  readonly requests: Readonly<Record<string, PortRequest>> = {
-    send: {
-      target: 'port',
-      queue: 'send',
-      run: async (input, _address, command) => ({
-        replies: await this.#connection.sendLine(check(sendInput, input).line, command),
-      }),
-    },
-  };
+  readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #context: PortContext;
   readonly #connection: Connection;
   readonly #timeSource: TimeSource;
@@ -40,6 +30,7 @@ export class Mk8900Port implements Port {
       closed: (message) => context.setStatus({ status: 'offline', detail: 'communication_error', message }),
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
+    this.requests = createRequests(this.#connection);
   }
 
   setEntries(entries: readonly Entry[]): void {

@@ -5,6 +5,7 @@ import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
 import { VelbusPort } from './port.js';
+import { requestTypes } from './requests.js';
 
 export const velbus: Driver = {
   portOptions: portOptions.shape,
@@ -12,6 +13,7 @@ export const velbus: Driver = {
   address: anyAddress,
   addressScope: () => 'port',
   describe,
+  requests: requestTypes,
   serial: { usbIds: ['10cf:0b1b', '10cf:0b1c', '10cf:0516', '10cf:0517', '10cf:0518'] },
   decode: decodeLine,
   catalogue: expandedCatalogue,

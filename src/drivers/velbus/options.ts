@@ -9,7 +9,7 @@ export const portOptions = linkOptions.extend({
   // A bus may be quiet, but its modules are polled at least every five minutes.
   watchdog: linkOptions.shape.watchdog.default(900),
   sync_clock: syncClock,
-  key: secret.optional().describe('The key of a Signum or of velbus-tcp.'),
+  key: secret.optional().meta({ title: 'Key', description: 'The key of a Signum or of velbus-tcp.' }),
 });
 
 export type PortOptions = z.infer<typeof portOptions>;
@@ -18,6 +18,9 @@ export const entryOptions = z
   .object({
     names: z
       .record(matching(/^[1-9]\d?$/, 'a channel'), text, 'must be a mapping of channels to names')
-      .describe('What the channels of a module are called, in place of their names on the bus.'),
+      .meta({
+        title: 'Channel names',
+        description: 'Names for the channels of a module, in place of the names stored in the module.',
+      }),
   })
   .partial();

@@ -90,6 +90,7 @@ t.test('a command that has no reply on the bus has the result sent', async (t) =
 
   const requests = [
     ['set_clock_alarm', { id: 'panel', number: 2, wake: '06:30', bed: '23:00' }, 'C302061E170001'],
+    ['set_global_alarm', { number: 1, wake: '7:05', bed: '22:15', enabled: false }, 'C3010705160F00'],
     ['set_edge_colour', { id: 'panel', colour: 5, sides: ['left', 'right'] }, 'D4010525'],
     ['broadcast_clock', {}, 'D8031401', 'B70F0107EA'],
   ];
