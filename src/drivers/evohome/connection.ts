@@ -29,6 +29,7 @@ export class Connection {
   readonly listenOnlyReason: string | undefined;
   readonly #link: LineLink;
   readonly #context: PortContext;
+  readonly #stopping = new AbortController();
   #hasFinished = false;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
@@ -37,7 +38,7 @@ export class Connection {
     const dial: Dial = async (path, baudRate) => {
       if (!isEsp(path)) return context.dial(path, baudRate);
       const { dialEsp } = await import('./radio/esp.js');
-      return dialEsp(path);
+      return dialEsp(path, this.#stopping.signal);
     };
     this.#link = new LineLink(
       options,
@@ -70,6 +71,7 @@ export class Connection {
 
   stop(): void {
     this.#link.stop();
+    this.#stopping.abort();
   }
 
   write(line: string): void {

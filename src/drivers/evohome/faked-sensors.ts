@@ -47,6 +47,7 @@ export class FakedSensors {
   #sensors = new Map<string, FakedSensor>();
   #addressesById = new Map<string, string>();
   #cancelChecks: Cancel | undefined;
+  #isClosed = false;
 
   constructor(context: PortContext, topology: Topology, transmitter: Transmitter) {
     this.#context = context;
@@ -55,6 +56,7 @@ export class FakedSensors {
   }
 
   setEntries(entries: readonly Entry[]): void {
+    if (this.#isClosed) return;
     const before = this.#sensors;
     this.#sensors = new Map();
     this.#addressesById = new Map(entries.map(({ id, address }) => [id, address]));
@@ -75,8 +77,17 @@ export class FakedSensors {
     });
   }
 
+  /** The feeds stay open, so that their values are still known when the stick is connected again. */
   stop(): void {
     this.#cancelChecks?.();
+  }
+
+  /** Stops permanently, and closes the feeds. */
+  close(): void {
+    this.stop();
+    this.#isClosed = true;
+    for (const { feed } of this.#sensors.values()) feed.close();
+    this.#sensors.clear();
   }
 
   #createSensor(address: string, source: string, key: string): FakedSensor {
@@ -115,7 +126,9 @@ export class FakedSensors {
     const frame = makeFrame('I', address, address, code, writePayload(code, 0, { temperature: value }));
     this.#transmitter.send(frame, 'transfer').then(
       () => problemLog.end('its temperature is being sent'),
-      (error: unknown) => problemLog.report(messageOf(error)),
+      (error: unknown) => {
+        if (!this.#isClosed) problemLog.report(messageOf(error));
+      },
     );
   }
 }

@@ -25,21 +25,17 @@ export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(115_200),
   // A controller sends a frame at least every three minutes.
   watchdog: linkOptions.shape.watchdog.default(600),
-  controller: controllerId
-    .optional()
-    .meta({
-      title: 'Controller',
-      description: 'The id of your controller. Without it, a scan uses the only controller in range.',
-    }),
+  controller: controllerId.optional().meta({
+    title: 'Controller',
+    description: 'The id of your controller. Without it, a scan uses the only controller in range.',
+  }),
   listen_only: flag.default(false).meta({ title: 'Listen only', description: 'Whether to send nothing at all.' }),
   sync_clock: syncClock,
-  eavesdrop: flag
-    .optional()
-    .meta({
-      title: 'Eavesdrop',
-      description:
-        'Whether to guess the members of zones from the traffic. By default, only a port that sends nothing does that.',
-    }),
+  eavesdrop: flag.optional().meta({
+    title: 'Eavesdrop',
+    description:
+      'Whether to guess the members of zones from the traffic. By default, only a port that sends nothing does that.',
+  }),
 });
 
 export type PortOptions = z.infer<typeof portOptions>;

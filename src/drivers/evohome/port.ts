@@ -126,7 +126,10 @@ export class EvohomePort implements Port {
   async stop(): Promise<void> {
     this.#connection.stop();
     this.#pollUpdateTimer.clear();
-    this.#pause('the gateway is stopping.');
+    this.#discovery.stop();
+    this.#poller.stop();
+    this.#fakedSensors.close();
+    this.#transmitter.close('the gateway is stopping.');
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {

@@ -1,6 +1,6 @@
 /** Makes a ramses_esp stick, which is reached through an MQTT broker, look like a serial stick that prints lines. */
 import { Duplex } from 'node:stream';
-import { connectAsync } from 'mqtt';
+import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { isRecord, jsonOf } from '../../../core/scalars.js';
 
 const DEFAULT_ROOT = 'RAMSES/GATEWAY';
@@ -13,19 +13,41 @@ function lineOf(isStatus: boolean, text: string, isRetained: boolean): string | 
   return isRecord(content) && typeof content.msg === 'string' ? content.msg : undefined;
 }
 
+/** One attempt to connect. Unlike the library's `connectAsync`, it closes the socket as soon as `signal` aborts. */
+function connectOnce(url: string, options: IClientOptions, signal: AbortSignal): Promise<MqttClient> {
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const client = connect(url, options);
+    const onClose = (): void => fail(new Error("Couldn't connect to server"));
+    const onAbort = (): void => fail(signal.reason);
+    const fail = (error: Error): void => {
+      signal.removeEventListener('abort', onAbort);
+      client.off('close', onClose);
+      client.end(true);
+      reject(error);
+    };
+    signal.addEventListener('abort', onAbort);
+    client.on('close', onClose);
+    client.on('error', fail);
+    client.once('connect', () => {
+      signal.removeEventListener('abort', onAbort);
+      client.off('close', onClose);
+      client.off('error', fail);
+      resolve(client);
+    });
+  });
+}
+
 /** The path may name the root topic, the stick, or both. If it names no stick, the first stick that is heard is used. */
-export async function dialEsp(path: string): Promise<Duplex> {
+export async function dialEsp(path: string, signal: AbortSignal): Promise<Duplex> {
   const { protocol, host, username, password, pathname } = new URL(path);
   const topic = decodeURIComponent(pathname).replace(/^\/|\/\+?$/g, '');
   const root = topic.replace(STICK_ID, '') || DEFAULT_ROOT;
   let stick = STICK_ID.exec(topic)?.[1];
   const account = username ? { username: decodeURIComponent(username), password: decodeURIComponent(password) } : {};
   // The link does the reconnecting, and no frame may be queued and sent late.
-  const client = await connectAsync(
-    `${protocol}//${host}`,
-    { ...account, reconnectPeriod: 0, queueQoSZero: false, writeCache: false, connectTimeout: 10_000 },
-    false,
-  );
+  const options = { ...account, reconnectPeriod: 0, queueQoSZero: false, writeCache: false, connectTimeout: 10_000 };
+  const client = await connectOnce(`${protocol}//${host}`, options, signal);
   const pipe = new Duplex({
     read() {},
     write(chunk: Buffer, _encoding, done) {

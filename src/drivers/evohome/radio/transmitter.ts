@@ -74,6 +74,7 @@ export class Transmitter {
   readonly #minGapMs: number;
   #inFlight: Job | undefined;
   #awaitingEcho: Frame | undefined;
+  #closedReason: string | undefined;
   #idleSince = Number.NEGATIVE_INFINITY;
 
   /** `minGapMs` is for a stick that accepts fewer frames than the duty cycle allows. */
@@ -92,6 +93,7 @@ export class Transmitter {
 
   /** Returns the reply, or the echo of a frame that has no reply. */
   send(frame: Frame, priority: Priority, options: SendOptions = {}): Promise<Message> {
+    if (this.#closedReason !== undefined) return Promise.reject(new Failure(this.#closedReason));
     return new Promise((resolve, reject) => {
       this.#jobs.add({ ...options, frame, priority, resolve, reject, attempts: 0, wasEchoed: false });
       this.#sendNext();
@@ -120,6 +122,12 @@ export class Transmitter {
     this.#jobs.clear();
     this.#inFlight = undefined;
     this.#timer.clear();
+  }
+
+  /** Fails every waiting frame, and every later frame. */
+  close(reason: string): void {
+    this.#closedReason = reason;
+    this.failAll(reason);
   }
 
   #sendNext(): void {
