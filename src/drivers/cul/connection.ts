@@ -39,6 +39,7 @@ export class Connection {
   #queue: Promise<unknown> = Promise.resolve();
   /** Present while the link is open. */
   #stopPolling: Cancel | undefined;
+  #isStopped = false;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     this.#isReplay = isReplay(options.path);
@@ -66,7 +67,11 @@ export class Connection {
     });
   }
 
-  get isOpen(): boolean {
+  get isStopped(): boolean {
+    return this.#isStopped;
+  }
+
+  get #isOpen(): boolean {
     return this.#stopPolling !== undefined;
   }
 
@@ -75,6 +80,7 @@ export class Connection {
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.#link.stop();
     this.#handleDisconnected();
   }
@@ -95,7 +101,7 @@ export class Connection {
   ): Promise<Reply | undefined> {
     const result = this.#queue.then(async () => {
       if (this.#isReplay) throw new Rejection('this port replays a log, so it sends nothing.');
-      if (!this.isOpen || command?.signal.aborted) throw new Failure('the command was withdrawn.');
+      if (!this.#isOpen || command?.signal.aborted) throw new Failure('the command was withdrawn.');
       let reply: Reply | undefined;
       const line = typeof text === 'string' ? text : text();
       command?.markSent();
@@ -142,7 +148,7 @@ export class Connection {
       this.#configure();
     } else {
       const message = 'the stick does not answer as culfw does. Check its firmware, and baud_rate.';
-      if (this.isOpen) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
+      if (this.#isOpen) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
     }
   }
 

@@ -11,12 +11,10 @@ export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(38_400),
   // The stick is polled for its credit every 30 s.
   watchdog: linkOptions.shape.watchdog.default(120),
-  max_address: maxAddress
-    .optional()
-    .meta({
-      title: 'MAX! address',
-      description: 'The address that your MAX! devices are paired to, if they are already paired.',
-    }),
+  max_address: maxAddress.optional().meta({
+    title: 'MAX! address',
+    description: 'The address that your MAX! devices are paired to, if they are already paired.',
+  }),
   sync_clock: syncClock,
 });
 

@@ -16,11 +16,9 @@ export type PortOptions = z.infer<typeof portOptions>;
 
 export const entryOptions = z
   .object({
-    names: z
-      .record(matching(/^[1-9]\d?$/, 'a channel'), text, 'must be a mapping of channels to names')
-      .meta({
-        title: 'Channel names',
-        description: 'Names for the channels of a module, in place of the names stored in the module.',
-      }),
+    names: z.record(matching(/^[1-9]\d?$/, 'a channel'), text, 'must be a mapping of channels to names').meta({
+      title: 'Channel names',
+      description: 'Names for the channels of a module, in place of the names stored in the module.',
+    }),
   })
   .partial();

@@ -10,6 +10,7 @@ import { decode, encode } from './codec/message.js';
 const FRAME_GAP_MS = 60;
 /** While the interface is full or off the bus, its status is polled, in case its "ready" message was lost. */
 const INTERFACE_POLL_INTERVAL_MS = 10 * SECOND;
+const NOT_CONNECTED = 'the interface is not connected.';
 
 /** The most urgent first. */
 const PRIORITIES = ['command', 'discovery', 'background'] as const;
@@ -63,9 +64,14 @@ export class SendQueue {
     this.#queue.clear();
   }
 
+  /** Call it before waiting for a reply. Closing the link ends only the waits that have already begun. */
+  throwIfClosed(): void {
+    if (!this.#isOpen) throw new Failure(NOT_CONNECTED);
+  }
+
   /** Resolves when the frame has been written. */
   send(frame: Frame, priority: Priority, command?: CommandContext): Promise<void> {
-    if (!this.#isOpen) return Promise.reject(new Failure('the interface is not connected.'));
+    if (!this.#isOpen) return Promise.reject(new Failure(NOT_CONNECTED));
     return new Promise((resolve, reject) => {
       this.#queue.add({ frame, priority, command, resolve, reject });
       this.#sendNext();

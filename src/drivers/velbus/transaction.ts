@@ -52,10 +52,11 @@ export class Transaction {
    * `durationMs` is the time that the change itself takes, such as a fade.
    */
   async confirm(send: () => Promise<void>, isConfirmed: (reported: Values) => boolean, durationMs = 0): Promise<void> {
-    const { module, address, reports } = this.#parts;
+    const { module, address, sendQueue, reports } = this.#parts;
     const part = partOf(address);
     let reported: Values | undefined;
     const waitForConfirmation = (timeoutMs: number): Promise<boolean> => {
+      sendQueue.throwIfClosed();
       return reports.wait(timeoutMs, (report) => {
         if (report.address !== address) return undefined;
         reported = { ...reported, ...report.values };

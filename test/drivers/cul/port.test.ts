@@ -3,38 +3,13 @@ import { join } from 'node:path';
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { TYPE } from '#dist/drivers/cul/codec/max';
-import { BUILDS, CulSimulator, DEMO_MAX } from '#dist/simulators/cul/index';
-import { Rig, schemaOf } from '../../support/rig.js';
-
-class CulRig extends Rig {
-  simulate() {
-    return new CulSimulator(this.clock, this.options.build ?? BUILDS.nano868, this.options.devices ?? []);
-  }
-
-  get usualPort() {
-    return { id: 'radio', driver: 'cul' };
-  }
-
-  get frames() {
-    return this.sent.map(({ line }) => line.trim()).filter((line) => line.startsWith('Zs'));
-  }
-}
+import { BUILDS, DEMO_MAX } from '#dist/simulators/cul/index';
+import { schemaOf } from '../../support/rig.js';
+import { CulRig, openPairedRig } from './rig.js';
 
 const CONFIRMED = { status: 'confirmed' };
 const SENT = { status: 'sent' };
 const openRig433 = (t, devices) => CulRig.open(t, { build: BUILDS.nano433, schema: schemaOf(devices, 'radio') });
-
-async function openPairedRig(t) {
-  const schema = schemaOf(Object.fromEntries(DEMO_MAX.map(({ id, kind }) => [kind, `max/${id}`])), 'radio');
-  const rig = await CulRig.open(t, {
-    schema,
-    devices: DEMO_MAX.map((plan) => ({ ...plan, pairedTo: '123456' })),
-    port: { max_address: '123456' },
-  });
-  for (const device of rig.simulator.devices) device.report();
-  await rig.clock.advance(10);
-  return rig;
-}
 
 t.test('a command to an outlet has the result sent, and uses the outlet’s own codes if it has them', async (t) => {
   const rig = await openRig433(t, { lamp: 'it/10110-B', odd: 'it/C2, on_code: 0F', spot: 'it/v3/5/3, dimmer: true' });

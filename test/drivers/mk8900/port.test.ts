@@ -9,37 +9,10 @@ import { INTERFACE } from '#dist/drivers/velbus/catalogue/index';
 import { decode } from '#dist/drivers/velbus/codec/message';
 import { BUILDS, CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
-import { ClockSimulator } from '#dist/simulators/mk8900/index';
 import { VelbusSimulator } from '#dist/simulators/velbus/index';
 import { holds } from '../../support/basics.js';
-import { START } from '../../support/clock.js';
-import { withMorePorts } from '../../support/house-rig.js';
-import { CONTROLLER, HOUSE, Rig } from '../../support/rig.js';
-
-/** The rig's clock is the true time, and the host's clock starts at 1970. */
-class ClockRig extends withMorePorts(Rig) {
-  constructor(t, options) {
-    const hostClock = (clock) => ({
-      now: clock.elapsed,
-      elapsed: clock.elapsed,
-      after: (ms, action) => clock.after(ms, action),
-    });
-    super(t, { more: () => ({}), settings: { time_source: 'rtc' }, hostClock, ...options });
-  }
-
-  simulate() {
-    this.clock.jump(Date.parse(this.options.at ?? '2026-01-15T20:00:47+01:00') - START);
-    return new ClockSimulator(this.clock);
-  }
-
-  get usualPort() {
-    return { id: 'rtc', driver: 'mk8900' };
-  }
-
-  get timeErrorMs() {
-    return Math.abs(this.gateway.clock.now() - this.clock.now());
-  }
-}
+import { CONTROLLER, HOUSE } from '../../support/rig.js';
+import { ClockRig } from './rig.js';
 
 t.test('the one known reply reads as its source has it', async (t) => {
   t.strictSame(readReply('!14:5608.10.15+2718'), { time: '2015-10-08T14:56', temperature: 27, setpoint: 18 });

@@ -38,6 +38,7 @@ function randomAddress(): string {
 /** The MAX! devices of one port. The gateway takes the place of their Cube. */
 export class MaxDevices {
   readonly #context: PortContext;
+  readonly #connection: Connection;
   readonly #radio: MaxRadio;
   readonly #pairingTimer: Timer;
   /** The port option `max_address`. */
@@ -48,6 +49,7 @@ export class MaxDevices {
 
   constructor(context: PortContext, connection: Connection, configuredAddress: string | undefined) {
     this.#context = context;
+    this.#connection = connection;
     this.#radio = new MaxRadio(context, connection, () => this.ownAddress);
     this.#pairingTimer = new Timer(context.clock);
     this.#configuredAddress = configuredAddress?.toUpperCase();
@@ -114,7 +116,7 @@ export class MaxDevices {
     for (const [address, { id }] of this.#entries) {
       if (KINDS_WITHOUT_CLOCK.includes(this.#kindOf(address))) continue;
       const isAcknowledged = await this.#radio.sendLowPriority(this.#timeMessage(address), command);
-      if (!isAcknowledged) this.#context.log.warn(`${id} did not take the time`);
+      if (!isAcknowledged && !command.signal.aborted) this.#context.log.warn(`${id} did not take the time`);
     }
   }
 
@@ -146,7 +148,7 @@ export class MaxDevices {
     try {
       const reply = await this.#radio.send(messageTo(address, TYPE.pong, () => Buffer.from([0])));
       if (reply === 'no credit') throw new Failure('the stick has no radio credit. Try again in two minutes.');
-      await this.#context.adopt([address]);
+      if (!this.#connection.isStopped) await this.#context.adopt([address]);
     } catch (error) {
       this.#context.log.warn(`${address} is not paired: ${messageOf(error)}`);
     }

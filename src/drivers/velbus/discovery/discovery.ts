@@ -51,6 +51,7 @@ export class Discovery {
         const isSubAddress = Boolean(cache.ownerOf(address)?.slot);
         if (!isSubAddress) await sendQueue.send(probe(address), 'background');
       }
+      sendQueue.throwIfClosed();
       // Unlike a sleep, this wait ends when the link closes.
       await messages.wait(LAST_REPLY_TIMEOUT_MS, () => undefined);
       await this.#readQueue;

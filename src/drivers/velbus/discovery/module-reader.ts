@@ -40,7 +40,8 @@ export class ModuleReader {
 
   /** Resolves to whether the module is present. Set `isTypeKnown` if the module has just reported its type. */
   async read({ isTypeKnown }: { readonly isTypeKnown: boolean }): Promise<boolean> {
-    const { cache } = this.#parts;
+    const { cache, sendQueue } = this.#parts;
+    sendQueue.throwIfClosed();
     if (!isTypeKnown && !(await this.#probe())) return false;
     const module = cache.get(this.#address);
     if (!module) return false;
@@ -62,9 +63,13 @@ export class ModuleReader {
   async #sendAndWait(frame: Frame, match: (message: Decoded) => 'done' | 'more' | undefined): Promise<boolean> {
     const { sendQueue, messages } = this.#parts;
     await sendQueue.send(frame, 'discovery');
-    return messages.wait(REPLY_TIMEOUT_MS, (message) =>
+    sendQueue.throwIfClosed();
+    const isDone = await messages.wait(REPLY_TIMEOUT_MS, (message) =>
       message.address === this.#address ? match(message) : undefined,
     );
+    // A wait that was ended by a closed link is not a missed reply, so nothing may be cached after it.
+    sendQueue.throwIfClosed();
+    return isDone;
   }
 
   #probe(): Promise<boolean> {

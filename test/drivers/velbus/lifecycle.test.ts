@@ -1,0 +1,88 @@
+import t from 'tap';
+import { MINUTE, SECOND } from '#dist/core/time/clock';
+import { velbus } from '#dist/drivers/velbus/index';
+import { schemaOf } from '../../support/rig.js';
+import { VelbusRig } from '../../support/velbus-rig.js';
+
+const schema = schemaOf({ porch: '0x0B/1', kitchen: '0x0C/1' }, 'cabinet');
+
+/** `prepare` runs before the stop. `start` causes a frame, and the port stops as soon as that is written. */
+const MOMENTS = {
+  'before the link opens': { options: { schema }, isUnstarted: true },
+  'while the key is being checked': { options: { schema, port: { key: 'sesame' }, after: 100 } },
+  'in a scan': { options: { port: { packet_log: true }, after: 2 * SECOND } },
+  'while a module’s last name is awaited': {
+    options: { bus: [{ address: 1, model: 'VMB1BL' }], after: 0 },
+    async prepare(rig) {
+      rig.simulator.loses = ({ data }) => data[0] === 0xef;
+      await rig.clock.advance(1500);
+    },
+  },
+  'just as a new module is probed': {
+    options: { schema, after: 30 * SECOND },
+    start: (rig) => rig.port.setEntries([{ id: 'other', port: 'cabinet', address: '0x70' }]),
+  },
+  'just as a command is written': {
+    options: { schema, after: 30 * SECOND },
+    start: (rig) => void rig.gateway.set('kitchen', { brightness: 50, transition: 10 }),
+  },
+  'while a command waits for its confirmation': {
+    options: { schema },
+    async prepare(rig) {
+      rig.simulator.loses = () => true;
+      void rig.gateway.set('porch', { state: 'ON' });
+      await rig.clock.advance(500);
+    },
+  },
+  'while a request waits for the next minute': {
+    options: { schema },
+    async prepare(rig) {
+      rig.port.request(rig.port.requests.broadcast_clock, {}, '').catch(() => {});
+      await rig.clock.advance(SECOND);
+    },
+  },
+  'while the interface is full': { options: { schema }, prepare: (rig) => rig.hear(0, '0B', 'high') },
+};
+
+for (const [moment, { options, isUnstarted, prepare, start }] of Object.entries(MOMENTS)) {
+  t.test(`a port that stops ${moment} leaves nothing behind, and a new port can start`, async (t) => {
+    const rig = isUnstarted ? new VelbusRig(t, options) : await VelbusRig.open(t, options);
+    if (isUnstarted) await rig.start();
+    await prepare?.(rig);
+    const deviceCount = rig.ids.length;
+    const { gateway } = rig;
+    if (start) {
+      const { sent } = rig.port.counters();
+      start(rig);
+      while (rig.port.counters().sent === sent) await Promise.resolve();
+    }
+    void rig.port.stop();
+    await rig.stop();
+    rig.simulator.stop();
+    await rig.clock.advance(0);
+    t.equal(rig.clock.pending, 0, 'no timer is left');
+    t.ok(rig.stick.destroyed, 'the link is closed');
+    const written = rig.sent.length;
+    await rig.clock.advance(10 * MINUTE);
+    t.equal(rig.sent.length, written, 'nothing more is written');
+    t.equal(gateway.devices.all.length, deviceCount, 'nothing is added to the schema');
+
+    rig.simulator.loses = () => false;
+    await rig.start();
+    await rig.clock.advance(MINUTE);
+    t.strictSame(await rig.clock.wait(rig.gateway.refresh(rig.ids[0])), { status: 'confirmed' });
+  });
+}
+
+t.test('the driver describes each device from the cached state as the running port does', async (t) => {
+  const rig = await VelbusRig.open(t);
+  const { devices } = rig.gateway;
+  const describe = velbus.describe({
+    entries: rig.gateway.schema.current.devices,
+    cachedState: JSON.parse(JSON.stringify(rig.port.cachedState())),
+    stateOf: (address) => devices.valuesAt(`cabinet/${address}`) ?? {},
+  });
+  t.ok(devices.all.length > 10);
+  for (const address of [...devices.all.map((device) => device.address), '0x0B/9', '0x70'])
+    t.strictSame(describe(address), rig.port.describe(address), address);
+});
