@@ -8,7 +8,7 @@ import { withoutStamp } from '../../link/log-file.js';
 import { isReplay } from '../../link/options.js';
 import { type PacketLog, packetLogOf } from '../../link/packet-log.js';
 import { bytesOf, type Frame, Framer, hex } from './codec/frame.js';
-import type { PortOptions } from './options.js';
+import { keyOf, type PortOptions } from './options.js';
 
 /** A server compares its whole first read with the key, so the first frame must not arrive in the same read. */
 const DELAY_AFTER_KEY_MS = SECOND / 2;
@@ -74,7 +74,8 @@ export class Connection {
 
   /** Returns the function that receives the bytes of this connection. */
   #handleOpened(): (chunk: Buffer) => void {
-    const { key, path } = this.#options;
+    const { path } = this.#options;
+    const key = keyOf(this.#options);
     const framer = new Framer();
     if (key === undefined || isReplay(path)) this.#listener.ready();
     else {

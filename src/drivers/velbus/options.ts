@@ -1,8 +1,9 @@
 /** The Velbus keys in gateway.yaml and schema.yaml. */
+import querystring from 'node:querystring';
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { matching, secret, text } from '../../core/scalars.js';
-import { linkOptions } from '../../link/options.js';
+import { isNetwork, linkOptions } from '../../link/options.js';
 
 export const portOptions = linkOptions.extend({
   baud_rate: linkOptions.shape.baud_rate.default(38_400),
@@ -13,6 +14,13 @@ export const portOptions = linkOptions.extend({
 });
 
 export type PortOptions = z.infer<typeof portOptions>;
+
+/** The option `key`, or else the user part of a URL such as `tls://KEY@host:port`, which is how velbus-aio takes it. */
+export function keyOf({ key, path }: PortOptions): string | undefined {
+  if (key !== undefined || !isNetwork(path)) return key;
+  // Unlike decodeURIComponent, this accepts a % that starts no escape.
+  return querystring.unescape(new URL(path).username) || undefined;
+}
 
 export const entryOptions = z
   .object({

@@ -42,6 +42,31 @@ t.test('the key is sent first and alone on every connection, and is never logged
   t.notMatch(rig.log.lines.join(), /sesame/);
 });
 
+/** Connects any URL to the simulator, so that nothing is dialled. */
+class UrlRig extends VelbusRig {
+  async parts(general) {
+    const parts = await super.parts(general);
+    return { ...parts, dial: (_url, baudRate) => parts.dial('/dev/stick', baudRate) };
+  }
+}
+
+t.test('without the option key, the user part of the URL is the key', async (t) => {
+  const cases = [
+    [{ path: 'tls://sesame@127.0.0.1:27015' }, 'sesame'],
+    [{ path: 'tcp://Open%20s%40same%2F@127.0.0.1:27015' }, 'Open s@same/'],
+    [{ path: 'tls://100%@127.0.0.1:27015' }, '100%'],
+    [{ path: 'tls://sesame@127.0.0.1:27015', key: 'option' }, 'option'],
+  ];
+  for (const [port, key] of cases) {
+    const rig = await UrlRig.open(t, { schema, port, after: SECOND });
+    t.equal(rig.sent[0].line, key, port.path);
+    t.ok(rig.port.isOnline, port.path);
+  }
+  const keyless = await UrlRig.open(t, { schema, port: { path: 'tls://127.0.0.1:27015' }, after: 10 });
+  t.ok(keyless.port.isOnline, 'a URL with no user part does not wait for a key to be checked');
+  t.equal(keyless.sent[0].line[0], '\x0f', 'and its first write is a frame');
+});
+
 t.test('a server that disconnects after the key is a configuration error', async (t) => {
   const rig = await VelbusRig.open(t, { schema, port: { key: 'wrong' }, after: 10 });
   rig.stick.destroy();
