@@ -55,7 +55,9 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
     const rig = await open(t);
     const { gateway } = rig;
     const deviceCount = rig.ids.length;
-    void rig.port.stop();
+    const stopped = rig.port.stop();
+    // The gateway would stop the port a second time, which would clear what the first stop left behind.
+    rig.port.stop = () => stopped;
     await rig.stop();
     rig.simulator.stop();
     await rig.clock.advance(0);

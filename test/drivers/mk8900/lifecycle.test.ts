@@ -32,7 +32,9 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
   t.test(`a port that stops ${moment} leaves nothing behind, and a new port can start`, async (t) => {
     const rig = await open(t);
     const written = rig.sent.length;
-    void rig.port.stop();
+    const stopped = rig.port.stop();
+    // The gateway would stop the port a second time, which would clear what the first stop left behind.
+    rig.port.stop = () => stopped;
     await rig.stop();
     await rig.clock.advance(0);
     t.equal(rig.clock.pending, 0, 'no timer is left');

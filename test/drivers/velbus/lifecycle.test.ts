@@ -56,7 +56,9 @@ for (const [moment, { options, isUnstarted, prepare, start }] of Object.entries(
       start(rig);
       while (rig.port.counters().sent === sent) await Promise.resolve();
     }
-    void rig.port.stop();
+    const stopped = rig.port.stop();
+    // The gateway would stop the port a second time, which would clear what the first stop left behind.
+    rig.port.stop = () => stopped;
     await rig.stop();
     rig.simulator.stop();
     await rig.clock.advance(0);
