@@ -31,7 +31,10 @@ export type Estimate =
   /** `moduleTime` is the module's time now, with seconds, as if it were UTC. `jumpMs` is how far it has just jumped. */
   | { readonly kind: 'good'; readonly moduleTime: number; readonly jumpMs: number };
 
-/** Estimates the seconds, which the module does not report. Each reading narrows the range, most when the minute changes. */
+/**
+ * Estimates the seconds, which the module does not report.
+ * Each reading narrows the range, most when the minute changes.
+ */
 export class TimeEstimator {
   #range: Range | undefined;
   /** The latest readings that agree with each other, but not with `#range`. */

@@ -1,4 +1,6 @@
-/** An address in the schema: a module (`0x0B`), one of its outputs (`0x0B/1`), or its thermostat (`0x30/thermostat`). */
+/**
+ * An address in the schema: a module (`0x0B`), one of its outputs (`0x0B/1`), or its thermostat (`0x30/thermostat`).
+ */
 import { z } from 'zod';
 import { expecting } from '../../core/scalars.js';
 

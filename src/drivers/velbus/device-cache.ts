@@ -61,7 +61,9 @@ export class DeviceCache {
     return { ...record, address, model: modelOf(record.type), names };
   }
 
-  /** The module that a frame's address belongs to. `slot` counts sub-addresses from 1, and is 0 for the main address. */
+  /**
+   * The module that a frame's address belongs to. `slot` counts sub-addresses from 1, and is 0 for the main address.
+   */
   ownerOf(address: number): { module: Module; slot: number } | undefined {
     const [mainAddress = address, record] = [...this.#records].find(([, { subs }]) => subs.includes(address)) ?? [];
     const module = this.get(this.#records.has(address) ? address : mainAddress);

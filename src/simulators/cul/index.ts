@@ -45,7 +45,10 @@ export const DEMO_MAX: readonly MaxPlan[] = [
   { id: '0A1B2F', kind: 'button' },
 ];
 
-/** A stick with a-culfw, and MAX! devices. The first unpaired device asks to be paired, as if its Boost button were held. */
+/**
+ * A stick with a-culfw, and MAX! devices.
+ * The first unpaired device asks to be paired, as if its Boost button were held.
+ */
 export class CulSimulator implements Simulator {
   readonly devices: readonly SimulatedMax[];
   /** The Intertechno codes that the stick has sent, the newest first. */

@@ -56,7 +56,9 @@ const MODELS: Readonly<Record<Kind, { readonly model: string; readonly features:
   button: { model: 'Eco button', features: [BUTTON] },
 };
 
-/** A device of unknown kind gets the features of a radiator thermostat, the most common kind, so that it takes commands. */
+/**
+ * A device of unknown kind gets the features of a radiator thermostat, the most common kind, so that it takes commands.
+ */
 export function describeMax(id: string, kind: Kind | undefined): Description {
   const { model, features } = kind ? MODELS[kind] : { model: 'MAX! device', features: VALVE };
   const offlineAfterMs = kind === 'button' ? undefined : 25 * HOUR;
@@ -92,7 +94,10 @@ export function valuesOf(fields: Fields, state: Values): Values {
   return defined;
 }
 
-/** A setpoint alone does not take a thermostat out of `auto`. In that mode, the setpoint lasts until the next switch point. */
+/**
+ * A setpoint alone does not take a thermostat out of `auto`.
+ * In that mode, the setpoint lasts until the next switch point.
+ */
 export function payloadFor(values: Values, state: Values, now: number): Buffer {
   const requestedSetpoint = typeof values.setpoint === 'number' ? values.setpoint : undefined;
   const manualSetpoint =

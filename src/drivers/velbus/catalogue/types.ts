@@ -80,7 +80,10 @@ export interface ModuleType<FamilyName extends string = string> {
   readonly channels?: Readonly<Partial<Record<ChannelKind, readonly number[]>>>;
   /** The names of the channels that a sensor in the module switches on and off, by channel. */
   readonly detectors?: Readonly<Record<number, string>>;
-  /** The slot, from 1, of the sub-address that carries the thermostat's outputs. Each earlier slot carries eight channels. */
+  /**
+   * The slot, from 1, of the sub-address that carries the thermostat's outputs.
+   * Each earlier slot carries eight channels.
+   */
   readonly thermostatSub?: number;
   readonly memory?: MemoryMap;
   /** The maps of older firmware, the oldest first. */

@@ -1,4 +1,7 @@
-/** A frame is `0F, priority, address, RTR and length, data, checksum, 04`. Nothing is escaped, so only the length shows where it ends. */
+/**
+ * A frame is `0F, priority, address, RTR and length, data, checksum, 04`.
+ * Nothing is escaped, so only the length shows where it ends.
+ */
 
 const START = 0x0f;
 const END = 0x04;

@@ -117,7 +117,9 @@ const messagesByCommand = memoized((messages: Family['messages']) => {
   );
 });
 
-/** Returns `undefined` for a command that the family does not have. Leaves out any field beyond the end of the frame. */
+/**
+ * Returns `undefined` for a command that the family does not have. Leaves out any field beyond the end of the frame.
+ */
 export function decode({ messages, numbering }: Family, { data }: Frame): Decoded | undefined {
   const row = messagesByCommand(messages)
     .get(data[0] ?? -1)

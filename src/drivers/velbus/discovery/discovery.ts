@@ -17,7 +17,10 @@ export interface DiscoveryParts extends ModuleReaderParts {
   onMessageChange(): void;
 }
 
-/** Scans the bus, and reads the settings of one module at a time. Velbus has no broadcast scan, so it probes every address. */
+/**
+ * Scans the bus, and reads the settings of one module at a time.
+ * Velbus has no broadcast scan, so it probes every address.
+ */
 export class Discovery {
   readonly #parts: DiscoveryParts;
   /** The modules that `readModule` has queued, and that have not been read yet. */

@@ -27,7 +27,10 @@ export interface ModuleReaderParts {
 
 class NoReply extends Failure {}
 
-/** Reads one module's type, names and counter settings into the cache. A setting that gets no reply keeps its cached value. */
+/**
+ * Reads one module's type, names and counter settings into the cache.
+ * A setting that gets no reply keeps its cached value.
+ */
 export class ModuleReader {
   readonly #address: number;
   readonly #parts: ModuleReaderParts;
