@@ -8,6 +8,14 @@ import { CulRig, openPairedRig } from './rig.js';
 const MOMENTS = {
   async 'before the link opens'(t) {
     const rig = new CulRig(t);
+    rig.isPlugged = false;
+    await rig.start();
+    await rig.clock.advance(100);
+    rig.isPlugged = true;
+    return rig;
+  },
+  async 'just as the link opens'(t) {
+    const rig = new CulRig(t);
     await rig.start();
     return rig;
   },
@@ -55,6 +63,7 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
     const rig = await open(t);
     const { gateway } = rig;
     const deviceCount = rig.ids.length;
+    const logged = rig.log.lines.length;
     const stopped = rig.port.stop();
     // The gateway would stop the port a second time, which would clear what the first stop left behind.
     rig.port.stop = () => stopped;
@@ -62,12 +71,12 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
     rig.simulator.stop();
     await rig.clock.advance(0);
     t.equal(rig.clock.pending, 0, 'no timer is left');
-    t.ok(rig.stick.destroyed, 'the link is closed');
+    t.ok(!rig.stick || rig.stick.destroyed, 'no link is open');
     const written = rig.sent.length;
     await rig.clock.advance(10 * MINUTE);
     t.equal(rig.sent.length, written, 'nothing more is written');
     t.equal(gateway.devices.all.length, deviceCount, 'nothing is added to the schema');
-    t.notMatch(rig.log.lines.join('\n'), /^warn/m, 'no fault is logged');
+    t.notMatch(rig.log.lines.slice(logged).join('\n'), /^warn/m, 'the stop logs no fault');
 
     await rig.start();
     await rig.clock.advance(5 * SECOND);

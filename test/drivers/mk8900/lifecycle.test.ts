@@ -14,6 +14,14 @@ async function startSending(t, waitMs) {
 const MOMENTS = {
   async 'before the link opens'(t) {
     const rig = new ClockRig(t, {});
+    rig.isPlugged = false;
+    await rig.start();
+    await rig.clock.advance(100);
+    rig.isPlugged = true;
+    return rig;
+  },
+  async 'just as the link opens'(t) {
+    const rig = new ClockRig(t, {});
     await rig.start();
     return rig;
   },
@@ -38,7 +46,7 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
     await rig.stop();
     await rig.clock.advance(0);
     t.equal(rig.clock.pending, 0, 'no timer is left');
-    t.ok(rig.stick.destroyed, 'the link is closed');
+    t.ok(!rig.stick || rig.stick.destroyed, 'no link is open');
     await rig.clock.advance(MINUTE);
     t.equal(rig.sent.length, written, 'nothing more is written');
 

@@ -8,7 +8,8 @@ const schema = schemaOf({ porch: '0x0B/1', kitchen: '0x0C/1' }, 'cabinet');
 
 /** `prepare` runs before the stop. `start` causes a frame, and the port stops as soon as that is written. */
 const MOMENTS = {
-  'before the link opens': { options: { schema }, isUnstarted: true },
+  'before the link opens': { options: { schema, after: 100 }, isUnplugged: true },
+  'just as the link opens': { options: { schema, after: 0 } },
   'while the key is being checked': { options: { schema, port: { key: 'sesame' }, after: 100 } },
   'in a scan': { options: { port: { packet_log: true }, after: 2 * SECOND } },
   'while a module’s last name is awaited': {
@@ -44,10 +45,13 @@ const MOMENTS = {
   'while the interface is full': { options: { schema }, prepare: (rig) => rig.hear(0, '0B', 'high') },
 };
 
-for (const [moment, { options, isUnstarted, prepare, start }] of Object.entries(MOMENTS)) {
+for (const [moment, { options, isUnplugged, prepare, start }] of Object.entries(MOMENTS)) {
   t.test(`a port that stops ${moment} leaves nothing behind, and a new port can start`, async (t) => {
-    const rig = isUnstarted ? new VelbusRig(t, options) : await VelbusRig.open(t, options);
-    if (isUnstarted) await rig.start();
+    const rig = new VelbusRig(t, options);
+    rig.isPlugged = !isUnplugged;
+    await rig.start();
+    if (options.after !== 0) await rig.clock.advance(options.after ?? MINUTE);
+    rig.isPlugged = true;
     await prepare?.(rig);
     const deviceCount = rig.ids.length;
     const { gateway } = rig;
@@ -63,7 +67,7 @@ for (const [moment, { options, isUnstarted, prepare, start }] of Object.entries(
     rig.simulator.stop();
     await rig.clock.advance(0);
     t.equal(rig.clock.pending, 0, 'no timer is left');
-    t.ok(rig.stick.destroyed, 'the link is closed');
+    t.ok(!rig.stick || rig.stick.destroyed, 'no link is open');
     const written = rig.sent.length;
     await rig.clock.advance(10 * MINUTE);
     t.equal(rig.sent.length, written, 'nothing more is written');
