@@ -15,13 +15,13 @@ function frameOrNull(command) {
 
 t.test('named commands give the frames of ramses_rf, and are refused where it refuses', async (t) => {
   const all = readJsonLines('ramses/commands.jsonl').map((line) => ({ ...line, ours: frameOrNull(line.command) }));
-  const sound = all.filter(({ quirk }) => !quirk);
-  const tally = (lines) => `${lines.filter(({ frame, ours }) => frame === ours).length} of ${lines.length}`;
+  const comparable = all.filter(({ quirk }) => !quirk);
+  const countEqual = (lines) => `${lines.filter(({ frame, ours }) => frame === ours).length} of ${lines.length}`;
   t.comment(
-    `${tally(sound.filter(({ frame }) => frame))} frames equal, ${tally(sound.filter(({ frame }) => !frame))} refusals refused, ${all.length - sound.length} quirks aside`,
+    `${countEqual(comparable.filter(({ frame }) => frame))} frames equal, ${countEqual(comparable.filter(({ frame }) => !frame))} refusals refused, ${all.length - comparable.length} quirks aside`,
   );
   t.strictSame(
-    sound.filter(({ frame, ours }) => frame !== ours),
+    comparable.filter(({ frame, ours }) => frame !== ours),
     [],
   );
 });

@@ -5,7 +5,7 @@ import { nameOfCode } from '#dist/drivers/evohome/codec/messages/index';
 import { finished, hearthgate } from '../support/process.js';
 import { readJsonLines, reference } from './data.js';
 
-const MEANINGLESS = /^message_|unknown|^hvac_4e|puzzle|no name/;
+const UNKNOWN_MEANING = /^message_|unknown|^hvac_4e|puzzle|no name/;
 const names = Object.fromEntries(
   [...fs.readFileSync(reference('ramses/README.md'), 'utf8').matchAll(/\| ([\dA-F]{4}) \| ([a-z(][^|]*) (?=\|)/g)].map(
     ([, code, name]) => [code, name],
@@ -29,7 +29,7 @@ t.test('real frames decode as ramses_rf decodes them', async (t) => {
   t.strictSame(decoded.map(head), packets.map(head));
 
   const compared = packets.map((packet, n) => ({ ...packet, ours: decoded[n].payload }));
-  const understood = compared.filter(({ code }) => !MEANINGLESS.test(names[code]));
+  const understood = compared.filter(({ code }) => !UNKNOWN_MEANING.test(names[code]));
   const different = understood.filter(({ payload, ours }) => !isDeepStrictEqual(payload, ours));
   const share = 1 - different.length / understood.length;
   t.comment(
@@ -42,7 +42,7 @@ t.test('real frames decode as ramses_rf decodes them', async (t) => {
     'the manual explains every kind of difference',
   );
   t.strictSame(
-    compared.filter(({ code, line, ours }) => MEANINGLESS.test(names[code]) && !line.endsWith(` ${ours.hex}`)),
+    compared.filter(({ code, line, ours }) => UNKNOWN_MEANING.test(names[code]) && !line.endsWith(` ${ours.hex}`)),
     [],
     'the rest passes through as hex',
   );

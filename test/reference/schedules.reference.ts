@@ -22,7 +22,7 @@ for (const name of names) {
     t.strictSame((await rig.request('get_schedule', { id: 'it' })).data, { schedule });
     t.strictSame((await rig.request('set_schedule', { id: 'it', schedule })).data, { schedule });
 
-    // A controller leaves what it likes in the last two bytes of a record.
+    // A controller leaves arbitrary values in the last two bytes of a record.
     const recordsOf = (fragments) =>
       inflateSync(Buffer.concat(fragments))
         .toString('hex')
@@ -36,7 +36,7 @@ for (const name of names) {
   });
 }
 
-t.test('all of them', async (t) => {
+t.test('all seven schedules were tested', async (t) => {
   t.comment(`${names.length} schedules read and written back`);
   t.equal(names.length, 7);
 });

@@ -5,8 +5,11 @@ import { finished, hearthgate } from '../support/process.js';
 import { Watcher } from '../support/watcher.js';
 import { readJson, reference } from './data.js';
 
-/** A topology of ramses_rf as `address key value` lines, in our words. */
-function factsOfPeer({ main_tcs: controller, [controller]: { system, stored_hotwater, underfloor_heating, zones } }) {
+/** A topology of ramses_rf as `address key value` lines, with the keys of `schema.yaml`. */
+function factsOfRamsesRf({
+  main_tcs: controller,
+  [controller]: { system, stored_hotwater, underfloor_heating, zones },
+}) {
   const entries = [
     [controller, system],
     [`${controller}/HW`, stored_hotwater],
@@ -30,7 +33,7 @@ function factsOf({ address, ...entry }) {
 }
 
 /** By zone, the last temperature or setpoint that the controller sent, read without the product's decoder. */
-function lastSaid(log, controller, codes) {
+function lastReported(log, controller, codes) {
   const values = new Map();
   for (const [, code, payload] of log.matchAll(
     new RegExp(`(?: I|RP) --- ${controller} \\S+ \\S+ (${codes}) \\d+ (\\w+)`, 'g'),
@@ -59,10 +62,12 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
     await (await Watcher.connect(t, url)).ask('hearthgate/request/marker', {}, 'hearthgate/response/marker');
     const retained = await Watcher.retained(t, url);
 
-    const peer = readJson(`ramses/systems/${name}/schema_eavesdrop.json`);
+    const ramsesSchema = readJson(`ramses/systems/${name}/schema_eavesdrop.json`);
     const { schema } = JSON.parse((await finished(hearthgate(t, ['check', '--json', '--data', folder]))).stdout);
     const ours = Object.values(schema.devices).flatMap(factsOf);
-    const wanted = [...new Set([peer, readJson(`ramses/systems/${name}/schema.json`)].flatMap(factsOfPeer))];
+    const wanted = [
+      ...new Set([ramsesSchema, readJson(`ramses/systems/${name}/schema.json`)].flatMap(factsOfRamsesRf)),
+    ];
     t.strictSame(
       wanted.filter((fact) => !ours.includes(fact)),
       [],
@@ -84,10 +89,11 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
     );
 
     const log = fs.readFileSync(logPath, 'utf8');
-    const [temperatures, setpoints] = ['30C9', '2309|2349'].map((codes) => lastSaid(log, peer.main_tcs, codes));
+    const temperatures = lastReported(log, ramsesSchema.main_tcs, '30C9');
+    const setpoints = lastReported(log, ramsesSchema.main_tcs, '2309|2349');
     for (const { id, address } of devices.filter(({ model }) => model === 'Zone')) {
-      const said = { temperature: temperatures.get(address) ?? null, setpoint: setpoints.get(address) ?? null };
-      t.hasStrict(retained[`hearthgate/devices/${id}/state`], said, id);
+      const expected = { temperature: temperatures.get(address) ?? null, setpoint: setpoints.get(address) ?? null };
+      t.hasStrict(retained[`hearthgate/devices/${id}/state`], expected, id);
     }
     t.comment(
       `${name}: all ${wanted.length} facts of ramses_rf, ${devices.length} devices, ${ours.filter((fact) => / sensor /.test(fact)).length} sensors`,

@@ -23,25 +23,24 @@ const frame = fc
   .map((parts) => makeFrame(...parts));
 
 t.test('a frame gives its sender and target in every pattern of addresses', async (t) => {
-  const parties = (addresses) => {
+  const senderAndTarget = (addresses) => {
     const { src, dst } = parseFrame(`045  I --- ${addresses} 30C9 003 000802`);
     return `${src} ${dst}`;
   };
-  t.equal(parties('04:100001 --:------ 04:100001'), '04:100001 04:100001');
-  t.equal(parties('04:100001 --:------ 01:100000'), '04:100001 01:100000');
-  t.equal(parties('04:100001 01:100000 --:------'), '04:100001 01:100000');
-  t.equal(parties('--:------ --:------ 12:100002'), '12:100002 12:100002');
-  t.equal(parties('37:100003 32:100004 29:100005'), '37:100003 32:100004');
+  t.equal(senderAndTarget('04:100001 --:------ 04:100001'), '04:100001 04:100001');
+  t.equal(senderAndTarget('04:100001 --:------ 01:100000'), '04:100001 01:100000');
+  t.equal(senderAndTarget('04:100001 01:100000 --:------'), '04:100001 01:100000');
+  t.equal(senderAndTarget('--:------ --:------ 12:100002'), '12:100002 12:100002');
+  t.equal(senderAndTarget('37:100003 32:100004 29:100005'), '37:100003 32:100004');
 });
 
 t.test('the signal is in dBm, and unknown for an echo or a log without one', async (t) => {
-  const signals = ['072 ', '000 ', '--- ', '... ', ''].map(
-    (rssi) => parseFrame(`${rssi} I --- 04:100001 --:------ 04:100001 30C9 003 000802`).signal,
-  );
-  t.strictSame(signals, [-72, undefined, undefined, undefined, undefined]);
+  const signalOf = (rssi) => parseFrame(`${rssi} I --- 04:100001 --:------ 04:100001 30C9 003 000802`).signal;
+  t.equal(signalOf('072 '), -72);
+  for (const rssi of ['000 ', '--- ', '... ', '']) t.equal(signalOf(rssi), undefined, `"${rssi}"`);
 });
 
-t.test('what is no sound frame is refused with the reason', async (t) => {
+t.test('an invalid frame is refused with the reason', async (t) => {
   const head = '075  I --- 04:100001 --:------ 01:100000 3150';
   t.throws(() => parseFrame(`${head} 002 0436 * Invalid Manchester Code`), /damaged: Invalid Manchester Code/);
   t.throws(() => parseFrame(`${head} 003 0436`), /says 3 bytes/);
@@ -68,20 +67,22 @@ t.test('payloads decode as documented', async (t) => {
 });
 
 t.test('values that a device marks as invalid are null, and frost is negative', async (t) => {
-  t.strictSame(
-    ['7FFF', '31FF', 'FF38'].map((raw) => reply('30C9', `01${raw}`).temperature),
-    [null, null, -2],
-  );
-  t.strictSame(
-    ['C8', 'CA', 'EF'].map((raw) => reply('3150', `01${raw}`).heat_demand),
-    [1, 1, null],
-  );
+  t.equal(reply('30C9', '017FFF').temperature, null);
+  t.equal(reply('30C9', '0131FF').temperature, null);
+  t.equal(reply('30C9', '01FF38').temperature, -2);
+  t.equal(reply('3150', '01C8').heat_demand, 1);
+  t.equal(reply('3150', '01CA').heat_demand, 1);
+  t.equal(reply('3150', '01EF').heat_demand, null);
   t.strictSame(reply('3150', '01F2'), { zone_idx: '01', heat_demand_fault: 'unavailable' });
   t.equal(reply('10A0', '00639C0003E8').setpoint, null);
-  t.match(reply('2349', '00083404FFFFFF1E161E0207EA'), { setpoint: 21, until: null }, '30 February costs one field');
+  t.match(
+    reply('2349', '00083404FFFFFF1E161E0207EA'),
+    { setpoint: 21, until: null },
+    '30 February affects only its own field',
+  );
 });
 
-t.test('members are read from the long form and the short, which 36 bytes fit alike', async (t) => {
+t.test('members are read from the long and the short form, although both can have 36 bytes', async (t) => {
   const numbers = (count) => Array.from({ length: count }, (_, n) => n + 1);
   const long = numbers(6)
     .map((n) => `01080010000${n}`)
@@ -130,7 +131,7 @@ holds(
 
 holds(
   t,
-  'a mangled line is a frame or a clear refusal',
+  'a corrupted line gives a frame or a rejection',
   fc.property(frame, fc.nat(80), fc.nat(5), fc.string({ unit: 'binary', maxLength: 4 }), (sent, at, cut, junk) => {
     const line = formatFrame(sent);
     try {
@@ -145,13 +146,13 @@ holds(
 
 holds(
   t,
-  'a frame that the stick complains about is never taken',
-  fc.property(frame, fc.constantFrom('Checksum error', 'Truncated', 'Collision', 'Lost Sync'), (heard, complaint) => {
+  'a frame that the stick marks as damaged is never accepted',
+  fc.property(frame, fc.constantFrom('Checksum error', 'Truncated', 'Collision', 'Lost Sync'), (heard, stickError) => {
     try {
-      parseFrame(`075 ${formatFrame(heard)} * ${complaint}`);
+      parseFrame(`075 ${formatFrame(heard)} * ${stickError}`);
       return false;
     } catch (error) {
-      return error.message.includes(complaint);
+      return error.message.includes(stickError);
     }
   }),
 );

@@ -4,7 +4,7 @@ import { CONTROLLER, Rig } from '../../support/rig.js';
 
 const TONIGHT = '2026-01-15T22:30:00+01:00';
 
-t.test('a setpoint goes out as the stick wants it, and holds until the next switch point', async (t) => {
+t.test('a setpoint is sent in the stick’s format, and holds until the next switch point', async (t) => {
   const rig = await Rig.open(t);
   t.strictSame(await rig.set('kitchen', { setpoint: 19.9 }), { status: 'confirmed' });
   t.equal(rig.sent.at(-1).line, ` W --- 18:000730 ${CONTROLLER} --:------ 2349 007 0107C601FFFFFF\r\n`);
@@ -51,12 +51,15 @@ t.test('each command sends its frame, and the state shows the answer', async (t)
     ['controller', { mode: 'auto' }, '2E04 00FFFFFFFFFFFF00', { mode: 'auto', until: null }],
   ];
   for (const [id, values, frame, state] of cases) {
-    const outcome = { ...(await rig.set(id, values)), frame: rig.writes.at(-1), state: rig.state(id) };
-    t.hasStrict(outcome, { status: 'confirmed', frame, state }, `${id} ${JSON.stringify(values)}`);
+    const name = `${id} ${JSON.stringify(values)}`;
+    const result = await rig.set(id, values);
+    t.equal(result.status, 'confirmed', name);
+    t.equal(rig.writes.at(-1), frame, name);
+    t.hasStrict(rig.state(id), state, name);
   }
 });
 
-t.test('a command that makes no sense is rejected, and nothing is written', async (t) => {
+t.test('an invalid command is rejected, and nothing is written', async (t) => {
   const rig = await Rig.open(t);
   const cases = [
     ['lounge', { setpoint: 36 }, /from 5 to 35/],
@@ -104,7 +107,7 @@ t.test('when the stick echoes and the controller is silent, every kind of comman
   }
 });
 
-t.test('a stick that does not even echo gets the blame', async (t) => {
+t.test('when the stick does not echo, the error names the stick', async (t) => {
   const rig = await Rig.open(t);
   rig.stick.removeAllListeners('data');
   t.match(await rig.set('lounge', { setpoint: 23 }), { status: 'failed', error: /the stick did not send it/ });

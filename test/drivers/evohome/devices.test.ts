@@ -4,15 +4,15 @@ import { evohome } from '#dist/drivers/evohome/index';
 import { BIG_HOUSE, CONTROLLER, Rig, schemaOf } from '../../support/rig.js';
 
 const FAN = '32:100080';
-const big = (t, options = {}) => Rig.open(t, { houses: [BIG_HOUSE], after: 5 * MINUTE, ...options });
-const quiet = (t, devices) =>
+const openBigHouse = (t, options = {}) => Rig.open(t, { houses: [BIG_HOUSE], after: 5 * MINUTE, ...options });
+const openListenOnly = (t, devices) =>
   Rig.open(t, { schema: schemaOf(devices), houses: [], port: { listen_only: true, watchdog: 0 }, after: 5000 });
-const withFan = (t, options) => big(t, { schema: schemaOf({ fan: `${FAN}, ${options}` }), after: MINUTE });
+const withFan = (t, options) => openBigHouse(t, { schema: schemaOf({ fan: `${FAN}, ${options}` }), after: MINUTE });
 const channels = (rig, id) => rig.gateway.device(id).channels.map(({ name }) => name);
 const byte = (number) => number.toString(16).padStart(2, '0');
 
 t.test('a change to one setting keeps the others', async (t) => {
-  const rig = await big(t);
+  const rig = await openBigHouse(t);
   rig.house.rooms[0].settings.local_override = false;
   const cases = [
     ['lounge', { max_setpoint: 28 }, '000A 001101F40AF0'],
@@ -22,10 +22,10 @@ t.test('a change to one setting keeps the others', async (t) => {
     ['controller', { cycle_rate: 3 }, '1100 FC0C040400009601'],
   ];
   for (const [id, values, frame] of cases) {
-    t.hasStrict(
-      { ...(await rig.set(id, values)), frame: rig.writes.at(-1), state: rig.state(id) },
-      { status: 'confirmed', frame, state: values },
-    );
+    const result = await rig.set(id, values);
+    t.equal(result.status, 'confirmed');
+    t.equal(rig.writes.at(-1), frame);
+    t.hasStrict(rig.state(id), values);
   }
   t.notOk(channels(rig, 'lounge').includes('max_flow_setpoint'));
 });
@@ -34,7 +34,8 @@ t.test('a zone is renamed on the controller, in plain letters only', async (t) =
   const rig = await Rig.open(t);
   t.equal((await rig.set('lounge', { zone_name: 'Snug' })).status, 'confirmed');
   await rig.clock.advance(5000);
-  t.strictSame([rig.house.rooms[0].name, rig.gateway.device('lounge').name], ['Snug', 'Snug']);
+  t.equal(rig.house.rooms[0].name, 'Snug');
+  t.equal(rig.gateway.device('lounge').name, 'Snug');
   for (const zone_name of ['Küche', 'a\r\n!B', 'x'.repeat(21)])
     t.equal((await rig.set('lounge', { zone_name })).status, 'rejected');
 });
@@ -54,7 +55,7 @@ t.test('the controller’s clock is read, and set with its summer time', async (
 });
 
 t.test('a fault is active until the log restores it', async (t) => {
-  // 2026-01-15 at that minute past 19:00, about a valve in zone 00.
+  // A log entry about a valve in zone 00, on 2026-01-15 at `minute` minutes past 19:00.
   const entry = (state, fault, minute) => {
     const stamp = 2 ** 36 + 15 * 2 ** 31 + 26 * 2 ** 24 + 19 * 2 ** 19 + minute * 2 ** 13;
     return `00${state}00B0${fault}00040000${stamp.toString(16).padStart(12, '0')}FFFF70001186AB`;
@@ -86,8 +87,8 @@ t.test('a fault is active until the log restores it', async (t) => {
   t.equal((await Rig.open(t, { after: 2 * MINUTE })).state('controller').fault, false, 'an empty log has no fault');
 });
 
-t.test('a bridge offers, and goes on asking for, only what its boiler answers', async (t) => {
-  const rig = await big(t);
+t.test('a bridge has channels and polls only for the data ids that its boiler answers', async (t) => {
+  const rig = await openBigHouse(t);
   t.hasStrict(rig.state('boiler'), {
     pressure: 1.5,
     flame: true,
@@ -103,22 +104,20 @@ t.test('a bridge offers, and goes on asking for, only what its boiler answers', 
   const asked = new Set(rig.sent.flatMap(({ line }) => / 3220 005 ....(..)/.exec(line)?.[1] ?? []));
   t.strictSame([...asked].sort(), ['00', '01', '05', '11', '12', '19', '1C', '39']);
   await rig.hear('045 RP --- 10:100050 01:145038 --:------ 3220 005 00C01947AB');
-  t.equal(rig.state('boiler').flow_temperature, null, 'a filler is no temperature');
+  t.equal(rig.state('boiler').flow_temperature, null, 'a filler value is not a temperature');
 });
 
-t.test('flame, heating and setpoint survive any modulation', async (t) => {
-  const rig = await quiet(t, { boiler: '10:100006' });
-  const survivors = new Set();
+t.test('flame, heating and setpoint are decoded at any modulation level', async (t) => {
+  const rig = await openListenOnly(t, { boiler: '10:100006' });
+  const results = new Set();
   for (let level = 0; level < 256; level++) {
     const line = `045  I --- 10:100006 --:------ 10:100006 3EF0 009 00${byte(level)}100A00FF032600`;
     await rig.hear(line);
-    const [{ flame_on, ch_active, ch_setpoint }, { flame, heating, setpoint }] = [
-      evohome.decode(line).payload,
-      rig.state('boiler'),
-    ];
-    survivors.add([flame_on, ch_active, ch_setpoint, flame, heating, setpoint].join());
+    const { flame_on, ch_active, ch_setpoint } = evohome.decode(line).payload;
+    const { flame, heating, setpoint } = rig.state('boiler');
+    results.add([flame_on, ch_active, ch_setpoint, flame, heating, setpoint].join());
   }
-  t.strictSame([...survivors], ['true,true,38,true,true,38']);
+  t.strictSame([...results], ['true,true,38,true,true,38']);
 });
 
 t.test('TPI settings decode whatever their unexplained bytes', async (t) => {
@@ -134,28 +133,29 @@ t.test('TPI settings decode whatever their unexplained bytes', async (t) => {
 });
 
 t.test('a scan maps underfloor circuits to their zones', async (t) => {
-  const rig = await big(t);
+  const rig = await openBigHouse(t);
   t.match(rig.schema, /bathroom:[^/]+\/03[^/]+circuits: \[02:100061\/00\]/);
   t.equal(rig.gateway.device('underfloor_controller').parent, 'controller');
   t.hasStrict(rig.state('underfloor_controller'), { heat_demand_1: rig.state('bathroom').heat_demand, setpoint_1: 22 });
 });
 
 t.test('a circuit’s demand goes to the zone that its controller names, whatever its own number', async (t) => {
-  const rig = await quiet(t, { hall: `${CONTROLLER}/00`, den: `${CONTROLLER}/01` });
-  const demands = () => [rig.state('hall').heat_demand, rig.state('den').heat_demand];
-  const map = (circuit, zone, controller = '06368E') =>
+  const rig = await openListenOnly(t, { hall: `${CONTROLLER}/00`, den: `${CONTROLLER}/01` });
+  const assignCircuit = (circuit, zone, controller = '06368E') =>
     rig.hear(`045 RP --- 02:100007 18:100009 --:------ 000C 006 ${circuit}09${zone}${controller}`);
-  await map('00', '01');
-  await map('01', '00', '070D40');
+  await assignCircuit('00', '01');
+  await assignCircuit('01', '00', '070D40');
   await rig.hear('045  I --- 02:100007 --:------ 02:100007 3150 004 00280100');
-  t.strictSame(demands(), [null, 20], 'the other circuit is a neighbour’s');
-  await map('01', '01');
+  t.equal(rig.state('hall').heat_demand, null, 'the other circuit is a neighbour’s');
+  t.equal(rig.state('den').heat_demand, 20);
+  await assignCircuit('01', '01');
   await rig.hear('045  I --- 02:100007 --:------ 02:100007 3150 004 00280164');
-  t.strictSame(demands(), [null, 50]);
+  t.equal(rig.state('hall').heat_demand, null);
+  t.equal(rig.state('den').heat_demand, 50);
 });
 
 t.test('a ventilation device is known by its codes, whatever its prefix', async (t) => {
-  const rig = await quiet(t, {});
+  const rig = await openListenOnly(t, {});
   await rig.hear(
     '076  I --- 18:100020 --:------ 18:100020 31D9 004 00000200',
     '076  I 015 --:------ --:------ 02:100021 22F1 003 000204',
@@ -167,7 +167,8 @@ t.test('a ventilation device is known by its codes, whatever its prefix', async 
     ['Fan', 'Remote', 'Air sensor'],
   );
   await rig.request('approve', { port: 'heating', address: '37:100022', id: 'air' });
-  t.match([rig.schema, rig.state('air').co2], ['class: air_sensor', 800]);
+  t.match(rig.schema, 'class: air_sensor');
+  t.equal(rig.state('air').co2, 800);
 });
 
 t.test('byte 2 of a fan’s state is a mode or a speed, by its make', async (t) => {
@@ -177,24 +178,28 @@ t.test('byte 2 of a fan’s state is a mode or a speed, by its make', async (t) 
     itho: '32:100022, make: itho',
     unset: '32:100023',
   };
-  const rig = await quiet(t, makes);
+  const rig = await openListenOnly(t, makes);
   await rig.hear(
     ...Object.values(makes)
       .map((entry) => entry.slice(0, 9))
       .map((id) => `076  I --- ${id} --:------ ${id} 31D9 ${id.endsWith('2') ? '003 000064' : '004 00000200'}`),
   );
-  const shown = Object.keys(makes).map((id) => [rig.state(id).mode, rig.state(id).speed]);
-  t.strictSame(shown, [
-    ['medium', undefined],
-    ['low', undefined],
-    [null, 50],
-    [undefined, undefined],
-  ]);
+  const expected = {
+    orcon: { mode: 'medium', speed: undefined },
+    vasco: { mode: 'low', speed: undefined },
+    itho: { mode: null, speed: 50 },
+    unset: { mode: undefined, speed: undefined },
+  };
+  for (const [id, { mode, speed }] of Object.entries(expected)) {
+    t.equal(rig.state(id).mode, mode, `mode of ${id}`);
+    t.equal(rig.state(id).speed, speed, `speed of ${id}`);
+  }
   const { payload } = evohome.decode('076  I --- 32:100020 --:------ 32:100020 31D9 004 00000200');
-  t.strictSame([payload.fan_mode, payload.exhaust_fan_speed], ['02', undefined]);
+  t.equal(payload.fan_mode, '02');
+  t.equal(payload.exhaust_fan_speed, undefined);
 });
 
-t.test('a fan is commanded in the name of its remote', async (t) => {
+t.test('a fan is commanded with the id of its remote', async (t) => {
   const rig = await withFan(t, 'make: orcon, remote: 37:100081');
   const [fan] = rig.simulator.fans;
   t.hasStrict(rig.state('fan'), {
@@ -229,7 +234,7 @@ t.test('a fan is commanded in the name of its remote', async (t) => {
     t.match(rig.sent.findLast(({ line }) => line.startsWith(' ')).line, frame);
     t.hasStrict(rig.state('fan'), state);
   }
-  t.notOk(rig.inbox.includes('37:100081'), 'speaking for the remote is no sign of its life');
+  t.notOk(rig.inbox.includes('37:100081'), 'a frame sent on behalf of the remote does not put it in the inbox');
 
   t.match(
     await rig.request('send_command', {

@@ -24,7 +24,7 @@ t.test('a new installation is in the schema within a minute', async (t) => {
   t.strictSame(rig.port.status, { status: 'online', message: undefined });
 });
 
-t.test('so are twelve zones, with their state', async (t) => {
+t.test('twelve zones and their state are in the schema within a minute', async (t) => {
   const zones = Array.from({ length: 12 }, (_, n) => ({
     ...HOUSE.zones[1],
     name: `Room ${n}`,
@@ -36,7 +36,7 @@ t.test('so are twelve zones, with their state', async (t) => {
   t.match(rig.state('room_11'), { setpoint: 19.5, mode: 'auto', temperature: Number });
 });
 
-t.test('a scan gets through a poor link, and past questions that a controller does not know', async (t) => {
+t.test('a scan completes over a poor link, and despite requests that the controller does not support', async (t) => {
   const rig = new Rig(t);
   let count = 0;
   rig.simulator.air.loses = ({ verb, code, payload }) =>
@@ -60,17 +60,18 @@ t.test('a scan waits for a silent controller, and says so', async (t) => {
   t.ok(rig.ids.includes('lounge'));
 });
 
-t.test('with no controller set, the only one heard in a sync cycle is taken', async (t) => {
+t.test('with no controller set, the only one heard in a sync cycle is used', async (t) => {
   const rig = await Rig.open(t, { port: UNSET, after: 200_000 });
   await rig.hear('080 RP --- 01:145039 18:100009 --:------ 30C9 003 000802');
   t.strictSame(rig.sent, [], 'nothing is sent while it listens');
   await rig.clock.advance(MINUTE);
-  t.ok(rig.ids.includes('lounge'), 'one frame with a corrupt id is no second controller');
+  t.ok(rig.ids.includes('lounge'), 'one frame with a corrupt id does not count as a second controller');
 });
 
-t.test('with several controllers in range, none is taken until a person chooses', async (t) => {
+t.test('with several controllers in range, none is used until the user chooses', async (t) => {
   const rig = await Rig.open(t, { port: UNSET, houses: [HOUSE, NEIGHBOUR], after: 20 * MINUTE });
-  t.strictSame([rig.ids, rig.sent], [[], []]);
+  t.strictSame(rig.ids, []);
+  t.strictSame(rig.sent, []);
   t.match(rig.port.status, {
     status: 'offline',
     detail: 'configuration_error',
@@ -82,7 +83,7 @@ t.test('with several controllers in range, none is taken until a person chooses'
   t.notOk(rig.sent.some(({ line }) => line.includes(':2000')));
 });
 
-t.test('a neighbour’s thermostat waits in the inbox, and is never spoken to', async (t) => {
+t.test('a neighbour’s thermostat waits in the inbox, and nothing is sent to it', async (t) => {
   const rig = await Rig.open(t, { houses: [HOUSE, NEIGHBOUR], after: HOUR });
   t.strictSame(rig.inbox.sort(), ['01:200000', '04:200011', '13:200050', '34:200010']);
   t.notMatch(rig.schema, ':2000');
@@ -90,7 +91,7 @@ t.test('a neighbour’s thermostat waits in the inbox, and is never spoken to', 
   t.equal(rig.state('lounge').setpoint, 21, 'their zone 00 is not ours');
 });
 
-t.test('a port that has only a fan takes no controller for its own', async (t) => {
+t.test('a port that has only a fan does not use a neighbour’s controller', async (t) => {
   const rig = await Rig.open(t, {
     port: UNSET,
     schema: schemaOf({ fan: '32:100080, class: fan' }),
@@ -128,7 +129,7 @@ t.test('a deleted entry stays deleted through a restart and a scan', async (t) =
   t.ok(rig.inbox.includes(`${CONTROLLER}/01`));
 });
 
-t.test('what the controller changes is followed, except where a person has written', async (t) => {
+t.test('the schema follows changes on the controller, except for values that the user wrote', async (t) => {
   const rig = await Rig.open(t);
   await rig.save(rig.schema.replace('sensor: 22:100030', 'sensor: 22:100099 # mine'));
   rig.house.rooms[0].sensor = '34:100077';
@@ -154,7 +155,7 @@ t.test('a name from the controller stays text', async (t) => {
   );
 });
 
-t.test('listen_only sends nothing, and finds the zones by ear', async (t) => {
+t.test('listen_only sends nothing, and finds the zones by listening', async (t) => {
   const rig = await Rig.open(t, { port: { listen_only: true }, after: 20 * MINUTE });
   t.match(rig.state('zone_00'), { setpoint: 21, temperature: Number });
   t.match(await rig.set('zone_00', { setpoint: 20 }), { status: 'rejected', error: /listen_only/ });
@@ -164,7 +165,8 @@ t.test('listen_only sends nothing, and finds the zones by ear', async (t) => {
 
 t.test('a packet log can be replayed into the same house', async (t) => {
   const live = await Rig.open(t, { port: { packet_log: true } });
-  const [ids, lounge] = [live.ids, live.state('lounge')];
+  const ids = live.ids;
+  const lounge = live.state('lounge');
   await live.stop();
   const replay = await Rig.open(t, { port: { ...UNSET, path: `file://${live.folder}/logs/heating.log` }, after: 0 });
   await eventually(() => replay.port.status.message === 'the log has been replayed', {

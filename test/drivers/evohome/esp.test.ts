@@ -8,7 +8,7 @@ import { Watcher } from '../../support/watcher.js';
 const ACCOUNT = { username: 'esp', password: 'hunter@2' };
 const STICK = 'RAMSES/GATEWAY/18:100009';
 
-/** The simulated stick behind a broker, as ramses_esp has it. */
+/** The simulated stick behind a broker, with the topics of a ramses_esp. */
 async function open(t, suffix = '') {
   const site = { broker: await startEmbeddedBroker({ host: '127.0.0.1', port: 0, ...ACCOUNT }) };
   const { port } = site.broker;
@@ -34,7 +34,7 @@ async function open(t, suffix = '') {
     rig,
     esp,
     port,
-    wake: () => rig.simulator.attach(far),
+    attachSimulator: () => rig.simulator.attach(far),
     reaches: (status) => eventually(() => rig.port.status.status === status, { between: between(2000) }),
     async set(setpoint) {
       let result;
@@ -46,12 +46,12 @@ async function open(t, suffix = '') {
   });
 }
 
-t.test('a ramses_esp stick is used through its broker, until it leaves', async (t) => {
-  const { rig, esp, wake, reaches, set } = await open(t);
+t.test('a ramses_esp stick is used through its broker, until it goes offline', async (t) => {
+  const { rig, esp, attachSimulator, reaches, set } = await open(t);
   await esp.publish(STICK, 'online', { retain: true });
   await rig.start();
   await reaches('online');
-  wake();
+  attachSimulator();
   t.equal((await set(19.9)).status, 'confirmed');
   t.ok(
     esp
@@ -64,12 +64,12 @@ t.test('a ramses_esp stick is used through its broker, until it leaves', async (
   t.notMatch(rig.log.lines.join(), 'hunter');
 });
 
-t.test('after a broker restart, frames show that it is alive, whatever is retained', async (t) => {
+t.test('after a broker restart, frames show that the stick is online, whatever status is retained', async (t) => {
   for (const retained of [undefined, 'offline']) {
     const site = await open(t);
     await site.esp.publish(STICK, 'online', { retain: true });
     await site.rig.start();
-    site.wake();
+    site.attachSimulator();
     await site.reaches('online');
     await site.broker.close();
     await eventually(() => site.rig.port.status.status === 'offline' && !site.esp.client.connected);
@@ -82,12 +82,12 @@ t.test('after a broker restart, frames show that it is alive, whatever is retain
 });
 
 t.test('of several sticks on a broker, the one in the path is used', async (t) => {
-  const { rig, esp, wake, reaches, set } = await open(t, `/${STICK}`);
+  const { rig, esp, attachSimulator, reaches, set } = await open(t, `/${STICK}`);
   await esp.publish('RAMSES/GATEWAY/18:000001', 'online', { retain: true });
   await esp.publish(STICK, 'online', { retain: true });
   await rig.start();
   await reaches('online');
-  wake();
+  attachSimulator();
   t.equal((await set(22)).status, 'confirmed');
   t.strictSame(esp.all('RAMSES/GATEWAY/18:000001/tx'), []);
 });

@@ -20,7 +20,8 @@ t.test('one frame is in flight at a time, and a command goes before the polls', 
 
 t.test('nothing is written until a stick with no banner has had time to boot', async (t) => {
   const rig = await Rig.open(t, { isMute: true, after: 2900 });
-  t.strictSame([rig.sent, rig.port.status.status], [[], 'connecting']);
+  t.strictSame(rig.sent, []);
+  t.equal(rig.port.status.status, 'connecting');
   await rig.clock.advance(200);
   t.match(rig.sent[0].line, /^RQ --- 18:000730 /);
 });
@@ -34,7 +35,7 @@ t.test('a flood of commands stays within 1 % of the air time', async (t) => {
   t.ok(rig.port.counters().duty_cycle_used > 90);
 });
 
-t.test('a frame waits out the sync of any controller', async (t) => {
+t.test('no frame is sent during the sync of any controller', async (t) => {
   for (const controller of [CONTROLLER, '01:200000']) {
     const rig = await Rig.open(t);
     const syncAt = rig.clock.elapsed() + 10 * SECOND;
@@ -65,34 +66,34 @@ t.test('a change at the controller arrives by polling', async (t) => {
   t.equal(rig.state('controller').mode, 'eco_boost');
 });
 
-t.test('a silent controller takes its zones offline, though their valves still talk', async (t) => {
+t.test('a silent controller takes its zones offline, though their valves still report', async (t) => {
   const rig = await Rig.open(t);
   rig.silence();
   await rig.clock.advance(13 * MINUTE);
   t.ok(rig.isAvailable('lounge'));
   await rig.clock.advance(3 * MINUTE);
-  t.strictSame(
-    ['controller', 'lounge', 'hot_water', 'lounge_valve'].map((id) => rig.isAvailable(id)),
-    [false, false, false, true],
-  );
+  for (const id of ['controller', 'lounge', 'hot_water']) t.equal(rig.isAvailable(id), false, id);
+  t.equal(rig.isAvailable('lounge_valve'), true);
   rig.mend();
   await rig.clock.advance(HOUSE.cycle);
   t.ok(rig.isAvailable('lounge'));
 });
 
-t.test('a battery device is given hours, or what its entry says', async (t) => {
+t.test('a battery device goes offline after hours, or after the time in its entry', async (t) => {
   const rig = await Rig.open(t, { schema: schemaOf({ usual: '04:100098', strict: '04:100099, offline_after: 30m' }) });
   await rig.hear(...['04:100098', '04:100099'].map((id) => `060  I --- ${id} --:------ ${id} 30C9 003 000802`));
   rig.clock.jump(48 * HOUR);
   await rig.clock.advance(HOUR);
-  t.strictSame([rig.isAvailable('usual'), rig.isAvailable('strict')], [true, false]);
+  t.equal(rig.isAvailable('usual'), true);
+  t.equal(rig.isAvailable('strict'), false);
   await rig.clock.advance(5.1 * HOUR);
   t.notOk(rig.isAvailable('usual'));
 });
 
 t.test('rooms warm and cool', async (t) => {
   const rig = await Rig.open(t);
-  const [lounge, kitchen] = [rig.state('lounge'), rig.state('kitchen')];
+  const lounge = rig.state('lounge');
+  const kitchen = rig.state('kitchen');
   await rig.clock.advance(20 * MINUTE);
   t.ok(rig.state('lounge').temperature > lounge.temperature);
   t.ok(rig.state('kitchen').temperature < kitchen.temperature);

@@ -21,7 +21,7 @@ const WATER = weekOf(() => [
   { time_of_day: '05:00', enabled: true },
   { time_of_day: '07:00', enabled: false },
 ]);
-const fragments = (rig) => rig.sent.filter(({ line }) => line.includes(' 0404 ')).length;
+const fragmentsSent = (rig) => rig.sent.filter(({ line }) => line.includes(' 0404 ')).length;
 const get = async (rig, id) => (await rig.request('get_schedule', { id })).data.schedule;
 
 t.test('a week is packed as a controller packs it', async (t) => {
@@ -44,7 +44,7 @@ t.test('an acknowledgement has a length and no data, for any fragment', async (t
   }
 });
 
-t.test('a schedule is read once, and again only when the change counter moves', async (t) => {
+t.test('a schedule is read once, and again only when the change counter changes', async (t) => {
   const rig = await Rig.open(t);
   t.strictSame((await get(rig, 'lounge'))[6], {
     day_of_week: 6,
@@ -53,12 +53,12 @@ t.test('a schedule is read once, and again only when the change counter moves', 
       { time_of_day: '22:30', heat_setpoint: 18 },
     ],
   });
-  const once = fragments(rig);
+  const once = fragmentsSent(rig);
   await get(rig, 'lounge');
-  t.equal(fragments(rig), once);
+  t.equal(fragmentsSent(rig), once);
   rig.simulator.controllers[0].records.version++;
   await get(rig, 'lounge');
-  t.equal(fragments(rig), 2 * once);
+  t.equal(fragmentsSent(rig), 2 * once);
 });
 
 t.test('a schedule that changes while it is read is read again', async (t) => {
@@ -72,7 +72,7 @@ t.test('a schedule that changes while it is read is read again', async (t) => {
   t.strictSame(await get(rig, 'lounge'), WEEK);
 });
 
-t.test('schedules are written side by side over a poor link, read back, and followed', async (t) => {
+t.test('schedules are written concurrently over a poor link, read back, and followed', async (t) => {
   const rig = await Rig.open(t);
   let count = 0;
   rig.simulator.air.loses = ({ code }) => code === '0404' && ++count % 5 === 0;
@@ -80,7 +80,8 @@ t.test('schedules are written side by side over a poor link, read back, and foll
     rig.request('set_schedule', { id: 'kitchen', schedule: WEEK }),
     rig.request('set_schedule', { id: 'hot_water', schedule: WATER }),
   ]);
-  t.strictSame([zone.data, water.data], [{ schedule: WEEK }, { schedule: WATER }]);
+  t.strictSame(zone.data, { schedule: WEEK });
+  t.strictSame(water.data, { schedule: WATER });
   await rig.clock.advance(4 * MINUTE);
   t.equal(rig.state('kitchen').setpoint, 23);
 });
@@ -102,7 +103,7 @@ t.test('a write that the controller does not keep has failed', async (t) => {
   });
 });
 
-t.test('a bad schedule is refused whole', async (t) => {
+t.test('a bad schedule is refused before anything is written', async (t) => {
   const rig = await Rig.open(t);
   const cases = [
     ['lounge', WEEK.slice(1), /each day once/],
@@ -123,7 +124,8 @@ t.test('one request saves every schedule, and one restores them', async (t) => {
   const rig = await Rig.open(t);
   const path = join(rig.folder, 'schedules-heating.json');
   t.match(await rig.request('restore_schedules', {}), { ok: false, error: /missing/ });
-  const [lounge, water] = [await get(rig, 'lounge'), await get(rig, 'hot_water')];
+  const lounge = await get(rig, 'lounge');
+  const water = await get(rig, 'hot_water');
   t.ok((await rig.request('backup_schedules', {})).ok);
   const saved = fs.readFileSync(path, 'utf8');
   t.hasStrict(JSON.parse(saved), { version: 1, schedules: { [`${CONTROLLER}/00`]: lounge } });
@@ -132,10 +134,11 @@ t.test('one request saves every schedule, and one restores them', async (t) => {
   await rig.request('set_schedule', { id: 'hot_water', schedule: WATER });
   rig.simulator.air.loses = ({ code, payload }) => code === '0404' && payload[0] === 2;
   t.match(await rig.request('backup_schedules', {}), { ok: false, error: /^01:145038\/02: / });
-  t.equal(fs.readFileSync(path, 'utf8'), saved, 'half a backup replaces nothing');
+  t.equal(fs.readFileSync(path, 'utf8'), saved, 'an incomplete backup does not replace the file');
   rig.mend();
   t.equal((await rig.request('restore_schedules', {})).data.restored.length, 4);
-  t.strictSame([await get(rig, 'lounge'), await get(rig, 'hot_water')], [lounge, water]);
+  t.strictSame(await get(rig, 'lounge'), lounge);
+  t.strictSame(await get(rig, 'hot_water'), water);
 
   const theirs = { version: 1, schedules: { '01:200000/00': WEEK } };
   t.strictSame((await rig.request('restore_schedules', { backup: theirs })).data, {
@@ -149,9 +152,9 @@ t.test('a transfer does not resume when a lost stick is back', async (t) => {
   const requests = ['lounge', 'kitchen'].map((id) => rig.request('set_schedule', { id, schedule: WEEK }));
   rig.stick.destroy();
   t.match(await Promise.all(requests), [{ ok: false }, { ok: false }]);
-  const sent = fragments(rig);
+  const sent = fragmentsSent(rig);
   await rig.clock.advance(5 * MINUTE);
-  t.equal(fragments(rig), sent);
+  t.equal(fragmentsSent(rig), sent);
 });
 
 const point = fc
