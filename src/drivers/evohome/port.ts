@@ -129,7 +129,7 @@ export class EvohomePort implements Port {
     this.#discovery.stop();
     this.#poller.stop();
     this.#fakedSensors.close();
-    this.#transmitter.close('the gateway is stopping.');
+    this.#transmitter.close('the port has stopped.');
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {

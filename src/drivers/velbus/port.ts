@@ -112,7 +112,7 @@ export class VelbusPort implements Port {
 
   async stop(): Promise<void> {
     this.#connection.stop();
-    this.#handleDisconnected('the gateway is stopping.');
+    this.#handleDisconnected('the port has stopped.');
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {

@@ -46,7 +46,7 @@ const MOMENTS = {
   },
   async 'while a request waits for its acknowledgement'(t) {
     const rig = await openPairedRig(t);
-    rig.port.request(rig.port.requests.link, { to: 'wall' }, 'max/0A1B2C').catch(() => {});
+    rig.port.commands.request(rig.port.requests.link, { to: 'wall' }, 'max/0A1B2C').catch(() => {});
     await rig.clock.advance(100);
     return rig;
   },
@@ -64,7 +64,7 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
     const { gateway } = rig;
     const deviceCount = rig.ids.length;
     const logged = rig.log.lines.length;
-    const stopped = rig.port.stop();
+    const stopped = rig.port.stop('it was removed.');
     // The gateway would stop the port a second time, which would clear what the first stop left behind.
     rig.port.stop = () => stopped;
     await rig.stop();

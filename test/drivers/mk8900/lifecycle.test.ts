@@ -5,7 +5,7 @@ import { ClockRig } from './rig.js';
 
 async function startSending(t, waitMs) {
   const rig = await ClockRig.open(t);
-  rig.port.request(rig.port.requests.send, { line: '!GetC' }, '').catch(() => {});
+  rig.port.commands.request(rig.port.requests.send, { line: '!GetC' }, '').catch(() => {});
   await rig.clock.advance(waitMs);
   return rig;
 }
@@ -40,7 +40,7 @@ for (const [moment, open] of Object.entries(MOMENTS)) {
   t.test(`a port that stops ${moment} leaves nothing behind, and a new port can start`, async (t) => {
     const rig = await open(t);
     const written = rig.sent.length;
-    const stopped = rig.port.stop();
+    const stopped = rig.port.stop('it was removed.');
     // The gateway would stop the port a second time, which would clear what the first stop left behind.
     rig.port.stop = () => stopped;
     await rig.stop();

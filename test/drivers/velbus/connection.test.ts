@@ -46,7 +46,7 @@ t.test('the key is sent first and alone on every connection, and is never logged
 class UrlRig extends VelbusRig {
   async parts(general) {
     const parts = await super.parts(general);
-    return { ...parts, dial: (_url, baudRate) => parts.dial('/dev/stick', baudRate) };
+    return { ...parts, io: { ...parts.io, dial: (_url, baudRate) => parts.io.dial('/dev/stick', baudRate) } };
   }
 }
 

@@ -38,7 +38,7 @@ const MOMENTS = {
   'while a request waits for the next minute': {
     options: { schema },
     async prepare(rig) {
-      rig.port.request(rig.port.requests.broadcast_clock, {}, '').catch(() => {});
+      rig.port.commands.request(rig.port.requests.broadcast_clock, {}, '').catch(() => {});
       await rig.clock.advance(SECOND);
     },
   },
@@ -60,7 +60,7 @@ for (const [moment, { options, isUnplugged, prepare, start }] of Object.entries(
       start(rig);
       while (rig.port.counters().sent === sent) await Promise.resolve();
     }
-    const stopped = rig.port.stop();
+    const stopped = rig.port.stop('it was removed.');
     // The gateway would stop the port a second time, which would clear what the first stop left behind.
     rig.port.stop = () => stopped;
     await rig.stop();
