@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
 import { Rejection } from '#dist/core/errors';
-import { readZigbee2Mqtt } from '#dist/importers/zigbee2mqtt/folder';
+import { readZigbee2Mqtt } from '#dist/importers/zigbee2mqtt/read-folder';
 import { holds, makeFolder } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 

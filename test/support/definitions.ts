@@ -3,9 +3,9 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { prepareDefinition } from 'zigbee-herdsman-converters';
 import { makeDevice } from '#dist/core/devices/device';
-import { describe } from '#dist/drivers/zigbee/describe';
+import { describe } from '#dist/drivers/zigbee/devices/description';
+import { mapExposes } from '#dist/drivers/zigbee/exposes/feature-mapping';
 import { expose } from '#dist/drivers/zigbee/exposes/format';
-import { mapExposes } from '#dist/drivers/zigbee/exposes/mapping';
 
 const require = createRequire(import.meta.url);
 const FOLDER = join(dirname(require.resolve('zigbee-herdsman-converters')), 'devices');

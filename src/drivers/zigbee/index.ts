@@ -1,8 +1,8 @@
 import type { Driver } from '../../core/ports/driver.js';
-import { decodeLine } from './decoding.js';
+import { decodeLine } from './decode.js';
+import { Roster } from './device-cache.js';
 import { anyAddress, entryOptions, portOptions } from './options.js';
 import { ZigbeePort } from './port.js';
-import { Roster } from './roster.js';
 
 export const zigbee: Driver = {
   portOptions: portOptions.shape,

@@ -5,17 +5,17 @@ import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import { LogOnce } from '../../core/log.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
-import { Firmware } from './firmware.js';
-import { Groups } from './groups.js';
-import { Joining } from './joining.js';
-import { networkMap, tie } from './links.js';
+import { Coordinator } from './connection.js';
+import type { Roster } from './device-cache.js';
+import { type Peer, Peers } from './device-router.js';
+import { Groups } from './devices/groups.js';
+import { Joining } from './discovery.js';
+import type { NetworkSettings, Store } from './network-store.js';
 import { groupOf, type PortOptions } from './options.js';
-import { type Peer, Peers } from './peers.js';
-import type { Roster } from './roster.js';
-import { Rounds } from './rounds.js';
-import { Coordinator } from './stack/coordinator.js';
-import { logTo, reasonOf } from './stack/library.js';
-import type { NetworkSettings, Store } from './store.js';
+import { Rounds } from './poller.js';
+import { networkMap, tie } from './requests/bind.js';
+import { Firmware } from './requests/firmware.js';
+import { logTo, reasonOf } from './stack/logging.js';
 
 const GROUPS_EVERY = 5 * MINUTE;
 

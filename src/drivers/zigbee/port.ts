@@ -10,11 +10,11 @@ import type { Entry } from '../../core/schema/schema.js';
 import { maskUrl } from '../../core/secrets.js';
 import { MINUTE, Timer } from '../../core/time/clock.js';
 import { ReconnectDelay, whyNotOpen } from '../../link/reconnect.js';
+import { Roster } from './device-cache.js';
 import type { Network } from './network.js';
+import { Store, setAside } from './network-store.js';
 import { type PortOptions, portOptions } from './options.js';
-import { requestsOf } from './requests.js';
-import { Roster } from './roster.js';
-import { Store, setAside } from './store.js';
+import { requestsOf } from './requests/index.js';
 
 /** In case the right stick or the right files have come back. */
 const REFUSAL_RETRY = 5 * MINUTE;

@@ -3,10 +3,10 @@ import { join, resolve } from 'node:path';
 import { writeAtomically } from '../../config/atomic-write.js';
 import { decodeText, readBytes } from '../../config/text-file.js';
 import { YamlDocument } from '../../config/yaml-document.js';
-import { FOLDER, setAside } from '../../drivers/zigbee/store.js';
+import { FOLDER, setAside } from '../../drivers/zigbee/network-store.js';
 import { planAdditions, refuseOverlap } from '../additions.js';
 import type { ImportContext } from '../importer.js';
-import { type Folder, readZigbee2Mqtt } from './folder.js';
+import { type Folder, readZigbee2Mqtt } from './read-folder.js';
 
 function folderAt(path: string): Folder {
   const text = (name: string): string | undefined => {

@@ -4,7 +4,7 @@ import t from 'tap';
 import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { ADAPTERS } from '#dist/drivers/zigbee/options';
-import { guard } from '#dist/drivers/zigbee/stack/guard';
+import { guard } from '#dist/drivers/zigbee/stack/network-guard';
 import { Flash } from '#dist/simulators/zigbee/flash';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { makeFolder } from '../../support/basics.js';

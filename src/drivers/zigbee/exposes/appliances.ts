@@ -2,7 +2,7 @@
 import type { Channel, Feature, Value, Values } from '../../../core/devices/feature.js';
 import { action, amount, choice, percent } from '../../../core/devices/vocabulary.js';
 import { isRecord } from '../../../core/scalars.js';
-import { type Binding, bind, plainValue } from './binding.js';
+import { type Binding, bind, plainValue } from './channel-mapping.js';
 import { type Expose, SETTABLE } from './format.js';
 
 export interface Appliance {

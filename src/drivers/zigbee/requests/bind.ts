@@ -1,8 +1,8 @@
 /** Who is joined to whom: by binding, and by radio. */
 import type { Models } from 'zigbee-herdsman';
-import { Failure, Rejection } from '../../core/errors.js';
-import type { Roster } from './roster.js';
-import { reasonOf } from './stack/library.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import type { Roster } from '../device-cache.js';
+import { reasonOf } from '../stack/logging.js';
 
 /** What a remote sends, and a lamp, a blind or a valve takes. */
 const USUAL_CLUSTERS = [

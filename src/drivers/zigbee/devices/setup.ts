@@ -1,11 +1,11 @@
 import type { Models } from 'zigbee-herdsman';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { SECOND } from '../../core/time/clock.js';
-import type { SETUP_STAGES } from './describe.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { SECOND } from '../../../core/time/clock.js';
+import type { Roster } from '../device-cache.js';
+import { reasonOf } from '../stack/logging.js';
+import type { Talk } from '../transaction.js';
+import type { SETUP_STAGES } from './description.js';
 import type { Node } from './node.js';
-import type { Roster } from './roster.js';
-import { reasonOf } from './stack/library.js';
-import type { Talk } from './talk.js';
 
 const ATTEMPTS = 5;
 /** The failed attempt's own late answers are no new waking. */

@@ -5,13 +5,13 @@ import type { Values } from '../../core/devices/feature.js';
 import { Failure, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { SECOND, Timer } from '../../core/time/clock.js';
-import type { Binding } from './exposes/binding.js';
+import { converterFor, type Order, ordersOf } from './converters/calls.js';
+import type { Roster } from './device-cache.js';
+import type { Node } from './devices/node.js';
+import type { Binding } from './exposes/channel-mapping.js';
 import { PUBLISHED, READABLE } from './exposes/format.js';
-import type { Node } from './node.js';
-import { converterFor, type Order, ordersOf } from './orders.js';
-import type { Roster } from './roster.js';
-import { reasonOf } from './stack/library.js';
-import type { Receipts } from './stack/receipts.js';
+import type { Receipts } from './stack/frame-tracker.js';
+import { reasonOf } from './stack/logging.js';
 
 /** For a device that acknowledges nothing, and may report the change instead. */
 const REPORT_WITHIN = 10 * SECOND;

@@ -1,12 +1,12 @@
 /** The requests that a Zigbee port adds to the common ones. */
 import type { z } from 'zod';
-import type { CommandContext } from '../../core/commands/command.js';
-import type { PortRequest } from '../../core/commands/port-request.js';
-import { Failure, Rejection } from '../../core/errors.js';
-import { check, listOf, mapping, matching, secret, text, wholeNumber } from '../../core/scalars.js';
-import { unknownWord } from '../../core/spelling.js';
-import type { Network } from './network.js';
-import type { Roster } from './roster.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import type { PortRequest } from '../../../core/commands/port-request.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import { check, listOf, mapping, matching, secret, text, wholeNumber } from '../../../core/scalars.js';
+import { unknownWord } from '../../../core/spelling.js';
+import type { Roster } from '../device-cache.js';
+import type { Network } from '../network.js';
 
 const endpoint = wholeNumber(1, 254).optional();
 const binding = mapping({ to: text, endpoint, to_endpoint: endpoint, clusters: listOf(text).optional() });

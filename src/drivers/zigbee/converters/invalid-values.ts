@@ -2,7 +2,7 @@
  * A sensor with no value sends a marker, which the stack mostly turns into NaN. Converters then throw, or say nothing,
  * and either would leave the old reading standing.
  */
-import { isRecord } from '../../core/scalars.js';
+import { isRecord } from '../../../core/scalars.js';
 
 const [SIGNED, UNSIGNED, BYTE] = [-0x8000, 0xffff, 0xff];
 

@@ -1,9 +1,9 @@
 /** The options of an entry, which the schema holds as text, in the types that the model's converters want. */
-import { checkValue } from '../../core/commands/command-values.js';
-import { messageOf, Rejection } from '../../core/errors.js';
-import { unknownWord } from '../../core/spelling.js';
-import { bind } from './exposes/binding.js';
-import type { Expose } from './exposes/format.js';
+import { checkValue } from '../../../core/commands/command-values.js';
+import { messageOf, Rejection } from '../../../core/errors.js';
+import { unknownWord } from '../../../core/spelling.js';
+import { bind } from '../exposes/channel-mapping.js';
+import type { Expose } from '../exposes/format.js';
 
 /** One that cannot be used is left out, with a complaint. */
 export function typedOptions(

@@ -4,7 +4,6 @@ import { Rejection } from '../../core/errors.js';
 import { isRecord, jsonOf, toBoolean } from '../../core/scalars.js';
 import { looksLikeTemplate } from '../../core/schema/naming.js';
 import type { Patch } from '../../core/schema/schema.js';
-import { groupAddress } from '../../drivers/zigbee/options.js';
 import {
   BACKUP,
   DATABASE,
@@ -13,7 +12,8 @@ import {
   type NetworkSettings,
   networkFormat,
   recordsOf,
-} from '../../drivers/zigbee/store.js';
+} from '../../drivers/zigbee/network-store.js';
+import { groupAddress } from '../../drivers/zigbee/options.js';
 
 const SETTINGS = 'configuration.yaml';
 /** A setting that is absent has these values there, and so does the network. */

@@ -1,7 +1,7 @@
 /** From all that a device exposes to its features. */
 import { type Channel, type Feature, nameIn } from '../../../core/devices/feature.js';
 import { type Appliance, applianceOf, siren } from './appliances.js';
-import { type Binding, bind } from './binding.js';
+import { type Binding, bind } from './channel-mapping.js';
 import { type Expose, SETTABLE } from './format.js';
 import { isDiagnostic } from './quantities.js';
 

@@ -3,14 +3,14 @@ import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
 import { MASK } from '../../core/secrets.js';
-import { BATTERY_SILENCE } from './describe.js';
-import { plainValue } from './exposes/binding.js';
-import { Node } from './node.js';
-import type { Roster } from './roster.js';
-import { Setup } from './setup.js';
-import { reasonOf } from './stack/library.js';
-import type { Receipts } from './stack/receipts.js';
-import { Talk } from './talk.js';
+import type { Roster } from './device-cache.js';
+import { BATTERY_SILENCE } from './devices/description.js';
+import { Node } from './devices/node.js';
+import { Setup } from './devices/setup.js';
+import { plainValue } from './exposes/channel-mapping.js';
+import type { Receipts } from './stack/frame-tracker.js';
+import { reasonOf } from './stack/logging.js';
+import { Talk } from './transaction.js';
 
 /** These clusters carry codes and keys. */
 const CONFIDENTIAL = /DoorLock|IasAce|greenPower/;

@@ -1,7 +1,7 @@
 import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, MINUTE, SECOND } from '../../core/time/clock.js';
-import type { Peer } from './peers.js';
-import type { Roster } from './roster.js';
+import type { Roster } from './device-cache.js';
+import type { Peer } from './device-router.js';
 
 const LOOK_EVERY = 5 * SECOND;
 const USUAL_POLL = MINUTE;

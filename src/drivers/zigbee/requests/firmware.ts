@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import type { Events } from 'zigbee-herdsman';
 import { getOtaFirmware, parseOtaImage, Zcl } from 'zigbee-herdsman';
-import { Failure, Rejection } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import type { Node } from './node.js';
-import type { Peer } from './peers.js';
-import { reasonOf } from './stack/library.js';
+import { Failure, Rejection } from '../../../core/errors.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import type { Peer } from '../device-router.js';
+import type { Node } from '../devices/node.js';
+import { reasonOf } from '../stack/logging.js';
 
 const FOLDER = 'firmware';
 /** Gentle enough to leave the network usable. */

@@ -1,6 +1,6 @@
 import type { Controller } from 'zigbee-herdsman';
 import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
-import { reasonOf } from './stack/library.js';
+import { reasonOf } from './stack/logging.js';
 
 /** The protocol allows 254 s, so a longer time is made of several. */
 const LONGEST = 250;

@@ -1,6 +1,7 @@
 /** Each adapter forms a network whenever the stick's differs from its settings. These stop it one step before. */
+
+import type { NetworkSettings } from '../network-store.js';
 import type { PortOptions } from '../options.js';
-import type { NetworkSettings } from '../store.js';
 import { method, peek, whenSet, wrap } from './hooks.js';
 
 /** `replace` would erase the stick's network, and `form` would start one from nothing. It throws to forbid either. */

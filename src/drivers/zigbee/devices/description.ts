@@ -1,10 +1,10 @@
-import type { Description } from '../../core/devices/description.js';
-import { diagnostic, type Feature } from '../../core/devices/feature.js';
-import { amount } from '../../core/devices/vocabulary.js';
-import { HOUR, MINUTE } from '../../core/time/clock.js';
-import type { Profile } from './exposes/format.js';
-import type { Mapped } from './exposes/mapping.js';
-import { groupOf } from './options.js';
+import type { Description } from '../../../core/devices/description.js';
+import { diagnostic, type Feature } from '../../../core/devices/feature.js';
+import { amount } from '../../../core/devices/vocabulary.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
+import type { Mapped } from '../exposes/feature-mapping.js';
+import type { Profile } from '../exposes/format.js';
+import { groupOf } from '../options.js';
 
 export const SETUP_STAGES = ['interviewing', 'configuring', 'ready', 'failed'] as const;
 /** A sleeping device cannot be asked, and most speak at least once a day. */

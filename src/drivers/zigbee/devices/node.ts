@@ -8,17 +8,17 @@ import {
   postProcessConvertedFromZigbeeMessage,
   type Tz,
 } from 'zigbee-herdsman-converters';
-import type { Value, Values } from '../../core/devices/feature.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { isRecord } from '../../core/scalars.js';
-import { ResponseWaiter } from '../../core/time/response-waiter.js';
-import { typedOptions } from './converter-options.js';
-import { plainValue } from './exposes/binding.js';
-import { type Expose, expose } from './exposes/format.js';
-import { isActionDetail } from './exposes/mapping.js';
-import type { Roster } from './roster.js';
-import { reasonOf } from './stack/library.js';
-import { sift } from './unknown-values.js';
+import type { Value, Values } from '../../../core/devices/feature.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { isRecord } from '../../../core/scalars.js';
+import { ResponseWaiter } from '../../../core/time/response-waiter.js';
+import { sift } from '../converters/invalid-values.js';
+import { typedOptions } from '../converters/options.js';
+import type { Roster } from '../device-cache.js';
+import { plainValue } from '../exposes/channel-mapping.js';
+import { isActionDetail } from '../exposes/feature-mapping.js';
+import { type Expose, expose } from '../exposes/format.js';
+import { reasonOf } from '../stack/logging.js';
 
 type Payload = Record<string, unknown>;
 export type Happening = 'start' | 'deviceJoined' | 'deviceAnnounce' | 'deviceNetworkAddressChanged';

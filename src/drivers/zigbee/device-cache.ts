@@ -3,10 +3,10 @@ import { z } from 'zod';
 import type { Description } from '../../core/devices/description.js';
 import { memoized } from '../../core/memoized.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { describe } from './describe.js';
-import type { Binding } from './exposes/binding.js';
+import { describe } from './devices/description.js';
+import type { Binding } from './exposes/channel-mapping.js';
+import { type Mapped, mapExposes } from './exposes/feature-mapping.js';
 import { type Expose, type Profile, profile } from './exposes/format.js';
-import { type Mapped, mapExposes } from './exposes/mapping.js';
 import { type EntryOptions, entryOptions, groupOf } from './options.js';
 
 const remembered = z.object({

@@ -1,12 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { Controller } from 'zigbee-herdsman';
-import { Failure, Rejection } from '../../../core/errors.js';
-import { type Cancel, type Clock, every, MINUTE, SECOND, Timer } from '../../../core/time/clock.js';
-import type { PortOptions } from '../options.js';
-import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from '../store.js';
-import { type Ask, guard } from './guard.js';
-import { method, peek, whenSet, wrap } from './hooks.js';
-import { Receipts } from './receipts.js';
+import { Failure, Rejection } from '../../core/errors.js';
+import { type Cancel, type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
+import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from './network-store.js';
+import type { PortOptions } from './options.js';
+import { Receipts } from './stack/frame-tracker.js';
+import { method, peek, whenSet, wrap } from './stack/hooks.js';
+import { type Ask, guard } from './stack/network-guard.js';
 
 const STARTS_WITHIN = 3 * MINUTE;
 const SAVE_EVERY = 30 * MINUTE;

@@ -1,17 +1,17 @@
 import type { Controller, Models } from 'zigbee-herdsman';
 import { toZigbee } from 'zigbee-herdsman-converters';
-import type { CommandContext } from '../../core/commands/command.js';
-import { nameIn, type Values } from '../../core/devices/feature.js';
-import { Rejection } from '../../core/errors.js';
-import { LogOnce } from '../../core/log.js';
-import type { PortContext } from '../../core/ports/port-context.js';
-import { SECOND } from '../../core/time/clock.js';
-import type { Mapped } from './exposes/mapping.js';
-import { groupAddress, groupOf } from './options.js';
-import { ordersOf } from './orders.js';
-import type { Peer, Peers } from './peers.js';
-import type { Roster } from './roster.js';
-import { reasonOf } from './stack/library.js';
+import type { CommandContext } from '../../../core/commands/command.js';
+import { nameIn, type Values } from '../../../core/devices/feature.js';
+import { Rejection } from '../../../core/errors.js';
+import { LogOnce } from '../../../core/log.js';
+import type { PortContext } from '../../../core/ports/port-context.js';
+import { SECOND } from '../../../core/time/clock.js';
+import { ordersOf } from '../converters/calls.js';
+import type { Roster } from '../device-cache.js';
+import type { Peer, Peers } from '../device-router.js';
+import type { Mapped } from '../exposes/feature-mapping.js';
+import { groupAddress, groupOf } from '../options.js';
+import { reasonOf } from '../stack/logging.js';
 
 /** One frame goes to all, so it cannot allow for the quirks of any. */
 const LIGHTS = [toZigbee.light_onoff_brightness, toZigbee.light_color_colortemp];

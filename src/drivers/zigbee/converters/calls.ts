@@ -1,9 +1,9 @@
 /** From a command in our terms to the calls of converters. */
 import { type Tz, toZigbee } from 'zigbee-herdsman-converters';
-import { channelOf, type Values } from '../../core/devices/feature.js';
-import { Rejection } from '../../core/errors.js';
-import type { Binding } from './exposes/binding.js';
-import type { Mapped } from './exposes/mapping.js';
+import { channelOf, type Values } from '../../../core/devices/feature.js';
+import { Rejection } from '../../../core/errors.js';
+import type { Binding } from '../exposes/channel-mapping.js';
+import type { Mapped } from '../exposes/feature-mapping.js';
 
 export interface Order {
   readonly binding: Binding;
