@@ -22,7 +22,7 @@ const BACKUP = {
   channel: 11,
   network_key: { key: Buffer.from(KEY).toString('hex') },
 };
-const THEIRS = {
+const ZIGBEE2MQTT_FILES = {
   'configuration.yaml': `mqtt: { server: 'mqtt://broker.invalid', user: z, password: '!secret password', base_topic: z2m }
 serial: { port: /dev/ttyUSB3, adapter: ember, rtscts: true }
 advanced: { network_key: '!secret.yaml key' }
@@ -36,18 +36,18 @@ groups: { '7': { friendly_name: Hall } }
   'external_converters/mine.js': '',
 };
 
-async function adopt(t, theirs = {}, files = {}) {
-  const folder = makeFolder(files);
+async function runImport(t, changedFiles = {}, existingFiles = {}) {
+  const folder = makeFolder(existingFiles);
   const run = (...args) => finished(hearthgate(t, [...args, '--data', folder]));
-  const result = await run('import', 'zigbee2mqtt', makeFolder({ ...THEIRS, ...theirs }));
+  const result = await run('import', 'zigbee2mqtt', makeFolder({ ...ZIGBEE2MQTT_FILES, ...changedFiles }));
   const checked = result.code === 0 && JSON.parse((await run('check', '--json')).stdout);
   return { ...result, ...checked, folder, read: (name) => fs.readFileSync(join(folder, name), 'utf8') };
 }
 
 t.jobs = 2;
 
-t.test('a folder gives its network, its names, its options and its groups', async (t) => {
-  const { stdout, settings, schema, read } = await adopt(t);
+t.test('the network, names, options and groups are imported', async (t) => {
+  const { stdout, settings, schema, read } = await runImport(t);
   t.hasStrict(settings, {
     mqtt: { url: 'mqtt://broker.invalid' },
     ports: [{ path: '/dev/ttyUSB3', adapter: 'ember', rtscts: true }],
@@ -62,13 +62,13 @@ t.test('a folder gives its network, its names, its options and its groups', asyn
     extended_pan_id: 'dd'.repeat(8),
     key: BACKUP.network_key.key,
   });
-  t.equal(read('zigbee/database.db'), THEIRS['database.db']);
+  t.equal(read('zigbee/database.db'), ZIGBEE2MQTT_FILES['database.db']);
   t.match(read('gateway.yaml'), /hunter2/);
   t.match(stdout, /external converters/);
   t.notMatch(stdout, /hunter2/);
 });
 
-t.test('it joins a house that exists, whatever its list of ports looks like', async (t) => {
+t.test('the port is added to an existing gateway.yaml, whatever its list of ports looks like', async (t) => {
   const heating = '{ id: heating, driver: evohome, path: COM5 }';
   for (const ports of [
     `ports: # Mine.\n  # First.\n    - ${heating}\n`,
@@ -78,7 +78,7 @@ t.test('it joins a house that exists, whatever its list of ports looks like', as
     '',
   ]) {
     const before = `# Hello.\n${ports}log_level: warn\n`;
-    const { settings, read, folder } = await adopt(t, {}, { 'gateway.yaml': before, 'zigbee/network.json': 'old' });
+    const { settings, read, folder } = await runImport(t, {}, { 'gateway.yaml': before, 'zigbee/network.json': 'old' });
     t.strictSame(
       settings.ports.map(({ id }) => id),
       ports.includes('heating') ? ['zigbee', 'heating'] : ['zigbee'],
@@ -89,7 +89,8 @@ t.test('it joins a house that exists, whatever its list of ports looks like', as
         .split(/\r?\n/)
         .every((line) => read('gateway.yaml').split(/\r?\n/).includes(line)),
     );
-    t.equal(read(`${fs.readdirSync(folder).find((name) => name.startsWith('zigbee.before'))}/network.json`), 'old');
+    const archive = fs.readdirSync(folder).find((name) => name.startsWith('zigbee.before'));
+    t.equal(read(`${archive}/network.json`), 'old');
   }
 });
 
@@ -100,8 +101,8 @@ t.test('a folder that would not resume its network is refused, and nothing is wr
     [{ 'secret.yaml': 'password: x' }, /takes key from secret.yaml/],
     [{ 'database.db': '' }, /database.db is missing or damaged/],
   ];
-  for (const [theirs, stderr] of cases) {
-    const result = await adopt(t, theirs);
+  for (const [changedFiles, stderr] of cases) {
+    const result = await runImport(t, changedFiles);
     t.match(result, { code: 1, stderr });
     t.strictSame(fs.readdirSync(result.folder), []);
   }
@@ -125,7 +126,7 @@ holds(
     ),
     (settings) => {
       const folder = {
-        text: (name) => (name === 'database.db' ? THEIRS[name] : undefined),
+        text: (name) => (name === 'database.db' ? ZIGBEE2MQTT_FILES[name] : undefined),
         yaml: () => settings,
         list: () => [],
       };

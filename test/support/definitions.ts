@@ -3,36 +3,32 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { prepareDefinition } from 'zigbee-herdsman-converters';
 import { makeDevice } from '#dist/core/devices/device';
-import { describe } from '#dist/drivers/zigbee/devices/description';
+import { describeDevice } from '#dist/drivers/zigbee/devices/description';
 import { mapExposes } from '#dist/drivers/zigbee/exposes/feature-mapping';
 import { expose } from '#dist/drivers/zigbee/exposes/format';
 
 const require = createRequire(import.meta.url);
-const FOLDER = join(dirname(require.resolve('zigbee-herdsman-converters')), 'devices');
+const DEFINITIONS_FOLDER = join(dirname(require.resolve('zigbee-herdsman-converters')), 'devices');
 
-/** Every model that the converters know, each as a device. `base` makes it one that was adopted. */
-export function everyModel(base = undefined) {
+function exposesOf({ exposes }) {
+  const list = typeof exposes === 'function' ? exposes({ isDummyDevice: true }, {}) : exposes;
+  return list.map((each) => expose.parse(each));
+}
+
+/** Every model that the converters know, each as a device. With `baseTopic`, the devices are imported from Zigbee2MQTT. */
+export function everyModel(baseTopic = undefined) {
   return fs
-    .readdirSync(FOLDER)
+    .readdirSync(DEFINITIONS_FOLDER)
     .filter((name) => name.endsWith('.js') && name !== 'index.js')
-    .flatMap((name) => require(join(FOLDER, name)).definitions.map(prepareDefinition))
-    .map((definition, n) => {
-      const { model, vendor, exposes: given } = definition;
-      const exposes = (typeof given === 'function' ? given({ isDummyDevice: true }, {}) : given).map((each) =>
-        expose.parse(each),
-      );
-      const [address, mapped] = [`0x${String(n).padStart(16, '0')}`, mapExposes(exposes)];
-      const description = describe(
-        address,
-        { model, vendor, exposes, isMains: true, takesFirmware: true },
-        mapped,
-        base,
-      );
-      return {
-        definition,
-        exposes,
-        mapped,
-        device: makeDevice({ id: `model_${n}`, port: 'zigbee', address }, 'zigbee', description),
-      };
+    .flatMap((name) => require(join(DEFINITIONS_FOLDER, name)).definitions.map(prepareDefinition))
+    .map((definition, index) => {
+      const { model, vendor } = definition;
+      const exposes = exposesOf(definition);
+      const address = `0x${String(index).padStart(16, '0')}`;
+      const mapped = mapExposes(exposes);
+      const profile = { model, vendor, exposes, isMains: true, takesFirmware: true };
+      const description = describeDevice(address, profile, mapped, baseTopic);
+      const device = makeDevice({ id: `model_${index}`, port: 'zigbee', address }, 'zigbee', description);
+      return { definition, exposes, mapped, device };
     });
 }

@@ -8,29 +8,35 @@ import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { eventually } from './basics.js';
 import { Rig, schemaOf } from './rig.js';
 
-/** The stack takes neither a clock nor a cable from us, so its timers and its socket are caught on their way out. */
-let current;
+/** zigbee-herdsman takes no clock and no socket as an argument, so its timers and its socket are intercepted. */
+let currentRig;
 const { setTimeout, clearTimeout } = globalThis;
 const { connect } = Socket.prototype;
 globalThis.setTimeout = (action, ms, ...args) =>
-  current && /zigbee-herdsman|debounce/.test(new Error().stack.split('\n')[2])
-    ? { cancel: current.clock.after(ms, () => action(...args)), unref() {} }
+  currentRig && /zigbee-herdsman|debounce/.test(new Error().stack.split('\n')[2])
+    ? { cancel: currentRig.clock.after(ms, () => action(...args)), unref() {} }
     : setTimeout(action, ms, ...args);
 globalThis.clearTimeout = (timer) => (timer?.cancel ? timer.cancel() : clearTimeout(timer));
 Socket.prototype.connect = function (...args) {
-  if (current && args[0] === current.server.address().port) current.near = this;
+  if (currentRig && args[0] === currentRig.server.address().port) currentRig.near = this;
   return connect.apply(this, args);
 };
 
-export function zigbeeSchema(devices, more = {}) {
-  const entries = Object.entries(devices).map(([id, { ieee }]) => [id, [ieee, more[id]].filter(Boolean).join(', ')]);
-  return schemaOf({ ...more, ...Object.fromEntries(entries) }, 'zigbee');
+/** `extraEntries` has further keys for the entry of a device, or the whole entry of a group. */
+export function zigbeeSchema(devices, extraEntries = {}) {
+  const entries = Object.entries(devices).map(([id, { ieee }]) => [
+    id,
+    [ieee, extraEntries[id]].filter(Boolean).join(', '),
+  ]);
+  return schemaOf({ ...extraEntries, ...Object.fromEntries(entries) }, 'zigbee');
 }
 
-/** The rig with a CC2531 for its stick. `devices` are those in range, by id, and by default the demo's. */
+/** The rig with a simulated CC2531. The option `devices` has the devices in range, by id. The default is the demo's. */
 export class ZigbeeRig extends Rig {
   server;
+  /** The gateway's end of the connection. `stick` is the other end. */
   near;
+  #settledBytes;
 
   /** Started, with every device in the schema and paired. */
   static async paired(t, { devices = DEMO_DEVICES, entries = {}, ...options } = {}) {
@@ -54,8 +60,8 @@ export class ZigbeeRig extends Rig {
       rig.server.close();
       rig.stick?.destroy();
     });
-    current = rig;
-    rig.clock.settle = () => rig.#quiet();
+    currentRig = rig;
+    rig.clock.settle = () => rig.#waitForIdleSocket();
     await rig.start();
     return rig;
   }
@@ -98,17 +104,25 @@ export class ZigbeeRig extends Rig {
     return this.device(id).endpoints[0];
   }
 
-  /** No time passes while bytes are on their way. */
-  async #quiet() {
-    const isQuiet = ({ near, stick }) =>
-      !near ||
-      near.destroyed ||
-      (stick?.remotePort === near.localPort &&
-        near.bytesWritten === stick.bytesRead &&
-        stick.bytesWritten === near.bytesRead);
-    const moved = () => this.near?.bytesRead + this.near?.bytesWritten;
-    for (let calm = 0, before = this.moved; calm < (moved() === before ? 1 : 3); calm = isQuiet(this) ? calm + 1 : 0)
+  get #bytesTransferred() {
+    return this.near?.bytesRead + this.near?.bytesWritten;
+  }
+
+  get #isSocketIdle() {
+    const { near, stick } = this;
+    if (!near || near.destroyed) return true;
+    const isConnected = stick?.remotePort === near.localPort;
+    return isConnected && near.bytesWritten === stick.bytesRead && stick.bytesWritten === near.bytesRead;
+  }
+
+  /** Keeps the clock from advancing while bytes are on their way. After traffic, it allows time for more to follow. */
+  async #waitForIdleSocket() {
+    const bytesBefore = this.#settledBytes;
+    let idleTicks = 0;
+    while (idleTicks < (this.#bytesTransferred === bytesBefore ? 1 : 3)) {
       await setImmediate();
-    this.moved = moved();
+      idleTicks = this.#isSocketIdle ? idleTicks + 1 : 0;
+    }
+    this.#settledBytes = this.#bytesTransferred;
   }
 }

@@ -2,46 +2,54 @@ import { EventEmitter } from 'node:events';
 import { Controller } from 'zigbee-herdsman';
 import { Failure, Rejection } from '../../core/errors.js';
 import { type Cancel, type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
-import { AFRESH, BACKUP, DATABASE, type NetworkSettings, type Store } from './network-store.js';
+import { withTimeout } from '../../core/time/sleep.js';
+import {
+  BACKUP_FILE,
+  DATABASE_FILE,
+  type NetworkSettings,
+  type NetworkStore,
+  START_AFRESH_HINT,
+} from './network-store.js';
 import type { PortOptions } from './options.js';
-import { Receipts } from './stack/frame-tracker.js';
-import { method, peek, whenSet, wrap } from './stack/hooks.js';
-import { type Ask, guard } from './stack/network-guard.js';
+import { FrameTracker } from './stack/frame-tracker.js';
+import { getMethod, getPrivate, onAssignment, wrapMethod } from './stack/hooks.js';
+import { type GuardedStep, installNetworkGuard } from './stack/network-guard.js';
 
-const STARTS_WITHIN = 3 * MINUTE;
-const SAVE_EVERY = 30 * MINUTE;
-const STOPS_WITHIN = 3 * SECOND;
-const OCCUPIED = `the stick runs a network that is not the one in zigbee/network.json, so it is left alone. Plug in the right stick, restore that folder, or adopt the network with "hearthgate import zigbee2mqtt". ${AFRESH}`;
-const BLANK = `the stick is blank, and there is no backup that it could take the network from. Plug in the stick that has the network. ${AFRESH}`;
+const START_TIMEOUT = 3 * MINUTE;
+const CLEAN_STOP_TIMEOUT = 3 * SECOND;
+const DATABASE_SAVE_INTERVAL = 30 * MINUTE;
+const OTHER_NETWORK_MESSAGE = `the stick runs a network that is not the one in zigbee/network.json, so it is left alone. Plug in the right stick, restore that folder, or adopt the network with "hearthgate import zigbee2mqtt". ${START_AFRESH_HINT}`;
+const BLANK_STICK_MESSAGE = `the stick is blank, and there is no backup that it could take the network from. Plug in the stick that has the network. ${START_AFRESH_HINT}`;
 
-export interface CoordinatorParts {
+interface ConnectionParts {
   readonly options: PortOptions;
   readonly network: NetworkSettings;
-  readonly store: Store;
+  readonly store: NetworkStore;
   readonly clock: Clock;
-  /** A person has asked to start afresh. */
-  readonly mayReplace: boolean;
-  lost(reason: string): void;
+  /** The user has sent the request `start_afresh`. */
+  readonly mayEraseStick: boolean;
+  onLost(reason: string): void;
 }
 
-/** One run of the stack on the stick. The stack cannot reconnect, so each run needs a new one of these. */
-export class Coordinator {
+/** One run of zigbee-herdsman on the stick. That library cannot reconnect, so each attempt needs a new `Connection`. */
+export class Connection {
   readonly controller: Controller;
-  readonly receipts = new Receipts();
-  readonly #parts: CoordinatorParts;
-  readonly #alarm: Timer;
-  readonly #abort = new AbortController();
+  readonly frameTracker = new FrameTracker();
+  readonly #parts: ConnectionParts;
+  /** The timeout of the start, and after that the watchdog. */
+  readonly #timer: Timer;
+  readonly #stopping = new AbortController();
   #adapter: unknown;
-  #stopSaving: Cancel | undefined;
+  #cancelDatabaseSaves: Cancel | undefined;
   #heardAt = 0;
   #isRunning = false;
   #isLost = false;
-  #fail: (error: Error) => void = () => {};
+  #failStart: (error: Error) => void = () => {};
 
-  constructor(parts: CoordinatorParts) {
+  constructor(parts: ConnectionParts) {
     const { options, network, store, clock } = parts;
     this.#parts = parts;
-    this.#alarm = new Timer(clock);
+    this.#timer = new Timer(clock);
     this.controller = new Controller({
       network: {
         panID: network.pan_id,
@@ -51,115 +59,124 @@ export class Coordinator {
       },
       transport: { path: options.path, adapter: options.adapter, baudRate: options.baud_rate, rtscts: options.rtscts },
       adapter: { disableLED: false, transmitPower: options.transmit_power },
-      databasePath: store.path(DATABASE),
-      databaseBackupPath: store.path(`${DATABASE}.before-reset`),
-      backupPath: store.path(BACKUP),
-      // Only one that has the key can join while joining is closed, and it waits in the inbox.
+      databasePath: store.path(DATABASE_FILE),
+      databaseBackupPath: store.path(`${DATABASE_FILE}.before-reset`),
+      backupPath: store.path(BACKUP_FILE),
+      // While joining is closed, only a device that has the network key can join. That device goes to the inbox.
       acceptJoiningDeviceHandler: async () => true,
     });
-    whenSet(this.controller, 'adapter', (adapter) => this.#prepare(adapter));
-    wrap(this.controller, 'changeChannel', (_proceed, [from]) => {
+    onAssignment(this.controller, 'adapter', (adapter) => this.#hookAdapter(adapter));
+    wrapMethod(this.controller, 'changeChannel', (_original, [stickChannel]) => {
       throw new Rejection(
-        `the stick is on channel ${from}, and zigbee/network.json says ${network.channel}. Correct that file.`,
+        `the stick is on channel ${stickChannel}, and zigbee/network.json says ${network.channel}. Correct that file.`,
       );
     });
   }
 
-  /** Throws a `Rejection` for what only a person can mend. */
+  /** Throws a `Rejection` for a problem that only the user can fix. */
   async start(): Promise<void> {
-    const failed = new Promise<never>((_, reject) => {
-      this.#fail = reject;
+    const { clock } = this.#parts;
+    const failure = new Promise<never>((_, reject) => {
+      this.#failStart = reject;
     });
-    this.#alarm.set(STARTS_WITHIN, () => this.#fail(new Failure('the stick did not finish starting')));
-    await Promise.race([this.controller.start(this.#abort.signal), failed]);
-    // It would write its whole database every five minutes, only to note who has been heard.
-    clearInterval(Number(peek(this.controller, 'databaseSaveTimer')));
-    this.#stopSaving = every(this.#parts.clock, SAVE_EVERY, () => this.#save());
-    // A router may still be open from before, and a first start leaves the stick itself open.
-    await Promise.race([this.controller.permitJoin(0), failed]);
+    this.#timer.set(START_TIMEOUT, () => this.#failStart(new Failure('the stick did not finish starting')));
+    await Promise.race([this.controller.start(this.#stopping.signal), failure]);
+    // zigbee-herdsman would write its whole database every five minutes, only to update `lastSeen`.
+    clearInterval(Number(getPrivate(this.controller, 'databaseSaveTimer')));
+    this.#cancelDatabaseSaves = every(clock, DATABASE_SAVE_INTERVAL, () => this.#saveDatabase());
+    // A router may still permit joining from an earlier run, and the stick permits it after forming a network.
+    await Promise.race([this.controller.permitJoin(0), failure]);
     this.#isRunning = true;
-    this.#heardAt = this.#parts.clock.elapsed();
-    this.#watch();
+    this.#heardAt = clock.elapsed();
+    this.#checkWatchdog();
   }
 
   async stop(): Promise<void> {
     const wasRunning = this.#isRunning;
+    const failAsStopped = (): Promise<never> => Promise.reject(new Failure('the port has stopped'));
     this.#isRunning = false;
-    this.#stopSaving?.();
-    this.#abort.abort();
-    this.#fail(new Failure('the port is stopping'));
+    this.#timer.clear();
+    this.#cancelDatabaseSaves?.();
+    this.#stopping.abort();
+    this.#failStart(new Failure('the port is stopping'));
     this.controller.removeAllListeners();
-    // A clean stop talks to the stick, which may be hung.
-    const late = new Promise<void>((resolve) => this.#alarm.set(STOPS_WITHIN, resolve));
-    if (wasRunning && !this.#isLost) await Promise.race([this.controller.stop().catch(() => {}), late]);
-    this.#alarm.clear();
+    // A clean stop sends requests to the stick, which may be hung.
+    if (wasRunning && !this.#isLost)
+      await withTimeout(this.#parts.clock, CLEAN_STOP_TIMEOUT, this.controller.stop()).catch(() => {});
     if (!this.#adapter) return;
-    // A stop that fails, like a start that fails, leaves the port open and the stack's caches full.
+    // A failed stop or start leaves the serial port open and the library's caches full. This stop needs no stick.
     Object.assign(this.controller, { adapterDisconnected: true });
-    // Otherwise it would save what an unfinished start has read, or not read.
-    if (!wasRunning) wrap(this.controller, 'databaseSave', () => {});
+    // After an unfinished start, the library would save an incomplete database.
+    if (!wasRunning) wrapMethod(this.controller, 'databaseSave', () => {});
     await this.controller.stop().catch(() => {});
-    // A clean stop that is still under way would go on to write this run's database over the next one's.
-    wrap(this.controller, 'backup', () => Promise.reject(new Failure('the port has stopped')));
-    // deCONZ's driver runs on after a stop, and would open the port again.
-    wrap(peek(this.#adapter, 'transport'), 'open', () => Promise.reject(new Failure('the port has stopped')));
-    clearInterval(Number(peek(this.#adapter, 'driver', 'tickTimer')));
-    await Promise.allSettled([method(this.#adapter, 'stop')()]);
+    // A clean stop that is still running would write this run's database over that of the next run.
+    wrapMethod(this.controller, 'backup', failAsStopped);
+    // The deCONZ driver keeps running after a stop, and would open the serial port again.
+    wrapMethod(getPrivate(this.#adapter, 'transport'), 'open', failAsStopped);
+    clearInterval(Number(getPrivate(this.#adapter, 'driver', 'tickTimer')));
+    await Promise.allSettled([getMethod(this.#adapter, 'stop')()]);
   }
 
-  #prepare(adapter: unknown): void {
-    const { options, network, store, clock, mayReplace } = this.#parts;
-    this.#abort.signal.throwIfAborted();
+  #hookAdapter(adapter: unknown): void {
+    const { options, network, clock } = this.#parts;
+    this.#stopping.signal.throwIfAborted();
     this.#adapter = adapter;
-    const ask: Ask = (step) => {
-      if (step === 'replace' ? mayReplace : !store.hasDevices) return;
-      const refusal = new Rejection(step === 'replace' ? OCCUPIED : BLANK);
-      // Some adapters would swallow it, and try again.
-      this.#fail(refusal);
-      throw refusal;
-    };
-    guard(options.adapter, adapter, ask, network);
-    this.receipts.watch(adapter);
-    const [transport, znp] = [peek(adapter, 'transport'), peek(adapter, 'znp')];
+    installNetworkGuard(options.adapter, adapter, (step) => this.#assertAllowed(step), network);
+    this.frameTracker.install(adapter);
+    const transport = getPrivate(adapter, 'transport');
     if (!(transport instanceof EventEmitter)) throw new Error('zigbee-herdsman no longer has transport');
-    transport.on('close', () => this.#lose('it was closed or unplugged'));
+    transport.on('close', () => this.#handleLoss('it was closed or unplugged'));
     transport.on('data', () => {
       this.#heardAt = clock.elapsed();
     });
     // A Z-Stack that has restarted still answers, but has left its network and lost its endpoints.
-    if (znp instanceof EventEmitter)
-      znp.on('received', (frame: unknown) => {
-        if (this.#isRunning && peek(frame, 'command', 'name') === 'resetInd') this.#lose('it restarted by itself');
-      });
+    const znp = getPrivate(adapter, 'znp');
+    if (!(znp instanceof EventEmitter)) return;
+    znp.on('received', (frame: unknown) => {
+      const hasRestarted = getPrivate(frame, 'command', 'name') === 'resetInd';
+      if (this.#isRunning && hasRestarted) this.#handleLoss('it restarted by itself');
+    });
   }
 
-  #save(): void {
+  #assertAllowed(step: GuardedStep): void {
+    const isAllowed = step === 'erase' ? this.#parts.mayEraseStick : !this.#parts.store.hasDevices;
+    if (isAllowed) return;
+    const rejection = new Rejection(step === 'erase' ? OTHER_NETWORK_MESSAGE : BLANK_STICK_MESSAGE);
+    // Some adapters would catch the error, and try again.
+    this.#failStart(rejection);
+    throw rejection;
+  }
+
+  #saveDatabase(): void {
     try {
-      method(this.controller, 'databaseSave')();
+      getMethod(this.controller, 'databaseSave')();
     } catch {
-      // A disk that fails is reported by the gateway's own saves, and nothing is lost but when each was last heard.
+      // Only the `lastSeen` times are lost. The gateway reports a failing disk when it saves its own files.
     }
   }
 
-  #lose(reason: string): void {
+  #handleLoss(reason: string): void {
     this.#isLost = true;
-    if (this.#isRunning) this.#parts.lost(reason);
-    else this.#fail(new Failure(reason));
+    if (this.#isRunning) this.#parts.onLost(reason);
+    else this.#failStart(new Failure(reason));
   }
 
-  /** Any byte is a sign of life. The answer itself may wait behind commands to dead devices. */
-  #watch(): void {
+  /** Any byte from the stick resets the watchdog, because the answer to a ping may wait behind other commands. */
+  #checkWatchdog(): void {
     const { clock, options } = this.#parts;
-    const [silence, limit] = [clock.elapsed() - this.#heardAt, options.watchdog * SECOND];
-    if (limit === 0) this.#alarm.clear();
-    else if (silence >= limit) this.#lose(`it has not answered for ${options.watchdog} s`);
+    const timeoutMs = options.watchdog * SECOND;
+    const silenceMs = clock.elapsed() - this.#heardAt;
+    if (timeoutMs === 0) this.#timer.clear();
+    else if (silenceMs >= timeoutMs) this.#handleLoss(`it has not answered for ${options.watchdog} s`);
     else {
-      if (silence >= limit / 2)
-        void this.controller
-          .getDevicesByType('Coordinator')[0]
-          ?.updateNodeDescriptor()
-          .catch(() => {});
-      this.#alarm.set((silence >= limit / 2 ? limit : limit / 2) - silence, () => this.#watch());
+      const needsPing = silenceMs >= timeoutMs / 2;
+      if (needsPing) this.#pingStick();
+      this.#timer.set((needsPing ? timeoutMs : timeoutMs / 2) - silenceMs, () => this.#checkWatchdog());
     }
+  }
+
+  #pingStick(): void {
+    const [coordinator] = this.controller.getDevicesByType('Coordinator');
+    coordinator?.updateNodeDescriptor().catch(() => {});
   }
 }

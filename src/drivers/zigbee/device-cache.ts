@@ -1,142 +1,139 @@
 import { isDeepStrictEqual } from 'node:util';
-import { z } from 'zod';
 import type { Description } from '../../core/devices/description.js';
 import { memoized } from '../../core/memoized.js';
 import type { Entry } from '../../core/schema/schema.js';
-import { describe } from './devices/description.js';
-import type { Binding } from './exposes/channel-mapping.js';
-import { type Mapped, mapExposes } from './exposes/feature-mapping.js';
-import { type Expose, type Profile, profile } from './exposes/format.js';
-import { type EntryOptions, entryOptions, groupOf } from './options.js';
+import { isGroup } from './address.js';
+import { type CachedState, cachedStateFormat, type Profile } from './cached-state.js';
+import { describeDevice } from './devices/description.js';
+import type { MappedChannel } from './exposes/channel-mapping.js';
+import { type MappedFeature, mapExposes } from './exposes/feature-mapping.js';
+import type { Expose } from './exposes/format.js';
+import { type EntryOptions, entryOptions } from './options.js';
 
-const remembered = z.object({
-  profiles: z.record(z.string(), profile),
-  /** The converters' own view of each device, which some of them build on. */
-  states: z.record(z.string(), z.record(z.string(), z.unknown())),
-  /** Those that were removed while they could not be told. */
-  leaving: z.array(z.string()),
-});
+type ZigbeeEntry = EntryOptions & { readonly id: string };
 
-/** A member of a group: a device, and perhaps one endpoint of it. */
-export interface Member {
+/** A device, and optionally one of its endpoints. */
+export interface EndpointAddress {
   readonly address: string;
-  readonly endpoint: number | undefined;
+  readonly endpointId: number | undefined;
 }
 
-/** What can be said to a whole group, the richest first. */
+/** The expose types that a group can have. A group gets the first type that any of its members has. */
 const GROUP_TYPES = ['light', 'cover', 'switch'];
 const GROUP_FEATURES = /^(state|brightness|color_temp|color_xy|color_hs|position)$/;
 
-const bindingsOf = memoized((mapped: readonly Mapped[]) => mapped.flatMap(({ bindings }) => bindings));
+const allChannelsOf = memoized((features: readonly MappedFeature[]) => features.flatMap(({ channels }) => channels));
 
-/** Who is on the network, and what each can do. It outlives the connection to the stick, and needs none. */
-export class Roster {
-  readonly leaving: Set<string>;
+/** What is known of each device and group. It needs no connection to the stick, and survives a reconnect. */
+export class DeviceCache {
+  /** The devices that were removed, and have not yet received the request to leave the network. */
+  readonly pendingRemovals: Set<string>;
   readonly #profiles: Map<string, Profile>;
-  readonly #states: Map<string, Record<string, unknown>>;
-  readonly #mapped = new Map<string, readonly Mapped[]>();
-  readonly #onChange: () => void;
-  #entries = new Map<string, EntryOptions & { readonly id: string }>();
+  readonly #converterStates: Map<string, Record<string, unknown>>;
+  readonly #features = new Map<string, readonly MappedFeature[]>();
+  readonly #onProfileChange: () => void;
+  #entries = new Map<string, ZigbeeEntry>();
 
-  constructor(cachedState: unknown, onChange: () => void) {
-    const { profiles = {}, states = {}, leaving = [] } = remembered.safeParse(cachedState).data ?? {};
+  constructor(cachedState: unknown, onProfileChange: () => void) {
+    const { profiles = {}, states = {}, leaving = [] } = cachedStateFormat.safeParse(cachedState).data ?? {};
     this.#profiles = new Map(Object.entries(profiles));
-    this.#states = new Map(Object.entries(states));
-    this.leaving = new Set(leaving);
-    this.#onChange = onChange;
+    this.#converterStates = new Map(Object.entries(states));
+    this.pendingRemovals = new Set(leaving);
+    this.#onProfileChange = onProfileChange;
   }
 
-  /** Those in the schema. */
-  get addresses(): string[] {
+  get addressesInSchema(): string[] {
     return [...this.#entries.keys()];
   }
 
-  cachedState(): z.infer<typeof remembered> {
+  cachedState(): CachedState {
     return {
       profiles: Object.fromEntries(this.#profiles),
-      states: Object.fromEntries(this.#states),
-      leaving: [...this.leaving],
+      states: Object.fromEntries(this.#converterStates),
+      leaving: [...this.pendingRemovals],
     };
   }
 
   setEntries(entries: readonly Entry[]): void {
     this.#entries = new Map(entries.map((entry) => [entry.address, { ...entryOptions.parse(entry), id: entry.id }]));
-    for (const { address } of entries) this.leaving.delete(address);
-    this.#forgetGroups();
+    for (const { address } of entries) this.pendingRemovals.delete(address);
+    this.#invalidateGroupFeatures();
   }
 
-  entry(address: string): (EntryOptions & { readonly id: string }) | undefined {
+  entry(address: string): ZigbeeEntry | undefined {
     return this.#entries.get(address);
   }
 
-  /** For people: the id, where there is one. */
+  /** The name to use in messages: the device's id, or its address if it is not in the schema. */
   nameOf(address: string): string {
     return this.entry(address)?.id ?? address;
   }
 
-  membersOf(group: string): Member[] {
+  membersOf(group: string): EndpointAddress[] {
     return (this.entry(group)?.members ?? []).map((member) => {
-      const [address = '', endpoint] = member.toLowerCase().split('/');
-      return { address, endpoint: Number(endpoint) || undefined };
+      const [address = '', endpointId] = member.toLowerCase().split('/');
+      return { address, endpointId: Number(endpointId) || undefined };
     });
   }
 
-  profileOf(address: string): Profile | undefined {
-    return this.#profiles.get(address);
+  setProfile(address: string, profile: Profile): void {
+    const asStored = JSON.parse(JSON.stringify(profile));
+    if (isDeepStrictEqual(asStored, this.#profiles.get(address))) return;
+    this.#profiles.set(address, asStored);
+    this.#features.delete(address);
+    this.#invalidateGroupFeatures();
+    this.#onProfileChange();
   }
 
-  learn(address: string, news: Profile): void {
-    const plain = JSON.parse(JSON.stringify(news));
-    if (isDeepStrictEqual(plain, this.#profiles.get(address))) return;
-    this.#profiles.set(address, plain);
-    this.#mapped.delete(address);
-    this.#forgetGroups();
-    this.#onChange();
+  /** Call it when a device has left the network. A device in the schema keeps its entities, as it may be paired again. */
+  markLeft(address: string): void {
+    this.pendingRemovals.delete(address);
+    if (this.#entries.has(address)) return;
+    this.#profiles.delete(address);
+    this.#converterStates.delete(address);
+    this.#features.delete(address);
   }
 
-  /** It is no longer on the network. An entry keeps its entities, in case it is paired again. */
-  forget(address: string): void {
-    this.leaving.delete(address);
-    if (!this.#entries.has(address))
-      for (const map of [this.#profiles, this.#states, this.#mapped]) map.delete(address);
-  }
-
-  stateOf(address: string): Record<string, unknown> {
-    const state = this.#states.get(address) ?? {};
-    this.#states.set(address, state);
+  /** The state in the converters' names and units. The caller updates it in place. */
+  converterStateOf(address: string): Record<string, unknown> {
+    const state = this.#converterStates.get(address) ?? {};
+    this.#converterStates.set(address, state);
     return state;
   }
 
-  mapped(address: string): readonly Mapped[] {
-    const exposes = (): readonly Expose[] =>
-      groupOf(address) === undefined ? (this.profileOf(address)?.exposes ?? []) : this.#groupExposes(address);
-    const mapped = this.#mapped.get(address) ?? mapExposes(exposes());
-    this.#mapped.set(address, mapped);
-    return mapped;
+  featuresOf(address: string): readonly MappedFeature[] {
+    const features = this.#features.get(address) ?? mapExposes(this.#exposesOf(address));
+    this.#features.set(address, features);
+    return features;
   }
 
-  bindings(address: string): readonly Binding[] {
-    return bindingsOf(this.mapped(address));
+  channelsOf(address: string): readonly MappedChannel[] {
+    return allChannelsOf(this.featuresOf(address));
   }
 
-  /** Less its settings and diagnostics. */
-  dailyBindings(address: string): Binding[] {
-    return this.mapped(address).flatMap(({ feature, bindings }) => (feature.category ? [] : bindings));
+  /** The channels that are neither settings nor diagnostics. */
+  primaryChannelsOf(address: string): MappedChannel[] {
+    return this.featuresOf(address).flatMap(({ feature, channels }) => (feature.category ? [] : channels));
   }
 
   describe(address: string): Description {
-    return describe(address, this.profileOf(address), this.mapped(address), this.entry(address)?.zigbee2mqtt);
+    const profile = this.#profiles.get(address);
+    return describeDevice(address, profile, this.featuresOf(address), this.entry(address)?.zigbee2mqtt);
   }
 
-  #forgetGroups(): void {
-    for (const address of this.#mapped.keys()) if (groupOf(address) !== undefined) this.#mapped.delete(address);
+  #invalidateGroupFeatures(): void {
+    for (const address of this.#features.keys()) if (isGroup(address)) this.#features.delete(address);
+  }
+
+  #exposesOf(address: string): readonly Expose[] {
+    return isGroup(address) ? this.#groupExposes(address) : (this.#profiles.get(address)?.exposes ?? []);
   }
 
   /** A group can do what any of its members can. */
   #groupExposes(group: string): Expose[] {
-    const all = this.membersOf(group).flatMap(({ address }) => this.profileOf(address)?.exposes ?? []);
-    const type = GROUP_TYPES.find((each) => all.some((expose) => expose.type === each));
-    const features = all
+    const memberExposes = this.membersOf(group).flatMap(({ address }) => this.#exposesOf(address));
+    const type = GROUP_TYPES.find((each) => memberExposes.some((expose) => expose.type === each));
+    const features = memberExposes
       .flatMap((expose) => (expose.type === type ? (expose.features ?? []) : []))
       .filter(({ name }) => GROUP_FEATURES.test(name))
       .map((each) => ({ ...each, endpoint: undefined, property: each.type === 'composite' ? 'color' : each.name }));

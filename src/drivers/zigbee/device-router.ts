@@ -1,51 +1,49 @@
-import type { Controller, Models } from 'zigbee-herdsman';
+import type { Controller, Events, Models } from 'zigbee-herdsman';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
-import type { PortContext } from '../../core/ports/port-context.js';
+import type { Packet, PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
 import { MASK } from '../../core/secrets.js';
-import type { Roster } from './device-cache.js';
-import { BATTERY_SILENCE } from './devices/description.js';
-import { Node } from './devices/node.js';
-import { Setup } from './devices/setup.js';
-import { plainValue } from './exposes/channel-mapping.js';
-import type { Receipts } from './stack/frame-tracker.js';
-import { reasonOf } from './stack/logging.js';
-import { Talk } from './transaction.js';
+import type { DeviceCache } from './device-cache.js';
+import { BATTERY_OFFLINE_AFTER } from './devices/description.js';
+import { ZigbeeNode } from './devices/node.js';
+import { DeviceSetup } from './devices/setup.js';
+import { StateReader } from './devices/state-reader.js';
+import { toJsonValue } from './exposes/channel-mapping.js';
+import { maskedMessageOf } from './stack/logging.js';
 
-/** These clusters carry codes and keys. */
-const CONFIDENTIAL = /DoorLock|IasAce|greenPower/;
+/** These clusters carry PIN codes and keys. */
+const SECRET_CLUSTERS = /DoorLock|IasAce|greenPower/;
 
-export interface Peer {
-  readonly node: Node;
-  readonly talk: Talk;
-  readonly setup: Setup;
+export interface PairedDevice {
+  readonly node: ZigbeeNode;
+  readonly reader: StateReader;
+  readonly setup: DeviceSetup;
 }
 
-export interface PeersParts {
+interface DeviceRouterParts {
   readonly context: PortContext;
-  readonly roster: Roster;
+  readonly cache: DeviceCache;
   readonly controller: Controller;
-  readonly receipts: Receipts;
   /** A device's model has become known. */
-  identified(address: string): Promise<void>;
+  onIdentified(address: string): Promise<void>;
   /** A device has new values. */
-  reported(address: string): void;
-  /** The database has changed. */
-  changed(): void;
+  onValues(address: string): void;
+  onDatabaseChange(): void;
 }
 
-/** The devices on the network. It hands each what the stack says about it. */
-export class Peers {
-  readonly #parts: PeersParts;
-  readonly #peers = new Map<string, Peer>();
-  readonly #dismissing = new Set<string>();
+/** Holds the paired devices, and passes each event of zigbee-herdsman to the device that it is about. */
+export class DeviceRouter {
+  readonly #parts: DeviceRouterParts;
+  readonly #devices = new Map<string, PairedDevice>();
+  /** The devices to which a leave request is on its way. */
+  readonly #beingRemoved = new Set<string>();
 
-  constructor(parts: PeersParts) {
+  constructor(parts: DeviceRouterParts) {
     this.#parts = parts;
   }
 
-  get all(): Peer[] {
-    return [...this.#peers.values()];
+  get all(): PairedDevice[] {
+    return [...this.#devices.values()];
   }
 
   get coordinator(): Models.Device {
@@ -54,133 +52,137 @@ export class Peers {
     return coordinator;
   }
 
-  find(address: string): Peer | undefined {
-    return this.#peers.get(address);
+  find(address: string): PairedDevice | undefined {
+    return this.#devices.get(address);
   }
 
-  get(address: string): Peer {
-    const peer = this.find(address);
-    if (!peer)
-      throw new Rejection(`${this.#parts.roster.nameOf(address)} is not on the network. Request a scan, and pair it.`);
-    return peer;
+  get(address: string): PairedDevice {
+    const device = this.find(address);
+    if (device) return device;
+    throw new Rejection(`${this.#parts.cache.nameOf(address)} is not on the network. Request a scan, and pair it.`);
   }
 
-  /** `imported` has the last known values of an import, by address. */
-  async start(imported: Readonly<Record<string, unknown>>): Promise<void> {
+  /** `importedStates` has the last known values from Zigbee2MQTT, by address. */
+  async start(importedStates: Readonly<Record<string, unknown>>): Promise<void> {
     const { controller, context } = this.#parts;
     for (const device of controller.getDevicesIterator(({ type }) => type !== 'Coordinator')) {
-      const { node, setup } = this.#peerOf(device);
-      await node.identify().catch((error: unknown) => context.log.warn(`${node.address}: ${reasonOf(error)}`));
-      const [isNew, state] = [Object.keys(context.stateOf(node.address)).length === 0, imported[node.address]];
-      // A sleeper cannot be asked, so the stack's word on when it last spoke has to do.
-      if (isNew && context.clock.now() - (device.lastSeen ?? 0) < BATTERY_SILENCE) context.report(node.address, {});
-      if (isRecord(state)) node.take({ ...state, action: undefined });
-      setup.show();
+      const { node, setup } = this.#getOrCreate(device);
+      await node.identify().catch((error: unknown) => context.log.warn(`${node.address}: ${maskedMessageOf(error)}`));
+      // A sleeping device cannot be pinged, so its first availability comes from `lastSeen` in the database.
+      const hasNoState = Object.keys(context.stateOf(node.address)).length === 0;
+      const wasSeenRecently = context.clock.now() - (device.lastSeen ?? 0) < BATTERY_OFFLINE_AFTER;
+      if (hasNoState && wasSeenRecently) context.report(node.address, {});
+      const importedState = importedStates[node.address];
+      if (isRecord(importedState)) node.publish({ ...importedState, action: undefined });
+      setup.publishStage();
     }
     this.#listen();
   }
 
   async stop(): Promise<void> {
-    for (const { talk } of this.all) talk.stop();
+    for (const { reader } of this.all) reader.stop();
     await Promise.all(this.all.map(({ node }) => node.stop()));
   }
 
-  /** Says whether it has left. One that is asleep is told when it is next heard. */
-  async dismiss(address: string): Promise<boolean> {
-    const { node } = this.find(address) ?? {};
-    if (!node) this.#parts.roster.forget(address);
-    if (!node || this.#dismissing.has(address)) return !node;
-    this.#dismissing.add(address);
+  /** Returns whether the device has left. A sleeping device gets the request again when it is next heard. */
+  async removeFromNetwork(address: string): Promise<boolean> {
+    const device = this.find(address);
+    if (!device) {
+      this.#parts.cache.markLeft(address);
+      return true;
+    }
+    if (this.#beingRemoved.has(address)) return false;
+    this.#beingRemoved.add(address);
     try {
-      await node.device.removeFromNetwork();
-      this.#forget(address);
+      await device.node.device.removeFromNetwork();
+      this.#handleLeave(address);
     } catch (error) {
       this.#parts.context.log.debug(`${address} has not left yet: ${messageOf(error)}`);
     }
-    this.#dismissing.delete(address);
+    this.#beingRemoved.delete(address);
     return !this.find(address);
   }
 
   #listen(): void {
-    const { controller, context, roster } = this.#parts;
+    const { controller, context, cache } = this.#parts;
     controller.on('message', (message) => {
       context.count('received');
-      const { type, cluster, device, endpoint, data } = message;
-      const payload = (): unknown => (CONFIDENTIAL.test(String(cluster)) ? MASK : plainValue(data));
-      context.trace(() => ({
-        verb: type,
-        code: '',
-        name: String(cluster),
-        src: `${roster.nameOf(device.ieeeAddr)}/${endpoint.ID}`,
-        dst: '',
-        payload: payload(),
-      }));
-      this.find(message.device.ieeeAddr)?.node.hear(message);
+      context.trace(() => this.#packetOf(message));
+      this.find(message.device.ieeeAddr)?.node.handleMessage(message);
     });
     controller.on('lastSeenChanged', ({ device, reason }) => {
       if (device.type === 'Coordinator') return;
-      if (roster.leaving.has(device.ieeeAddr)) return void this.dismiss(device.ieeeAddr);
-      const { node, setup } = this.#peerOf(device);
+      if (cache.pendingRemovals.has(device.ieeeAddr)) return void this.removeFromNetwork(device.ieeeAddr);
+      const { node, setup } = this.#getOrCreate(device);
       node.markHeard();
-      if (reason !== 'deviceJoined') setup.retry();
+      if (reason !== 'deviceJoined') setup.retryIfNeeded();
     });
     controller.on('deviceJoined', ({ device }) => {
-      const { node, setup } = this.#peerOf(device);
-      context.log.info(`${roster.nameOf(node.address)} has joined`);
-      roster.leaving.delete(node.address);
+      const { node, setup } = this.#getOrCreate(device);
+      context.log.info(`${cache.nameOf(node.address)} has joined`);
+      cache.pendingRemovals.delete(node.address);
       setup.reset();
-      void node.tell('deviceJoined');
+      void node.notifyConverters('deviceJoined');
     });
     controller.on('deviceInterview', ({ device, status }) => {
-      const { setup } = this.#peerOf(device);
-      if (status === 'started') setup.show('interviewing');
-      else void setup.run(false);
+      const { setup } = this.#getOrCreate(device);
+      if (status === 'started') setup.publishStage('interviewing');
+      else void setup.run({ withInterview: false });
     });
     controller.on('deviceAnnounce', ({ device }) => {
-      const { node, talk } = this.#peerOf(device);
-      void node.tell('deviceAnnounce');
-      // It has probably had a power cut.
-      if (node.isMains) talk.askLater(roster.dailyBindings(node.address));
+      const { node, reader } = this.#getOrCreate(device);
+      void node.notifyConverters('deviceAnnounce');
+      // The device has probably had a power cut, which may have changed its state.
+      if (node.isMains) reader.readLater(cache.primaryChannelsOf(node.address));
     });
-    controller.on(
-      'deviceNetworkAddressChanged',
-      ({ device }) => void this.find(device.ieeeAddr)?.node.tell('deviceNetworkAddressChanged'),
-    );
-    controller.on('deviceLeave', ({ ieeeAddr }) => this.#forget(ieeeAddr));
+    controller.on('deviceNetworkAddressChanged', ({ device }) => {
+      void this.find(device.ieeeAddr)?.node.notifyConverters('deviceNetworkAddressChanged');
+    });
+    controller.on('deviceLeave', ({ ieeeAddr }) => this.#handleLeave(ieeeAddr));
   }
 
-  #forget(address: string): void {
-    const { context, roster, changed } = this.#parts;
-    const peer = this.find(address);
-    if (!peer) return;
-    context.log.info(`${roster.nameOf(address)} has left the network`);
-    this.#peers.delete(address);
-    peer.talk.stop();
-    peer.node.markLost();
-    void peer.node.stop();
-    roster.forget(address);
-    changed();
+  #packetOf({ type, cluster, device, endpoint, data }: Events.MessagePayload): Packet {
+    return {
+      verb: type,
+      code: '',
+      name: String(cluster),
+      src: `${this.#parts.cache.nameOf(device.ieeeAddr)}/${endpoint.ID}`,
+      dst: '',
+      payload: SECRET_CLUSTERS.test(String(cluster)) ? MASK : toJsonValue(data),
+    };
   }
 
-  #peerOf(device: Models.Device): Peer {
-    const { context, roster, receipts, identified, reported, changed } = this.#parts;
+  #handleLeave(address: string): void {
+    const { context, cache, onDatabaseChange } = this.#parts;
+    const device = this.find(address);
+    if (!device) return;
+    context.log.info(`${cache.nameOf(address)} has left the network`);
+    this.#devices.delete(address);
+    device.reader.stop();
+    device.node.markOffline();
+    void device.node.stop();
+    cache.markLeft(address);
+    onDatabaseChange();
+  }
+
+  #getOrCreate(device: Models.Device): PairedDevice {
+    const { context, cache, onIdentified, onValues, onDatabaseChange } = this.#parts;
     const address = device.ieeeAddr;
     const known = this.find(address);
     if (known) return known;
-    const node = new Node(device, context, roster, () => reported(address));
-    const talk = new Talk(node, context, roster, receipts);
-    const coordinator = this.coordinator;
-    const setup = new Setup({
+    const node = new ZigbeeNode(device, context, cache, () => onValues(address));
+    const reader = new StateReader(node, cache, context.clock);
+    const setup = new DeviceSetup({
       node,
-      talk,
+      reader,
       context,
-      roster,
-      coordinator,
-      changed,
-      identified: () => identified(address),
+      cache,
+      coordinator: this.coordinator,
+      onDatabaseChange,
+      onIdentified: () => onIdentified(address),
     });
-    const peer = { node, talk, setup };
-    this.#peers.set(address, peer);
-    return peer;
+    const pairedDevice = { node, reader, setup };
+    this.#devices.set(address, pairedDevice);
+    return pairedDevice;
   }
 }

@@ -1,54 +1,80 @@
 import type { Controller } from 'zigbee-herdsman';
-import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
-import { reasonOf } from './stack/logging.js';
+import { messageOf } from '../../core/errors.js';
+import type { PortContext } from '../../core/ports/port-context.js';
+import { SECOND, Timer } from '../../core/time/clock.js';
+import type { DeviceRouter } from './device-router.js';
+import { maskedMessageOf } from './stack/logging.js';
 
-/** The protocol allows 254 s, so a longer time is made of several. */
-const LONGEST = 250;
+/** Zigbee permits joining for 254 s at most, so a longer scan renews the permission. */
+const LONGEST_PERMIT_SECONDS = 250;
 
-/** The time in which new devices may join. */
-export class Joining {
-  /** Who joined in it. An interview may end after it. */
-  readonly newcomers = new Set<string>();
+/** Opens and closes the network for joining, and adds the devices that join to the schema. */
+export class Discovery {
+  readonly #context: PortContext;
   readonly #controller: Controller;
-  readonly #alarm: Timer;
-  readonly #onChange: () => void;
-  #trouble: string | undefined;
+  readonly #devices: DeviceRouter;
+  readonly #onStatusChange: () => void;
+  /** It is set while joining is open. */
+  readonly #permitTimer: Timer;
+  /** It is kept after the scan, because an interview may end later. */
+  readonly #joinedInScan = new Set<string>();
+  #error: string | undefined;
 
-  constructor(controller: Controller, clock: Clock, onChange: () => void) {
+  constructor(context: PortContext, controller: Controller, devices: DeviceRouter, onStatusChange: () => void) {
+    this.#context = context;
     this.#controller = controller;
-    this.#alarm = new Timer(clock);
-    this.#onChange = onChange;
+    this.#devices = devices;
+    this.#onStatusChange = onStatusChange;
+    this.#permitTimer = new Timer(context.clock);
     controller.on('deviceJoined', ({ device }) => {
-      if (!this.#alarm.isSet) return;
-      this.newcomers.add(device.ieeeAddr);
-      onChange();
+      if (!this.#permitTimer.isSet) return;
+      this.#joinedInScan.add(device.ieeeAddr);
+      onStatusChange();
     });
   }
 
-  get activity(): string | undefined {
-    return this.#alarm.isSet ? `joining is open: ${this.newcomers.size} devices have joined` : this.#trouble;
+  get statusMessage(): string | undefined {
+    return this.#permitTimer.isSet ? `joining is open: ${this.#joinedInScan.size} devices have joined` : this.#error;
   }
 
-  /** 0 closes it. */
-  open(seconds: number): void {
-    if (seconds > 0 && !this.#alarm.isSet) this.newcomers.clear();
-    this.#permit(seconds);
+  /** A scan of 0 seconds closes joining. */
+  scan(seconds: number): void {
+    if (seconds > 0 && !this.#permitTimer.isSet) this.#joinedInScan.clear();
+    this.#permitJoining(seconds);
+    if (seconds > 0) void this.adoptIdentifiedDevices();
   }
 
   stop(): void {
-    this.#alarm.clear();
+    this.#permitTimer.clear();
   }
 
-  #permit(seconds: number): void {
-    const now = Math.min(seconds, LONGEST);
-    this.#trouble = undefined;
-    if (now > 0) this.#alarm.set(now * SECOND, () => this.#permit(seconds - now));
-    else this.#alarm.clear();
-    this.#controller.permitJoin(now).catch((error: unknown) => {
-      this.#alarm.clear();
-      this.#trouble = `joining could not be ${now > 0 ? 'opened' : 'closed'}: ${reasonOf(error)}`;
-      this.#onChange();
+  async adoptIfJoinedInScan(address: string): Promise<void> {
+    if (this.#joinedInScan.has(address)) await this.#adopt([address]);
+  }
+
+  async adoptIdentifiedDevices(): Promise<void> {
+    const addresses = this.#devices.all.filter(({ node }) => node.definition).map(({ node }) => node.address);
+    if (addresses.length > 0) await this.#adopt(addresses);
+  }
+
+  async #adopt(addresses: readonly string[]): Promise<void> {
+    try {
+      await this.#context.adopt(addresses);
+    } catch (error) {
+      this.#context.log.warn(`what has joined is not in the schema, so scan again: ${messageOf(error)}`);
+    }
+  }
+
+  #permitJoining(remainingSeconds: number): void {
+    const seconds = Math.min(remainingSeconds, LONGEST_PERMIT_SECONDS);
+    this.#error = undefined;
+    if (seconds > 0) this.#permitTimer.set(seconds * SECOND, () => this.#permitJoining(remainingSeconds - seconds));
+    else this.#permitTimer.clear();
+    this.#controller.permitJoin(seconds).catch((error: unknown) => {
+      this.#permitTimer.clear();
+      this.#error = `joining could not be ${seconds > 0 ? 'opened' : 'closed'}: ${maskedMessageOf(error)}`;
+      this.#onStatusChange();
     });
-    this.#onChange();
+    this.#onStatusChange();
   }
 }

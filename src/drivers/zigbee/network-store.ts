@@ -1,4 +1,4 @@
-/** `zigbee/` in the data folder. Its loss would mean pairing every device again, so each file has a last good copy. */
+/** The folder `zigbee/` in the data folder. Without it every device must be paired again, so each file has a last good copy. */
 import { randomBytes, randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -7,17 +7,17 @@ import { codeOf, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 
-export const FOLDER = 'zigbee';
-export const NETWORK = 'network.json';
-export const DATABASE = 'database.db';
-export const BACKUP = 'coordinator_backup.json';
-/** The last known values that an import brought, until the first start has taken them. */
-export const IMPORTED_STATE = 'imported-state.json';
-const LAST_GOOD = 'last-good';
-/** Between the Wi-Fi channels 1 and 6. */
-const USUAL_CHANNEL = 15;
+export const NETWORK_FOLDER = 'zigbee';
+export const NETWORK_FILE = 'network.json';
+export const DATABASE_FILE = 'database.db';
+export const BACKUP_FILE = 'coordinator_backup.json';
+/** The last known values from Zigbee2MQTT. The first start after the import reads and deletes it. */
+export const IMPORTED_STATE_FILE = 'imported-state.json';
+const LAST_GOOD_FOLDER = 'last-good';
+/** It lies between the Wi-Fi channels 1 and 6. */
+const DEFAULT_CHANNEL = 15;
 
-export const AFRESH =
+export const START_AFRESH_HINT =
   'To form a new network instead, and pair every device again, publish {"confirm": true} to request/start_afresh.';
 
 export const networkFormat = z.object({
@@ -26,28 +26,53 @@ export const networkFormat = z.object({
   extended_pan_id: z.string().regex(/^[\da-f]{16}$/),
   key: z.string().regex(/^[\da-f]{32}$/),
   channel: z.number().min(11).max(26),
-  /** Whether a stick has ever run it. */
+  /** Whether a stick has ever run this network. */
   is_formed: z.boolean(),
 });
 
 export type NetworkSettings = z.infer<typeof networkFormat>;
 
-/** The records of a database that is whole, which always has the coordinator among them. */
-export function recordsOf(text: string | undefined): Record<string, unknown>[] | undefined {
-  const rows = (text ?? '')
+/** Returns `undefined` for a damaged database. An intact database always has a record for the coordinator. */
+export function parseDatabase(text: string | undefined): Record<string, unknown>[] | undefined {
+  const records = (text ?? '')
     .split('\n')
     .filter((line) => line.trim())
     .map(jsonOf);
-  return rows.every(isRecord) && rows.some(({ type }) => type === 'Coordinator') ? rows : undefined;
+  return records.every(isRecord) && records.some(({ type }) => type === 'Coordinator') ? records : undefined;
 }
 
-const IS_SOUND: Readonly<Record<string, (text: string) => boolean>> = {
-  [NETWORK]: (text) => networkFormat.safeParse(jsonOf(text)).success,
-  [DATABASE]: (text) => recordsOf(text) !== undefined,
-  [BACKUP]: (text) => isRecord(jsonOf(text)),
+function countRecords(database: string | undefined): number {
+  return parseDatabase(database)?.length ?? 0;
+}
+
+/** By file name. */
+const VALIDATORS: Readonly<Record<string, (text: string) => boolean>> = {
+  [NETWORK_FILE]: (text) => networkFormat.safeParse(jsonOf(text)).success,
+  [DATABASE_FILE]: (text) => parseDatabase(text) !== undefined,
+  [BACKUP_FILE]: (text) => isRecord(jsonOf(text)),
 };
 
-export class Store {
+function isIntact(name: string, text: string | undefined): text is string {
+  return text !== undefined && Boolean(VALIDATORS[name]?.(text));
+}
+
+function damagedFileError(name: string): Rejection {
+  return new Rejection(
+    `${NETWORK_FOLDER}/${name} is missing or damaged, and has no good copy. Restore the folder from a backup. ${START_AFRESH_HINT}`,
+  );
+}
+
+function generateNetwork(): Omit<NetworkSettings, 'channel'> {
+  return {
+    version: 1,
+    pan_id: randomInt(1, 0xfff0),
+    extended_pan_id: randomBytes(8).toString('hex'),
+    key: randomBytes(16).toString('hex'),
+    is_formed: false,
+  };
+}
+
+export class NetworkStore {
   readonly #context: PortContext;
 
   constructor(context: PortContext) {
@@ -55,73 +80,83 @@ export class Store {
   }
 
   get hasDevices(): boolean {
-    return recordsOf(this.#read(DATABASE))?.some(({ type }) => type !== 'Coordinator' && type !== 'Group') ?? false;
+    const records = parseDatabase(this.#read(DATABASE_FILE)) ?? [];
+    return records.some(({ type }) => type !== 'Coordinator' && type !== 'Group');
   }
 
   path(...names: readonly string[]): string {
-    return join(this.#context.dataFolder, FOLDER, ...names);
+    return join(this.#context.dataFolder, NETWORK_FOLDER, ...names);
   }
 
-  /** Mends what it can, and makes up a network if there has never been one. Throws a `Rejection` that says the way out. */
+  /**
+   * Repairs damaged files, and generates the settings if there has never been a network.
+   * Throws a `Rejection` that tells the user what to do.
+   */
   open(channel: number | undefined): NetworkSettings {
     fs.mkdirSync(this.path(), { recursive: true });
     fs.chmodSync(this.path(), 0o700);
-    const version = [jsonOf(this.#read(NETWORK) ?? '')].find(isRecord)?.version;
-    if (Number(version) > 1) throw new Rejection(`${FOLDER}/${NETWORK} is from a newer release. Install that again.`);
-    const [text, database] = [NETWORK, DATABASE, BACKUP].map((name) => this.#mend(name));
-    const network = networkFormat.safeParse(jsonOf(text ?? '')).data;
-    const lost = (name: string): Rejection =>
-      new Rejection(
-        `${FOLDER}/${name} is missing or damaged, and has no good copy. Restore the folder from a backup. ${AFRESH}`,
-      );
-    if (!network && [NETWORK, DATABASE].some((name) => this.#read(name))) throw lost(NETWORK);
-    if (!network?.is_formed) return this.#save({ ...(network ?? inventNetwork()), channel: channel ?? USUAL_CHANNEL });
-    if (!database) throw lost(DATABASE);
+    if (Number(this.#readRecord(NETWORK_FILE).version) > 1)
+      throw new Rejection(`${NETWORK_FOLDER}/${NETWORK_FILE} is from a newer release. Install that again.`);
+    const networkText = this.#readOrRepair(NETWORK_FILE);
+    const database = this.#readOrRepair(DATABASE_FILE);
+    this.#readOrRepair(BACKUP_FILE);
+    const network = networkFormat.safeParse(jsonOf(networkText ?? '')).data;
+    if (!network && (this.#read(NETWORK_FILE) || this.#read(DATABASE_FILE))) throw damagedFileError(NETWORK_FILE);
+    if (!network?.is_formed)
+      return this.#saveSettings({ ...(network ?? generateNetwork()), channel: channel ?? DEFAULT_CHANNEL });
+    if (!database) throw damagedFileError(DATABASE_FILE);
     if (channel !== undefined && channel !== network.channel)
       throw new Rejection(
-        `channel is ${channel}, but the network is on ${network.channel}, and its devices would not all follow. Set it back. ${AFRESH}`,
+        `channel is ${channel}, but the network is on ${network.channel}, and its devices would not all follow. Set it back. ${START_AFRESH_HINT}`,
       );
     return network;
   }
 
   markFormed(network: NetworkSettings): void {
-    if (!network.is_formed) this.#save({ ...network, is_formed: true });
-    this.keepCopies();
+    if (!network.is_formed) this.#saveSettings({ ...network, is_formed: true });
+    this.saveLastGoodCopies();
   }
 
-  keepCopies(): void {
-    for (const [name, isSound] of Object.entries(IS_SOUND)) {
+  saveLastGoodCopies(): void {
+    for (const name of Object.keys(VALIDATORS)) {
       const text = this.#read(name);
-      if (text === undefined || !isSound(text)) continue;
+      if (!isIntact(name, text)) continue;
       fs.chmodSync(this.path(name), 0o600);
-      if (text !== this.#read(LAST_GOOD, name)) this.#write(`${LAST_GOOD}/${name}`, text);
+      if (text !== this.#read(LAST_GOOD_FOLDER, name)) this.#write(`${LAST_GOOD_FOLDER}/${name}`, text);
     }
   }
 
   takeImportedState(): Record<string, unknown> {
-    const state = jsonOf(this.#read(IMPORTED_STATE) ?? '');
-    fs.rmSync(this.path(IMPORTED_STATE), { force: true });
-    return isRecord(state) ? state : {};
+    const states = this.#readRecord(IMPORTED_STATE_FILE);
+    fs.rmSync(this.path(IMPORTED_STATE_FILE), { force: true });
+    return states;
   }
 
-  #save(network: NetworkSettings): NetworkSettings {
+  #saveSettings(network: NetworkSettings): NetworkSettings {
     const text = `${JSON.stringify(network, null, 2)}\n`;
-    if (text !== this.#read(NETWORK)) this.#write(NETWORK, text);
+    if (text !== this.#read(NETWORK_FILE)) this.#write(NETWORK_FILE, text);
     return network;
   }
 
-  /** Gives the content of a file that is, or now is, sound. */
-  #mend(name: string): string | undefined {
-    const isSound = (text: string | undefined): text is string => text !== undefined && Boolean(IS_SOUND[name]?.(text));
+  /** Replaces a missing or damaged file with its last good copy. Returns `undefined` if there is no such copy. */
+  #readOrRepair(name: string): string | undefined {
     const text = this.#read(name);
-    const copy = [this.#read(LAST_GOOD, name), this.#read(LAST_GOOD, 'backups', `${name}.1`)].find(isSound);
-    // A database that was cut between two lines looks whole. A copy is made whenever a record goes.
-    const isShort = name === DATABASE && (recordsOf(text)?.length ?? 0) < (recordsOf(copy)?.length ?? 0);
-    if (isSound(text) && !isShort) return text;
+    const copies = [this.#read(LAST_GOOD_FOLDER, name), this.#read(LAST_GOOD_FOLDER, 'backups', `${name}.1`)];
+    const copy = copies.find((each) => isIntact(name, each));
+    // A database that was cut off between two lines looks intact. The copy is updated whenever a record is removed,
+    // so a database with fewer records than its copy is damaged.
+    const isTruncated = name === DATABASE_FILE && countRecords(text) < countRecords(copy);
+    if (isIntact(name, text) && !isTruncated) return text;
     if (copy === undefined) return undefined;
-    this.#context.log.warn(`${FOLDER}/${name} was missing or damaged, so its last good copy is used`);
+    this.#context.log.warn(`${NETWORK_FOLDER}/${name} was missing or damaged, so its last good copy is used`);
     this.#write(name, copy);
     return copy;
+  }
+
+  /** Returns an empty record unless the file holds a JSON object. */
+  #readRecord(name: string): Record<string, unknown> {
+    const content = jsonOf(this.#read(name) ?? '');
+    return isRecord(content) ? content : {};
   }
 
   #read(...names: readonly string[]): string | undefined {
@@ -134,19 +169,14 @@ export class Store {
   }
 
   #write(name: string, text: string): void {
-    this.#context.files.write(`${FOLDER}/${name}`, text, true);
+    this.#context.files.write(`${NETWORK_FOLDER}/${name}`, text, true);
   }
 }
 
-function inventNetwork(): Omit<NetworkSettings, 'channel'> {
-  const [extended_pan_id, key] = [randomBytes(8).toString('hex'), randomBytes(16).toString('hex')];
-  return { version: 1, pan_id: randomInt(1, 0xfff0), extended_pan_id, key, is_formed: false };
-}
-
-/** Gives the name that the folder now has, if there was one. */
-export function setAside(dataFolder: string, now: number): string | undefined {
-  if (!fs.existsSync(join(dataFolder, FOLDER))) return undefined;
-  const name = `${FOLDER}.before-${now}`;
-  fs.renameSync(join(dataFolder, FOLDER), join(dataFolder, name));
+/** Renames the folder, to make room for another network. Returns the new name, or `undefined` if there was no folder. */
+export function archiveNetworkFolder(dataFolder: string, now: number): string | undefined {
+  if (!fs.existsSync(join(dataFolder, NETWORK_FOLDER))) return undefined;
+  const name = `${NETWORK_FOLDER}.before-${now}`;
+  fs.renameSync(join(dataFolder, NETWORK_FOLDER), join(dataFolder, name));
   return name;
 }

@@ -1,3 +1,4 @@
+/** The entry point to everything that needs the Zigbee libraries. The port imports this file when it starts. */
 import type { Models } from 'zigbee-herdsman';
 import type { CommandContext, Delivery } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
@@ -5,189 +6,185 @@ import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import { LogOnce } from '../../core/log.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, MINUTE } from '../../core/time/clock.js';
-import { Coordinator } from './connection.js';
-import type { Roster } from './device-cache.js';
-import { type Peer, Peers } from './device-router.js';
+import { isGroup } from './address.js';
+import { Connection } from './connection.js';
+import type { DeviceCache, EndpointAddress } from './device-cache.js';
+import { DeviceRouter, type PairedDevice } from './device-router.js';
 import { Groups } from './devices/groups.js';
-import { Joining } from './discovery.js';
-import type { NetworkSettings, Store } from './network-store.js';
-import { groupOf, type PortOptions } from './options.js';
-import { Rounds } from './poller.js';
-import { networkMap, tie } from './requests/bind.js';
-import { Firmware } from './requests/firmware.js';
-import { logTo, reasonOf } from './stack/logging.js';
+import { Discovery } from './discovery.js';
+import type { NetworkSettings, NetworkStore } from './network-store.js';
+import type { PortOptions } from './options.js';
+import { ZigbeePoller } from './poller.js';
+import { changeBindings } from './requests/bind.js';
+import { FirmwareUpdater } from './requests/firmware.js';
+import { readNetworkMap } from './requests/network-map.js';
+import { maskedMessageOf, setLibraryLog } from './stack/logging.js';
+import './stack/polyfill.js';
+import { Transaction } from './transaction.js';
 
-const GROUPS_EVERY = 5 * MINUTE;
+const GROUP_SYNC_INTERVAL = 5 * MINUTE;
 
 export interface NetworkParts {
   readonly context: PortContext;
   readonly options: PortOptions;
-  readonly roster: Roster;
-  readonly store: Store;
-  readonly mayReplace: boolean;
-  lost(reason: string): void;
+  readonly cache: DeviceCache;
+  readonly store: NetworkStore;
+  /** The user has sent the request `start_afresh`. */
+  readonly mayEraseStick: boolean;
+  onLost(reason: string): void;
 }
 
-interface Binding {
-  /** An address. */
-  readonly to: string;
-  readonly endpoint?: number;
-  readonly to_endpoint?: number;
-  readonly clusters?: readonly string[];
-}
-
-/** The network, for as long as one connection to the stick lasts. */
+/** The Zigbee network, for as long as one connection to the stick lasts. */
 export class Network {
-  readonly peers: Peers;
-  readonly firmware: Firmware;
+  readonly devices: DeviceRouter;
+  readonly firmware: FirmwareUpdater;
   readonly #parts: NetworkParts;
   readonly #settings: NetworkSettings;
-  readonly #coordinator: Coordinator;
-  readonly #joining: Joining;
+  readonly #connection: Connection;
+  readonly #discovery: Discovery;
   readonly #groups: Groups;
-  readonly #rounds: Rounds;
-  readonly #unsaved: LogOnce;
-  /** Present while it is up. */
-  #stopGrouping: Cancel | undefined;
-  #hasStopped = false;
+  readonly #poller: ZigbeePoller;
+  readonly #backupLog: LogOnce;
+  #cancelGroupSync: Cancel | undefined;
+  #state: 'starting' | 'online' | 'stopped' = 'starting';
 
   constructor(parts: NetworkParts) {
-    const { context, options, roster, store } = parts;
-    const changed = (): void => void (this.#hasStopped || this.#keepCopies());
-    logTo(context.log);
+    const { context, options, cache, store } = parts;
+    const onDatabaseChange = (): void => {
+      if (this.#state !== 'stopped') this.#saveLastGoodCopies();
+    };
+    setLibraryLog(context.log);
     this.#parts = parts;
-    this.#unsaved = new LogOnce(context.log);
+    this.#backupLog = new LogOnce(context.log);
     this.#settings = store.open(options.channel);
-    this.#coordinator = new Coordinator({ ...parts, network: this.#settings, clock: context.clock });
-    const { controller, receipts } = this.#coordinator;
-    this.peers = new Peers({
+    this.#connection = new Connection({ ...parts, network: this.#settings, clock: context.clock });
+    const { controller } = this.#connection;
+    this.devices = new DeviceRouter({
       context,
-      roster,
+      cache,
       controller,
-      receipts,
-      changed,
-      reported: (address) => this.#groups.notice(address),
-      identified: async (address) => {
-        if (this.#joining.newcomers.has(address)) await this.#adopt([address]);
-        this.followSchema();
+      onDatabaseChange,
+      onValues: (address) => this.#groups.handleMemberValues(address),
+      onIdentified: async (address) => {
+        await this.#discovery.adoptIfJoinedInScan(address);
+        this.applySchema();
       },
     });
-    this.firmware = new Firmware(context);
-    this.#joining = new Joining(controller, context.clock, () => this.#showStatus());
-    this.#groups = new Groups(context, roster, controller, this.peers, changed);
-    this.#rounds = new Rounds(context, roster, () => this.peers.all);
-    controller.on('message', (message) => this.firmware.hear(message));
+    this.firmware = new FirmwareUpdater(context);
+    this.#discovery = new Discovery(context, controller, this.devices, () => this.#publishStatus());
+    this.#groups = new Groups(context, cache, controller, this.devices, onDatabaseChange);
+    this.#poller = new ZigbeePoller(context.clock, cache, this.devices);
+    controller.on('message', (message) => this.firmware.handleMessage(message));
   }
 
-  get isUp(): boolean {
-    return this.#stopGrouping !== undefined;
+  get isOnline(): boolean {
+    return this.#state === 'online';
   }
 
   async start(): Promise<void> {
-    const { context, roster, store } = this.#parts;
-    await this.#coordinator.start().catch((error: unknown) => {
-      throw error instanceof Rejection ? error : new Failure(reasonOf(error));
+    const { context, cache, store } = this.#parts;
+    await this.#connection.start().catch((error: unknown) => {
+      throw error instanceof Rejection ? error : new Failure(maskedMessageOf(error));
     });
     store.markFormed(this.#settings);
-    await this.peers.start(store.takeImportedState());
-    if (this.#hasStopped) return this.peers.stop();
-    this.#stopGrouping = every(context.clock, GROUPS_EVERY, () => this.#groups.followSchema());
-    this.#showStatus();
-    if (roster.addresses.length === 0) await this.#adoptAll();
-    this.followSchema();
-    if (this.isUp) this.#rounds.start();
+    await this.devices.start(store.takeImportedState());
+    if (this.#state === 'stopped') return this.devices.stop();
+    this.#state = 'online';
+    this.#cancelGroupSync = every(context.clock, GROUP_SYNC_INTERVAL, () => this.#groups.applySchema());
+    this.#publishStatus();
+    if (cache.addressesInSchema.length === 0) await this.#discovery.adoptIdentifiedDevices();
+    this.applySchema();
+    if (this.isOnline) this.#poller.start();
   }
 
   async stop(): Promise<void> {
-    const wasUp = this.isUp;
-    this.#stopGrouping?.();
-    [this.#stopGrouping, this.#hasStopped] = [undefined, true];
-    this.#joining.stop();
-    this.#rounds.stop();
-    await this.peers.stop();
-    await this.#coordinator.stop();
-    if (wasUp) this.#keepCopies();
+    const wasOnline = this.isOnline;
+    this.#state = 'stopped';
+    this.#cancelGroupSync?.();
+    this.#discovery.stop();
+    this.#poller.stop();
+    await this.devices.stop();
+    await this.#connection.stop();
+    if (wasOnline) this.#saveLastGoodCopies();
   }
 
-  followSchema(): void {
-    if (!this.isUp) return;
-    for (const { node } of this.peers.all) node.followSchema();
-    this.#groups.followSchema();
+  applySchema(): void {
+    if (!this.isOnline) return;
+    for (const { node } of this.devices.all) node.applyOptions();
+    this.#groups.applySchema();
   }
 
   scan(seconds: number): void {
-    this.#joining.open(seconds);
-    if (seconds > 0) void this.#adoptAll();
+    this.#discovery.scan(seconds);
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
-    if (groupOf(address) === undefined) return this.#reachable(address).talk.set(values, command);
-    await this.#groups.set(address, values, command);
-    return 'sent';
+    if (isGroup(address)) {
+      await this.#groups.set(address, values, command);
+      return 'sent';
+    }
+    const { context, cache } = this.#parts;
+    const { node, reader } = this.#onlineDevice(address);
+    const { frameTracker } = this.#connection;
+    return new Transaction({ context, cache, node, reader, frameTracker }, values).run(command);
   }
 
   async refresh(address: string, command: CommandContext): Promise<Delivery> {
-    if (groupOf(address) !== undefined) await this.#groups.refresh(address);
-    else await this.#reachable(address).talk.refresh(command);
+    if (isGroup(address)) await this.#groups.refresh(address);
+    else await this.#onlineDevice(address).reader.refresh(command.signal);
     return 'confirmed';
   }
 
-  async tie(
-    verb: 'bind' | 'unbind',
-    address: string,
-    { to, endpoint, to_endpoint, clusters }: Binding,
+  /** Returns the clusters that were bound or unbound. */
+  async changeBindings(
+    action: 'bind' | 'unbind',
+    source: EndpointAddress,
+    target: EndpointAddress,
+    clusters: readonly string[] | undefined,
   ): Promise<string[]> {
-    const endpointsOf = (device: string, id: number | undefined): Models.Endpoint[] =>
-      this.peers.get(device).node.device.endpoints.filter(({ ID }) => ID === (id ?? ID));
-    const targets = groupOf(to) === undefined ? endpointsOf(to, to_endpoint) : this.#groups.get(to);
-    return tie(verb, { sources: endpointsOf(address, endpoint), targets, clusters }).finally(() => this.#keepCopies());
+    const targets = isGroup(target.address) ? this.#groups.getOrCreate(target.address) : this.#endpointsAt(target);
+    const sources = this.#endpointsAt(source);
+    return changeBindings(action, sources, targets, clusters).finally(() => this.#saveLastGoodCopies());
   }
 
   map(signal: AbortSignal): Promise<object> {
-    const devices = [this.peers.coordinator, ...this.peers.all.map(({ node }) => node.device)];
-    return networkMap(devices, this.#parts.roster, (address) => !this.peers.find(address)?.node.isLost, signal);
+    return readNetworkMap(this.devices, this.#parts.cache, signal);
   }
 
-  async addInstallCode(code: string): Promise<object> {
-    await this.#coordinator.controller.addInstallCode(code).catch((error: unknown) => {
-      throw new Failure(reasonOf(error).replaceAll(code, '(hidden)'));
+  async addInstallCode(code: string): Promise<void> {
+    await this.#connection.controller.addInstallCode(code).catch((error: unknown) => {
+      throw new Failure(maskedMessageOf(error).replaceAll(code, '(hidden)'));
     });
-    return {};
   }
 
-  /** Waiting for a dead device would hold one of the stick's few slots, and a CC2531 has two. */
-  #reachable(address: string): Peer {
-    const peer = this.peers.get(address);
-    if (!peer.node.isLost) return peer;
-    this.#rounds.hurry(peer);
+  async interview(address: string): Promise<void> {
+    const isReady = await this.devices.get(address).setup.repeat();
+    if (!isReady) throw new Failure('it did not finish, and the log says why. Wake the device, and try again.');
+  }
+
+  #endpointsAt({ address, endpointId }: EndpointAddress): Models.Endpoint[] {
+    const { endpoints } = this.devices.get(address).node.device;
+    return endpoints.filter(({ ID }) => endpointId === undefined || ID === endpointId);
+  }
+
+  /** Fails at once for an offline device. A stick handles only a few requests at a time, and a CC2531 only two. */
+  #onlineDevice(address: string): PairedDevice {
+    const device = this.devices.get(address);
+    if (!device.node.isOffline) return device;
+    this.#poller.pingSoon(device);
     throw new Failure('the device is offline, so nothing was sent. Check its power and its range.');
   }
 
-  #adoptAll(): Promise<void> {
-    const known = this.peers.all.filter(({ node }) => node.definition);
-    return this.#adopt(known.map(({ node }) => node.address));
-  }
-
-  async #adopt(addresses: readonly string[]): Promise<void> {
-    const { context } = this.#parts;
-    if (addresses.length > 0)
-      await context
-        .adopt(addresses)
-        .catch((error: unknown) =>
-          context.log.warn(`what has joined is not in the schema, so scan again: ${messageOf(error)}`),
-        );
-  }
-
-  #keepCopies(): void {
+  #saveLastGoodCopies(): void {
     try {
-      this.#parts.store.keepCopies();
-      this.#unsaved.end('the network can be backed up again');
+      this.#parts.store.saveLastGoodCopies();
+      this.#backupLog.end('the network can be backed up again');
     } catch (error) {
-      this.#unsaved.report(`the network cannot be backed up: ${messageOf(error)}`);
+      this.#backupLog.report(`the network cannot be backed up: ${messageOf(error)}`);
     }
   }
 
-  #showStatus(): void {
-    if (this.isUp) this.#parts.context.setStatus({ status: 'online', message: this.#joining.activity });
+  #publishStatus(): void {
+    if (this.isOnline) this.#parts.context.setStatus({ status: 'online', message: this.#discovery.statusMessage });
   }
 }

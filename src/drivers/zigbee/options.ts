@@ -1,10 +1,9 @@
-/** What Zigbee adds to the two files. */
+/** The keys of a Zigbee port in `gateway.yaml`, and of its entries in `schema.yaml`. */
 import { z } from 'zod';
-import { duration, expecting, flag, listOf, matching, oneOf, text, wholeNumber } from '../../core/scalars.js';
+import { duration, flag, listOf, matching, oneOf, text, wholeNumber } from '../../core/scalars.js';
 import { isPath, linkOptions } from '../../link/options.js';
 
 export const ADAPTERS = ['zstack', 'ember', 'deconz', 'zigate', 'zboss', 'zoh', 'ezsp'] as const;
-const GROUP = 'group/';
 
 export const portOptions = z.object({
   path: text
@@ -34,26 +33,3 @@ export const entryOptions = z
   .partial();
 
 export type EntryOptions = z.infer<typeof entryOptions>;
-
-/** The number of a group, or nothing for a device. */
-export function groupOf(address: string): number | undefined {
-  return address.startsWith(GROUP) ? Number(address.slice(GROUP.length)) : undefined;
-}
-
-export function groupAddress(number: number): string {
-  return `${GROUP}${number}`;
-}
-
-function canonical(typed: string): string | undefined {
-  const [, digits] = /^(?:0x)?([\da-f]{16})$/.exec(typed.trim().toLowerCase().replaceAll(':', '')) ?? [];
-  const group = Number(/^group\/(\d{1,5})$/i.exec(typed.trim())?.[1]);
-  if (digits) return `0x${digits}`;
-  return group >= 1 && group <= 0xfff7 ? groupAddress(group) : undefined;
-}
-
-const error = expecting('a device (0x00158d0001234567) or a group (group/1)');
-
-export const anyAddress: z.ZodType<string> = z
-  .string(error)
-  .refine((typed) => canonical(typed) !== undefined, { ...error, abort: true })
-  .overwrite((typed) => canonical(typed) ?? typed);

@@ -1,79 +1,89 @@
-import type { PortContext } from '../../core/ports/port-context.js';
-import { type Cancel, every, MINUTE, SECOND } from '../../core/time/clock.js';
-import type { Roster } from './device-cache.js';
-import type { Peer } from './device-router.js';
+import { type Cancel, type Clock, every, MINUTE, SECOND } from '../../core/time/clock.js';
+import type { DeviceCache } from './device-cache.js';
+import type { DeviceRouter, PairedDevice } from './device-router.js';
 
-const LOOK_EVERY = 5 * SECOND;
-const USUAL_POLL = MINUTE;
-const PING_AFTER = 10 * MINUTE;
-const PING_LOST_EVERY = 2 * MINUTE;
-/** For one that somebody wants to command. */
-const PING_WANTED_EVERY = 10 * SECOND;
+const CHECK_INTERVAL = 5 * SECOND;
+const DEFAULT_POLL_INTERVAL = MINUTE;
+const PING_AFTER_SILENCE = 10 * MINUTE;
+const OFFLINE_PING_INTERVAL = 2 * MINUTE;
+/** For an offline device that has just been given a command. */
+const URGENT_PING_INTERVAL = 10 * SECOND;
 
-/** Pings and polls the mains devices, one at a time, so that dead ones never hold more than one of the stick's slots. */
-export class Rounds {
-  readonly #context: PortContext;
-  readonly #roster: Roster;
-  readonly #peers: () => Iterable<Peer>;
-  readonly #visitedAt = new WeakMap<Peer, number>();
-  readonly #wanted = new WeakSet<Peer>();
-  #cancel: Cancel | undefined;
-  #isOut = false;
+/**
+ * Pings and polls the mains devices. A stick handles only a few requests at a time, so this polls one device at a time:
+ * offline devices then never block more than one request.
+ */
+export class ZigbeePoller {
+  readonly #clock: Clock;
+  readonly #cache: DeviceCache;
+  readonly #devices: DeviceRouter;
+  readonly #polledAt = new WeakMap<PairedDevice, number>();
+  readonly #urgentDevices = new WeakSet<PairedDevice>();
+  /** Present while the poller is started. */
+  #cancelChecks: Cancel | undefined;
+  #isPolling = false;
 
-  constructor(context: PortContext, roster: Roster, peers: () => Iterable<Peer>) {
-    this.#context = context;
-    this.#roster = roster;
-    this.#peers = peers;
+  constructor(clock: Clock, cache: DeviceCache, devices: DeviceRouter) {
+    this.#clock = clock;
+    this.#cache = cache;
+    this.#devices = devices;
   }
 
   start(): void {
-    this.#cancel = every(this.#context.clock, LOOK_EVERY, () => void this.#go());
-    void this.#go();
+    this.#cancelChecks = every(this.#clock, CHECK_INTERVAL, () => void this.#pollDueDevices());
+    void this.#pollDueDevices();
   }
 
   stop(): void {
-    this.#cancel?.();
-    this.#cancel = undefined;
+    this.#cancelChecks?.();
+    this.#cancelChecks = undefined;
   }
 
-  /** A command was turned away because the device is offline. */
-  hurry(peer: Peer): void {
-    this.#wanted.add(peer);
-    void this.#go();
+  /** Call it when a command has failed because the device is offline. */
+  pingSoon(device: PairedDevice): void {
+    this.#urgentDevices.add(device);
+    void this.#pollDueDevices();
   }
 
-  /** Nothing would tell of a change in a device that has no reporting. */
-  #pollInterval({ node, setup }: Peer): number {
-    const reports =
-      setup.isDone && node.device.endpoints.some(({ configuredReportings }) => configuredReportings.length > 0);
-    const { poll } = this.#roster.entry(node.address) ?? {};
-    return (poll === undefined ? !reports && USUAL_POLL : poll * SECOND) || Number.POSITIVE_INFINITY;
-  }
-
-  async #go(): Promise<void> {
-    if (this.#isOut) return;
-    this.#isOut = true;
-    for (const peer of this.#peers()) {
-      if (this.#cancel && peer.node.isMains && this.#roster.entry(peer.node.address)) await this.#visit(peer);
+  async #pollDueDevices(): Promise<void> {
+    if (this.#isPolling) return;
+    this.#isPolling = true;
+    for (const device of this.#devices.all) {
+      if (this.#cancelChecks && this.#isDue(device)) await this.#poll(device);
     }
-    this.#isOut = false;
+    this.#isPolling = false;
   }
 
-  async #visit(peer: Peer): Promise<void> {
-    const { node, talk } = peer;
-    const now = this.#context.clock.elapsed();
-    const since = now - (this.#visitedAt.get(peer) ?? Number.NEGATIVE_INFINITY);
-    const isDue = node.isLost
-      ? since >= (this.#wanted.has(peer) ? PING_WANTED_EVERY : PING_LOST_EVERY)
-      : since >= this.#pollInterval(peer) || now - node.heardAt >= PING_AFTER;
-    if (!isDue) return;
-    this.#visitedAt.set(peer, now);
-    this.#wanted.delete(peer);
-    const { heard } = node;
-    // The second try lets the stack look for a new route.
-    for (const isQuick of [true, false]) if (node.heard === heard) await node.device.ping(isQuick).catch(() => {});
-    if (!this.#cancel) return;
-    if (node.heard === heard) return node.markLost();
-    await talk.ask(this.#roster.dailyBindings(node.address)).catch(() => {});
+  #isDue(device: PairedDevice): boolean {
+    const { node } = device;
+    if (!node.isMains || !this.#cache.entry(node.address)) return false;
+    const now = this.#clock.elapsed();
+    const sincePoll = now - (this.#polledAt.get(device) ?? Number.NEGATIVE_INFINITY);
+    if (node.isOffline)
+      return sincePoll >= (this.#urgentDevices.has(device) ? URGENT_PING_INTERVAL : OFFLINE_PING_INTERVAL);
+    return sincePoll >= this.#pollInterval(device) || now - node.heardAt >= PING_AFTER_SILENCE;
+  }
+
+  /** By default, only a device that does not report its changes is polled. */
+  #pollInterval({ node, setup }: PairedDevice): number {
+    const seconds = this.#cache.entry(node.address)?.poll;
+    if (seconds !== undefined) return seconds > 0 ? seconds * SECOND : Number.POSITIVE_INFINITY;
+    const hasReporting = node.device.endpoints.some(({ configuredReportings }) => configuredReportings.length > 0);
+    return setup.isDone && hasReporting ? Number.POSITIVE_INFINITY : DEFAULT_POLL_INTERVAL;
+  }
+
+  async #poll(device: PairedDevice): Promise<void> {
+    const { node, reader } = device;
+    this.#polledAt.set(device, this.#clock.elapsed());
+    this.#urgentDevices.delete(device);
+    const countBefore = node.messageCount;
+    const hasAnswered = (): boolean => node.messageCount > countBefore;
+    // The second ping lets zigbee-herdsman look for a new route.
+    for (const disableRecovery of [true, false]) {
+      if (!hasAnswered()) await node.device.ping(disableRecovery).catch(() => {});
+    }
+    if (!this.#cancelChecks) return;
+    if (!hasAnswered()) return node.markOffline();
+    await reader.read(this.#cache.primaryChannelsOf(node.address)).catch(() => {});
   }
 }

@@ -5,99 +5,94 @@ import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
-import { check, flag, mapping } from '../../core/scalars.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { maskUrl } from '../../core/secrets.js';
 import { MINUTE, Timer } from '../../core/time/clock.js';
 import { ReconnectDelay, whyNotOpen } from '../../link/reconnect.js';
-import { Roster } from './device-cache.js';
+import { DeviceCache } from './device-cache.js';
 import type { Network } from './network.js';
-import { Store, setAside } from './network-store.js';
+import { archiveNetworkFolder, NetworkStore } from './network-store.js';
 import { type PortOptions, portOptions } from './options.js';
-import { requestsOf } from './requests/index.js';
+import { implementRequests } from './requests/index.js';
 
-/** In case the right stick or the right files have come back. */
-const REFUSAL_RETRY = 5 * MINUTE;
-const USUAL_JOINING = 60;
+/** The user may have plugged in the right stick, or restored the files, by then. */
+const RETRY_CONFIGURATION_ERROR_AFTER = 5 * MINUTE;
+const DEFAULT_SCAN_SECONDS = 60;
 
-/** The stack keeps its database and its adapter in static fields. */
-let owner: ZigbeePort | undefined;
+/** Only one port can run, because zigbee-herdsman keeps its database and its adapter in static fields. */
+let runningPort: ZigbeePort | undefined;
 
-/** One stick. It describes devices from memory, and loads the stack only to start. */
+/** One stick. The port describes devices from its cache, and loads the Zigbee libraries only when it starts. */
 export class ZigbeePort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #context: PortContext;
   readonly #options: PortOptions;
-  readonly #roster: Roster;
-  readonly #store: Store;
-  readonly #retrying: Timer;
+  readonly #cache: DeviceCache;
+  readonly #store: NetworkStore;
+  readonly #retryTimer: Timer;
   readonly #reconnectDelay: ReconnectDelay;
   #network: Network | undefined;
-  /** Opening and closing take turns. */
-  #turn: Promise<unknown> = Promise.resolve();
-  #mayReplace = false;
+  /** The last open or close. The next open waits for it. */
+  #lastOperation: Promise<unknown> = Promise.resolve();
+  #mayEraseStick = false;
 
   constructor(context: PortContext) {
     this.#context = context;
     this.#options = portOptions.parse(context.settings);
-    this.#roster = new Roster(context.cachedState, () => context.redescribe());
-    this.#store = new Store(context);
-    this.#retrying = new Timer(context.clock);
+    this.#cache = new DeviceCache(context.cachedState, () => context.redescribe());
+    this.#store = new NetworkStore(context);
+    this.#retryTimer = new Timer(context.clock);
     this.#reconnectDelay = new ReconnectDelay(context.clock);
-    this.requests = {
-      ...requestsOf(this.#roster, () => this.#running),
-      start_afresh: {
-        target: 'port',
-        worksOffline: true,
-        queue: 'network',
-        run: (input) => this.#startAfresh(input),
-      },
-    };
+    this.requests = implementRequests({
+      cache: this.#cache,
+      network: () => this.#connectedNetwork,
+      startAfresh: () => this.#startAfresh(),
+    });
   }
 
   setEntries(entries: readonly Entry[]): void {
-    this.#roster.setEntries(entries);
-    this.#network?.followSchema();
+    this.#cache.setEntries(entries);
+    this.#network?.applySchema();
   }
 
   describe(address: string): Description {
-    return this.#roster.describe(address);
+    return this.#cache.describe(address);
   }
 
   start(): void {
-    if (owner) throw new Rejection('a gateway runs one Zigbee port. Give this stick a gateway of its own.');
-    owner = this;
+    if (runningPort) throw new Rejection('a gateway runs one Zigbee port. Give this stick a gateway of its own.');
+    runningPort = this;
     this.#open();
   }
 
   async stop(): Promise<void> {
-    if (owner !== this) return;
-    owner = undefined;
+    if (runningPort !== this) return;
+    runningPort = undefined;
     await this.#close();
   }
 
   set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
-    return this.#running.set(address, values, command);
+    return this.#connectedNetwork.set(address, values, command);
   }
 
   refresh(address: string, command: CommandContext): Promise<Delivery> {
-    return this.#running.refresh(address, command);
+    return this.#connectedNetwork.refresh(address, command);
   }
 
-  scan(seconds = USUAL_JOINING): void {
-    this.#running.scan(seconds);
+  scan(seconds = DEFAULT_SCAN_SECONDS): void {
+    this.#connectedNetwork.scan(seconds);
   }
 
   async removeFromNetwork(address: string): Promise<boolean> {
-    this.#roster.leaving.add(address);
-    return (await (this.#network?.isUp && this.#network.peers.dismiss(address))) ?? false;
+    this.#cache.pendingRemovals.add(address);
+    return this.#network?.isOnline ? this.#network.devices.removeFromNetwork(address) : false;
   }
 
   cachedState(): unknown {
-    return this.#roster.cachedState();
+    return this.#cache.cachedState();
   }
 
-  get #running(): Network {
+  get #connectedNetwork(): Network {
     if (!this.#network) throw new Failure('the stick is not connected.');
     return this.#network;
   }
@@ -106,14 +101,14 @@ export class ZigbeePort implements Port {
     const path = maskUrl(this.#options.path);
     const attempt = async (): Promise<void> => {
       const { Network } = await import('./network.js');
-      if (owner !== this) return;
+      if (runningPort !== this) return;
       const network = new Network({
         context: this.#context,
         options: this.#options,
-        roster: this.#roster,
+        cache: this.#cache,
         store: this.#store,
-        mayReplace: this.#mayReplace,
-        lost: (reason) => this.#retry(`lost ${path}: ${reason}.`),
+        mayEraseStick: this.#mayEraseStick,
+        onLost: (reason) => this.#retryLater('communication_error', `lost ${path}: ${reason}.`),
       });
       this.#network = network;
       try {
@@ -122,47 +117,41 @@ export class ZigbeePort implements Port {
         if (this.#network === network) throw error;
         return;
       }
-      this.#mayReplace = false;
+      this.#mayEraseStick = false;
       this.#reconnectDelay.opened();
     };
-    this.#turn = this.#turn.then(attempt).catch((error: unknown) => {
-      if (error instanceof Rejection) this.#retry(error.message, true);
-      else this.#retry(whyNotOpen(path, messageOf(error)));
+    this.#lastOperation = this.#lastOperation.then(attempt).catch((error: unknown) => {
+      if (error instanceof Rejection) this.#retryLater('configuration_error', error.message);
+      else this.#retryLater('communication_error', whyNotOpen(path, messageOf(error)));
     });
   }
 
-  #retry(message: string, isRefusal = false): void {
-    if (this.#network?.isUp) this.#context.count('reconnects');
+  #retryLater(detail: 'configuration_error' | 'communication_error', message: string): void {
+    if (this.#network?.isOnline) this.#context.count('reconnects');
     void this.#close();
-    if (owner !== this) return;
-    this.#context.setStatus({
-      status: 'offline',
-      detail: isRefusal ? 'configuration_error' : 'communication_error',
-      message,
-    });
-    this.#retrying.set(isRefusal ? REFUSAL_RETRY : this.#reconnectDelay.next(), () => this.#open());
+    if (runningPort !== this) return;
+    this.#context.setStatus({ status: 'offline', detail, message });
+    const delay = detail === 'configuration_error' ? RETRY_CONFIGURATION_ERROR_AFTER : this.#reconnectDelay.next();
+    this.#retryTimer.set(delay, () => this.#open());
   }
 
   #close(): Promise<unknown> {
     const stopped = this.#network?.stop().catch((error: unknown) => this.#context.log.warn(messageOf(error)));
     this.#network = undefined;
-    this.#retrying.clear();
-    this.#turn = Promise.all([this.#turn, stopped]);
-    return this.#turn;
+    this.#retryTimer.clear();
+    this.#lastOperation = Promise.all([this.#lastOperation, stopped]);
+    return this.#lastOperation;
   }
 
-  async #startAfresh(input: unknown): Promise<unknown> {
-    if (!check(mapping({ confirm: flag.optional() }), input).confirm)
-      throw new Rejection(
-        'this erases the network on the stick, and every device must be paired again. Add "confirm": true.',
-      );
-    if (owner !== this) throw new Rejection('this port is not running.');
+  /** Returns the name of the folder that now holds the old network's files. */
+  async #startAfresh(): Promise<string | undefined> {
+    if (runningPort !== this) throw new Rejection('this port is not running.');
     this.#context.setStatus({ status: 'connecting', message: 'forming a new network' });
     await this.#close();
     try {
-      const kept = setAside(this.#context.dataFolder, this.#context.clock.now());
-      this.#mayReplace = true;
-      return { old_files: kept ?? null };
+      const archive = archiveNetworkFolder(this.#context.dataFolder, this.#context.clock.now());
+      this.#mayEraseStick = true;
+      return archive;
     } finally {
       this.#open();
     }

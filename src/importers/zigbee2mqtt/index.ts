@@ -3,12 +3,13 @@ import { join, resolve } from 'node:path';
 import { writeAtomically } from '../../config/atomic-write.js';
 import { decodeText, readBytes } from '../../config/text-file.js';
 import { YamlDocument } from '../../config/yaml-document.js';
-import { FOLDER, setAside } from '../../drivers/zigbee/network-store.js';
+import { archiveNetworkFolder, NETWORK_FOLDER } from '../../drivers/zigbee/network-store.js';
 import { planAdditions, refuseOverlap } from '../additions.js';
 import type { ImportContext } from '../importer.js';
-import { type Folder, readZigbee2Mqtt } from './read-folder.js';
+import type { Folder } from './folder.js';
+import { readZigbee2Mqtt } from './read-folder.js';
 
-function folderAt(path: string): Folder {
+function openFolder(path: string): Folder {
   const text = (name: string): string | undefined => {
     const bytes = readBytes(resolve(path, name));
     return bytes && decodeText(bytes, name);
@@ -21,14 +22,15 @@ function folderAt(path: string): Folder {
 }
 
 export async function runImport(path: string, context: ImportContext): Promise<readonly string[]> {
-  const { dataFolder: folder, progress } = context;
-  refuseOverlap(path, folder);
-  const { files, notes, ...additions } = readZigbee2Mqtt(folderAt(path));
-  const write = await planAdditions(context, { driver: 'zigbee', ...additions });
-  const kept = setAside(folder, Date.now());
-  if (kept) progress(`Kept the old network as ${join(folder, kept)}`);
-  fs.mkdirSync(join(folder, FOLDER), { recursive: true, mode: 0o700 });
-  for (const [name, text] of Object.entries(files)) writeAtomically(join(folder, FOLDER, name), text, { mode: 0o600 });
-  write();
+  const { dataFolder, progress } = context;
+  refuseOverlap(path, dataFolder);
+  const { files, notes, ...additions } = readZigbee2Mqtt(openFolder(path));
+  const writeAdditions = await planAdditions(context, { driver: 'zigbee', ...additions });
+  const archive = archiveNetworkFolder(dataFolder, Date.now());
+  if (archive) progress(`Kept the old network as ${join(dataFolder, archive)}`);
+  fs.mkdirSync(join(dataFolder, NETWORK_FOLDER), { recursive: true, mode: 0o700 });
+  for (const [name, text] of Object.entries(files))
+    writeAtomically(join(dataFolder, NETWORK_FOLDER, name), text, { mode: 0o600 });
+  writeAdditions();
   return notes;
 }

@@ -1,5 +1,5 @@
 /** The clusters and data types that the simulated devices use. */
-import { le } from './bytes.js';
+import { littleEndian } from './bytes.js';
 
 export const CLUSTER = {
   basic: 0x0000,
@@ -36,26 +36,27 @@ export const TYPE = {
   address: 0xf0,
 } as const;
 
-/** As it is on the wire. */
+/** An attribute's type and value, as they are sent. */
 export interface Attribute {
   readonly type: number;
   readonly bytes: readonly number[];
 }
 
-/** The bytes that a value of a type takes. `first` is its first, which for text is the length. */
-export function sizeOf(type: number, first = 0): number {
-  if (type === TYPE.text) return 1 + first;
+/** The number of bytes in a value of this type. The first byte of a text is its length. */
+export function sizeOf(type: number, firstByte = 0): number {
+  if (type === TYPE.text) return 1 + firstByte;
   return type === TYPE.address ? 8 : (type & 7) + 1;
 }
 
 export function attribute(type: number, value: number | string): Attribute {
   return {
     type,
-    bytes: typeof value === 'string' ? [value.length, ...Buffer.from(value, 'latin1')] : le(value, sizeOf(type)),
+    bytes:
+      typeof value === 'string' ? [value.length, ...Buffer.from(value, 'latin1')] : littleEndian(value, sizeOf(type)),
   };
 }
 
-/** Only a quantity has a least change that is worth reporting. */
+/** Whether the type is analog. The reporting configuration of such a type includes a minimum change. */
 export function isQuantity(type: number): boolean {
   return type >= TYPE.u8 && type < TYPE.enum8;
 }

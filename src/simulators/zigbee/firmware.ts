@@ -1,37 +1,39 @@
-import { le } from './bytes.js';
+import { littleEndian } from './bytes.js';
 
-const SERVER = { notify: 0, offer: 2, block: 5, end: 7 };
-const CLIENT = { query: 1, block: 3, end: 6 };
-/** The maker and the image type that it takes. */
-const IMAGE = [...le(0x1166), ...le(0x0001)];
+const SERVER_COMMAND = { notify: 0, offer: 2, block: 5, end: 7 };
+const CLIENT_COMMAND = { query: 1, block: 3, end: 6 };
+/** The manufacturer code and the image type that the device accepts. */
+const IMAGE_ID = [...littleEndian(0x1166), ...littleEndian(0x0001)];
 
-/** The side of a firmware update that asks for the image, block by block. */
+/** The device's side of a firmware update. It requests the image block by block. */
 export class FirmwareClient {
   version = 1;
-  /** What it has received of the last image. */
+  /** The bytes of the last image that have arrived so far. */
   image = Buffer.alloc(0);
   readonly #restart: () => void;
-  readonly #say: (id: number, payload: readonly number[]) => void;
+  readonly #sendCommand: (id: number, payload: readonly number[]) => void;
   #offer = { version: 0, size: 0 };
 
-  constructor(say: (id: number, payload: readonly number[]) => void, restart: () => void) {
-    this.#say = say;
+  constructor(sendCommand: (id: number, payload: readonly number[]) => void, restart: () => void) {
+    this.#sendCommand = sendCommand;
     this.#restart = restart;
   }
 
-  hear(id: number, payload: Buffer): void {
-    if (id === SERVER.notify) this.#say(CLIENT.query, [0, ...IMAGE, ...le(this.version, 4)]);
-    else if (id === SERVER.end) {
+  handleCommand(id: number, payload: Buffer): void {
+    if (id === SERVER_COMMAND.notify)
+      this.#sendCommand(CLIENT_COMMAND.query, [0, ...IMAGE_ID, ...littleEndian(this.version, 4)]);
+    else if (id === SERVER_COMMAND.end) {
       this.version = this.#offer.version;
       this.#restart();
     } else if (payload[0] === 0) this.#download(id, payload);
   }
 
   #download(id: number, payload: Buffer): void {
-    if (id === SERVER.offer) this.#offer = { version: payload.readUInt32LE(5), size: payload.readUInt32LE(9) };
-    this.image = id === SERVER.block ? Buffer.concat([this.image, payload.subarray(14)]) : Buffer.alloc(0);
-    const wanted = [0, ...IMAGE, ...le(this.#offer.version, 4)];
-    if (this.image.length < this.#offer.size) this.#say(CLIENT.block, [...wanted, ...le(this.image.length, 4), 50]);
-    else this.#say(CLIENT.end, wanted);
+    if (id === SERVER_COMMAND.offer) this.#offer = { version: payload.readUInt32LE(5), size: payload.readUInt32LE(9) };
+    this.image = id === SERVER_COMMAND.block ? Buffer.concat([this.image, payload.subarray(14)]) : Buffer.alloc(0);
+    const offeredImageId = [0, ...IMAGE_ID, ...littleEndian(this.#offer.version, 4)];
+    if (this.image.length < this.#offer.size)
+      this.#sendCommand(CLIENT_COMMAND.block, [...offeredImageId, ...littleEndian(this.image.length, 4), 50]);
+    else this.#sendCommand(CLIENT_COMMAND.end, offeredImageId);
   }
 }

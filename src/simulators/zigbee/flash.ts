@@ -1,12 +1,14 @@
-import { le } from './bytes.js';
+import { littleEndian } from './bytes.js';
+import { OK, ZNP_REQUEST } from './znp.js';
 
 const ITEM = { startup: 0x03, network: 0x21, extendedPan: 0x2d, key: 0x62, keyRecord: 0x82, pan: 0x83, channels: 0x84 };
-const [OK, FAILED, CREATED] = [0, 0x0a, 0x09];
+const FAILED = 0x0a;
+const CREATED = 0x09;
 const CLEAR_AT_RESTART = 3;
 
-/** What a CC2531 keeps without power. */
+/** The non-volatile memory of a CC2531. */
 export class Flash {
-  /** How many networks it has formed. */
+  /** How many networks the stick has formed. */
   formed = 0;
   readonly #items = new Map<number, Buffer>([
     [ITEM.keyRecord, Buffer.alloc(21)],
@@ -18,17 +20,27 @@ export class Flash {
   }
 
   /** The answer to a request for network information. */
-  get information(): number[] {
+  get networkInformation(): number[] {
     const record = this.#item(ITEM.network);
-    return [0, 0, 9, ...record.subarray(33, 35), 0, 0, ...record.subarray(53, 61), ...le(0, 8), record[22] ?? 0];
+    return [
+      0,
+      0,
+      9,
+      ...record.subarray(33, 35),
+      0,
+      0,
+      ...record.subarray(53, 61),
+      ...littleEndian(0, 8),
+      record[22] ?? 0,
+    ];
   }
 
   restart(): void {
     if (this.#item(ITEM.startup)[0] === CLEAR_AT_RESTART) this.#items.delete(ITEM.network);
   }
 
-  /** Says whether it had to form a network. */
-  startNetwork(): boolean {
+  /** Returns whether a network was formed. */
+  formNetworkIfBlank(): boolean {
     if (this.#items.has(ITEM.network)) return false;
     const record = Buffer.alloc(110);
     record[22] = Math.log2(this.#item(ITEM.channels).readUInt32LE());
@@ -40,25 +52,27 @@ export class Flash {
     return true;
   }
 
-  /** Gives nothing for a command that is not about the flash. */
+  /** Returns `undefined` for a command that is not about the flash. */
   answer(command: number, data: Buffer): readonly number[] | undefined {
-    const id = (data[0] ?? 0) + (command < 0x2600 ? 256 * (data[1] ?? 0) : 0);
+    // The two configuration requests have an id of one byte, and the other requests an id of two bytes.
+    const highByte = command < ZNP_REQUEST.readConfiguration ? (data[1] ?? 0) : 0;
+    const id = (data[0] ?? 0) + 256 * highByte;
     const item = this.#item(id);
     switch (command) {
-      case 0x2113:
-        return le(item.length);
-      case 0x211c:
+      case ZNP_REQUEST.itemLength:
+        return littleEndian(item.length);
+      case ZNP_REQUEST.readItem:
         return [item.length > 0 ? OK : FAILED, item.length, ...item];
-      case 0x2112:
+      case ZNP_REQUEST.deleteItem:
         return [this.#items.delete(id) ? OK : CREATED];
-      case 0x2107:
-        return this.#keep(id, data.subarray(5), CREATED);
-      case 0x211d:
-        return this.#keep(id, data.subarray(6), OK);
-      case 0x2604:
+      case ZNP_REQUEST.createItem:
+        return this.#write(id, data.subarray(5), CREATED);
+      case ZNP_REQUEST.writeItem:
+        return this.#write(id, data.subarray(6), OK);
+      case ZNP_REQUEST.readConfiguration:
         return [OK, id, item.length, ...item];
-      case 0x2605:
-        return this.#keep(id, data.subarray(2), OK);
+      case ZNP_REQUEST.writeConfiguration:
+        return this.#write(id, data.subarray(2), OK);
       default:
         return undefined;
     }
@@ -68,7 +82,7 @@ export class Flash {
     return this.#items.get(id) ?? Buffer.alloc(0);
   }
 
-  #keep(id: number, bytes: Buffer, status: number): number[] {
+  #write(id: number, bytes: Buffer, status: number): number[] {
     this.#items.set(id, Buffer.from(bytes));
     return [status];
   }

@@ -4,7 +4,7 @@ import t from 'tap';
 import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { ADAPTERS } from '#dist/drivers/zigbee/options';
-import { guard } from '#dist/drivers/zigbee/stack/network-guard';
+import { installNetworkGuard } from '#dist/drivers/zigbee/stack/network-guard';
 import { Flash } from '#dist/simulators/zigbee/flash';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { makeFolder } from '../../support/basics.js';
@@ -12,7 +12,7 @@ import { ZigbeeRig } from '../../support/zigbee-rig.js';
 
 const devices = { plug: DEMO_DEVICES.plug, climate: DEMO_DEVICES.climate };
 const pathIn = (rig, name = '') => join(rig.folder, 'zigbee', name);
-const works = async (t, rig, name) => {
+const assertPlugWorks = async (t, rig, name) => {
   await rig.until(() => rig.port.isOnline);
   t.strictSame(await rig.set('plug', { state: 'TOGGLE' }), { status: 'confirmed' }, name);
 };
@@ -20,13 +20,17 @@ const works = async (t, rig, name) => {
 t.test('a first start forms one network, keeps its key private, and leaves joining closed', async (t) => {
   const rig = await ZigbeeRig.open(t);
   await rig.clock.advance(MINUTE);
-  t.strictSame([rig.port.status.status, rig.simulator.isOpen, rig.ids], ['online', false, []]);
+  t.equal(rig.port.status.status, 'online');
+  t.equal(rig.simulator.permitsJoining, false);
+  t.strictSame(rig.ids, []);
   const { key, version } = JSON.parse(fs.readFileSync(pathIn(rig, 'network.json'), 'utf8'));
-  t.strictSame([key, version], [rig.simulator.flash.key, 1]);
+  t.equal(key, rig.simulator.flash.key);
+  t.equal(version, 1);
   for (const name of ['', 'network.json', 'coordinator_backup.json', 'last-good/network.json'])
     t.equal(fs.statSync(pathIn(rig, name)).mode & 0o077, 0, name);
   await rig.restart();
-  t.strictSame([rig.port.isOnline, rig.simulator.flash.formed], [true, 1]);
+  t.equal(rig.port.isOnline, true);
+  t.equal(rig.simulator.flash.formed, 1);
 });
 
 t.test('a stick that runs another network is left alone, until a request starts afresh', async (t) => {
@@ -36,7 +40,8 @@ t.test('a stick that runs another network is left alone, until a request starts 
   await rig.clock.advance(6 * MINUTE);
   t.match(rig.port.status, { detail: 'configuration_error', message: /left alone.*start_afresh/ });
   t.match(await rig.request('start_afresh', {}), { ok: false, error: /"confirm": true/ });
-  t.strictSame([rig.simulator.flash.key, rig.simulator.flash.formed], [key, 1]);
+  t.equal(rig.simulator.flash.key, key);
+  t.equal(rig.simulator.flash.formed, 1);
 
   const { data } = await rig.request('start_afresh', { confirm: true });
   await rig.until(() => rig.port.isOnline);
@@ -51,8 +56,8 @@ t.test('any changed setting is refused, with or without a backup, and no key rea
   const saved = makeFolder();
   await rig.restart(() => fs.cpSync(pathIn(rig), saved, { recursive: true }));
   const network = JSON.parse(fs.readFileSync(pathIn(rig, 'network.json'), 'utf8'));
-  const other = 'ab'.repeat(16);
-  for (const change of [{ key: other }, { pan_id: 1 }, { extended_pan_id: '01'.repeat(8) }, { channel: 20 }]) {
+  const otherKey = 'ab'.repeat(16);
+  for (const change of [{ key: otherKey }, { pan_id: 1 }, { extended_pan_id: '01'.repeat(8) }, { channel: 20 }]) {
     for (const hasBackup of [true, false]) {
       await rig.restart(() => {
         fs.cpSync(saved, pathIn(rig), { recursive: true });
@@ -69,26 +74,26 @@ t.test('any changed setting is refused, with or without a backup, and no key rea
   const log = rig.log.lines.join('\n');
   t.match(log, /warn zigbee: the stick runs a network that is not/);
   t.match(log, /Network Key: configured=\(hidden\)/);
-  t.notMatch(log, new RegExp(`${network.key}|${other}`));
+  t.notMatch(log, new RegExp(`${network.key}|${otherKey}`));
 
   rig.options.port.channel = undefined;
   await rig.restart();
-  await works(t, rig, 'and nothing was lost');
+  await assertPlugWorks(t, rig, 'and nothing was lost');
   t.equal(rig.simulator.flash.formed, 1);
 });
 
 t.test('a file that a power cut has damaged is taken from its last good copy', async (t) => {
   const rig = await ZigbeeRig.paired(t, { devices });
-  const cuts = [
+  const damages = [
     () => '',
     (text) => text.slice(0, text.length / 2),
     (text) => text.split('\n')[0],
     (text) => '\0'.repeat(text.length),
   ];
   for (const name of ['database.db', 'network.json', 'coordinator_backup.json']) {
-    for (const cut of cuts) {
-      await rig.restart(() => fs.writeFileSync(pathIn(rig, name), cut(fs.readFileSync(pathIn(rig, name), 'utf8'))));
-      await works(t, rig, name);
+    for (const damage of damages) {
+      await rig.restart(() => fs.writeFileSync(pathIn(rig, name), damage(fs.readFileSync(pathIn(rig, name), 'utf8'))));
+      await assertPlugWorks(t, rig, name);
     }
   }
   await rig.restart(() => {
@@ -101,14 +106,14 @@ t.test('a file that a power cut has damaged is taken from its last good copy', a
 
 t.test('a blank stick takes over the network from the backup, and is refused without one', async (t) => {
   const rig = await ZigbeeRig.paired(t, { devices });
-  const swap = () => {
+  const plugInBlankStick = () => {
     rig.simulator.flash = new Flash();
     rig.simulator.restart();
   };
-  await rig.restart(swap);
-  await works(t, rig, 'with no pairing');
+  await rig.restart(plugInBlankStick);
+  await assertPlugWorks(t, rig, 'with no pairing');
   await rig.restart(() => {
-    swap();
+    plugInBlankStick();
     for (const name of ['coordinator_backup.json', 'last-good']) fs.rmSync(pathIn(rig, name), { recursive: true });
   });
   t.match(rig.port.status, { detail: 'configuration_error', message: /stick is blank/ });
@@ -128,13 +133,14 @@ t.test('a stick that is lost, hung or restarted is noticed and resumed', async (
     t.equal(rig.isAvailable('plug'), false);
     await rig.clock.advance(40 * SECOND);
     rig.simulator.isHung = false;
-    await works(t, rig, String(message));
+    await assertPlugWorks(t, rig, String(message));
   }
   await rig.clock.advance(30 * MINUTE);
-  t.strictSame([rig.port.counters().reconnects, rig.simulator.flash.formed], [3, 1], 'and a quiet one is left alone');
+  t.equal(rig.port.counters().reconnects, 3, 'an idle stick is not reopened');
+  t.equal(rig.simulator.flash.formed, 1);
 });
 
-t.test('devices keep their channels while the stick is away at the start', async (t) => {
+t.test('devices keep their channels while the stick is hung at the start', async (t) => {
   const rig = await ZigbeeRig.paired(t, { devices });
   const before = rig.gateway.devices.all;
   await rig.restart(() => Object.assign(rig.simulator, { isHung: true }));
@@ -142,19 +148,20 @@ t.test('devices keep their channels while the stick is away at the start', async
   t.equal(JSON.stringify(rig.gateway.devices.all), JSON.stringify(before));
 });
 
-t.test('a second Zigbee port is refused, and the first goes on', async (t) => {
+t.test('a second Zigbee port is refused, and the first keeps running', async (t) => {
   const rig = await ZigbeeRig.open(t, { otherPorts: [{ id: 'second', driver: 'zigbee', path: 'COM9' }] });
-  t.match([rig.port.status, rig.gateway.port('second').status], [{ status: 'online' }, { message: /one Zigbee port/ }]);
+  t.equal(rig.port.status.status, 'online');
+  t.match(rig.gateway.port('second').status.message, /one Zigbee port/);
 });
 
-t.test('every adapter of the stack has the steps that its guard stops', async (t) => {
+t.test('every adapter has the methods that its network guard intercepts', async (t) => {
   const network = { panID: 1, extendedPanID: Array(8).fill(1), networkKey: Array(16).fill(1), channelList: [15] };
-  // deCONZ's starts timers that nothing ends.
+  // The deCONZ adapter starts timers that nothing clears.
   t.capture(globalThis, 'setInterval');
   for (const kind of ADAPTERS) {
     const transport = { path: 'tcp://127.0.0.1:1', adapter: kind };
     const adapter = await Adapter.create(network, transport, join(makeFolder(), 'backup.json'), {});
-    t.doesNotThrow(() => guard(kind, adapter, () => {}, {}), kind);
-    t.throws(() => guard(kind, {}, () => {}, {}), /no longer has/);
+    t.doesNotThrow(() => installNetworkGuard(kind, adapter, () => {}, {}), kind);
+    t.throws(() => installNetworkGuard(kind, {}, () => {}, {}), /no longer has/);
   }
 });

@@ -1,4 +1,4 @@
-/** Z-Stack's serial frame: `FE, length, type and subsystem, command, data, XOR`. For `decode` and the simulator. */
+/** Z-Stack's serial frame: `FE, length, type and subsystem, command, data, XOR`. It is used by `decode` and the simulator. */
 
 const START = 0xfe;
 const OVERHEAD = 5;
@@ -12,25 +12,25 @@ export interface Frame {
   readonly data: Buffer;
 }
 
-function parity(bytes: Iterable<number>): number {
+function checksum(bytes: Iterable<number>): number {
   return [...bytes].reduce((sum, byte) => sum ^ byte, 0);
 }
 
-export function bytesOf({ command, data }: Frame): Buffer {
+export function encodeFrame({ command, data }: Frame): Buffer {
   const body = [data.length, command >> 8, command & 0xff, ...data];
-  return Buffer.from([START, ...body, parity(body)]);
+  return Buffer.from([START, ...body, checksum(body)]);
 }
 
-/** The whole frames, and the start of one that more bytes may complete. */
-export function split(stream: Buffer): { frames: Frame[]; rest: Buffer } {
+/** Returns the complete frames. `rest` is an incomplete frame at the end of the stream. */
+export function splitFrames(stream: Buffer): { frames: Frame[]; rest: Buffer } {
   const frames: Frame[] = [];
-  let at = stream.indexOf(START);
-  while (at >= 0) {
-    const end = at + OVERHEAD + (stream[at + 1] ?? 0);
-    if (end > stream.length) return { frames, rest: stream.subarray(at) };
-    const isSound = parity(stream.subarray(at + 1, end)) === 0;
-    if (isSound) frames.push({ command: stream.readUInt16BE(at + 2), data: stream.subarray(at + 4, end - 1) });
-    at = stream.indexOf(START, isSound ? end : at + 1);
+  let start = stream.indexOf(START);
+  while (start >= 0) {
+    const end = start + OVERHEAD + (stream[start + 1] ?? 0);
+    if (end > stream.length) return { frames, rest: stream.subarray(start) };
+    const isValid = checksum(stream.subarray(start + 1, end)) === 0;
+    if (isValid) frames.push({ command: stream.readUInt16BE(start + 2), data: stream.subarray(start + 4, end - 1) });
+    start = stream.indexOf(START, isValid ? end : start + 1);
   }
   return { frames, rest: Buffer.alloc(0) };
 }

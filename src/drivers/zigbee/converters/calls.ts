@@ -1,20 +1,25 @@
-/** From a command in our terms to the calls of converters. */
+/** Translates a command to calls of the converters that send it. */
 import { type Tz, toZigbee } from 'zigbee-herdsman-converters';
-import { channelOf, type Values } from '../../../core/devices/feature.js';
+import { channelOf, type Feature, type Values } from '../../../core/devices/feature.js';
 import { Rejection } from '../../../core/errors.js';
-import type { Binding } from '../exposes/channel-mapping.js';
-import type { Mapped } from '../exposes/feature-mapping.js';
+import type { MappedChannel } from '../exposes/channel-mapping.js';
+import type { MappedFeature } from '../exposes/feature-mapping.js';
+import type { Expose } from '../exposes/format.js';
 
-export interface Order {
-  readonly binding: Binding;
+export interface ConverterMatch {
   readonly converter: Tz.Converter;
+  /** The name by which the converter knows the property. */
   readonly key: string;
-  /** The value under its key, and what goes with it. */
+}
+
+export interface ConverterCall extends ConverterMatch {
+  readonly mappedChannel: MappedChannel;
+  /** The value under `key`, and parameters such as `transition`. */
   readonly message: Record<string, unknown>;
 }
 
-/** Every definition has these, and they would do anything at all to a device. */
-const RAW = new Set<unknown>([
+/** Every model has these converters. They are never used, because they can send any frame to a device. */
+const RAW_CONVERTERS = new Set<unknown>([
   toZigbee.read,
   toZigbee.write,
   toZigbee.command,
@@ -22,16 +27,14 @@ const RAW = new Set<unknown>([
   toZigbee.factory_reset,
 ]);
 
-export function converterFor(
-  converters: readonly Tz.Converter[],
-  { expose }: Binding,
-): Pick<Order, 'converter' | 'key'> | undefined {
+export function findConverter(converters: readonly Tz.Converter[], expose: Expose): ConverterMatch | undefined {
   const { property, endpoint } = expose;
-  const bare = endpoint && property.endsWith(`_${endpoint}`) ? property.slice(0, -endpoint.length - 1) : property;
-  for (const key of [bare, property]) {
+  const hasEndpointSuffix = endpoint && property.endsWith(`_${endpoint}`);
+  const withoutSuffix = hasEndpointSuffix ? property.slice(0, -endpoint.length - 1) : property;
+  for (const key of [withoutSuffix, property]) {
     const converter = converters.find(
       (each) =>
-        !RAW.has(each) &&
+        !RAW_CONVERTERS.has(each) &&
         (each.key?.includes(key) ?? true) &&
         (!each.endpoints || !endpoint || each.endpoints.includes(endpoint)),
     );
@@ -40,36 +43,50 @@ export function converterFor(
   return undefined;
 }
 
-function ordersOfFeature({ feature, bindings }: Mapped, values: Values, converters: readonly Tz.Converter[]): Order[] {
-  const given = bindings.filter(({ channel }) => channel.name in values);
-  if (given.length === 0) return [];
-  const qualifiers = Object.fromEntries(
-    given.filter(({ write }) => !write).map(({ channel, expose }) => [expose.name, values[channel.name] ?? null]),
-  );
-  const orders = given
-    .filter(({ write }) => write)
-    .map((binding): Order => {
-      const found = converterFor(converters, binding);
-      if (!found?.converter.convertSet)
-        throw new Rejection(`the converters of this model cannot set ${binding.channel.name}.`);
-      const value = binding.write?.(values[binding.channel.name] ?? null, qualifiers);
-      return { binding, ...found, message: { ...(feature.kind === 'light' && qualifiers), [found.key]: value } };
-    });
-  if (orders.length === 0) throw new Rejection(`${given[0]?.channel.name} goes with another value, such as a state.`);
-  if (feature.kind === 'thermostat') return orders.toReversed();
-  if (feature.kind !== 'light') return orders;
-
-  // A lamp takes its level and its state in one command, and a colour only while it is on.
-  const [state, level] = ['state', 'brightness'].map((role) =>
-    orders.find(({ binding }) => binding.channel === channelOf(feature, role)),
-  );
-  const isShared = state && level && state.converter === level.converter;
-  if (isShared) Object.assign(state.message, level.message);
-  const sequence = orders.filter((order) => !isShared || order !== level);
-  return state && values[state.binding.channel.name] === 'OFF' ? sequence.toReversed() : sequence;
+/** A lamp takes its state and brightness in one command, and takes a colour only while it is on. */
+function orderLightCalls(feature: Feature, calls: readonly ConverterCall[], values: Values): ConverterCall[] {
+  const callFor = (name: string): ConverterCall | undefined =>
+    calls.find(({ mappedChannel }) => mappedChannel.channel === channelOf(feature, name));
+  const state = callFor('state');
+  const brightness = callFor('brightness');
+  const canMerge = state && brightness && state.converter === brightness.converter;
+  if (canMerge) Object.assign(state.message, brightness.message);
+  const merged = calls.filter((call) => !canMerge || call !== brightness);
+  const isSwitchingOff = state && values[state.mappedChannel.channel.name] === 'OFF';
+  return isSwitchingOff ? merged.toReversed() : merged;
 }
 
-/** Only what is exposed can be set. A mode or a preset may bring a setpoint of its own, so they go before one. */
-export function ordersOf(mapped: readonly Mapped[], values: Values, converters: readonly Tz.Converter[]): Order[] {
-  return mapped.flatMap((each) => ordersOfFeature(each, values, converters));
+function callsForFeature(
+  { feature, channels }: MappedFeature,
+  values: Values,
+  converters: readonly Tz.Converter[],
+): ConverterCall[] {
+  const commanded = channels.filter(({ channel }) => channel.name in values);
+  if (commanded.length === 0) return [];
+  const parameters = Object.fromEntries(
+    commanded.filter(({ write }) => !write).map(({ channel, expose }) => [expose.name, values[channel.name] ?? null]),
+  );
+  const calls = commanded
+    .filter(({ write }) => write)
+    .map((mappedChannel): ConverterCall => {
+      const { channel, expose, write } = mappedChannel;
+      const match = findConverter(converters, expose);
+      if (!match?.converter.convertSet) throw new Rejection(`the converters of this model cannot set ${channel.name}.`);
+      const value = write?.(values[channel.name] ?? null, parameters);
+      return { mappedChannel, ...match, message: { ...(feature.kind === 'light' && parameters), [match.key]: value } };
+    });
+  if (calls.length === 0)
+    throw new Rejection(`${commanded[0]?.channel.name} goes with another value, such as a state.`);
+  // A mode or a preset may change the setpoint, so the setpoint is sent last.
+  if (feature.kind === 'thermostat') return calls.toReversed();
+  return feature.kind === 'light' ? orderLightCalls(feature, calls, values) : calls;
+}
+
+/** Returns the calls in the order in which they must be made. Only exposed properties can be set. */
+export function converterCallsFor(
+  features: readonly MappedFeature[],
+  values: Values,
+  converters: readonly Tz.Converter[],
+): ConverterCall[] {
+  return features.flatMap((feature) => callsForFeature(feature, values, converters));
 }

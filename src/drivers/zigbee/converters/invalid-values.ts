@@ -1,39 +1,44 @@
 /**
- * A sensor with no value sends a marker, which the stack mostly turns into NaN. Converters then throw, or say nothing,
- * and either would leave the old reading standing.
+ * A sensor that has no value sends a reserved number, which zigbee-herdsman usually turns into NaN. A converter then
+ * throws or returns nothing, and in both cases the old reading would stay in the state.
  */
 import { isRecord } from '../../../core/scalars.js';
 
-const [SIGNED, UNSIGNED, BYTE] = [-0x8000, 0xffff, 0xff];
+const INVALID_INT16 = -0x8000;
+const INVALID_UINT16 = 0xffff;
+const INVALID_UINT8 = 0xff;
 
-/** By cluster and attribute: the name of the expose, and the marker. */
-const MARKERS: Readonly<Record<string, readonly [name: string, marker: number]>> = {
-  'msTemperatureMeasurement measuredValue': ['temperature', SIGNED],
-  'msRelativeHumidity measuredValue': ['humidity', UNSIGNED],
-  'msPressureMeasurement measuredValue': ['pressure', SIGNED],
-  'msIlluminanceMeasurement measuredValue': ['illuminance', UNSIGNED],
-  'msSoilMoisture measuredValue': ['soil_moisture', UNSIGNED],
+/** By cluster and attribute: the name of the expose, and the number that means "no value". */
+const INVALID_VALUES: Readonly<Record<string, readonly [name: string, invalidValue: number]>> = {
+  'msTemperatureMeasurement measuredValue': ['temperature', INVALID_INT16],
+  'msRelativeHumidity measuredValue': ['humidity', INVALID_UINT16],
+  'msPressureMeasurement measuredValue': ['pressure', INVALID_INT16],
+  'msIlluminanceMeasurement measuredValue': ['illuminance', INVALID_UINT16],
+  'msSoilMoisture measuredValue': ['soil_moisture', INVALID_UINT16],
   'msCO2 measuredValue': ['co2', Number.NaN],
   'pm25Measurement measuredValue': ['pm25', Number.NaN],
-  'hvacThermostat localTemp': ['local_temperature', SIGNED],
-  'hvacThermostat outdoorTemp': ['outdoor_temperature', SIGNED],
-  'genPowerCfg batteryPercentageRemaining': ['battery', BYTE],
-  'genPowerCfg batteryVoltage': ['voltage', BYTE],
-  'haElectricalMeasurement activePower': ['power', SIGNED],
-  'haElectricalMeasurement rmsVoltage': ['voltage', UNSIGNED],
-  'haElectricalMeasurement rmsCurrent': ['current', UNSIGNED],
-  'closuresWindowCovering currentPositionLiftPercentage': ['position', BYTE],
+  'hvacThermostat localTemp': ['local_temperature', INVALID_INT16],
+  'hvacThermostat outdoorTemp': ['outdoor_temperature', INVALID_INT16],
+  'genPowerCfg batteryPercentageRemaining': ['battery', INVALID_UINT8],
+  'genPowerCfg batteryVoltage': ['voltage', INVALID_UINT8],
+  'haElectricalMeasurement activePower': ['power', INVALID_INT16],
+  'haElectricalMeasurement rmsVoltage': ['voltage', INVALID_UINT16],
+  'haElectricalMeasurement rmsCurrent': ['current', INVALID_UINT16],
+  'closuresWindowCovering currentPositionLiftPercentage': ['position', INVALID_UINT8],
 };
 
-/** The attributes that have a value, and the names of the exposes that have none. */
-export function sift(cluster: string | number, data: unknown): { data: unknown; unknown: string[] } {
-  const unknown: string[] = [];
-  if (!isRecord(data) || Buffer.isBuffer(data)) return { data, unknown };
-  const known = Object.entries(data).filter(([attribute, value]) => {
-    const [name, marker] = MARKERS[`${cluster} ${attribute}`] ?? [];
-    if (!name || !(Number.isNaN(value) || value === marker)) return true;
-    unknown.push(name);
-    return false;
+/** Returns the attributes that have a value, and the names of the exposes that have none. */
+export function removeInvalidValues(
+  cluster: string | number,
+  data: unknown,
+): { data: unknown; invalidNames: string[] } {
+  const invalidNames: string[] = [];
+  if (!isRecord(data) || Buffer.isBuffer(data)) return { data, invalidNames };
+  const validAttributes = Object.entries(data).filter(([attribute, value]) => {
+    const [name, invalidValue] = INVALID_VALUES[`${cluster} ${attribute}`] ?? [];
+    const isInvalid = name !== undefined && (Number.isNaN(value) || value === invalidValue);
+    if (isInvalid) invalidNames.push(name);
+    return !isInvalid;
   });
-  return { data: unknown.length > 0 ? Object.fromEntries(known) : data, unknown };
+  return { data: invalidNames.length > 0 ? Object.fromEntries(validAttributes) : data, invalidNames };
 }

@@ -1,32 +1,34 @@
-/** The options of an entry, which the schema holds as text, in the types that the model's converters want. */
 import { checkValue } from '../../../core/commands/command-values.js';
 import { messageOf, Rejection } from '../../../core/errors.js';
 import { unknownWord } from '../../../core/spelling.js';
-import { bind } from '../exposes/channel-mapping.js';
+import { mapChannel } from '../exposes/channel-mapping.js';
 import type { Expose } from '../exposes/format.js';
 
-/** One that cannot be used is left out, with a complaint. */
-export function typedOptions(
-  offered: readonly Expose[],
-  written: Readonly<Record<string, unknown>>,
-  complain: (message: string) => void,
+function parseOption(modelOptions: readonly Expose[], key: string, value: unknown): unknown {
+  const expose = modelOptions.find(({ property }) => property === key);
+  if (!expose) {
+    const knownKeys = modelOptions.map(({ property }) => property);
+    throw new Rejection(unknownWord('option', key, knownKeys));
+  }
+  const { channel, write } = mapChannel(expose, key);
+  return write?.(checkValue(channel, value), {});
+}
+
+/**
+ * Converts the `options` of an entry, which the schema holds as text, to the types that the model's converters expect.
+ * An invalid option is left out, and `warn` is called for it.
+ */
+export function parseConverterOptions(
+  modelOptions: readonly Expose[],
+  schemaOptions: Readonly<Record<string, unknown>>,
+  warn: (message: string) => void,
 ): Record<string, unknown> {
   const options: Record<string, unknown> = {};
-  for (const [key, given] of Object.entries(written)) {
+  for (const [key, value] of Object.entries(schemaOptions)) {
     try {
-      const expose = offered.find(({ property }) => property === key);
-      if (!expose)
-        throw new Rejection(
-          unknownWord(
-            'option',
-            key,
-            offered.map(({ property }) => property),
-          ),
-        );
-      const { channel, write } = bind(expose, key);
-      options[key] = write?.(checkValue(channel, given), {});
+      options[key] = parseOption(modelOptions, key, value);
     } catch (error) {
-      complain(messageOf(error));
+      warn(messageOf(error));
     }
   }
   return options;

@@ -2,61 +2,66 @@ import type { Description } from '../../../core/devices/description.js';
 import { diagnostic, type Feature } from '../../../core/devices/feature.js';
 import { amount } from '../../../core/devices/vocabulary.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
-import type { Mapped } from '../exposes/feature-mapping.js';
-import type { Profile } from '../exposes/format.js';
-import { groupOf } from '../options.js';
+import { groupIdOf } from '../address.js';
+import type { Profile } from '../cached-state.js';
+import type { MappedFeature } from '../exposes/feature-mapping.js';
 
 export const SETUP_STAGES = ['interviewing', 'configuring', 'ready', 'failed'] as const;
-/** A sleeping device cannot be asked, and most speak at least once a day. */
-export const BATTERY_SILENCE = 25 * HOUR;
-/** A mains device is pinged long before this. */
-const MAINS_SILENCE = 25 * MINUTE;
+/** A sleeping device cannot be pinged, and most of them report at least once a day. */
+export const BATTERY_OFFLINE_AFTER = 25 * HOUR;
+/** A silent mains device is pinged long before this. */
+const MAINS_OFFLINE_AFTER = 25 * MINUTE;
 
-type Own = Omit<Mapped, 'bindings'>;
+type NamedFeature = Pick<MappedFeature, 'feature' | 'formerObjectId'>;
 
-function ownFeatures({ takesFirmware }: Profile): Own[] {
-  return [
-    diagnostic({ ...amount('linkquality', 'Link quality', 'lqi'), min: 0, max: 255 }),
+/** The features that the driver adds to every device. Zigbee2MQTT has only the first. */
+function diagnosticFeatures({ takesFirmware }: Profile): NamedFeature[] {
+  const linkQuality = diagnostic({ ...amount('linkquality', 'Link quality', 'lqi'), min: 0, max: 255 });
+  const others = [
     diagnostic({ name: 'setup', label: 'Set-up', type: 'enum', values: SETUP_STAGES }),
     diagnostic({ name: 'firmware', label: 'Firmware', type: 'text' }),
     ...(takesFirmware ? [diagnostic({ name: 'firmware_update', label: 'Firmware update', type: 'text' })] : []),
-  ].map((feature) => ({ feature, object: feature.channels[0].name === 'linkquality' ? 'linkquality' : '' }));
+  ];
+  return [
+    { feature: linkQuality, formerObjectId: 'linkquality' },
+    ...others.map((feature) => ({ feature, formerObjectId: '' })),
+  ];
 }
 
-/** Zigbee2MQTT's names in Home Assistant. A group's have the base topic in them, as its character codes. */
-function formerNames(address: string, base: string): Description['former'] {
-  const group = groupOf(address);
-  const node = group === undefined ? address : `${[...base].map((char) => char.charCodeAt(0)).join('')}_${group}`;
+/** Zigbee2MQTT's ids for the device in Home Assistant. The ids of a group contain the base topic, as character codes. */
+function formerDeviceIds(address: string, baseTopic: string): Description['former'] {
+  const groupId = groupIdOf(address);
+  const characterCodes = [...baseTopic].map((character) => character.charCodeAt(0)).join('');
+  const node = groupId === undefined ? address : `${characterCodes}_${groupId}`;
   return { identity: `zigbee2mqtt_${node}`, node };
 }
 
-function withFormerIds(features: readonly Own[], address: string, base: string): Feature[] {
-  return features.map(({ feature, object }, n) => {
-    const isFirst = features.findIndex((other) => other.object === object) === n;
-    const uniqueId = `${groupOf(address) ?? address}_${object}_${base}`;
+function withFormerEntityIds(features: readonly NamedFeature[], address: string, baseTopic: string): Feature[] {
+  return features.map(({ feature, formerObjectId: object }, index) => {
+    const isFirst = features.findIndex((other) => other.formerObjectId === object) === index;
+    const uniqueId = `${groupIdOf(address) ?? address}_${object}_${baseTopic}`;
     return isFirst && /^[\w-]+$/.test(object) ? { ...feature, former: { object, uniqueId } } : feature;
   });
 }
 
-/** `base` is the base topic of the Zigbee2MQTT that the device came from, if it did. */
-export function describe(
+/** Describes a device or a group. `baseTopic` is given if it was imported from Zigbee2MQTT. */
+export function describeDevice(
   address: string,
   profile: Profile | undefined,
-  mapped: readonly Mapped[],
-  base?: string,
+  exposedFeatures: readonly MappedFeature[],
+  baseTopic?: string,
 ): Description {
-  const group = groupOf(address);
-  const all = [...mapped, ...(profile && group === undefined ? ownFeatures(profile) : [])];
-  const common = {
-    features: base ? withFormerIds(all, address, base) : all.map(({ feature }) => feature),
-    former: base ? formerNames(address, base) : undefined,
-  };
-  if (group !== undefined) return { ...common, model: 'Group', name: `Group ${group}` };
+  const groupId = groupIdOf(address);
+  const all = [...exposedFeatures, ...(profile && groupId === undefined ? diagnosticFeatures(profile) : [])];
+  const features = baseTopic ? withFormerEntityIds(all, address, baseTopic) : all.map(({ feature }) => feature);
+  const former = baseTopic ? formerDeviceIds(address, baseTopic) : undefined;
+  if (groupId !== undefined) return { features, former, model: 'Group', name: `Group ${groupId}` };
   return {
-    ...common,
+    features,
+    former,
     model: profile?.model ?? 'Not identified yet',
     manufacturer: profile?.vendor,
     name: profile?.vendor ? `${profile.vendor} ${profile.model}` : `Zigbee ${address.slice(-4)}`,
-    offlineAfterMs: profile?.isMains ? MAINS_SILENCE : BATTERY_SILENCE,
+    offlineAfterMs: profile?.isMains ? MAINS_OFFLINE_AFTER : BATTERY_OFFLINE_AFTER,
   };
 }

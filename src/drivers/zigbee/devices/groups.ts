@@ -6,138 +6,155 @@ import { Rejection } from '../../../core/errors.js';
 import { LogOnce } from '../../../core/log.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import { SECOND } from '../../../core/time/clock.js';
-import { ordersOf } from '../converters/calls.js';
-import type { Roster } from '../device-cache.js';
-import type { Peer, Peers } from '../device-router.js';
-import type { Mapped } from '../exposes/feature-mapping.js';
-import { groupAddress, groupOf } from '../options.js';
-import { reasonOf } from '../stack/logging.js';
+import { groupAddress, groupIdOf, isGroup } from '../address.js';
+import { converterCallsFor } from '../converters/calls.js';
+import type { DeviceCache } from '../device-cache.js';
+import type { DeviceRouter, PairedDevice } from '../device-router.js';
+import type { MappedChannel } from '../exposes/channel-mapping.js';
+import { maskedMessageOf } from '../stack/logging.js';
 
-/** One frame goes to all, so it cannot allow for the quirks of any. */
-const LIGHTS = [toZigbee.light_onoff_brightness, toZigbee.light_color_colortemp];
-const COVERS = [toZigbee.cover_state, toZigbee.cover_position_tilt];
+/** All members get the same frame, so a group uses the standard converters and not those of a model. */
+const LIGHT_CONVERTERS = [toZigbee.light_onoff_brightness, toZigbee.light_color_colortemp];
+const COVER_CONVERTERS = [toZigbee.cover_state, toZigbee.cover_position_tilt];
 
-interface Seat {
-  readonly peer: Peer;
+interface Member {
+  readonly device: PairedDevice;
   readonly endpoint: Models.Endpoint;
-  /** What that endpoint is. */
-  readonly mapped: Mapped | undefined;
+  /** The channels of the light, switch or cover on that endpoint. */
+  readonly channels: readonly MappedChannel[];
 }
 
-/** Keeps the network's groups as the schema has them, commands them, and sums up their members. */
+/** Keeps the network's groups equal to the schema, sends their commands, and derives their state from their members. */
 export class Groups {
   readonly #context: PortContext;
-  readonly #roster: Roster;
+  readonly #cache: DeviceCache;
   readonly #controller: Controller;
-  readonly #peers: Peers;
-  readonly #onChange: () => void;
-  readonly #trouble: LogOnce;
+  readonly #devices: DeviceRouter;
+  readonly #onDatabaseChange: () => void;
+  readonly #errorLog: LogOnce;
   #addresses: readonly string[] = [];
-  #turn: Promise<void> = Promise.resolve();
+  /** The next sync waits for this one. */
+  #lastSync: Promise<void> = Promise.resolve();
 
-  constructor(context: PortContext, roster: Roster, controller: Controller, peers: Peers, onChange: () => void) {
+  constructor(
+    context: PortContext,
+    cache: DeviceCache,
+    controller: Controller,
+    devices: DeviceRouter,
+    onDatabaseChange: () => void,
+  ) {
     this.#context = context;
-    this.#roster = roster;
+    this.#cache = cache;
     this.#controller = controller;
-    this.#peers = peers;
-    this.#onChange = onChange;
-    this.#trouble = new LogOnce(context.log);
+    this.#devices = devices;
+    this.#onDatabaseChange = onDatabaseChange;
+    this.#errorLog = new LogOnce(context.log);
   }
 
-  get(address: string): Models.Group {
-    const number = groupOf(address) ?? 0;
-    return this.#controller.getGroupByID(number) ?? this.#controller.createGroup(number);
+  getOrCreate(address: string): Models.Group {
+    const groupId = groupIdOf(address) ?? 0;
+    return this.#controller.getGroupByID(groupId) ?? this.#controller.createGroup(groupId);
   }
 
-  /** What cannot be done now is done at the next call. */
-  followSchema(): void {
-    this.#addresses = this.#roster.addresses.filter((address) => groupOf(address) !== undefined);
-    for (const address of this.#addresses) this.#sum(address);
-    this.#turn = this.#turn
-      .then(() => this.#reconcile())
-      .catch((error: unknown) => this.#trouble.report(reasonOf(error)));
+  /** A change of membership that fails now is tried again at the next call. */
+  applySchema(): void {
+    this.#addresses = this.#cache.addressesInSchema.filter(isGroup);
+    for (const address of this.#addresses) this.#publishState(address);
+    this.#lastSync = this.#lastSync
+      .then(() => this.#syncGroups())
+      .catch((error: unknown) => this.#errorLog.report(maskedMessageOf(error)));
   }
 
-  /** A device has new values. */
-  notice(member: string): void {
-    for (const group of this.#addresses)
-      if (this.#roster.membersOf(group).some(({ address }) => address === member)) this.#sum(group);
+  /** Call it when a device has new values. */
+  handleMemberValues(deviceAddress: string): void {
+    for (const group of this.#addresses) {
+      if (this.#cache.membersOf(group).some(({ address }) => address === deviceAddress)) this.#publishState(group);
+    }
   }
 
-  /** Nobody answers a group, so its members are asked afterwards. */
+  /** Devices do not acknowledge a group command, so the members are read afterwards. */
   async set(address: string, values: Values, command: CommandContext): Promise<void> {
-    const [group, mapped, seats] = [this.get(address), this.#roster.mapped(address), this.#seatsOf(address)];
-    const orders = ordersOf(mapped, values, mapped[0]?.feature.kind === 'cover' ? COVERS : LIGHTS);
-    const nodes = group.members.flatMap(({ deviceIeeeAddress }) => this.#peers.find(deviceIeeeAddress)?.node ?? []);
+    const group = this.getOrCreate(address);
+    const features = this.#cache.featuresOf(address);
+    const members = this.#membersOf(address);
+    const converters = features[0]?.feature.kind === 'cover' ? COVER_CONVERTERS : LIGHT_CONVERTERS;
+    const calls = converterCallsFor(features, values, converters);
+    const nodes = group.members.flatMap(({ deviceIeeeAddress }) => this.#devices.find(deviceIeeeAddress)?.node ?? []);
     if (!nodes[0]) throw new Rejection('no device has joined this group yet.');
-    const meta = { ...nodes[0].context, options: {}, device: undefined, endpoint_name: undefined, membersState: {} };
-    const definitions = nodes.flatMap(({ definition }) => definition ?? []);
+    const meta = {
+      ...nodes[0].converterContext,
+      mapped: nodes.flatMap(({ definition }) => definition ?? []),
+      options: {},
+      device: undefined,
+      endpoint_name: undefined,
+      membersState: {},
+    };
     command.markSent();
-    for (const { converter, key, message } of orders)
-      await converter.convertSet?.(group, key, message[key], { ...meta, mapped: definitions, message });
-    for (const { peer, mapped } of seats)
-      peer.talk.askLater(mapped?.bindings ?? [], Number(values.transition ?? 0) * SECOND);
+    for (const { converter, key, message } of calls)
+      await converter.convertSet?.(group, key, message[key], { ...meta, message });
+    for (const { device, channels } of members)
+      device.reader.readLater(channels, Number(values.transition ?? 0) * SECOND);
   }
 
   async refresh(address: string): Promise<void> {
-    for (const { peer, mapped } of this.#seatsOf(address))
-      if (!peer.node.isLost) await peer.talk.ask(mapped?.bindings ?? []);
-  }
-
-  #seatsOf(group: string): Seat[] {
-    return this.#roster.membersOf(group).flatMap(({ address, endpoint: id }) => {
-      const peer = this.#peers.find(address);
-      const endpoint = peer?.node.device.endpoints.find((each) =>
-        id ? each.ID === id : each.supportsInputCluster('genGroups'),
-      );
-      if (!peer || !endpoint) return [];
-      const mapped = this.#roster
-        .mapped(address)
-        .find(
-          ({ feature, bindings }) =>
-            /light|switch|cover/.test(feature.kind) && peer.node.endpoint(bindings[0]?.expose.endpoint) === endpoint,
-        );
-      return { peer, endpoint, mapped };
-    });
-  }
-
-  /** A group is on when any member is, and shows the first that is on. */
-  #sum(group: string): void {
-    const roles = this.#roster.bindings(group).map(({ channel }) => channel.name);
-    const states = this.#seatsOf(group).map(({ peer, mapped }) => {
-      const state = this.#context.stateOf(peer.node.address);
-      return Object.fromEntries(
-        roles.map((role) => [role, state[nameIn(mapped?.bindings[0]?.expose.endpoint, role)] ?? null]),
-      );
-    });
-    this.#context.infer(
-      group,
-      states.find(({ state }) => state === 'ON' || state === 'OPEN') ?? states.find(({ state }) => state) ?? {},
-    );
-  }
-
-  async #reconcile(): Promise<void> {
-    // A group that was never in the schema belongs to a converter or a remote.
-    for (const address of this.#addresses) this.get(address).meta.isInSchema = true;
-    for (const group of [...this.#controller.getGroupsIterator(({ meta }) => meta.isInSchema === true)]) {
-      const address = groupAddress(group.groupID);
-      const wanted = this.#seatsOf(address).map(({ endpoint }) => endpoint);
-      const moves = [
-        ...group.members.filter((each) => !wanted.includes(each)),
-        ...wanted.filter((each) => !group.hasMember(each)),
-      ];
-      for (const endpoint of moves) {
-        const isJoining = wanted.includes(endpoint);
-        if (this.#peers.find(endpoint.deviceIeeeAddress)?.node.isLost) continue;
-        await (isJoining ? endpoint.addToGroup(group) : endpoint.removeFromGroup(group)).catch(() =>
-          this.#trouble.report(
-            `${this.#roster.nameOf(endpoint.deviceIeeeAddress)} has not ${isJoining ? 'joined' : 'left'} ${address} yet`,
-          ),
-        );
-      }
-      const isGone = !this.#addresses.includes(address) && group.members.length === 0;
-      if (isGone) group.removeFromDatabase();
-      if (isGone || moves.length > 0) this.#onChange();
+    for (const { device, channels } of this.#membersOf(address)) {
+      if (!device.node.isOffline) await device.reader.read(channels);
     }
+  }
+
+  /** The members that the schema lists and that are on the network. */
+  #membersOf(group: string): Member[] {
+    return this.#cache.membersOf(group).flatMap(({ address, endpointId }) => {
+      const device = this.#devices.find(address);
+      const endpoint = device?.node.device.endpoints.find((each) =>
+        endpointId ? each.ID === endpointId : each.supportsInputCluster('genGroups'),
+      );
+      if (!device || !endpoint) return [];
+      const feature = this.#cache
+        .featuresOf(address)
+        .filter(({ feature }) => /light|switch|cover/.test(feature.kind))
+        .find(({ channels }) => device.node.endpoint(channels[0]?.expose.endpoint) === endpoint);
+      return { device, endpoint, channels: feature?.channels ?? [] };
+    });
+  }
+
+  /** A group has the state of its first member that is on or open, or else of the first whose state is known. */
+  #publishState(group: string): void {
+    const names = this.#cache.channelsOf(group).map(({ channel }) => channel.name);
+    const memberStates = this.#membersOf(group).map(({ device, channels }) => {
+      const state = this.#context.stateOf(device.node.address);
+      const endpointName = channels[0]?.expose.endpoint;
+      return Object.fromEntries(names.map((name) => [name, state[nameIn(endpointName, name)] ?? null]));
+    });
+    const firstOn = memberStates.find(({ state }) => state === 'ON' || state === 'OPEN');
+    this.#context.infer(group, firstOn ?? memberStates.find(({ state }) => state) ?? {});
+  }
+
+  async #syncGroups(): Promise<void> {
+    // A group that was never in the schema belongs to a converter or a remote, and is left as it is.
+    for (const address of this.#addresses) this.getOrCreate(address).meta.isInSchema = true;
+    const groups = [...this.#controller.getGroupsIterator(({ meta }) => meta.isInSchema === true)];
+    for (const group of groups) await this.#syncMembers(group);
+  }
+
+  async #syncMembers(group: Models.Group): Promise<void> {
+    const address = groupAddress(group.groupID);
+    const wanted = this.#membersOf(address).map(({ endpoint }) => endpoint);
+    const toRemove = group.members.filter((endpoint) => !wanted.includes(endpoint));
+    const toAdd = wanted.filter((endpoint) => !group.hasMember(endpoint));
+    const changes = [...toRemove, ...toAdd];
+    for (const endpoint of changes) {
+      if (this.#devices.find(endpoint.deviceIeeeAddress)?.node.isOffline) continue;
+      const isJoining = toAdd.includes(endpoint);
+      try {
+        await (isJoining ? endpoint.addToGroup(group) : endpoint.removeFromGroup(group));
+      } catch {
+        const name = this.#cache.nameOf(endpoint.deviceIeeeAddress);
+        this.#errorLog.report(`${name} has not ${isJoining ? 'joined' : 'left'} ${address} yet`);
+      }
+    }
+    const isObsolete = !this.#addresses.includes(address) && group.members.length === 0;
+    if (isObsolete) group.removeFromDatabase();
+    if (isObsolete || changes.length > 0) this.#onDatabaseChange();
   }
 }

@@ -12,106 +12,111 @@ import type { Value, Values } from '../../../core/devices/feature.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import { isRecord } from '../../../core/scalars.js';
 import { ResponseWaiter } from '../../../core/time/response-waiter.js';
-import { sift } from '../converters/invalid-values.js';
-import { typedOptions } from '../converters/options.js';
-import type { Roster } from '../device-cache.js';
-import { plainValue } from '../exposes/channel-mapping.js';
+import { removeInvalidValues } from '../converters/invalid-values.js';
+import { parseConverterOptions } from '../converters/options.js';
+import type { DeviceCache } from '../device-cache.js';
+import { toJsonValue } from '../exposes/channel-mapping.js';
 import { isActionDetail } from '../exposes/feature-mapping.js';
-import { type Expose, expose } from '../exposes/format.js';
-import { reasonOf } from '../stack/logging.js';
+import { parseExposes } from '../exposes/format.js';
+import { maskedMessageOf } from '../stack/logging.js';
 
+/** Values in the converters' names and units. */
 type Payload = Record<string, unknown>;
-export type Happening = 'start' | 'deviceJoined' | 'deviceAnnounce' | 'deviceNetworkAddressChanged';
+type ConverterContext = Omit<Tz.Meta, 'message' | 'mapped' | 'endpoint_name'> & { device: Models.Device };
+type DeviceEvent = 'start' | 'deviceJoined' | 'deviceAnnounce' | 'deviceNetworkAddressChanged';
 
-function plain(exposes: readonly unknown[] = []): Expose[] {
-  return exposes.flatMap((each) => expose.safeParse(each).data ?? []);
-}
-
-/** One device on the network, with the converters that know it. */
-export class Node {
+/** One device on the network. It runs the converters of the device's model, and publishes their results. */
+export class ZigbeeNode {
   readonly device: Models.Device;
   readonly address: string;
   readonly reports: ResponseWaiter<Values>;
+  /** The model and its converters. It is absent until the device is identified. */
   definition: Definition | undefined;
-  /** How often it has been heard. A count that has not moved over a question means that it did not answer. */
-  heard = 0;
+  /** If this count is the same before and after a request, the device did not answer. */
+  messageCount = 0;
   heardAt = Number.NEGATIVE_INFINITY;
-  /** It was asked and did not answer, and has not been heard since. */
-  isLost = false;
+  /** The device failed to answer, and has not been heard since. */
+  isOffline = false;
   readonly #context: PortContext;
-  readonly #roster: Roster;
+  readonly #cache: DeviceCache;
   readonly #onValues: () => void;
-  #written: unknown;
+  /** The options as the schema has them, and as the converters get them. */
+  #schemaOptions: unknown;
   #options: Payload = {};
-  #hasStarted = false;
+  #areConvertersStarted = false;
 
-  constructor(device: Models.Device, context: PortContext, roster: Roster, onValues: () => void) {
+  constructor(device: Models.Device, context: PortContext, cache: DeviceCache, onValues: () => void) {
     this.device = device;
     this.address = device.ieeeAddr;
     this.reports = new ResponseWaiter(context.clock);
     this.#context = context;
-    this.#roster = roster;
+    this.#cache = cache;
     this.#onValues = onValues;
   }
 
-  /** It listens all the time, so it can be asked. */
+  /** A mains device never sleeps, so it can be pinged and polled. */
   get isMains(): boolean {
-    const { type, powerSource = '' } = this.device;
-    return type === 'Router'
-      ? powerSource !== 'Battery'
-      : /^(Mains|Emergency)/.test(powerSource) && type === 'EndDevice' && !this.#hasBattery;
+    const { type, powerSource = '', endpoints } = this.device;
+    if (type === 'Router') return powerSource !== 'Battery';
+    if (type !== 'EndDevice' || !/^(Mains|Emergency)/.test(powerSource)) return false;
+    return !endpoints.some((endpoint) => endpoint.supportsInputCluster('genPowerCfg'));
   }
 
-  get #hasBattery(): boolean {
-    return this.device.endpoints.some((endpoint) => endpoint.supportsInputCluster('genPowerCfg'));
-  }
-
-  /** What every converter is given. */
-  get context(): Omit<Tz.Meta, 'message' | 'mapped' | 'endpoint_name'> & { device: Models.Device } {
+  /** Every converter gets this as an argument. */
+  get converterContext(): ConverterContext {
     return {
       device: this.device,
-      state: this.#roster.stateOf(this.address),
+      state: this.#cache.converterStateOf(this.address),
       options: this.#options,
-      publish: (payload) => this.take(payload),
-      deviceExposesChanged: () => this.#describe(),
+      publish: (payload) => this.publish(payload),
+      deviceExposesChanged: () => this.#updateProfile(),
     };
   }
 
-  /** Finds its converters. An unknown model gets some that are built from its standard clusters. */
+  /** The last argument of a converter's `convertSet` and `convertGet`. */
+  converterMeta(message: Payload, endpointName: string | undefined): Tz.Meta {
+    return { ...this.converterContext, mapped: this.definition ?? [], message, endpoint_name: endpointName };
+  }
+
+  /** Finds the model's converters. For an unknown model, the library generates them from its standard clusters. */
   async identify(): Promise<void> {
     this.definition = await findByDevice(this.device, true);
-    this.#written = undefined;
-    this.followSchema();
-    if (!this.#hasStarted) await this.tell('start');
+    this.#schemaOptions = undefined;
+    this.applyOptions();
+    if (!this.#areConvertersStarted) await this.notifyConverters('start');
   }
 
-  followSchema(): void {
-    const written = this.#roster.entry(this.address)?.options ?? {};
-    if (!this.definition || isDeepStrictEqual(written, this.#written)) return;
+  /** Passes the entry's `options` to the converters, if they have changed. */
+  applyOptions(): void {
+    const schemaOptions = this.#cache.entry(this.address)?.options ?? {};
+    if (!this.definition || isDeepStrictEqual(schemaOptions, this.#schemaOptions)) return;
     const from = this.#options;
-    this.#written = written;
-    this.#options = typedOptions(plain(this.definition.options), written, (message) =>
-      this.#context.log.warn(`the options of ${this.#roster.nameOf(this.address)}: ${message}`),
+    this.#schemaOptions = schemaOptions;
+    this.#options = parseConverterOptions(parseExposes(this.definition.options), schemaOptions, (message) =>
+      this.#context.log.warn(`the options of ${this.#cache.nameOf(this.address)}: ${message}`),
     );
-    this.#describe();
-    if (this.#hasStarted)
-      void this.#send({ type: 'deviceOptionsChanged', data: { ...this.context, from, to: this.#options } });
+    this.#updateProfile();
+    if (this.#areConvertersStarted)
+      void this.#dispatch({
+        type: 'deviceOptionsChanged',
+        data: { ...this.converterContext, from, to: this.#options },
+      });
   }
 
-  async tell(type: Happening): Promise<void> {
+  async notifyConverters(type: DeviceEvent): Promise<void> {
     if (!this.definition) return;
-    this.#hasStarted = true;
-    await this.#send({ type, data: this.context });
+    this.#areConvertersStarted = true;
+    await this.#dispatch({ type, data: this.converterContext });
   }
 
-  tellOfInterview(status: 'successful' | 'failed'): Promise<void> {
-    return this.#send({ type: 'deviceInterview', data: { ...this.context, status } });
+  notifyInterviewEnded(status: 'successful' | 'failed'): Promise<void> {
+    return this.#dispatch({ type: 'deviceInterview', data: { ...this.converterContext, status } });
   }
 
-  /** Ends the converters' own timers. */
+  /** The `stop` event makes the converters clear their timers. */
   async stop(): Promise<void> {
     this.reports.endAll();
-    if (this.#hasStarted) await this.#send({ type: 'stop', data: { ieeeAddr: this.address } });
+    if (this.#areConvertersStarted) await this.#dispatch({ type: 'stop', data: { ieeeAddr: this.address } });
   }
 
   endpoint(name: string | undefined): Models.Endpoint | undefined {
@@ -120,99 +125,101 @@ export class Node {
   }
 
   markHeard(): void {
-    this.heard++;
-    [this.heardAt, this.isLost] = [this.#context.clock.elapsed(), false];
+    this.messageCount++;
+    this.heardAt = this.#context.clock.elapsed();
+    this.isOffline = false;
     this.#context.report(this.address, {});
   }
 
-  markLost(): void {
-    this.isLost = true;
+  markOffline(): void {
+    this.isOffline = true;
     this.#context.markOffline(this.address);
   }
 
-  hear(message: Events.MessagePayload): void {
-    const { definition, context } = this;
+  handleMessage(message: Events.MessagePayload): void {
+    const { definition, converterContext } = this;
     if (!definition) return;
-    const { data, unknown } = sift(message.cluster, message.data);
-    const payload: Payload = {};
-    for (const { expose } of unknown.length > 0 ? this.#roster.bindings(this.address) : []) {
-      const isHere = expose.endpoint === undefined || this.endpoint(expose.endpoint) === message.endpoint;
-      if (isHere && unknown.includes(expose.name)) payload[expose.property] = null;
-    }
-    const publish = (late: unknown): void => this.#convert(definition, isRecord(late) ? late : {});
+    const { data, invalidNames } = removeInvalidValues(message.cluster, message.data);
+    const validMessage = data === message.data ? message : { ...message, data };
+    const payload = invalidNames.length > 0 ? this.#nullsFor(invalidNames, message.endpoint) : {};
+    const publishLate = (late: unknown): void => this.#calibrateAndPublish(definition, isRecord(late) ? late : {});
     for (const { cluster, type, convert } of definition.fromZigbee) {
-      if (cluster !== message.cluster || !(Array.isArray(type) ? type.includes(message.type) : type === message.type))
-        continue;
+      if (cluster !== message.cluster) continue;
+      if (Array.isArray(type) ? !type.includes(message.type) : type !== message.type) continue;
       try {
-        const result = convert(
-          definition,
-          data === message.data ? message : { ...message, data },
-          publish,
-          context.options,
-          context,
-        );
-        if (result instanceof Promise) result.then(publish, (error: unknown) => this.#note(error));
+        const result = convert(definition, validMessage, publishLate, converterContext.options, converterContext);
+        if (result instanceof Promise) result.then(publishLate, (error: unknown) => this.#logConverterError(error));
         else Object.assign(payload, result);
       } catch (error) {
-        this.#note(error);
+        this.#logConverterError(error);
       }
     }
-    this.#convert(definition, payload, { linkquality: message.linkquality });
+    this.#calibrateAndPublish(definition, payload, { linkquality: message.linkquality });
   }
 
-  /** Publishes values in the converters' terms. */
-  take(payload: Payload, own: Values = {}): void {
-    const state = this.#roster.stateOf(this.address);
-    const details: Record<string, Value> = {};
+  /** Translates a converter's payload to channel values and events. `extraValues` are published as they are. */
+  publish(payload: Payload, extraValues: Values = {}): void {
+    const state = this.#cache.converterStateOf(this.address);
+    const eventDetails: Record<string, Value> = {};
     for (const [key, raw] of Object.entries(payload)) {
       const old = state[key];
-      if (isActionDetail(key)) details[key] = plainValue(raw);
+      if (isActionDetail(key)) eventDetails[key] = toJsonValue(raw);
       if (key !== 'action' && raw !== undefined)
-        state[key] = plainValue(isRecord(raw) && isRecord(old) ? { ...old, ...raw } : raw);
+        state[key] = toJsonValue(isRecord(raw) && isRecord(old) ? { ...old, ...raw } : raw);
     }
-    const values: Record<string, Value> = { ...own };
-    const events: [string, string][] = [];
-    for (const { channel, expose, read } of this.#roster.bindings(this.address)) {
+    const values: Record<string, Value> = { ...extraValues };
+    const events: { name: string; type: string }[] = [];
+    for (const { channel, expose, read } of this.#cache.channelsOf(this.address)) {
       const raw = payload[expose.property];
       if (raw === undefined) continue;
       if (channel.type !== 'event') values[channel.name] = raw === null ? null : read(state[expose.property]);
-      else if (raw) events.push([channel.name, String(raw)]);
+      else if (raw) events.push({ name: channel.name, type: String(raw) });
     }
     this.#context.infer(this.address, values);
-    for (const [channel, type] of events) this.#context.emit(this.address, channel, type, details);
+    for (const { name, type } of events) this.#context.emit(this.address, name, type, eventDetails);
     this.reports.notify(values);
     this.#onValues();
   }
 
-  /** With the calibration and precision of its options. */
-  #convert(definition: Definition, payload: Payload, own?: Values): void {
-    postProcessConvertedFromZigbeeMessage(definition, payload, this.#options, this.device);
-    this.take(payload, own);
+  /** A payload with `null` for each of these exposes on the endpoint. */
+  #nullsFor(exposeNames: readonly string[], endpoint: Models.Endpoint): Payload {
+    const payload: Payload = {};
+    for (const { expose } of this.#cache.channelsOf(this.address)) {
+      const isOnEndpoint = expose.endpoint === undefined || this.endpoint(expose.endpoint) === endpoint;
+      if (isOnEndpoint && exposeNames.includes(expose.name)) payload[expose.property] = null;
+    }
+    return payload;
   }
 
-  #describe(): void {
+  /** Applies the calibration and precision options first. */
+  #calibrateAndPublish(definition: Definition, payload: Payload, extraValues?: Values): void {
+    postProcessConvertedFromZigbeeMessage(definition, payload, this.#options, this.device);
+    this.publish(payload, extraValues);
+  }
+
+  #updateProfile(): void {
     if (!this.definition) return;
     const { model, vendor, exposes, ota } = this.definition;
-    this.#roster.learn(this.address, {
+    this.#cache.setProfile(this.address, {
       model: model || 'Unknown model',
       vendor: vendor || undefined,
-      exposes: plain(typeof exposes === 'function' ? exposes(this.device, this.#options) : exposes),
+      exposes: parseExposes(typeof exposes === 'function' ? exposes(this.device, this.#options) : exposes),
       isMains: this.isMains,
       takesFirmware: Boolean(ota),
     });
   }
 
-  async #send(event: OnEvent.Event): Promise<void> {
+  async #dispatch(event: OnEvent.Event): Promise<void> {
     try {
       await onEvent(event);
       await this.definition?.onEvent?.(event);
     } catch (error) {
-      this.#note(error);
+      this.#logConverterError(error);
     }
   }
 
-  #note(error: unknown): void {
+  #logConverterError(error: unknown): void {
     this.#context.count('converter_errors');
-    this.#context.log.debug(`a converter of ${this.#roster.nameOf(this.address)} failed: ${reasonOf(error)}`);
+    this.#context.log.debug(`a converter of ${this.#cache.nameOf(this.address)} failed: ${maskedMessageOf(error)}`);
   }
 }

@@ -1,37 +1,35 @@
 import type { Models } from 'zigbee-herdsman';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import { SECOND } from '../../../core/time/clock.js';
-import type { Roster } from '../device-cache.js';
-import { reasonOf } from '../stack/logging.js';
-import type { Talk } from '../transaction.js';
+import type { DeviceCache } from '../device-cache.js';
+import { maskedMessageOf } from '../stack/logging.js';
 import type { SETUP_STAGES } from './description.js';
-import type { Node } from './node.js';
+import type { ZigbeeNode } from './node.js';
+import type { StateReader } from './state-reader.js';
 
-const ATTEMPTS = 5;
-/** The failed attempt's own late answers are no new waking. */
+const MAX_ATTEMPTS = 5;
+/** A message within this time may be a late answer to the failed attempt, and not a sign that the device has woken. */
 const RETRY_AFTER = 10 * SECOND;
+/** A configuration that gets no message failed if it took this long. If it was faster, it had nothing to send. */
+const NO_ANSWER_AFTER = 5 * SECOND;
 
-/** A configuration that sends nothing takes no time. */
-const UNANSWERED = 5 * SECOND;
-
-export interface SetupParts {
-  readonly node: Node;
-  readonly talk: Talk;
+interface SetupParts {
+  readonly node: ZigbeeNode;
+  readonly reader: StateReader;
   readonly context: PortContext;
-  readonly roster: Roster;
+  readonly cache: DeviceCache;
   readonly coordinator: Models.Device;
-  /** Its model is now known, or cannot be found out. */
-  identified(): Promise<void>;
-  /** The database has something new. */
-  changed(): void;
+  /** The device's model is now known, or cannot be found out. */
+  onIdentified(): Promise<void>;
+  onDatabaseChange(): void;
 }
 
-/** Takes a device through its interview and its configuration, and tries again when it is next awake. */
-export class Setup {
+/** Interviews and configures one device. After a failure, it tries again when the device is next awake. */
+export class DeviceSetup {
   readonly #parts: SetupParts;
   #attempts = 0;
-  #endedAt = Number.NEGATIVE_INFINITY;
-  #running: Promise<boolean> | undefined;
+  #attemptEndedAt = Number.NEGATIVE_INFINITY;
+  #runningAttempt: Promise<boolean> | undefined;
 
   constructor(parts: SetupParts) {
     this.#parts = parts;
@@ -52,7 +50,7 @@ export class Setup {
     return definition !== undefined && (!definition.configure || version === definition.version);
   }
 
-  show(stage: (typeof SETUP_STAGES)[number] = this.isDone ? 'ready' : 'failed'): void {
+  publishStage(stage: (typeof SETUP_STAGES)[number] = this.isDone ? 'ready' : 'failed'): void {
     const { address, device } = this.#parts.node;
     this.#parts.context.infer(address, {
       setup: stage,
@@ -60,63 +58,78 @@ export class Setup {
     });
   }
 
-  /** Pairing wipes a device's bindings. */
+  /** Marks the device as not configured. Pairing erases a device's bindings. */
   reset(): void {
     this.#parts.node.device.meta.configured = undefined;
     this.#attempts = 0;
   }
 
-  /** It has just been heard. */
-  retry(): void {
-    const isRested = this.#parts.context.clock.elapsed() - this.#endedAt >= RETRY_AFTER;
-    const isStacksTurn = this.#parts.node.device.interviewState === 'IN_PROGRESS';
-    if (!this.isDone && isRested && !isStacksTurn && this.#attempts < ATTEMPTS) void this.run(!this.#isInterviewed);
+  /** Interviews and configures the device again. Returns whether it is now ready. */
+  repeat(): Promise<boolean> {
+    this.reset();
+    return this.run({ withInterview: true });
   }
 
-  /** Says whether the device is now ready. */
-  run(wantsInterview: boolean): Promise<boolean> {
-    this.#running ??= this.#attempt(wantsInterview).finally(() => {
-      this.#running = undefined;
+  /** Call it when the device has just been heard. */
+  retryIfNeeded(): void {
+    const { context, node } = this.#parts;
+    if (this.isDone || this.#attempts >= MAX_ATTEMPTS) return;
+    if (context.clock.elapsed() - this.#attemptEndedAt < RETRY_AFTER) return;
+    // zigbee-herdsman interviews a new device by itself.
+    if (node.device.interviewState === 'IN_PROGRESS') return;
+    void this.run({ withInterview: !this.#isInterviewed });
+  }
+
+  /** Returns whether the device is now ready. */
+  run({ withInterview }: { withInterview: boolean }): Promise<boolean> {
+    this.#runningAttempt ??= this.#attempt(withInterview).finally(() => {
+      this.#runningAttempt = undefined;
     });
-    return this.#running;
+    return this.#runningAttempt;
   }
 
-  async #attempt(wantsInterview: boolean): Promise<boolean> {
-    const { node, talk, context, roster, coordinator, identified, changed } = this.#parts;
+  async #attempt(withInterview: boolean): Promise<boolean> {
+    const { node, reader, context, cache, onIdentified, onDatabaseChange } = this.#parts;
     this.#attempts++;
     try {
-      if (wantsInterview) {
-        this.show('interviewing');
+      if (withInterview) {
+        this.publishStage('interviewing');
         await node.device.interview(true);
       }
       await node.identify();
-      await node.tellOfInterview(this.#isInterviewed ? 'successful' : 'failed');
-      await identified();
+      await node.notifyInterviewEnded(this.#isInterviewed ? 'successful' : 'failed');
+      await onIdentified();
       if (!this.#isInterviewed) throw new Error('its interview did not finish');
-      this.show('configuring');
-      const { definition, device } = node;
-      if (definition && !this.#isConfigured) {
-        const [endpoint] = coordinator.endpoints;
-        if (!endpoint) throw new Error('the coordinator has no endpoint');
-        const [heard, start] = [node.heard, context.clock.elapsed()];
-        await definition.configure?.(device, endpoint, definition);
-        // Some converters only log that nobody answered.
-        if (node.heard === heard && context.clock.elapsed() - start >= UNANSWERED) throw new Error('it did not answer');
-        device.meta.configured = definition.version;
-        device.save();
-        // What it exposes may depend on what was read.
-        await node.identify();
-      }
-      context.log.info(`${roster.nameOf(node.address)} is ready`);
+      this.publishStage('configuring');
+      await this.#configure();
+      context.log.info(`${cache.nameOf(node.address)} is ready`);
     } catch (error) {
-      const next =
-        this.#attempts < ATTEMPTS ? 'It is tried again when it is next heard.' : 'Wake it, and request interview.';
-      context.log.warn(`${roster.nameOf(node.address)} is not set up: ${reasonOf(error)}. ${next}`);
+      const advice =
+        this.#attempts < MAX_ATTEMPTS ? 'It is tried again when it is next heard.' : 'Wake it, and request interview.';
+      context.log.warn(`${cache.nameOf(node.address)} is not set up: ${maskedMessageOf(error)}. ${advice}`);
     }
-    this.#endedAt = context.clock.elapsed();
-    if (this.isDone) await talk.askEverything().catch(() => {});
-    this.show();
-    changed();
+    this.#attemptEndedAt = context.clock.elapsed();
+    if (this.isDone) await reader.readAll().catch(() => {});
+    this.publishStage();
+    onDatabaseChange();
     return this.isDone;
+  }
+
+  async #configure(): Promise<void> {
+    const { node, context, coordinator } = this.#parts;
+    const { definition, device } = node;
+    if (!definition || this.#isConfigured) return;
+    const [coordinatorEndpoint] = coordinator.endpoints;
+    if (!coordinatorEndpoint) throw new Error('the coordinator has no endpoint');
+    const countBefore = node.messageCount;
+    const startedAt = context.clock.elapsed();
+    await definition.configure?.(device, coordinatorEndpoint, definition);
+    // Some converters do not throw when the device does not answer, and only log it.
+    if (node.messageCount === countBefore && context.clock.elapsed() - startedAt >= NO_ANSWER_AFTER)
+      throw new Error('it did not answer');
+    device.meta.configured = definition.version;
+    device.save();
+    // The exposes may depend on attributes that the configuration has read.
+    await node.identify();
   }
 }

@@ -1,37 +1,62 @@
-/** The exposes that are more than one channel, each as the channels of a feature, by their names in the vocabulary. */
+/** The features that have several channels: light, thermostat, cover, lock, fan and siren. */
 import type { Channel, Feature, Value, Values } from '../../../core/devices/feature.js';
 import { action, amount, choice, percent } from '../../../core/devices/vocabulary.js';
 import { isRecord } from '../../../core/scalars.js';
-import { type Binding, bind, plainValue } from './channel-mapping.js';
-import { type Expose, SETTABLE } from './format.js';
+import { type MappedChannel, mapChannel, toJsonValue } from './channel-mapping.js';
+import { type Expose, PUBLISHED, SETTABLE } from './format.js';
 
 export interface Appliance {
   readonly kind: Feature['kind'];
-  /** The first is the main one, which it cannot do without. */
-  readonly roles: readonly (Binding | undefined)[];
+  /** With the gateway's standard names. The first channel is required; a channel that the model lacks is `undefined`. */
+  readonly channels: readonly (MappedChannel | undefined)[];
 }
 
-/** Finds one of its exposes by the first of the names that it has. */
-type Find = (...names: readonly string[]) => Expose | undefined;
+/** Returns the appliance's expose with the first of these names that it has. */
+type FindExpose = (...names: readonly string[]) => Expose | undefined;
 
-const FULL_LEVEL = 254;
-const ACTIONS: Readonly<Record<string, string>> = { idle: 'idle', heat: 'heating', cool: 'cooling', fan_only: 'fan' };
+const FULL_BRIGHTNESS = 254;
+/** By the value of `running_state`. */
+const THERMOSTAT_ACTIONS: Readonly<Record<string, string>> = {
+  idle: 'idle',
+  heat: 'heating',
+  cool: 'cooling',
+  fan_only: 'fan',
+};
 
-function role(
+/** Maps an expose to the standard channel `name`. The last two arguments override the default mapping. */
+function standardChannel(
   name: string,
-  expose?: Expose,
+  expose: Expose | undefined,
   shape: Partial<Channel> = {},
-  own: Partial<Binding> = {},
-): Binding | undefined {
-  const plain = expose && bind(expose, name);
-  const label = [name.replace(/^./, (letter) => letter.toUpperCase()), expose?.endpoint].filter(Boolean).join(' ');
-  return plain && { ...plain, ...own, channel: { ...plain.channel, label, ...shape } };
+  translation: Partial<Pick<MappedChannel, 'read' | 'write'>> = {},
+): MappedChannel | undefined {
+  if (!expose) return undefined;
+  const mapped = mapChannel(expose, name);
+  const label = [name.replace(/^./, (letter) => letter.toUpperCase()), expose.endpoint].filter(Boolean).join(' ');
+  return { ...mapped, ...translation, channel: { ...mapped.channel, label, ...shape } };
 }
 
-/** A value that goes with a command, and is no state. */
-function qualifier(channel: Channel, of: Expose): Binding {
-  const expose = { ...of, name: channel.name, property: '', access: SETTABLE };
+/** Like `standardChannel`, but the channel is an enum even if it has only one value. */
+function enumChannel(name: string, expose: Expose | undefined): MappedChannel | undefined {
+  const values = [...new Set(expose?.values?.map(String))];
+  const read = (raw: unknown): Value => values.find((value) => value === String(raw)) ?? null;
+  return values.length > 0 ? standardChannel(name, expose, { type: 'enum', values }, { read }) : undefined;
+}
+
+/** A channel that has no state, and only modifies a command for the expose `modified`. */
+function parameterChannel(channel: Channel, modified: Expose): MappedChannel {
+  const expose = { ...modified, name: channel.name, property: '', access: SETTABLE };
   return { channel: { ...channel, writable: true, isWriteOnly: true }, expose, read: () => null };
+}
+
+function readBrightness(raw: unknown): Value {
+  const isInRange = typeof raw === 'number' && raw >= 0 && raw <= FULL_BRIGHTNESS + 1;
+  if (!isInRange) return null;
+  return raw === 0 ? 0 : Math.max(1, Math.round((100 * raw) / FULL_BRIGHTNESS));
+}
+
+function writeBrightness(value: Value): number {
+  return Math.round((FULL_BRIGHTNESS * Number(value)) / 100);
 }
 
 function readColor(raw: unknown): Value {
@@ -40,115 +65,118 @@ function readColor(raw: unknown): Value {
     ...(Number.isFinite(x) && Number.isFinite(y) && { x, y }),
     ...(Number.isFinite(h) && Number.isFinite(s) && { h, s }),
   };
-  return Object.keys(color).length > 0 ? plainValue(color) : null;
+  return Object.keys(color).length > 0 ? toJsonValue(color) : null;
 }
 
-function light(find: Find): Appliance {
-  const [state, white, color] = [find('state'), find('color_temp'), find('color_xy', 'color_hs')];
-  const modes = [find('color_xy') && 'xy', find('color_hs') && 'hs', white && 'color_temp'].flatMap(
-    (mode) => mode ?? [],
-  );
-  const level = {
-    read: (raw: unknown) =>
-      typeof raw === 'number' && raw >= 0 && raw <= FULL_LEVEL + 1
-        ? raw && Math.max(1, Math.round((100 * raw) / FULL_LEVEL))
-        : null,
-    write: (value: Value) => Math.round((FULL_LEVEL * Number(value)) / 100),
-  };
-  const property = ['color_mode', state?.endpoint].filter(Boolean).join('_');
-  const mode =
-    state && modes.length > 0 ? { ...state, type: 'enum', name: 'color_mode', property, access: 1 } : undefined;
-  const onlyMode = { read: (raw: unknown) => (modes.includes(String(raw)) ? String(raw) : (modes[0] ?? null)) };
-  const roles = [
-    role('state', state),
-    role('brightness', find('brightness'), percent('brightness', 'Brightness'), level),
-    state && qualifier({ ...amount('transition', 'Transition', 's'), min: 0, max: 6553 }, state),
-    role('color_temp', white, { label: 'Colour temperature' }),
-    role(
+/** The converters publish `color_mode`, but do not expose it. An unsupported mode is read as the lamp's first mode. */
+function colorModeChannel(find: FindExpose): MappedChannel | undefined {
+  const state = find('state');
+  const supported = [find('color_xy') && 'xy', find('color_hs') && 'hs', find('color_temp') && 'color_temp'];
+  const modes = supported.filter((mode) => mode !== undefined);
+  if (!state || modes.length === 0) return undefined;
+  const property = ['color_mode', state.endpoint].filter(Boolean).join('_');
+  const expose = { ...state, type: 'enum', name: 'color_mode', property, access: PUBLISHED };
+  const read = (raw: unknown): Value => (modes.includes(String(raw)) ? String(raw) : (modes[0] ?? null));
+  return standardChannel('color_mode', expose, { label: 'Colour mode', type: 'enum', values: modes }, { read });
+}
+
+function light(find: FindExpose): Appliance {
+  const state = find('state');
+  const channels = [
+    standardChannel('state', state),
+    standardChannel('brightness', find('brightness'), percent('brightness', 'Brightness'), {
+      read: readBrightness,
+      write: writeBrightness,
+    }),
+    state && parameterChannel({ ...amount('transition', 'Transition', 's'), min: 0, max: 6553 }, state),
+    standardChannel('color_temp', find('color_temp'), { label: 'Colour temperature' }),
+    standardChannel(
       'color',
-      color,
+      find('color_xy', 'color_hs'),
       { type: 'color', label: 'Colour', fields: undefined },
       { read: readColor, write: (value) => value },
     ),
-    role('color_mode', mode, { label: 'Colour mode', type: 'enum', values: modes }, onlyMode),
+    colorModeChannel(find),
   ];
-  return { kind: 'light', roles };
+  return { kind: 'light', channels };
 }
 
-/** One word is still a choice here, and no button. */
-function words(name: string, expose: Expose | undefined): Binding | undefined {
-  const values = [...new Set(expose?.values?.map(String))];
-  const read = (raw: unknown): Value => values.find((value) => value === String(raw)) ?? null;
-  return values.length > 0 ? role(name, expose, { type: 'enum', values }, { read }) : undefined;
-}
-
-function climate(find: Find): Appliance {
+function climate(find: FindExpose): Appliance {
+  const temperature = find('local_temperature');
   const setpoint = find('occupied_heating_setpoint', 'current_heating_setpoint', 'occupied_cooling_setpoint');
-  const doing = { ...action, values: Object.values(ACTIONS), writable: false };
-  const roles = [
-    find('local_temperature') && role('setpoint', setpoint),
-    role('temperature', find('local_temperature')),
-    words('mode', find('system_mode')),
-    words('preset', find('preset')),
-    role('action', find('running_state'), doing, { read: (raw) => ACTIONS[String(raw)] ?? null }),
+  const actionShape = { ...action, values: Object.values(THERMOSTAT_ACTIONS), writable: false };
+  const readAction = (raw: unknown): Value => THERMOSTAT_ACTIONS[String(raw)] ?? null;
+  const channels = [
+    temperature && standardChannel('setpoint', setpoint),
+    standardChannel('temperature', temperature),
+    enumChannel('mode', find('system_mode')),
+    enumChannel('preset', find('preset')),
+    standardChannel('action', find('running_state'), actionShape, { read: readAction }),
   ];
-  return { kind: 'thermostat', roles };
+  return { kind: 'thermostat', channels };
 }
 
-function cover(find: Find): Appliance {
-  const roles = [words('state', find('state')), role('position', find('position')), role('tilt', find('tilt'))];
-  return { kind: 'cover', roles };
+function cover(find: FindExpose): Appliance {
+  const channels = [
+    enumChannel('state', find('state')),
+    standardChannel('position', find('position')),
+    standardChannel('tilt', find('tilt')),
+  ];
+  return { kind: 'cover', channels };
 }
 
-function lock(find: Find): Appliance {
+function lock(find: FindExpose): Appliance {
   const state = find('state');
-  const read = (raw: unknown): Value => (raw === state?.value_on ? 'LOCK' : raw === state?.value_off ? 'UNLOCK' : null);
+  const read = (raw: unknown): Value => {
+    if (raw === state?.value_on) return 'LOCK';
+    return raw === state?.value_off ? 'UNLOCK' : null;
+  };
   const write = (value: Value): unknown => (value === 'LOCK' ? state?.value_on : state?.value_off);
-  return { kind: 'lock', roles: [role('state', state, choice('state', 'State', ['LOCK', 'UNLOCK']), { read, write })] };
+  const shape = choice('state', 'State', ['LOCK', 'UNLOCK']);
+  return { kind: 'lock', channels: [standardChannel('state', state, shape, { read, write })] };
 }
 
-function fan(find: Find): Appliance {
-  const mode = words('mode', find('mode'));
-  // A fan that has only modes is on unless its mode is `off`.
-  const byMode = mode?.channel.values?.includes('off') && mode.expose;
-  const on = mode?.channel.values?.find((value) => value !== 'off');
-  const state =
-    role('state', find('state')) ??
-    role(
-      'state',
-      byMode || undefined,
-      { type: 'switch', values: undefined },
-      {
-        read: (raw) => (raw === 'off' ? 'OFF' : 'ON'),
-        write: (value) => (value === 'ON' ? on : 'off'),
-      },
-    );
-  return { kind: 'fan', roles: [state, mode, role('speed', find('speed'))] };
+/** A fan that has only modes is on unless its mode is `off`. */
+function fanStateFromMode(mode: MappedChannel | undefined): MappedChannel | undefined {
+  if (!mode?.channel.values?.includes('off')) return undefined;
+  const onMode = mode.channel.values.find((value) => value !== 'off');
+  const read = (raw: unknown): Value => (raw === 'off' ? 'OFF' : 'ON');
+  const write = (value: Value): unknown => (value === 'ON' ? onMode : 'off');
+  return standardChannel('state', mode.expose, { type: 'switch', values: undefined }, { read, write });
 }
 
-/** The whole `warning` stays a channel beside these. */
+function fan(find: FindExpose): Appliance {
+  const mode = enumChannel('mode', find('mode'));
+  const state = standardChannel('state', find('state')) ?? fanStateFromMode(mode);
+  return { kind: 'fan', channels: [state, mode, standardChannel('speed', find('speed'))] };
+}
+
+function exposeFinder({ features = [] }: Expose): FindExpose {
+  return (...names) => names.flatMap((name) => features.filter((feature) => feature.name === name))[0];
+}
+
+/** The device also keeps `warning` itself as a channel. */
 export function siren(warning: Expose): Appliance {
-  const find: Find = (name) => warning.features?.find((feature) => feature.name === name);
-  const [tones, lasts] = [
-    find('mode')
-      ?.values?.map(String)
-      .filter((mode) => mode !== 'stop') ?? [],
-    find('duration'),
-  ];
-  const usual = tones.includes('emergency') ? 'emergency' : tones[0];
-  const write = (value: Value, { tone = usual, duration }: Partial<Values>): unknown =>
+  const find = exposeFinder(warning);
+  const modes = find('mode')?.values?.map(String) ?? [];
+  const tones = modes.filter((mode) => mode !== 'stop');
+  const defaultTone = tones.includes('emergency') ? 'emergency' : tones[0];
+  const write = (value: Value, { tone = defaultTone, duration }: Partial<Values>): unknown =>
     value === 'ON' ? { mode: tone, duration } : { mode: 'stop', strobe: false, duration: 0 };
-  const shape = { type: 'switch', label: 'State', fields: undefined, isWriteOnly: true } as const;
-  const roles = [
-    role('state', warning, shape, { read: () => null, write }),
-    tones.length > 0 ? qualifier(choice('tone', 'Tone', tones), warning) : undefined,
-    lasts && qualifier({ ...amount('duration', 'Duration', 's'), min: 0, max: lasts.value_max ?? 0xfffe }, warning),
+  const stateShape = { type: 'switch', label: 'State', fields: undefined, isWriteOnly: true } as const;
+  const durationExpose = find('duration');
+  const durationChannel = { ...amount('duration', 'Duration', 's'), min: 0, max: durationExpose?.value_max ?? 0xfffe };
+  const channels = [
+    standardChannel('state', warning, stateShape, { read: () => null, write }),
+    tones.length > 0 ? parameterChannel(choice('tone', 'Tone', tones), warning) : undefined,
+    durationExpose && parameterChannel(durationChannel, warning),
   ];
-  return { kind: 'siren', roles };
+  return { kind: 'siren', channels };
 }
 
-const APPLIANCES: Readonly<Record<string, (find: Find) => Appliance>> = { light, climate, cover, lock, fan };
+/** By the type of the expose. */
+const APPLIANCES: Readonly<Record<string, (find: FindExpose) => Appliance>> = { light, climate, cover, lock, fan };
 
-export function applianceOf({ type, features = [] }: Expose): Appliance | undefined {
-  return APPLIANCES[type]?.((...names) => names.flatMap((name) => features.filter((each) => each.name === name))[0]);
+export function applianceOf(expose: Expose): Appliance | undefined {
+  return APPLIANCES[expose.type]?.(exposeFinder(expose));
 }

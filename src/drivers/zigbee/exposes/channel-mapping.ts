@@ -1,60 +1,73 @@
-/** One expose as one channel, with the way from the converters' values to ours and back. */
+/** Maps one expose to one channel, and translates values between the two. */
+import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import type { Channel, Value, Values } from '../../../core/devices/feature.js';
 import { isRecord, toNumber } from '../../../core/scalars.js';
 import { type Expose, PUBLISHED, SETTABLE } from './format.js';
-import { quantityOfCondition, quantityOfNumber, unitOf } from './quantities.js';
+import { canonicalUnit, quantityOfBinary, quantityOfNumber } from './quantities.js';
 
-export interface Binding {
+export interface MappedChannel {
   readonly channel: Channel;
   readonly expose: Expose;
+  /** Translates a converter's value to the channel's value. */
   read(raw: unknown): Value;
-  /** `command` has the other values that came with it. One that only qualifies another has no `write`. */
-  write?(value: Value, command: Values): unknown;
+  /**
+   * Translates the channel's value to a converter's value. `parameters` are the command's values that only modify
+   * another value, such as `transition`. The channel of such a parameter has no `write`.
+   */
+  write?(value: Value, parameters: Values): unknown;
 }
 
-type Translation = Pick<Binding, 'read' | 'write'> & { readonly shape: Pick<Channel, 'type'> & Partial<Channel> };
+type Translation = Pick<MappedChannel, 'read' | 'write'> & { readonly shape: Pick<Channel, 'type'> & Partial<Channel> };
 
 const LONGEST_TEXT = 1024;
-/** To the units of the vocabulary. */
-const RESCALED: Readonly<Record<string, readonly [unit: string, factor: number]>> = {
-  'power kW': ['W', 1000],
-  'energy Wh': ['kWh', 0.001],
+/** By the name and unit of an expose, the conversion to the gateway's standard unit. */
+const UNIT_CONVERSIONS: Readonly<Record<string, { readonly unit: string; readonly factor: number }>> = {
+  'power kW': { unit: 'W', factor: 1000 },
+  'energy Wh': { unit: 'kWh', factor: 0.001 },
 };
 
-function numeric({ name, unit: spelled, value_min, value_max, value_step, presets = [] }: Expose): Translation {
-  const [unit, factor] = RESCALED[`${name} ${spelled}`] ?? [unitOf(spelled), 1];
+function numeric({ name, unit: exposedUnit, value_min, value_max, value_step, presets = [] }: Expose): Translation {
+  const { unit = canonicalUnit(exposedUnit), factor = 1 } = UNIT_CONVERSIONS[`${name} ${exposedUnit}`] ?? {};
   // A preset such as `previous` may lie outside the range.
-  const special = presets.flatMap(({ value }) => (typeof value === 'number' ? value : []));
-  const [min, max] = [value_min, value_max].map((limit, isMax) =>
-    limit === undefined ? limit : factor * (isMax ? Math.max : Math.min)(limit, ...special),
-  );
+  const presetValues = presets.flatMap(({ value }) => (typeof value === 'number' ? value : []));
+  const min = value_min === undefined ? undefined : factor * Math.min(value_min, ...presetValues);
+  const max = value_max === undefined ? undefined : factor * Math.max(value_max, ...presetValues);
   const quantity = quantityOfNumber(name, unit);
   const isTotal = ['energy', 'gas', 'water'].includes(quantity ?? '') || undefined;
   return {
     shape: { type: 'number', unit, min, max, step: value_step, quantity, isTotal },
     read(raw) {
       const number = toNumber(raw);
-      return number === undefined ? null : plainValue(Number((number * factor).toPrecision(12)));
+      return number === undefined ? null : toJsonValue(Number((number * factor).toPrecision(12)));
     },
     write: (value) => Number(value) / factor,
   };
 }
 
-/** What can be switched by words is a switch. `true` and `false` stay as the converters have them. */
+function readBoolean(raw: unknown): Value {
+  if (raw === true || raw === 1) return true;
+  return raw === false || raw === 0 ? false : null;
+}
+
+/** An expose with the values `true` and `false` keeps them. An expose with other values is a switch if it is settable. */
 function binary({ name, access, value_on, value_off }: Expose): Translation {
-  const quantity = quantityOfCondition(name);
+  const quantity = quantityOfBinary(name);
   if (typeof value_on === 'boolean' && name !== 'state') {
     return {
       shape: { type: 'boolean', quantity, isInverted: !value_on || undefined },
-      read: (raw) => (typeof raw === 'boolean' ? raw : raw === 0 || raw === 1 ? raw === 1 : null),
+      read: readBoolean,
       write: (value) => value,
     };
   }
   const isSwitch = name === 'state' || (access & SETTABLE) !== 0;
-  const [on, off] = isSwitch ? ['ON', 'OFF'] : [true, false];
+  const on = isSwitch ? 'ON' : true;
+  const off = isSwitch ? 'OFF' : false;
   return {
     shape: { type: isSwitch ? 'switch' : 'boolean', quantity },
-    read: (raw) => (raw === value_on || raw === true ? on : raw === value_off || raw === false ? off : null),
+    read(raw) {
+      if (raw === value_on || raw === true) return on;
+      return raw === value_off || raw === false ? off : null;
+    },
     write: (value) => (value === on ? value_on : value_off),
   };
 }
@@ -62,55 +75,57 @@ function binary({ name, access, value_on, value_off }: Expose): Translation {
 function text(): Translation {
   return {
     shape: { type: 'text', min: 0, max: LONGEST_TEXT },
-    read: (raw) => (raw === null ? null : typeof raw === 'object' ? JSON.stringify(raw) : String(raw)),
+    read(raw) {
+      if (raw === null) return null;
+      return typeof raw === 'object' ? JSON.stringify(raw) : String(raw);
+    },
     write: (value) => value,
   };
 }
 
-function choice({ access, values = [] }: Expose): Translation {
-  const words = [...new Set(values.map(String))].filter(Boolean);
-  if (words.length === 0) return text();
-  if (words.length === 1 && access & SETTABLE)
+/** A settable enum with only one value is a button. */
+function enumeration({ access, values = [] }: Expose): Translation {
+  const choices = [...new Set(values.map(String))].filter(Boolean);
+  if (choices.length === 0) return text();
+  if (choices.length === 1 && access & SETTABLE)
     return { shape: { type: 'action' }, read: () => null, write: () => values[0] };
   return {
-    shape: { type: 'enum', values: words },
-    read: (raw) => words.find((word) => word === String(raw)) ?? null,
-    write: (value) => values.find((word) => String(word) === value),
+    shape: { type: 'enum', values: choices },
+    read: (raw) => choices.find((choice) => choice === String(raw)) ?? null,
+    write: (value) => values.find((choice) => String(choice) === value),
   };
 }
 
-/** Converters also give NaN, big integers and buffers, none of which JSON has. */
-export function plainValue(raw: unknown): Value {
+/** Converters also return NaN, big integers and buffers, none of which JSON has. */
+export function toJsonValue(raw: unknown): Value {
   if (typeof raw === 'string' || typeof raw === 'boolean') return raw;
   if (typeof raw === 'number' || typeof raw === 'bigint') return Number.isFinite(Number(raw)) ? Number(raw) : null;
-  if (Array.isArray(raw) || Buffer.isBuffer(raw)) return [...raw].map(plainValue);
+  if (Array.isArray(raw) || Buffer.isBuffer(raw)) return [...raw].map(toJsonValue);
   if (raw instanceof Date) return raw.toJSON();
-  const pairs = isRecord(raw) && Object.entries(raw).filter(([, value]) => value !== undefined);
-  return pairs ? Object.fromEntries(pairs.map(([key, value]) => [key, plainValue(value)])) : null;
+  if (!isRecord(raw)) return null;
+  const definedEntries = Object.entries(raw).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(definedEntries.map(([key, value]) => [key, toJsonValue(value)]));
 }
 
 function composite({ features = [] }: Expose): Translation {
-  const members = features.map((feature) => bind(feature, feature.property));
-  const each = (values: unknown, turn: (member: Binding, value: Value) => unknown): Value =>
-    isRecord(values)
-      ? plainValue(
-          Object.fromEntries(
-            Object.entries(values).map(([key, raw]) => {
-              const member = members.find(({ channel }) => channel.name === key);
-              return [key, member ? turn(member, plainValue(raw)) : raw];
-            }),
-          ),
-        )
-      : null;
+  const fields = features.map((feature) => mapChannel(feature, feature.property));
+  const translateFields = (values: unknown, translate: (field: MappedChannel, value: Value) => unknown): Value => {
+    if (!isRecord(values)) return null;
+    const translated = mapObjIndexed((raw, key) => {
+      const field = fields.find(({ channel }) => channel.name === key);
+      return field ? translate(field, toJsonValue(raw)) : raw;
+    }, values);
+    return toJsonValue(translated);
+  };
   return {
-    shape: { type: 'object', fields: members.map(({ channel }) => channel) },
-    read: (raw) => each(raw, (member, value) => member.read(value)),
-    write: (values) => each(values, (member, value) => member.write?.(value, {})),
+    shape: { type: 'object', fields: fields.map(({ channel }) => channel) },
+    read: (raw) => translateFields(raw, (field, value) => field.read(value)),
+    write: (values) => translateFields(values, (field, value) => field.write?.(value, {})),
   };
 }
 
 function list({ item_type }: Expose): Translation {
-  const item = item_type && bind(item_type, 'item');
+  const item = item_type && mapChannel(item_type, 'item');
   return {
     shape: { type: 'list', fields: item ? [item.channel] : [] },
     read: (raw) => (Array.isArray(raw) ? raw.map((each) => item?.read(each) ?? null) : null),
@@ -118,15 +133,16 @@ function list({ item_type }: Expose): Translation {
   };
 }
 
+/** By the type of the expose. Any other type is text. */
 const TRANSLATIONS: Readonly<Record<string, (expose: Expose) => Translation>> = {
   numeric,
   binary,
-  enum: choice,
+  enum: enumeration,
   composite,
   list,
 };
 
-export function bind(expose: Expose, name: string): Binding {
+export function mapChannel(expose: Expose, name: string): MappedChannel {
   const { shape, read, write } = (TRANSLATIONS[expose.type] ?? text)(expose);
   const label = [expose.label || expose.name || name, expose.endpoint].filter(Boolean).join(' ');
   const writable = (expose.access & SETTABLE) !== 0;

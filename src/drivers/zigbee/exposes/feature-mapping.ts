@@ -1,108 +1,121 @@
-/** From all that a device exposes to its features. */
+/** Maps all the exposes of a device to its features. */
 import { type Channel, type Feature, nameIn } from '../../../core/devices/feature.js';
 import { type Appliance, applianceOf, siren } from './appliances.js';
-import { type Binding, bind } from './channel-mapping.js';
+import { type MappedChannel, mapChannel } from './channel-mapping.js';
 import { type Expose, SETTABLE } from './format.js';
 import { isDiagnostic } from './quantities.js';
 
-export interface Mapped {
+export interface MappedFeature {
   readonly feature: Feature;
-  readonly bindings: readonly Binding[];
-  /** What Zigbee2MQTT calls the entity. */
-  readonly object: string;
+  /** In the same order as `feature.channels`. */
+  readonly channels: readonly MappedChannel[];
+  /** Zigbee2MQTT's object id for the entity in Home Assistant. */
+  readonly formerObjectId: string;
 }
 
-/** A template would take the first for methods, the driver adds the next, and the last mean something else here. */
-const RESERVED =
-  /^(values|items|keys|get|pop|copy|clear|update|request_id|linkquality|setup|firmware(_update)?|transition|brightness|setpoint)$/;
+/** A property with one of these names gets the prefix `device_`. */
+const RESERVED_NAMES = new Set([
+  // A Home Assistant template would read these as methods of the state.
+  ...['values', 'items', 'keys', 'get', 'pop', 'copy', 'clear', 'update'],
+  // The driver adds these channels.
+  ...['linkquality', 'setup', 'firmware', 'firmware_update'],
+  // These have another meaning in the gateway.
+  ...['request_id', 'transition', 'brightness', 'setpoint'],
+]);
 const RENAMED: Readonly<Record<string, string>> = { pi_heating_demand: 'heat_demand' };
-/** Settings that are part of daily use. */
-const DAILY = /^(state|effect|alarm|warning|squawk|fan_mode|swing_mode|position|mode|preset)$/;
+/** The writable channels that are controls for normal use. Other writable channels get the category `config`. */
+const PRIMARY_CONTROLS = /^(state|effect|alarm|warning|squawk|fan_mode|swing_mode|position|mode|preset)$/;
 const ACTION = 'action';
 
-/** Hands out the names of one device's channels and entities, each once. */
-class Names {
-  readonly #taken = new Set<string>();
+function toIdentifier(text: string): string {
+  return text.replace(/\W+/g, '_');
+}
 
-  /** The first part, from the one that is wanted, in which all of these names are free. */
-  part(names: readonly string[], wanted: string | undefined, otherwise: string): string | undefined {
+/** Keeps the names of one device's channels and entities unique. */
+class NameAllocator {
+  readonly #usedNames = new Set<string>();
+
+  /**
+   * Reserves the names with a suffix that makes all of them unique, and returns that suffix.
+   * It tries `preferred`, then `preferred_fallback`, then `preferred_fallback_2`, and so on.
+   */
+  allocatePart(names: readonly string[], preferred: string | undefined, fallback: string): string | undefined {
     for (let attempt = 0; ; attempt++) {
-      const part = [wanted, attempt > 0 && otherwise, attempt > 1 && attempt].filter(Boolean).join('_') || undefined;
-      if (names.some((name) => this.#taken.has(nameIn(part, name)))) continue;
-      for (const name of names) this.#taken.add(nameIn(part, name));
+      const part = [preferred, attempt > 0 && fallback, attempt > 1 && attempt].filter(Boolean).join('_') || undefined;
+      if (names.some((name) => this.#usedNames.has(nameIn(part, name)))) continue;
+      for (const name of names) this.#usedNames.add(nameIn(part, name));
       return part;
     }
   }
 
-  single({ name, property, endpoint }: Expose): string {
-    const stem = safe(Object.hasOwn(RENAMED, name) ? nameIn(endpoint, RENAMED[name] ?? name) : property);
-    const wanted = RESERVED.test(stem) || !/^[a-z]/i.test(stem) ? `device_${stem}` : stem;
-    return nameIn(this.part([wanted], undefined, 'other'), wanted);
+  allocateChannelName({ name, property, endpoint }: Expose): string {
+    const stem = toIdentifier(Object.hasOwn(RENAMED, name) ? nameIn(endpoint, RENAMED[name] ?? name) : property);
+    const preferred = RESERVED_NAMES.has(stem) || !/^[a-z]/i.test(stem) ? `device_${stem}` : stem;
+    return nameIn(this.allocatePart([preferred], undefined, 'other'), preferred);
   }
 }
 
-function safe(text: string): string {
-  return text.replace(/\W+/g, '_');
-}
-
-function mapAppliance(expose: Expose, { kind, roles }: Appliance, names: Names): Mapped | undefined {
-  const present = roles.filter((role) => role !== undefined);
-  const endpoint = expose.endpoint ?? roles[0]?.expose.endpoint;
-  if (!roles[0]) return undefined;
-  const part = names.part([kind, ...present.map(({ channel }) => channel.name)], endpoint && safe(endpoint), kind);
-  const place = (role: Binding): Binding => ({
-    ...role,
-    channel: { ...role.channel, name: nameIn(part, role.channel.name) },
+function mapAppliance(expose: Expose, appliance: Appliance, names: NameAllocator): MappedFeature | undefined {
+  const { kind } = appliance;
+  const [main, ...optional] = appliance.channels;
+  if (!main) return undefined;
+  const others = optional.filter((each) => each !== undefined);
+  const endpoint = expose.endpoint ?? main.expose.endpoint;
+  const channelNames = [main, ...others].map(({ channel }) => channel.name);
+  const part = names.allocatePart([kind, ...channelNames], endpoint && toIdentifier(endpoint), kind);
+  const withPart = (mapped: MappedChannel): MappedChannel => ({
+    ...mapped,
+    channel: { ...mapped.channel, name: nameIn(part, mapped.channel.name) },
   });
-  const others = present.slice(1).map(place);
-  const main = place(roles[0]);
+  const mainInPart = withPart(main);
+  const othersInPart = others.map(withPart);
   return {
-    feature: { kind, part, channels: [main.channel, ...others.map(({ channel }) => channel)] },
-    bindings: [main, ...others],
-    object: kind === 'fan' ? kind : nameIn(endpoint, kind === 'thermostat' ? 'climate' : kind),
+    feature: { kind, part, channels: [mainInPart.channel, ...othersInPart.map(({ channel }) => channel)] },
+    channels: [mainInPart, ...othersInPart],
+    formerObjectId: kind === 'fan' ? kind : nameIn(endpoint, kind === 'thermostat' ? 'climate' : kind),
   };
 }
 
-function objectOf({ type, name, property, endpoint, access }: Expose, isOwnSwitch: boolean): string {
-  if (isOwnSwitch) return property.startsWith('state') ? nameIn(endpoint, 'switch') : property;
+function formerObjectIdOf({ type, name, property, endpoint, access }: Expose, isInSwitchExpose: boolean): string {
+  if (isInSwitchExpose) return property.startsWith('state') ? nameIn(endpoint, 'switch') : property;
   if (type === 'binary') return nameIn(endpoint, access & SETTABLE ? `switch_${name}` : name);
   return type === 'numeric' ? nameIn(endpoint, name) : property;
 }
 
-function mapSingle(expose: Expose, isOwnSwitch: boolean, names: Names): Mapped {
-  const binding = bind(expose, names.single(expose));
-  const { name, type, writable, unit } = binding.channel;
-  const isMain = type === 'switch' && expose.property.startsWith('state');
-  const label = isOwnSwitch && !isMain ? name.replaceAll('_', ' ') : binding.channel.label;
+/** Maps a sensor, a switch or a setting. `isInSwitchExpose` means that its parent expose has the type `switch`. */
+function mapSingleChannel(expose: Expose, isInSwitchExpose: boolean, names: NameAllocator): MappedFeature {
+  const mapped = mapChannel(expose, names.allocateChannelName(expose));
+  const { name, type, writable, unit } = mapped.channel;
+  const isMainSwitch = type === 'switch' && expose.property.startsWith('state');
   const channel = {
-    ...binding.channel,
-    label,
-    quantity: writable && type !== 'number' ? undefined : binding.channel.quantity,
+    ...mapped.channel,
+    label: isInSwitchExpose && !isMainSwitch ? name.replaceAll('_', ' ') : mapped.channel.label,
+    quantity: writable && type !== 'number' ? undefined : mapped.channel.quantity,
   };
   const feature: Feature = writable
     ? {
-        kind: isMain ? 'switch' : 'setting',
+        kind: isMainSwitch ? 'switch' : 'setting',
         channels: [channel],
-        category: expose.category ?? (isMain || DAILY.test(name) ? undefined : 'config'),
+        category: expose.category ?? (isMainSwitch || PRIMARY_CONTROLS.test(name) ? undefined : 'config'),
       }
     : {
         kind: 'sensor',
         channels: [channel],
         category: expose.category || isDiagnostic(name, unit) ? 'diagnostic' : undefined,
       };
-  return { feature, bindings: [binding], object: objectOf(expose, isOwnSwitch) };
+  return { feature, channels: [mapped], formerObjectId: formerObjectIdOf(expose, isInSwitchExpose) };
 }
 
 /** `action` is an event, and the `action_…` values are its details. */
-function mapAction(expose: Expose, details: readonly Expose[], names: Names): Mapped {
-  const plain = bind(expose, names.single(expose));
-  const fields = details.map((detail) => bind(detail, detail.property).channel);
-  const { name, label } = plain.channel;
+function mapAction(expose: Expose, details: readonly Expose[], names: NameAllocator): MappedFeature {
+  const mapped = mapChannel(expose, names.allocateChannelName(expose));
+  const fields = details.map((detail) => mapChannel(detail, detail.property).channel);
+  const { name, label } = mapped.channel;
   const channel: Channel = { name, label, type: 'event', values: [...new Set(expose.values?.map(String))], fields };
   return {
     feature: { kind: 'button', channels: [channel] },
-    bindings: [{ ...plain, channel }],
-    object: expose.property,
+    channels: [{ ...mapped, channel }],
+    formerObjectId: expose.property,
   };
 }
 
@@ -110,36 +123,40 @@ export function isActionDetail(property: string): boolean {
   return property.startsWith(`${ACTION}_`);
 }
 
-/** Appliances choose their names first, since their channels must have those of the vocabulary. */
-export function mapExposes(exposes: readonly Expose[]): Mapped[] {
-  const names = new Names();
-  const leaves = exposes.flatMap((expose) => (expose.property ? [expose] : (expose.features ?? [])));
-  const switches = new Set(exposes.flatMap(({ type, features = [] }) => (type === 'switch' ? features : [])));
-  const isSiren = ({ name, type, access }: Expose): boolean =>
-    name === 'warning' && type === 'composite' && Boolean(access & SETTABLE);
-  const mapped = exposes.flatMap((expose) => {
+function isAction({ name, type, access }: Expose): boolean {
+  return name === ACTION && type === 'enum' && !(access & SETTABLE);
+}
+
+function isSiren({ name, type, access }: Expose): boolean {
+  return name === 'warning' && type === 'composite' && Boolean(access & SETTABLE);
+}
+
+/** Appliances get their names first, because their channels must have the gateway's standard names. */
+export function mapExposes(exposes: readonly Expose[]): MappedFeature[] {
+  const names = new NameAllocator();
+  const features = exposes.flatMap((expose) => {
     const appliance = applianceOf(expose);
     return (appliance && mapAppliance(expose, appliance, names)) ?? [];
   });
-  const covered = new Set(mapped.flatMap(({ bindings }) => bindings.map(({ expose }) => expose.property)));
-  const actions = leaves.filter(({ name, type, access }) => name === ACTION && type === 'enum' && !(access & SETTABLE));
-  const details =
-    actions.length > 0
-      ? leaves.filter((leaf) => !actions.includes(leaf) && isActionDetail(leaf.property) && !(leaf.access & SETTABLE))
-      : [];
-  const isSecondUse = (leaf: Expose): boolean =>
+  const mappedProperties = new Set(features.flatMap(({ channels }) => channels.map(({ expose }) => expose.property)));
+
+  const leaves = exposes.flatMap((expose) => (expose.property ? [expose] : (expose.features ?? [])));
+  const switchLeaves = new Set(exposes.flatMap(({ type, features = [] }) => (type === 'switch' ? features : [])));
+  const actions = leaves.filter(isAction);
+  const isDetail = (leaf: Expose): boolean =>
+    actions.length > 0 && !isAction(leaf) && isActionDetail(leaf.property) && !(leaf.access & SETTABLE);
+  // A thermostat's temperature is also a sensor, so that it has its own history.
+  const isThermostatSensor = (leaf: Expose): boolean =>
     leaf.name === 'local_temperature' && leaves.find(({ property }) => property === leaf.property) === leaf;
   for (const leaf of leaves) {
-    // A thermostat's temperature is a sensor too, which gives it a history of its own.
-    if ((covered.has(leaf.property) && !isSecondUse(leaf)) || details.includes(leaf)) continue;
-    covered.add(leaf.property);
-    // Some models expose their actions in several lists.
-    const values = actions.filter(({ property }) => property === leaf.property).flatMap((each) => each.values ?? []);
-    mapped.push(
-      actions.includes(leaf)
-        ? mapAction({ ...leaf, values }, details, names)
-        : mapSingle(leaf, switches.has(leaf), names),
-    );
+    if (isDetail(leaf) || (mappedProperties.has(leaf.property) && !isThermostatSensor(leaf))) continue;
+    mappedProperties.add(leaf.property);
+    if (isAction(leaf)) {
+      // Some models expose their actions in several lists.
+      const values = actions.filter(({ property }) => property === leaf.property).flatMap((each) => each.values ?? []);
+      features.push(mapAction({ ...leaf, values }, leaves.filter(isDetail), names));
+    } else features.push(mapSingleChannel(leaf, switchLeaves.has(leaf), names));
   }
-  return [...mapped, ...leaves.filter(isSiren).flatMap((leaf) => mapAppliance(leaf, siren(leaf), names) ?? [])];
+  const sirens = leaves.filter(isSiren).flatMap((leaf) => mapAppliance(leaf, siren(leaf), names) ?? []);
+  return [...features, ...sirens];
 }

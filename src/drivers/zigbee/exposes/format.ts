@@ -1,30 +1,31 @@
-/** What the converters say that a device exposes, as the plain data that is also kept between runs. */
+/** An "expose" is the converters' description of one capability of a device. This is the plain form that is cached. */
 import { z } from 'zod';
 
+/** The bits of `access`. */
 export const PUBLISHED = 1;
 export const SETTABLE = 2;
 export const READABLE = 4;
 
-const word = z.union([z.string(), z.number(), z.boolean()]);
-const bound = z.number().optional().catch(undefined);
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const limit = z.number().optional().catch(undefined);
 
 export const expose = z.object({
   type: z.string(),
-  /** What it means. */
+  /** The meaning of the value, such as `temperature`. */
   name: z.string().default(''),
-  /** Its key in the converters' payloads. */
+  /** The key in the converters' payloads, such as `temperature_2`. */
   property: z.string().default(''),
   label: z.string().optional(),
   access: z.number().default(0),
   endpoint: z.coerce.string().optional(),
   category: z.enum(['config', 'diagnostic']).optional(),
   unit: z.string().nullish(),
-  value_min: bound,
-  value_max: bound,
-  value_step: bound,
-  value_on: word.optional(),
-  value_off: word.optional(),
-  values: z.array(word).optional(),
+  value_min: limit,
+  value_max: limit,
+  value_step: limit,
+  value_on: scalar.optional(),
+  value_off: scalar.optional(),
+  values: z.array(scalar).optional(),
   presets: z.array(z.object({ value: z.unknown() })).optional(),
   get features() {
     return z.array(expose).optional();
@@ -36,13 +37,7 @@ export const expose = z.object({
 
 export type Expose = z.infer<typeof expose>;
 
-/** All that is needed to describe a device before the stick is open. */
-export const profile = z.object({
-  model: z.string(),
-  vendor: z.string().optional(),
-  exposes: z.array(expose),
-  isMains: z.boolean(),
-  takesFirmware: z.boolean(),
-});
-
-export type Profile = z.infer<typeof profile>;
+/** Leaves out an expose that does not fit the format. */
+export function parseExposes(exposes: readonly unknown[] = []): Expose[] {
+  return exposes.flatMap((each) => expose.safeParse(each).data ?? []);
+}

@@ -1,7 +1,7 @@
-/** What a value is about. A name counts only with the right unit, since Home Assistant checks the pair. */
+/** Finds the quantity of an expose. Both the name and the unit must match, because Home Assistant checks the pair. */
 import type { Quantity } from '../../../core/devices/feature.js';
 
-const SPELLINGS: Readonly<Record<string, string>> = {
+const UNIT_SPELLINGS: Readonly<Record<string, string>> = {
   C: '°C',
   '℃': '°C',
   ºC: '°C',
@@ -14,7 +14,7 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   minutes: 'min',
 };
 
-const NUMBERS: readonly (readonly [name: RegExp, units: readonly string[], Quantity])[] = [
+const NUMERIC_QUANTITIES: readonly (readonly [name: RegExp, units: readonly string[], Quantity])[] = [
   [/temperature|dew_point/, ['°C'], 'temperature'],
   [/^battery(_percentage)?$/, ['%'], 'battery'],
   [/humidity/, ['%'], 'humidity'],
@@ -32,7 +32,7 @@ const NUMBERS: readonly (readonly [name: RegExp, units: readonly string[], Quant
   [/frequency/, ['Hz'], 'frequency'],
 ];
 
-const CONDITIONS: Readonly<Record<string, Quantity>> = {
+const BINARY_QUANTITIES: Readonly<Record<string, Quantity>> = {
   occupancy: 'occupancy',
   presence: 'occupancy',
   contact: 'door',
@@ -48,20 +48,20 @@ const CONDITIONS: Readonly<Record<string, Quantity>> = {
   fault: 'problem',
 };
 
-export function unitOf(unit: string | null | undefined): string | undefined {
+export function canonicalUnit(unit: string | null | undefined): string | undefined {
   const trimmed = unit?.trim();
-  return trimmed ? (SPELLINGS[trimmed] ?? trimmed) : undefined;
+  return trimmed ? (UNIT_SPELLINGS[trimmed] ?? trimmed) : undefined;
 }
 
 export function quantityOfNumber(name: string, unit = ''): Quantity | undefined {
-  return NUMBERS.find(([pattern, units]) => units.includes(unit) && pattern.test(name))?.[2];
+  return NUMERIC_QUANTITIES.find(([pattern, units]) => units.includes(unit) && pattern.test(name))?.[2];
 }
 
-export function quantityOfCondition(name: string): Quantity | undefined {
-  return Object.hasOwn(CONDITIONS, name) ? CONDITIONS[name] : undefined;
+export function quantityOfBinary(name: string): Quantity | undefined {
+  return Object.hasOwn(BINARY_QUANTITIES, name) ? BINARY_QUANTITIES[name] : undefined;
 }
 
-/** It says more of the device than of the house. */
+/** Whether the value is about the device itself, and not about the house. */
 export function isDiagnostic(name: string, unit: string | undefined): boolean {
   return /^(battery|tamper|device_temperature|power_outage_count)/.test(name) || (name === 'voltage' && unit === 'mV');
 }

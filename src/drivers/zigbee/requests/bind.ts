@@ -1,11 +1,9 @@
-/** Who is joined to whom: by binding, and by radio. */
 import type { Models } from 'zigbee-herdsman';
 import { Failure, Rejection } from '../../../core/errors.js';
-import type { Roster } from '../device-cache.js';
-import { reasonOf } from '../stack/logging.js';
+import { maskedMessageOf } from '../stack/logging.js';
 
-/** What a remote sends, and a lamp, a blind or a valve takes. */
-const USUAL_CLUSTERS = [
+/** The clusters that a remote or a sensor sends, and that a lamp, a blind or a valve receives. */
+const DEFAULT_CLUSTERS = [
   'genOnOff',
   'genLevelCtrl',
   'genScenes',
@@ -14,60 +12,40 @@ const USUAL_CLUSTERS = [
   'hvacThermostat',
   'msTemperatureMeasurement',
 ];
-const RELATIONS = ['parent', 'child', 'sibling', 'none', 'former_child'];
 
-export interface Tie {
-  readonly sources: readonly Models.Endpoint[];
-  readonly targets: readonly Models.Endpoint[] | Models.Group;
-  readonly clusters: readonly string[] | undefined;
+type Targets = readonly Models.Endpoint[] | Models.Group;
+
+interface Binding {
+  readonly cluster: string;
+  readonly source: Models.Endpoint;
+  readonly target: Models.Endpoint | Models.Group;
 }
 
-/** Gives the clusters that were bound or unbound. */
-export async function tie(verb: 'bind' | 'unbind', { sources, targets, clusters }: Tie): Promise<string[]> {
-  const pairs = (clusters ?? USUAL_CLUSTERS).flatMap((cluster) => {
-    // A sensor is the server of what it measures, and a valve its client.
-    const isMeasured = cluster.startsWith('ms');
-    const source = sources.find((each) =>
-      isMeasured ? each.supportsInputCluster(cluster) : each.supportsOutputCluster(cluster),
-    );
-    const target =
-      'groupID' in targets
-        ? !isMeasured && targets
-        : targets.find((each) =>
-            isMeasured ? each.supportsOutputCluster(cluster) : each.supportsInputCluster(cluster),
-          );
-    return source && target ? [{ cluster, source, target }] : [];
-  });
-  if (pairs.length === 0) throw new Rejection('the one sends nothing that the other takes.');
-  for (const { cluster, source, target } of pairs) {
-    await source[verb](cluster, target).catch((error: unknown) => {
-      throw new Failure(`${cluster} failed. If the device sleeps, wake it and try again: ${reasonOf(error)}`);
-    });
-  }
-  return pairs.map(({ cluster }) => cluster);
+function findBinding(cluster: string, sources: readonly Models.Endpoint[], targets: Targets): Binding | undefined {
+  const isServer = (endpoint: Models.Endpoint): boolean => endpoint.supportsInputCluster(cluster);
+  const isClient = (endpoint: Models.Endpoint): boolean => endpoint.supportsOutputCluster(cluster);
+  // A command goes from client to server. A measurement goes from server (the sensor) to client (the valve).
+  const isMeasurement = cluster.startsWith('ms');
+  const source = sources.find(isMeasurement ? isServer : isClient);
+  if (!source) return undefined;
+  if ('groupID' in targets) return isMeasurement ? undefined : { cluster, source, target: targets };
+  const target = targets.find(isMeasurement ? isClient : isServer);
+  return target && { cluster, source, target };
 }
 
-/** Asks the coordinator and each router for its neighbours, one at a time. `isAsked` spares those that are offline. */
-export async function networkMap(
-  devices: readonly Models.Device[],
-  roster: Roster,
-  isAsked: (address: string) => boolean,
-  signal: AbortSignal,
-): Promise<object> {
-  const [nodes, links]: [object[], object[]] = [[], []];
-  for (const device of devices) {
-    const { ieeeAddr: address, type } = device;
-    const hasTable = type === 'Coordinator' || type === 'Router';
-    const table =
-      hasTable && isAsked(address) && !signal.aborted ? await device.lqi().catch(() => undefined) : undefined;
-    nodes.push({
-      address,
-      id: roster.entry(address)?.id ?? null,
-      type,
-      answered: hasTable ? table !== undefined : null,
+/** Returns the clusters that were bound or unbound. */
+export async function changeBindings(
+  action: 'bind' | 'unbind',
+  sources: readonly Models.Endpoint[],
+  targets: Targets,
+  clusters: readonly string[] = DEFAULT_CLUSTERS,
+): Promise<string[]> {
+  const bindings = clusters.flatMap((cluster) => findBinding(cluster, sources, targets) ?? []);
+  if (bindings.length === 0) throw new Rejection('the one sends nothing that the other takes.');
+  for (const { cluster, source, target } of bindings) {
+    await source[action](cluster, target).catch((error: unknown) => {
+      throw new Failure(`${cluster} failed. If the device sleeps, wake it and try again: ${maskedMessageOf(error)}`);
     });
-    for (const { eui64, lqi, relationship } of table ?? [])
-      links.push({ from: address, to: eui64, lqi, relation: RELATIONS[relationship] ?? null });
   }
-  return { nodes, links };
+  return bindings.map(({ cluster }) => cluster);
 }

@@ -1,60 +1,59 @@
-/** The requests that a Zigbee port adds to the common ones. */
-import type { z } from 'zod';
-import type { CommandContext } from '../../../core/commands/command.js';
-import type { PortRequest } from '../../../core/commands/port-request.js';
-import { Failure, Rejection } from '../../../core/errors.js';
-import { check, listOf, mapping, matching, secret, text, wholeNumber } from '../../../core/scalars.js';
+/** The port loads this file before it starts, so it must not import the Zigbee libraries. */
+import { implement, type PortRequest } from '../../../core/commands/port-request.js';
+import { Rejection } from '../../../core/errors.js';
 import { unknownWord } from '../../../core/spelling.js';
-import type { Roster } from '../device-cache.js';
+import type { DeviceCache } from '../device-cache.js';
 import type { Network } from '../network.js';
+import { REQUESTS } from './types.js';
 
-const endpoint = wholeNumber(1, 254).optional();
-const binding = mapping({ to: text, endpoint, to_endpoint: endpoint, clusters: listOf(text).optional() });
-const firmware = mapping({
-  file: matching(/^[^./\\][^/\\]*$/, 'the name of a file in the folder firmware').optional(),
-});
+interface RequestParts {
+  readonly cache: DeviceCache;
+  /** Throws if the stick is not connected. */
+  network(): Network;
+  /** Returns the name of the folder that now holds the old network's files. */
+  startAfresh(): Promise<string | undefined>;
+}
 
-export function requestsOf(roster: Roster, network: () => Network): Record<string, PortRequest> {
-  const request = <Input>(
-    lane: string,
-    isAboutDevice: boolean,
-    type: z.ZodType<Input>,
-    act: (input: Input, address: string, command: CommandContext) => Promise<unknown>,
-  ): PortRequest => ({
-    target: isAboutDevice ? 'device' : 'port',
-    queue: lane,
-    run: async (input, address, command) => act(check(type, input), address, command),
-  });
-  const tie = (verb: 'bind' | 'unbind'): PortRequest =>
-    request('binding', true, binding, async (input, address) => {
-      const to = roster.addresses.find((each) => roster.nameOf(each) === input.to);
-      if (!to)
-        throw new Rejection(
-          unknownWord(
-            'Zigbee device',
-            input.to,
-            roster.addresses.map((each) => roster.nameOf(each)),
-          ),
-        );
-      return { clusters: await network().tie(verb, address, { ...input, to }) };
+function addressOfId(cache: DeviceCache, id: string): string {
+  const address = cache.addressesInSchema.find((each) => cache.nameOf(each) === id);
+  if (address) return address;
+  const ids = cache.addressesInSchema.map((each) => cache.nameOf(each));
+  throw new Rejection(unknownWord('Zigbee device', id, ids));
+}
+
+export function implementRequests(parts: RequestParts): Record<keyof typeof REQUESTS, PortRequest> {
+  const { cache, network, startAfresh } = parts;
+  const changeBindings = (action: 'bind' | 'unbind'): PortRequest =>
+    implement(REQUESTS[action], async ({ to, endpoint, to_endpoint, clusters }, address) => {
+      const source = { address, endpointId: endpoint };
+      const target = { address: addressOfId(cache, to), endpointId: to_endpoint };
+      return { clusters: await network().changeBindings(action, source, target, clusters) };
     });
   return {
-    bind: tie('bind'),
-    unbind: tie('unbind'),
-    network_map: request('map', false, mapping({}), (_input, _address, { signal }) => network().map(signal)),
-    install_code: request('joining', false, mapping({ code: secret }), ({ code }) => network().addInstallCode(code)),
-    interview: request('interview', true, mapping({}), async (_input, address) => {
-      const { setup } = network().peers.get(address);
-      setup.reset();
-      if (!(await setup.run(true)))
-        throw new Failure('it did not finish, and the log says why. Wake the device, and try again.');
+    bind: changeBindings('bind'),
+    unbind: changeBindings('unbind'),
+    network_map: implement(REQUESTS.network_map, (_input, _address, { signal }) => network().map(signal)),
+    install_code: implement(REQUESTS.install_code, async ({ code }) => {
+      await network().addInstallCode(code);
+      return {};
+    }),
+    interview: implement(REQUESTS.interview, async (_input, address) => {
+      await network().interview(address);
       return { setup: 'ready' };
     }),
-    check_firmware: request('firmware', true, firmware, ({ file }, address) =>
-      network().firmware.check(network().peers.get(address), file),
+    check_firmware: implement(REQUESTS.check_firmware, ({ file }, address) =>
+      network().firmware.check(network().devices.get(address), file),
     ),
-    update_firmware: request('firmware', true, firmware, ({ file }, address) =>
-      network().firmware.update(network().peers.get(address), file),
-    ),
+    update_firmware: implement(REQUESTS.update_firmware, async ({ file }, address) => {
+      await network().firmware.startUpdate(network().devices.get(address), file);
+      return { status: 'started' };
+    }),
+    start_afresh: implement(REQUESTS.start_afresh, async ({ confirm }) => {
+      if (!confirm)
+        throw new Rejection(
+          'this erases the network on the stick, and every device must be paired again. Add "confirm": true.',
+        );
+      return { old_files: (await startAfresh()) ?? null };
+    }),
   };
 }

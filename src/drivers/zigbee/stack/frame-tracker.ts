@@ -1,65 +1,71 @@
 import { Zcl } from 'zigbee-herdsman';
 import type { CommandContext } from '../../../core/commands/command.js';
-import { peek, wrap } from './hooks.js';
+import { getPrivate, wrapMethod } from './hooks.js';
 
-/** What became of the frames of one command. */
-export interface Receipt {
+/** What happened to the frames of one command. */
+interface TrackedCommand {
   readonly command: CommandContext;
   sent: number;
   acknowledged: number;
-  /** The status with which the device refused one. */
-  refusal?: string;
+  /** The first status with which the device refused a frame. */
+  errorStatus?: string;
 }
 
 const { write, writeUndiv, writeNoRsp, writeStructured, defaultRsp } = Zcl.Foundation;
-const WRITES = [write, writeUndiv, writeNoRsp, writeStructured].map(({ ID }) => ID);
+const WRITE_COMMANDS = [write, writeUndiv, writeNoRsp, writeStructured].map(({ ID }) => ID);
 
-/** A default response ends in its status, and so does the response of a lock. */
-function refusalIn(reply: unknown): string | undefined {
-  const [header, data] = [peek(reply, 'header'), peek(reply, 'data')];
+/** The status is the last byte of a default response, and of a lock's response to lock or unlock. */
+function errorStatusOf(reply: unknown): string | undefined {
+  const header = getPrivate(reply, 'header');
+  const data = getPrivate(reply, 'data');
   if (!(header instanceof Zcl.Header) || !Buffer.isBuffer(data)) return undefined;
   const hasStatus = header.isGlobal
     ? header.commandIdentifier === defaultRsp.ID
-    : peek(reply, 'clusterID') === Zcl.Clusters.closuresDoorLock.ID && header.commandIdentifier <= 1;
+    : getPrivate(reply, 'clusterID') === Zcl.Clusters.closuresDoorLock.ID && header.commandIdentifier <= 1;
   const status = hasStatus && data.at(-1);
   return status ? (Zcl.Status[status] ?? `status ${status}`) : undefined;
 }
 
-/** A converter returns the state that it hopes for, answered or not. Only the frames show what the device said. */
-export class Receipts {
-  readonly #open = new Map<unknown, Receipt>();
-  readonly #owners = new WeakMap<Zcl.Frame, Receipt>();
+/**
+ * Counts the frames that a command sends, and their acknowledgements. A converter's result cannot confirm a command,
+ * because the converter returns the expected state whether or not the device has answered.
+ */
+export class FrameTracker {
+  readonly #commandsByAddress = new Map<unknown, TrackedCommand>();
+  readonly #commandsByFrame = new WeakMap<Zcl.Frame, TrackedCommand>();
 
-  watch(adapter: unknown): void {
-    wrap(adapter, 'sendZclFrameToEndpoint', async (proceed, [address, , , frame]) => {
-      if (!(frame instanceof Zcl.Frame)) return proceed();
-      const isOrder = frame.header.isSpecific || WRITES.includes(frame.header.commandIdentifier);
-      const receipt = this.#owners.get(frame) ?? (isOrder ? this.#open.get(address) : undefined);
-      if (!receipt) return proceed();
-      // The stack keeps a frame for a sleeping device until it wakes, which may be hours after the command failed.
-      receipt.command.signal.throwIfAborted();
-      if (!this.#owners.has(frame)) receipt.sent++;
-      this.#owners.set(frame, receipt);
-      receipt.command.markSent();
-      const reply = await proceed();
-      if (reply) receipt.acknowledged++;
-      receipt.refusal ??= refusalIn(reply);
+  install(adapter: unknown): void {
+    wrapMethod(adapter, 'sendZclFrameToEndpoint', async (send, [address, , , frame]) => {
+      if (!(frame instanceof Zcl.Frame)) return send();
+      const changesState = frame.header.isSpecific || WRITE_COMMANDS.includes(frame.header.commandIdentifier);
+      const tracked =
+        this.#commandsByFrame.get(frame) ?? (changesState ? this.#commandsByAddress.get(address) : undefined);
+      if (!tracked) return send();
+      // zigbee-herdsman queues a frame for a sleeping device until it wakes, which may be hours after the command failed.
+      tracked.command.signal.throwIfAborted();
+      if (!this.#commandsByFrame.has(frame)) tracked.sent++;
+      this.#commandsByFrame.set(frame, tracked);
+      tracked.command.markSent();
+      const reply = await send();
+      if (reply) tracked.acknowledged++;
+      tracked.errorStatus ??= errorStatusOf(reply);
       return reply;
     });
   }
 
-  async during(address: string, command: CommandContext, act: () => Promise<void>): Promise<Receipt> {
-    const receipt: Receipt = { command, sent: 0, acknowledged: 0 };
-    this.#open.set(address, receipt);
-    // Without this, a kept frame would hold up the device's later commands too.
-    const withdrawn = new Promise<never>((_, reject) => {
+  /** Tracks the frames that go to the address while `action` runs. */
+  async track(address: string, command: CommandContext, action: () => Promise<void>): Promise<TrackedCommand> {
+    const tracked: TrackedCommand = { command, sent: 0, acknowledged: 0 };
+    this.#commandsByAddress.set(address, tracked);
+    // Without this, a queued frame would also block the device's later commands.
+    const aborted = new Promise<never>((_, reject) => {
       command.signal.addEventListener('abort', () => reject(command.signal.reason), { once: true });
     });
     try {
-      await Promise.race([act(), withdrawn]);
-      return receipt;
+      await Promise.race([action(), aborted]);
+      return tracked;
     } finally {
-      this.#open.delete(address);
+      this.#commandsByAddress.delete(address);
     }
   }
 }

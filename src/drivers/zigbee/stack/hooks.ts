@@ -1,39 +1,40 @@
 /**
- * zigbee-herdsman has no option for some things that we must know or prevent, so these reach inside it. Its version is
- * pinned, and a hook that finds nothing throws, so that a start fails rather than go unguarded.
+ * Access to the private members of zigbee-herdsman, which has no option for some things that the driver must know or
+ * prevent. Its version is pinned. A hook throws if its member is missing, so that the start fails and is not unguarded.
  */
 
-export type Call = (...args: unknown[]) => unknown;
+type Method = (...args: unknown[]) => unknown;
 
-/** Gives `undefined` where the path ends early. */
-export function peek(owner: unknown, ...path: readonly string[]): unknown {
+/** Returns `undefined` if any part of the path is missing. */
+export function getPrivate(owner: unknown, ...path: readonly string[]): unknown {
   return path.reduce((inner, key) => (typeof inner === 'object' && inner ? Reflect.get(inner, key) : undefined), owner);
 }
 
-export function method(owner: unknown, name: string): Call {
-  const found = peek(owner, name);
-  if (typeof found !== 'function') throw new Error(`zigbee-herdsman no longer has ${name}`);
-  return found.bind(owner);
+export function getMethod(owner: unknown, name: string): Method {
+  const method = getPrivate(owner, name);
+  if (typeof method !== 'function') throw new Error(`zigbee-herdsman no longer has ${name}`);
+  return method.bind(owner);
 }
 
-export function wrap(
+/** Replaces a method of one object. `original` calls the old method with the same arguments. */
+export function wrapMethod(
   owner: unknown,
   name: string,
-  wrapper: (proceed: () => unknown, args: unknown[]) => unknown,
+  wrapper: (original: () => unknown, args: unknown[]) => unknown,
 ): void {
-  const original = method(owner, name);
-  Object.assign(Object(owner), { [name]: (...args: unknown[]) => wrapper(() => original(...args), args) });
+  const method = getMethod(owner, name);
+  Object.assign(Object(owner), { [name]: (...args: unknown[]) => wrapper(() => method(...args), args) });
 }
 
-/** For a part that is made and used in one go. */
-export function whenSet(owner: unknown, name: string, prepare: (part: unknown) => void): void {
+/** Calls `listener` when a property gets a value. Use it to hook an object that the library creates and uses at once. */
+export function onAssignment(owner: unknown, name: string, listener: (value: unknown) => void): void {
   if (!(name in Object(owner))) throw new Error(`zigbee-herdsman no longer has ${name}`);
-  let part: unknown;
+  let current: unknown;
   Object.defineProperty(owner, name, {
-    get: () => part,
+    get: () => current,
     set(value: unknown) {
-      part = value;
-      if (value) prepare(value);
+      current = value;
+      if (value) listener(value);
     },
   });
 }

@@ -1,99 +1,118 @@
-/** Each adapter forms a network whenever the stick's differs from its settings. These stop it one step before. */
-
+/**
+ * Each adapter of zigbee-herdsman forms a new network whenever the stick's network differs from the settings.
+ * These guards intercept the adapter just before it does that.
+ */
 import type { NetworkSettings } from '../network-store.js';
 import type { PortOptions } from '../options.js';
-import { method, peek, whenSet, wrap } from './hooks.js';
+import { getMethod, getPrivate, onAssignment, wrapMethod } from './hooks.js';
 
-/** `replace` would erase the stick's network, and `form` would start one from nothing. It throws to forbid either. */
-export type Ask = (step: 'replace' | 'form') => void;
-type Guard = (adapter: unknown, ask: Ask, network: NetworkSettings) => void;
+/** `erase` erases the network on the stick. `form` creates a new network, without a backup. */
+export type GuardedStep = 'erase' | 'form';
+/** Throws to prevent the step. */
+type AssertAllowed = (step: GuardedStep) => void;
+type Guard = (adapter: unknown, assertAllowed: AssertAllowed, network: NetworkSettings) => void;
 
-const NO_PAN = 0xffff;
-/** Z-Stack's record of its network. A stick that aligns its records has the PAN id later. */
-const NETWORK_RECORD = { id: 0x21, packedLength: 110, panAt: 33, alignedPanAt: 36 };
-const ZIGATE_RESTARTED = { used: 0x8006, factoryNew: 0x8007 };
+const NO_PAN_ID = 0xffff;
+/** Z-Stack's network information base. Some sticks pad its fields, which moves the PAN id. */
+const NIB = { itemId: 0x21, packedLength: 110, packedPanIdOffset: 33, paddedPanIdOffset: 36 };
+/** How a ZiGate answers its first command, which is a restart. */
+const ZIGATE_RESTARTED = { withNetwork: 0x8006, factoryNew: 0x8007 };
 
-function before(owner: unknown, name: string, check: (args: unknown[]) => void): void {
-  wrap(owner, name, async (proceed, args) => {
+function checkBefore(owner: unknown, name: string, check: (args: unknown[]) => void): void {
+  wrapMethod(owner, name, async (original, args) => {
     check(args);
-    return proceed();
+    return original();
   });
 }
 
-function after(owner: unknown, name: string, check: (result: unknown) => unknown): void {
-  wrap(owner, name, async (proceed) => {
-    const result = await proceed();
-    await check(result);
+function checkAfter(owner: unknown, name: string, check: (result: unknown) => void): void {
+  wrapMethod(owner, name, async (original) => {
+    const result = await original();
+    check(result);
     return result;
   });
 }
 
-const zstack: Guard = (adapter, ask, network) =>
-  whenSet(adapter, 'adapterManager', (manager) =>
-    wrap(manager, 'determineStrategy', async (proceed) => {
+async function readZStackPanId(manager: unknown): Promise<number> {
+  const nib = await getMethod(getPrivate(manager, 'nv'), 'readItem')(NIB.itemId);
+  if (!Buffer.isBuffer(nib)) return NO_PAN_ID;
+  return nib.readUInt16LE(nib.length === NIB.packedLength ? NIB.packedPanIdOffset : NIB.paddedPanIdOffset);
+}
+
+const zstack: Guard = (adapter, assertAllowed, network) =>
+  onAssignment(adapter, 'adapterManager', (manager) =>
+    wrapMethod(manager, 'determineStrategy', async (original) => {
       let strategy: unknown;
       try {
-        strategy = await proceed();
+        strategy = await original();
       } catch (error) {
-        if (String(error).includes('configuration-adapter mismatch')) ask('replace');
+        if (String(error).includes('configuration-adapter mismatch')) assertAllowed('erase');
         throw error;
       }
       if (strategy === 'startup') return strategy;
-      const record = await method(peek(manager, 'nv'), 'readItem')(NETWORK_RECORD.id);
-      const { packedLength, panAt, alignedPanAt } = NETWORK_RECORD;
-      const pan = Buffer.isBuffer(record)
-        ? record.readUInt16LE(record.length === packedLength ? panAt : alignedPanAt)
-        : NO_PAN;
-      // A first forming that was cut short has left our own id there.
-      if (pan !== NO_PAN && (network.is_formed || pan !== network.pan_id)) ask('replace');
-      if (strategy !== 'restoreBackup') ask('form');
+      const panId = await readZStackPanId(manager);
+      const wasFormingInterrupted = !network.is_formed && panId === network.pan_id;
+      if (panId !== NO_PAN_ID && !wasFormingInterrupted) assertAllowed('erase');
+      if (strategy !== 'restoreBackup') assertAllowed('form');
       return strategy;
     }),
   );
 
 const GUARDS: Readonly<Record<PortOptions['adapter'], Guard>> = {
   zstack,
-  ember(adapter, ask) {
-    before(peek(adapter, 'ezsp'), 'ezspLeaveNetwork', () => ask('replace'));
-    before(adapter, 'formNetwork', ([isFromBackup]) => isFromBackup || ask('form'));
-  },
-  ezsp(adapter, ask) {
-    whenSet(peek(adapter, 'driver'), 'ezsp', (ezsp) => before(ezsp, 'leaveNetwork', () => ask('replace')));
-    before(peek(adapter, 'driver'), 'formNetwork', ([isFromBackup]) => isFromBackup || ask('form'));
-  },
-  zboss(adapter, ask) {
-    const driver = peek(adapter, 'driver');
-    after(
-      driver,
-      'needsToBeInitialised',
-      (needs) => needs && ask(peek(driver, 'netInfo', 'joined') ? 'replace' : 'form'),
-    );
-  },
-  zoh(adapter, ask) {
-    before(peek(adapter, 'driver'), 'resetNetwork', () => ask('replace'));
-    after(peek(adapter, 'driver', 'context'), 'readNetworkState', (state) => state || ask('form'));
-  },
-  deconz(adapter, ask, network) {
-    const driver = peek(adapter, 'driver');
-    before(driver, 'reconfigureNetwork', () => {
-      const key = peek(driver, 'paramNwkKey');
-      const isOurs =
-        peek(driver, 'paramNwkPanid') === network.pan_id && Buffer.isBuffer(key) && key.toString('hex') === network.key;
-      if (!isOurs) ask('replace');
+  ember(adapter, assertAllowed) {
+    checkBefore(getPrivate(adapter, 'ezsp'), 'ezspLeaveNetwork', () => assertAllowed('erase'));
+    checkBefore(adapter, 'formNetwork', ([isFromBackup]) => {
+      if (!isFromBackup) assertAllowed('form');
     });
   },
-  // It does not say which network it has, only whether it has one.
-  zigate(adapter, ask, network) {
+  ezsp(adapter, assertAllowed) {
+    const driver = getPrivate(adapter, 'driver');
+    onAssignment(driver, 'ezsp', (ezsp) => checkBefore(ezsp, 'leaveNetwork', () => assertAllowed('erase')));
+    checkBefore(driver, 'formNetwork', ([isFromBackup]) => {
+      if (!isFromBackup) assertAllowed('form');
+    });
+  },
+  zboss(adapter, assertAllowed) {
+    const driver = getPrivate(adapter, 'driver');
+    checkAfter(driver, 'needsToBeInitialised', (isNeeded) => {
+      if (isNeeded) assertAllowed(getPrivate(driver, 'netInfo', 'joined') ? 'erase' : 'form');
+    });
+  },
+  zoh(adapter, assertAllowed) {
+    const driver = getPrivate(adapter, 'driver');
+    checkBefore(driver, 'resetNetwork', () => assertAllowed('erase'));
+    checkAfter(getPrivate(driver, 'context'), 'readNetworkState', (state) => {
+      if (!state) assertAllowed('form');
+    });
+  },
+  deconz(adapter, assertAllowed, network) {
+    const driver = getPrivate(adapter, 'driver');
+    checkBefore(driver, 'reconfigureNetwork', () => {
+      const key = getPrivate(driver, 'paramNwkKey');
+      const hasSameKey = Buffer.isBuffer(key) && key.toString('hex') === network.key;
+      const hasSamePanId = getPrivate(driver, 'paramNwkPanid') === network.pan_id;
+      if (!hasSameKey || !hasSamePanId) assertAllowed('erase');
+    });
+  },
+  // A ZiGate reports only whether it has a network, and not which network.
+  zigate(adapter, assertAllowed, network) {
     let hasRestarted = false;
-    after(peek(adapter, 'driver'), 'sendCommand', (reply) => {
+    checkAfter(getPrivate(adapter, 'driver'), 'sendCommand', (reply) => {
       if (hasRestarted) return;
       hasRestarted = true;
-      if (peek(reply, 'code') === ZIGATE_RESTARTED.factoryNew) ask('form');
-      if (peek(reply, 'code') === ZIGATE_RESTARTED.used && !network.is_formed) ask('replace');
+      const code = getPrivate(reply, 'code');
+      if (code === ZIGATE_RESTARTED.factoryNew) assertAllowed('form');
+      if (code === ZIGATE_RESTARTED.withNetwork && !network.is_formed) assertAllowed('erase');
     });
   },
 };
 
-export function guard(kind: PortOptions['adapter'], adapter: unknown, ask: Ask, network: NetworkSettings): void {
-  GUARDS[kind](adapter, ask, network);
+export function installNetworkGuard(
+  kind: PortOptions['adapter'],
+  adapter: unknown,
+  assertAllowed: AssertAllowed,
+  network: NetworkSettings,
+): void {
+  GUARDS[kind](adapter, assertAllowed, network);
 }

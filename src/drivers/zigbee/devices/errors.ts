@@ -1,0 +1,24 @@
+import { Failure, Rejection } from '../../../core/errors.js';
+import { maskedMessageOf } from '../stack/logging.js';
+import type { ZigbeeNode } from './node.js';
+
+/** How the adapters say that a device did not answer. */
+const NO_ANSWER = /timed? ?out|no.?ack|no.?route|expired|delivery failed/i;
+
+/**
+ * Runs a command or a read, and translates the libraries' errors. No answer is a `Failure`, and makes a mains device
+ * offline. Any other error of the libraries is a `Rejection`.
+ */
+export async function withDeviceErrors<Result>(node: ZigbeeNode, action: () => Promise<Result>): Promise<Result> {
+  const countBefore = node.messageCount;
+  try {
+    return await action();
+  } catch (error) {
+    const message = maskedMessageOf(error);
+    const wasHeard = node.messageCount > countBefore;
+    if (wasHeard || !NO_ANSWER.test(message)) throw error instanceof Failure ? error : new Rejection(message);
+    if (node.isMains) node.markOffline();
+    const advice = node.isMains ? 'Check its power and its range.' : 'Wake it, and try again.';
+    throw new Failure(`the device did not answer. ${advice}`);
+  }
+}
