@@ -4,6 +4,7 @@ import { decode } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
 import { ZigbeePort } from './port.js';
+import { REQUESTS } from './requests/types.js';
 
 export const zigbee: Driver = {
   portOptions: portOptions.shape,
@@ -12,6 +13,7 @@ export const zigbee: Driver = {
   addressScope: () => 'global',
   describe,
   createPort: (context) => new ZigbeePort(context),
+  requests: REQUESTS,
   // A CC2531, a LaunchPad, and the ConBee II. Most other sticks have the id of a generic serial chip.
   serial: { usbIds: ['0451:16a8', '0451:16c8', '0451:bef3', '1cf1:0030'] },
   decode,

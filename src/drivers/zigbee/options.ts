@@ -8,13 +8,19 @@ export const ADAPTERS = ['zstack', 'ember', 'deconz', 'zigate', 'zboss', 'zoh', 
 export const portOptions = z.object({
   path: text
     .refine((path) => isPath(path) && !/^(tls|file):/.test(path), 'must be a serial port or tcp://host:port')
-    .describe('A serial port, or tcp://host:port.'),
-  adapter: oneOf(ADAPTERS).default('zstack').describe('The firmware of the stick. A CC2531 or CC2652 is zstack.'),
+    .meta({ title: 'Path', description: 'A serial port, or tcp://host:port.' }),
+  adapter: oneOf(ADAPTERS)
+    .default('zstack')
+    .meta({ title: 'Adapter', description: 'The firmware of the stick. A CC2531 or CC2652 is zstack.' }),
   baud_rate: linkOptions.shape.baud_rate.optional(),
-  rtscts: flag.optional().describe('Whether the stick wants hardware flow control.'),
+  rtscts: flag.optional().meta({ title: 'RTS/CTS', description: 'Whether the stick needs hardware flow control.' }),
   watchdog: linkOptions.shape.watchdog.default(60),
-  channel: wholeNumber(11, 26).optional().describe('The radio channel of a new network. By default, 15.'),
-  transmit_power: wholeNumber(-22, 20).optional().describe('In dBm, for a stick that can set it.'),
+  channel: wholeNumber(11, 26)
+    .optional()
+    .meta({ title: 'Channel', description: 'The radio channel of a new network. By default, 15.' }),
+  transmit_power: wholeNumber(-22, 20)
+    .optional()
+    .meta({ title: 'Transmit power', description: 'In dBm, for a stick that can set it.' }),
 });
 
 export type PortOptions = z.infer<typeof portOptions>;
@@ -23,12 +29,19 @@ export const entryOptions = z
   .object({
     options: z
       .record(z.string(), z.unknown(), 'must be a mapping of options to values')
-      .describe('The options of the model, such as temperature_calibration.'),
-    poll: duration.describe('How often a mains device is asked for its state. 0 is never.'),
-    members: listOf(matching(/^0x[\da-f]{16}(\/\d{1,3})?$/i, 'a Zigbee address, perhaps with /endpoint')).describe(
-      'The devices of a group.',
-    ),
-    zigbee2mqtt: text.describe('The base topic that Zigbee2MQTT had, which is part of the ids in Home Assistant.'),
+      .meta({ title: 'Model options', description: 'The options of the model, such as temperature_calibration.' }),
+    poll: duration.meta({
+      title: 'Poll interval',
+      description: 'How often a mains device is asked for its state. 0 is never.',
+    }),
+    members: listOf(matching(/^0x[\da-f]{16}(\/\d{1,3})?$/i, 'a Zigbee address, perhaps with /endpoint')).meta({
+      title: 'Members',
+      description: 'The devices of a group.',
+    }),
+    zigbee2mqtt: text.meta({
+      title: 'Zigbee2MQTT base topic',
+      description: 'The base topic that Zigbee2MQTT had, which is part of the ids in Home Assistant.',
+    }),
   })
   .partial();
 
