@@ -6,6 +6,7 @@ import { MASK } from '../../core/secrets.js';
 import type { DeviceCache } from './device-cache.js';
 import { BATTERY_OFFLINE_AFTER } from './devices/description.js';
 import { ZigbeeNode } from './devices/node.js';
+import { LEFT_NETWORK } from './devices/problems.js';
 import { DeviceSetup } from './devices/setup.js';
 import { StateReader } from './devices/state-reader.js';
 import { toJsonValue } from './exposes/channel-mapping.js';
@@ -159,7 +160,7 @@ export class DeviceRouter {
     context.log.info(`${cache.nameOf(address)} has left the network`);
     this.#devices.delete(address);
     device.reader.stop();
-    device.node.markOffline();
+    device.node.markOffline(LEFT_NETWORK);
     void device.node.stop();
     cache.markLeft(address);
     onDatabaseChange();

@@ -1,6 +1,7 @@
 import { type Cancel, type Clock, every, MINUTE, SECOND } from '../../core/time/clock.js';
 import type { DeviceCache } from './device-cache.js';
 import type { DeviceRouter, PairedDevice } from './device-router.js';
+import { NOT_ANSWERING } from './devices/problems.js';
 
 const CHECK_INTERVAL = 5 * SECOND;
 const DEFAULT_POLL_INTERVAL = MINUTE;
@@ -83,7 +84,7 @@ export class ZigbeePoller {
       if (!hasAnswered()) await node.device.ping(disableRecovery).catch(() => {});
     }
     if (!this.#cancelChecks) return;
-    if (!hasAnswered()) return node.markOffline();
+    if (!hasAnswered()) return node.markOffline(NOT_ANSWERING);
     await reader.read(this.#cache.primaryChannelsOf(node.address)).catch(() => {});
   }
 }

@@ -1,6 +1,7 @@
 import { Failure, Rejection } from '../../../core/errors.js';
 import { maskedMessageOf } from '../stack/logging.js';
 import type { ZigbeeNode } from './node.js';
+import { NOT_ANSWERING } from './problems.js';
 
 /** How the adapters say that a device did not answer. */
 const NO_ANSWER = /timed? ?out|no.?ack|no.?route|expired|delivery failed/i;
@@ -17,7 +18,7 @@ export async function withDeviceErrors<Result>(node: ZigbeeNode, action: () => P
     const message = maskedMessageOf(error);
     const wasHeard = node.messageCount > countBefore;
     if (wasHeard || !NO_ANSWER.test(message)) throw error instanceof Failure ? error : new Rejection(message);
-    if (node.isMains) node.markOffline();
+    if (node.isMains) node.markOffline(NOT_ANSWERING);
     const advice = node.isMains ? 'Check its power and its range.' : 'Wake it, and try again.';
     throw new Failure(`the device did not answer. ${advice}`);
   }

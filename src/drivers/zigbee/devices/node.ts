@@ -8,6 +8,7 @@ import {
   postProcessConvertedFromZigbeeMessage,
   type Tz,
 } from 'zigbee-herdsman-converters';
+import type { DeviceProblem } from '../../../core/devices/device.js';
 import type { Value, Values } from '../../../core/devices/feature.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import { isRecord } from '../../../core/scalars.js';
@@ -131,9 +132,9 @@ export class ZigbeeNode {
     this.#context.report(this.address, {});
   }
 
-  markOffline(): void {
+  markOffline(problem: DeviceProblem): void {
     this.isOffline = true;
-    this.#context.markOffline(this.address);
+    this.#context.markOffline(this.address, problem);
   }
 
   handleMessage(message: Events.MessagePayload): void {
