@@ -14,9 +14,17 @@ import type { PortOptions } from './options.js';
 import { FrameTracker } from './stack/frame-tracker.js';
 import { getMethod, getPrivate, onAssignment, wrapMethod } from './stack/hooks.js';
 import { type GuardedStep, installNetworkGuard } from './stack/network-guard.js';
+import {
+  AdapterCloser,
+  clearDeviceCaches,
+  clearPrivateTimer,
+  listEntities,
+  retireController,
+} from './stack/teardown.js';
 
 const START_TIMEOUT = 3 * MINUTE;
 const CLEAN_STOP_TIMEOUT = 3 * SECOND;
+const CLOSE_TIMEOUT = SECOND;
 const DATABASE_SAVE_INTERVAL = 30 * MINUTE;
 const OTHER_NETWORK_MESSAGE = `the stick runs a network that is not the one in zigbee/network.json, so it is left alone. Plug in the right stick, restore that folder, or adopt the network with "hearthgate import zigbee2mqtt". ${START_AFRESH_HINT}`;
 const BLANK_STICK_MESSAGE = `the stick is blank, and there is no backup that it could take the network from. Plug in the stick that has the network. ${START_AFRESH_HINT}`;
@@ -39,7 +47,8 @@ export class Connection {
   /** The timeout of the start, and after that the watchdog. */
   readonly #timer: Timer;
   readonly #stopping = new AbortController();
-  #adapter: unknown;
+  /** Present once the controller has created its adapter. */
+  #adapterCloser: AdapterCloser | undefined;
   #cancelDatabaseSaves: Cancel | undefined;
   #heardAt = 0;
   #isRunning = false;
@@ -82,45 +91,53 @@ export class Connection {
     this.#timer.set(START_TIMEOUT, () => this.#failStart(new Failure('the stick did not finish starting')));
     await Promise.race([this.controller.start(this.#stopping.signal), failure]);
     // zigbee-herdsman would write its whole database every five minutes, only to update `lastSeen`.
-    clearInterval(Number(getPrivate(this.controller, 'databaseSaveTimer')));
-    this.#cancelDatabaseSaves = every(clock, DATABASE_SAVE_INTERVAL, () => this.#saveDatabase());
+    clearPrivateTimer(this.controller, 'databaseSaveTimer');
+    await Promise.race([this.#completeCoordinatorRecord(), failure]);
     // A router may still permit joining from an earlier run, and the stick permits it after forming a network.
     await Promise.race([this.controller.permitJoin(0), failure]);
+    this.#stopping.signal.throwIfAborted();
     this.#isRunning = true;
+    this.#cancelDatabaseSaves = every(clock, DATABASE_SAVE_INTERVAL, () => this.#saveDatabase());
     this.#heardAt = clock.elapsed();
     this.#checkWatchdog();
   }
 
+  /** Takes four seconds at most, whatever the state of the stick. */
   async stop(): Promise<void> {
+    const { clock } = this.#parts;
     const wasRunning = this.#isRunning;
-    const failAsStopped = (): Promise<never> => Promise.reject(new Failure('the port has stopped'));
     this.#isRunning = false;
     this.#timer.clear();
     this.#cancelDatabaseSaves?.();
     this.#stopping.abort();
     this.#failStart(new Failure('the port is stopping'));
     this.controller.removeAllListeners();
-    // A clean stop sends requests to the stick, which may be hung.
+    if (!this.#adapterCloser) return;
+    const entities = listEntities(this.controller);
+    // A clean stop closes joining and saves the stick's backup. It needs answers from the stick, which may be hung.
     if (wasRunning && !this.#isLost)
-      await withTimeout(this.#parts.clock, CLEAN_STOP_TIMEOUT, this.controller.stop()).catch(() => {});
-    if (!this.#adapter) return;
-    // A failed stop or start leaves the serial port open and the library's caches full. This stop needs no stick.
-    Object.assign(this.controller, { adapterDisconnected: true });
-    // After an unfinished start, the library would save an incomplete database.
-    if (!wasRunning) wrapMethod(this.controller, 'databaseSave', () => {});
-    await this.controller.stop().catch(() => {});
-    // A clean stop that is still running would write this run's database over that of the next run.
-    wrapMethod(this.controller, 'backup', failAsStopped);
-    // The deCONZ driver keeps running after a stop, and would open the serial port again.
-    wrapMethod(getPrivate(this.#adapter, 'transport'), 'open', failAsStopped);
-    clearInterval(Number(getPrivate(this.#adapter, 'driver', 'tickTimer')));
-    await Promise.allSettled([getMethod(this.#adapter, 'stop')()]);
+      await withTimeout(clock, CLEAN_STOP_TIMEOUT, this.controller.stop()).catch(() => {});
+    // A clean stop has saved the database. After an unfinished start, the database may be incomplete.
+    if (wasRunning && !this.controller.isAdapterDisconnected()) this.#saveDatabase();
+    retireController(this.controller, entities);
+    await withTimeout(clock, CLOSE_TIMEOUT, this.#adapterCloser.close());
+  }
+
+  /** A first start that was interrupted has saved the coordinator without its endpoints, which every binding needs. */
+  async #completeCoordinatorRecord(): Promise<void> {
+    const [coordinator] = this.controller.getDevicesByType('Coordinator');
+    if (!coordinator || coordinator.endpoints.length > 0) return;
+    await coordinator.updateActiveEndpoints();
+    for (const endpoint of coordinator.endpoints) await endpoint.updateSimpleDescriptor();
+    coordinator.save();
   }
 
   #hookAdapter(adapter: unknown): void {
     const { options, network, clock } = this.#parts;
     this.#stopping.signal.throwIfAborted();
-    this.#adapter = adapter;
+    this.#adapterCloser = new AdapterCloser(adapter);
+    // A converter's timer may have filled the caches again from the database of the previous connection.
+    clearDeviceCaches();
     installNetworkGuard(options.adapter, adapter, (step) => this.#assertAllowed(step), network);
     this.frameTracker.install(adapter);
     const transport = getPrivate(adapter, 'transport');

@@ -25,6 +25,7 @@ interface DeviceRouterParts {
   readonly context: PortContext;
   readonly cache: DeviceCache;
   readonly controller: Controller;
+  readonly portStopped: AbortSignal;
   /** A device's model has become known. */
   onIdentified(address: string): Promise<void>;
   /** A device has new values. */
@@ -69,6 +70,7 @@ export class DeviceRouter {
     for (const device of controller.getDevicesIterator(({ type }) => type !== 'Coordinator')) {
       const { node, setup } = this.#getOrCreate(device);
       await node.identify().catch((error: unknown) => context.log.warn(`${node.address}: ${maskedMessageOf(error)}`));
+      if (node.isStopped) return;
       // A sleeping device cannot be pinged, so its first availability comes from `lastSeen` in the database.
       const hasNoState = Object.keys(context.stateOf(node.address)).length === 0;
       const wasSeenRecently = context.clock.now() - (device.lastSeen ?? 0) < BATTERY_OFFLINE_AFTER;
@@ -80,9 +82,11 @@ export class DeviceRouter {
     this.#listen();
   }
 
-  async stop(): Promise<void> {
-    for (const { reader } of this.all) reader.stop();
-    await Promise.all(this.all.map(({ node }) => node.stop()));
+  stop(): void {
+    for (const { node, reader } of this.all) {
+      reader.stop();
+      node.stop();
+    }
   }
 
   /** Returns whether the device has left. A sleeping device gets the request again when it is next heard. */
@@ -161,17 +165,17 @@ export class DeviceRouter {
     this.#devices.delete(address);
     device.reader.stop();
     device.node.markOffline(LEFT_NETWORK);
-    void device.node.stop();
+    device.node.stop();
     cache.markLeft(address);
     onDatabaseChange();
   }
 
   #getOrCreate(device: Models.Device): PairedDevice {
-    const { context, cache, onIdentified, onValues, onDatabaseChange } = this.#parts;
+    const { context, cache, portStopped, onIdentified, onValues, onDatabaseChange } = this.#parts;
     const address = device.ieeeAddr;
     const known = this.find(address);
     if (known) return known;
-    const node = new ZigbeeNode(device, context, cache, () => onValues(address));
+    const node = new ZigbeeNode(device, { context, cache, portStopped, onValues: () => onValues(address) });
     const reader = new StateReader(node, cache, context.clock);
     const setup = new DeviceSetup({
       node,

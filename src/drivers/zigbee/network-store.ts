@@ -126,10 +126,12 @@ export class NetworkStore {
     }
   }
 
-  takeImportedState(): Record<string, unknown> {
-    const states = this.#readRecord(IMPORTED_STATE_FILE);
+  readImportedState(): Record<string, unknown> {
+    return this.#readRecord(IMPORTED_STATE_FILE);
+  }
+
+  deleteImportedState(): void {
     fs.rmSync(this.path(IMPORTED_STATE_FILE), { force: true });
-    return states;
   }
 
   #saveSettings(network: NetworkSettings): NetworkSettings {

@@ -1,4 +1,5 @@
 /** The entry point to everything that needs the Zigbee libraries. The port imports this file when it starts. */
+import { setMaxListeners } from 'node:events';
 import type { Models } from 'zigbee-herdsman';
 import type { CommandContext, Delivery } from '../../core/commands/command.js';
 import type { Values } from '../../core/devices/feature.js';
@@ -21,6 +22,7 @@ import { readNetworkMap } from './requests/network-map.js';
 import { maskedMessageOf, setLibraryLog } from './stack/logging.js';
 import './stack/polyfill.js';
 import { Transaction } from './transaction.js';
+import { untilAborted } from './until-aborted.js';
 
 const GROUP_SYNC_INTERVAL = 5 * MINUTE;
 
@@ -31,6 +33,8 @@ export interface NetworkParts {
   readonly store: NetworkStore;
   /** The user has sent the request `start_afresh`. */
   readonly mayEraseStick: boolean;
+  /** Aborts when the port stops. A reconnect does not abort it. */
+  readonly portStopped: AbortSignal;
   onLost(reason: string): void;
 }
 
@@ -45,15 +49,18 @@ export class Network {
   readonly #groups: Groups;
   readonly #poller: ZigbeePoller;
   readonly #backupLog: LogOnce;
+  readonly #stopping = new AbortController();
   #cancelGroupSync: Cancel | undefined;
   #state: 'starting' | 'online' | 'stopped' = 'starting';
 
   constructor(parts: NetworkParts) {
-    const { context, options, cache, store } = parts;
+    const { context, options, cache, store, portStopped } = parts;
     const onDatabaseChange = (): void => {
       if (this.#state !== 'stopped') this.#saveLastGoodCopies();
     };
     setLibraryLog(context.log);
+    // Every running command listens to this signal.
+    setMaxListeners(0, this.#stopping.signal);
     this.#parts = parts;
     this.#backupLog = new LogOnce(context.log);
     this.#settings = store.open(options.channel);
@@ -63,6 +70,7 @@ export class Network {
       context,
       cache,
       controller,
+      portStopped,
       onDatabaseChange,
       onValues: (address) => this.#groups.handleMemberValues(address),
       onIdentified: async (address) => {
@@ -70,7 +78,7 @@ export class Network {
         this.applySchema();
       },
     });
-    this.firmware = new FirmwareUpdater(context);
+    this.firmware = new FirmwareUpdater(context, this.#stopping.signal);
     this.#discovery = new Discovery(context, controller, this.devices, () => this.#publishStatus());
     this.#groups = new Groups(context, cache, controller, this.devices, onDatabaseChange);
     this.#poller = new ZigbeePoller(context.clock, cache, this.devices);
@@ -86,9 +94,11 @@ export class Network {
     await this.#connection.start().catch((error: unknown) => {
       throw error instanceof Rejection ? error : new Failure(maskedMessageOf(error));
     });
+    this.#stopping.signal.throwIfAborted();
     store.markFormed(this.#settings);
-    await this.devices.start(store.takeImportedState());
-    if (this.#state === 'stopped') return this.devices.stop();
+    await this.untilStopped(this.devices.start(store.readImportedState()));
+    this.#stopping.signal.throwIfAborted();
+    store.deleteImportedState();
     this.#state = 'online';
     this.#cancelGroupSync = every(context.clock, GROUP_SYNC_INTERVAL, () => this.#groups.applySchema());
     this.#publishStatus();
@@ -100,12 +110,18 @@ export class Network {
   async stop(): Promise<void> {
     const wasOnline = this.isOnline;
     this.#state = 'stopped';
+    this.#stopping.abort(new Failure('the connection to the stick was closed.'));
     this.#cancelGroupSync?.();
     this.#discovery.stop();
     this.#poller.stop();
-    await this.devices.stop();
+    this.devices.stop();
     await this.#connection.stop();
     if (wasOnline) this.#saveLastGoodCopies();
+  }
+
+  /** After a stop, the requests that are pending in zigbee-herdsman never settle. Wrap every wait for one in this. */
+  untilStopped<Result>(work: Promise<Result>): Promise<Result> {
+    return untilAborted(this.#stopping.signal, work);
   }
 
   applySchema(): void {

@@ -31,9 +31,12 @@ export class ZigbeePort implements Port {
   readonly #store: NetworkStore;
   readonly #retryTimer: Timer;
   readonly #reconnectDelay: ReconnectDelay;
+  readonly #stopping = new AbortController();
   #network: Network | undefined;
-  /** The last open or close. The next open waits for it. */
-  #lastOperation: Promise<unknown> = Promise.resolve();
+  /** Aborts when the current attempt to connect, or its connection, is closed. */
+  #attempt: AbortController | undefined;
+  /** Settles when every earlier connection has released the stick. */
+  #closed: Promise<unknown> = Promise.resolve();
   #mayEraseStick = false;
 
   constructor(context: PortContext) {
@@ -45,7 +48,7 @@ export class ZigbeePort implements Port {
     this.#reconnectDelay = new ReconnectDelay(context.clock);
     this.requests = implementRequests({
       cache: this.#cache,
-      network: () => this.#connectedNetwork,
+      withNetwork: (action) => this.#withNetwork(action),
       startAfresh: () => this.#startAfresh(),
     });
   }
@@ -62,21 +65,21 @@ export class ZigbeePort implements Port {
   start(): void {
     if (runningPort) throw new Rejection('a gateway runs one Zigbee port. Give this stick a gateway of its own.');
     runningPort = this;
-    this.#open();
+    void this.#open();
   }
 
   async stop(): Promise<void> {
-    if (runningPort !== this) return;
-    runningPort = undefined;
+    this.#stopping.abort();
     await this.#close();
+    if (runningPort === this) runningPort = undefined;
   }
 
   set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
-    return this.#connectedNetwork.set(address, values, command);
+    return this.#withNetwork((network) => network.set(address, values, command));
   }
 
   refresh(address: string, command: CommandContext): Promise<Delivery> {
-    return this.#connectedNetwork.refresh(address, command);
+    return this.#withNetwork((network) => network.refresh(address, command));
   }
 
   scan(seconds = DEFAULT_SCAN_SECONDS): void {
@@ -85,7 +88,8 @@ export class ZigbeePort implements Port {
 
   async removeFromNetwork(address: string): Promise<boolean> {
     this.#cache.pendingRemovals.add(address);
-    return this.#network?.isOnline ? this.#network.devices.removeFromNetwork(address) : false;
+    if (!this.#network?.isOnline) return false;
+    return this.#withNetwork(({ devices }) => devices.removeFromNetwork(address)).catch(() => false);
   }
 
   cachedState(): unknown {
@@ -97,63 +101,72 @@ export class ZigbeePort implements Port {
     return this.#network;
   }
 
-  #open(): void {
+  #withNetwork<Result>(action: (network: Network) => Promise<Result>): Promise<Result> {
+    const network = this.#connectedNetwork;
+    return network.untilStopped(action(network));
+  }
+
+  async #open(): Promise<void> {
     const path = maskUrl(this.#options.path);
-    const attempt = async (): Promise<void> => {
+    const closed = this.#close();
+    this.#attempt = new AbortController();
+    const { signal } = this.#attempt;
+    try {
       const { Network } = await import('./network.js');
-      if (runningPort !== this) return;
-      const network = new Network({
+      await closed;
+      signal.throwIfAborted();
+      this.#network = new Network({
         context: this.#context,
         options: this.#options,
         cache: this.#cache,
         store: this.#store,
         mayEraseStick: this.#mayEraseStick,
+        portStopped: this.#stopping.signal,
         onLost: (reason) => this.#retryLater('communication_error', `lost ${path}: ${reason}.`),
       });
-      this.#network = network;
-      try {
-        await network.start();
-      } catch (error) {
-        if (this.#network === network) throw error;
-        return;
-      }
+      await this.#network.start();
       this.#mayEraseStick = false;
       this.#reconnectDelay.opened();
-    };
-    this.#lastOperation = this.#lastOperation.then(attempt).catch((error: unknown) => {
+    } catch (error) {
+      if (signal.aborted) return;
       if (error instanceof Rejection) this.#retryLater('configuration_error', error.message);
       else this.#retryLater('communication_error', whyNotOpen(path, messageOf(error)));
-    });
+    }
   }
 
   #retryLater(detail: 'configuration_error' | 'communication_error', message: string): void {
     if (this.#network?.isOnline) this.#context.count('reconnects');
     void this.#close();
-    if (runningPort !== this) return;
     this.#context.setStatus({ status: 'offline', detail, message });
     const delay = detail === 'configuration_error' ? RETRY_CONFIGURATION_ERROR_AFTER : this.#reconnectDelay.next();
-    this.#retryTimer.set(delay, () => this.#open());
+    this.#retryTimer.set(delay, () => void this.#open());
   }
 
   #close(): Promise<unknown> {
+    this.#attempt?.abort();
     const stopped = this.#network?.stop().catch((error: unknown) => this.#context.log.warn(messageOf(error)));
     this.#network = undefined;
     this.#retryTimer.clear();
-    this.#lastOperation = Promise.all([this.#lastOperation, stopped]);
-    return this.#lastOperation;
+    this.#closed = Promise.all([this.#closed, stopped]);
+    return this.#closed;
+  }
+
+  #assertRunning(): void {
+    if (runningPort !== this || this.#stopping.signal.aborted) throw new Rejection('this port is not running.');
   }
 
   /** Returns the name of the folder that now holds the old network's files. */
   async #startAfresh(): Promise<string | undefined> {
-    if (runningPort !== this) throw new Rejection('this port is not running.');
+    this.#assertRunning();
     this.#context.setStatus({ status: 'connecting', message: 'forming a new network' });
     await this.#close();
+    this.#assertRunning();
     try {
       const archive = archiveNetworkFolder(this.#context.dataFolder, this.#context.clock.now());
       this.#mayEraseStick = true;
       return archive;
     } finally {
-      this.#open();
+      void this.#open();
     }
   }
 }

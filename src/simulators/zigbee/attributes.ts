@@ -23,6 +23,7 @@ export const CLUSTER = {
 
 export const TYPE = {
   bool: 0x10,
+  map8: 0x18,
   map16: 0x19,
   u8: 0x20,
   u16: 0x21,

@@ -54,6 +54,12 @@ export class SimulatedEndpoint {
     if (stored) this.#store(cluster, id, attribute(stored.type, value));
   }
 
+  /** Sends a report, whether or not reporting is configured. */
+  report(cluster: number, id: number, value: Attribute): void {
+    const header = [FLAG.fromServer | FLAG.noDefaultResponse, this.#sequence++ & 0xff, GLOBAL_COMMAND.report];
+    this.#send(cluster, [...header, ...littleEndian(id), value.type, ...value.bytes]);
+  }
+
   /** Sends a command to the coordinator, as a button does. */
   say(cluster: number, id: number, payload: readonly number[] = []): void {
     const direction = cluster in this.plan.inputClusters ? FLAG.fromServer : 0;
@@ -99,9 +105,8 @@ export class SimulatedEndpoint {
     const key = `${cluster} ${id}`;
     const hasChanged = String(value.bytes) !== String(this.#attributes.get(key)?.bytes);
     this.#attributes.set(key, value);
-    if (!hasChanged || !this.#attributesToReport.has(key) || !this.bindings.get(cluster)?.size) return;
-    const header = [FLAG.fromServer | FLAG.noDefaultResponse, this.#sequence++ & 0xff, GLOBAL_COMMAND.report];
-    this.#send(cluster, [...header, ...littleEndian(id), value.type, ...value.bytes]);
+    if (hasChanged && this.#attributesToReport.has(key) && this.bindings.get(cluster)?.size)
+      this.report(cluster, id, value);
   }
 
   #read(cluster: number, payload: Buffer): number[] {

@@ -26,6 +26,14 @@ type Payload = Record<string, unknown>;
 type ConverterContext = Omit<Tz.Meta, 'message' | 'mapped' | 'endpoint_name'> & { device: Models.Device };
 type DeviceEvent = 'start' | 'deviceJoined' | 'deviceAnnounce' | 'deviceNetworkAddressChanged';
 
+interface NodeParts {
+  readonly context: PortContext;
+  readonly cache: DeviceCache;
+  /** A converter's timer may still publish after a reconnect, such as the end of a motion, but not after this aborts. */
+  readonly portStopped: AbortSignal;
+  onValues(): void;
+}
+
 /** One device on the network. It runs the converters of the device's model, and publishes their results. */
 export class ZigbeeNode {
   readonly device: Models.Device;
@@ -38,20 +46,24 @@ export class ZigbeeNode {
   heardAt = Number.NEGATIVE_INFINITY;
   /** The device failed to answer, and has not been heard since. */
   isOffline = false;
+  /** The device has left the network, or the connection to the stick has ended. */
+  isStopped = false;
   readonly #context: PortContext;
   readonly #cache: DeviceCache;
+  readonly #portStopped: AbortSignal;
   readonly #onValues: () => void;
   /** The options as the schema has them, and as the converters get them. */
   #schemaOptions: unknown;
   #options: Payload = {};
   #areConvertersStarted = false;
 
-  constructor(device: Models.Device, context: PortContext, cache: DeviceCache, onValues: () => void) {
+  constructor(device: Models.Device, { context, cache, portStopped, onValues }: NodeParts) {
     this.device = device;
     this.address = device.ieeeAddr;
     this.reports = new ResponseWaiter(context.clock);
     this.#context = context;
     this.#cache = cache;
+    this.#portStopped = portStopped;
     this.#onValues = onValues;
   }
 
@@ -82,6 +94,7 @@ export class ZigbeeNode {
   /** Finds the model's converters. For an unknown model, the library generates them from its standard clusters. */
   async identify(): Promise<void> {
     this.definition = await findByDevice(this.device, true);
+    if (this.isStopped) return;
     this.#schemaOptions = undefined;
     this.applyOptions();
     if (!this.#areConvertersStarted) await this.notifyConverters('start');
@@ -115,9 +128,10 @@ export class ZigbeeNode {
   }
 
   /** The `stop` event makes the converters clear their timers. */
-  async stop(): Promise<void> {
+  stop(): void {
+    this.isStopped = true;
     this.reports.endAll();
-    if (this.#areConvertersStarted) await this.#dispatch({ type: 'stop', data: { ieeeAddr: this.address } });
+    if (this.#areConvertersStarted) void this.#dispatch({ type: 'stop', data: { ieeeAddr: this.address } });
   }
 
   endpoint(name: string | undefined): Models.Endpoint | undefined {
@@ -160,6 +174,7 @@ export class ZigbeeNode {
 
   /** Translates a converter's payload to channel values and events. `extraValues` are published as they are. */
   publish(payload: Payload, extraValues: Values = {}): void {
+    if (this.#portStopped.aborted) return;
     const state = this.#cache.converterStateOf(this.address);
     const eventDetails: Record<string, Value> = {};
     for (const [key, raw] of Object.entries(payload)) {
@@ -199,7 +214,7 @@ export class ZigbeeNode {
   }
 
   #updateProfile(): void {
-    if (!this.definition) return;
+    if (!this.definition || this.#portStopped.aborted) return;
     const { model, vendor, exposes, ota } = this.definition;
     this.#cache.setProfile(this.address, {
       model: model || 'Unknown model',
@@ -211,6 +226,7 @@ export class ZigbeeNode {
   }
 
   async #dispatch(event: OnEvent.Event): Promise<void> {
+    if (this.isStopped && event.type !== 'stop') return;
     try {
       await onEvent(event);
       await this.definition?.onEvent?.(event);

@@ -98,10 +98,13 @@ export class DeviceSetup {
       }
       await node.identify();
       await node.notifyInterviewEnded(this.#isInterviewed ? 'successful' : 'failed');
+      if (node.isStopped) return false;
       await onIdentified();
+      if (node.isStopped) return false;
       if (!this.#isInterviewed) throw new Error('its interview did not finish');
       this.publishStage('configuring');
       await this.#configure();
+      if (node.isStopped) return false;
       context.log.info(`${cache.nameOf(node.address)} is ready`);
     } catch (error) {
       const advice =

@@ -74,6 +74,7 @@ export class StateReader {
 
   /** Reads the channels once the device has settled, because it may not report its final state. */
   readLater(channels: readonly MappedChannel[], transitionMs = 0): void {
+    if (this.#node.isStopped) return;
     for (const channel of channels) this.#delayedChannels.add(channel);
     this.#delayTimer.set(transitionMs + SETTLE_TIME, () => {
       const dueChannels = [...this.#delayedChannels];

@@ -6,6 +6,7 @@ import type { PortContext } from '../../../core/ports/port-context.js';
 import type { PairedDevice } from '../device-router.js';
 import type { ZigbeeNode } from '../devices/node.js';
 import { maskedMessageOf } from '../stack/logging.js';
+import { untilAborted } from '../until-aborted.js';
 
 const FOLDER = 'firmware';
 /** Slow enough to leave the network usable during an update. */
@@ -19,10 +20,12 @@ function otaOptionsOf({ definition }: ZigbeeNode): object {
 /** Firmware (OTA) updates. Nothing is downloaded, or offered to a device, unless a request asks for it. */
 export class FirmwareUpdater {
   readonly #context: PortContext;
+  readonly #networkStopped: AbortSignal;
   readonly #busyAddresses = new Set<string>();
 
-  constructor(context: PortContext) {
+  constructor(context: PortContext, networkStopped: AbortSignal) {
     this.#context = context;
+    this.#networkStopped = networkStopped;
   }
 
   /** Answers "no image" to a device that asks by itself. Some devices keep asking until they get an answer. */
@@ -59,7 +62,7 @@ export class FirmwareUpdater {
     publishStatus('starting');
     update.then(
       async ([, newVersion]) => {
-        if (newVersion) await setup.repeat();
+        if (newVersion) await untilAborted(this.#networkStopped, setup.repeat()).catch(() => {});
         publishStatus(newVersion ? 'done' : 'nothing newer');
       },
       (error: unknown) => publishStatus(`failed: ${maskedMessageOf(error)}`.slice(0, LONGEST_STATUS)),
@@ -74,11 +77,12 @@ export class FirmwareUpdater {
 
   /** Allows one check or update at a time for each device. */
   #runExclusively<Result>({ address, device }: ZigbeeNode, action: () => Promise<Result>): Promise<Result> {
+    this.#networkStopped.throwIfAborted();
     if (!device.endpoints.some((endpoint) => endpoint.supportsOutputCluster('genOta')))
       throw new Rejection('this device takes no firmware.');
     if (this.#busyAddresses.has(address)) throw new Rejection('this device is already being checked or updated.');
     this.#busyAddresses.add(address);
-    return action()
+    return untilAborted(this.#networkStopped, action())
       .catch((error: unknown) => Promise.reject(new Failure(maskedMessageOf(error))))
       .finally(() => this.#busyAddresses.delete(address));
   }

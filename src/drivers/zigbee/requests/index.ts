@@ -8,8 +8,8 @@ import { REQUESTS } from './types.js';
 
 interface RequestParts {
   readonly cache: DeviceCache;
-  /** Throws if the stick is not connected. */
-  network(): Network;
+  /** Fails if the stick is not connected, or if the connection ends before `action` does. */
+  withNetwork<Result>(action: (network: Network) => Promise<Result>): Promise<Result>;
   /** Returns the name of the folder that now holds the old network's files. */
   startAfresh(): Promise<string | undefined>;
 }
@@ -22,30 +22,32 @@ function addressOfId(cache: DeviceCache, id: string): string {
 }
 
 export function implementRequests(parts: RequestParts): Record<keyof typeof REQUESTS, PortRequest> {
-  const { cache, network, startAfresh } = parts;
+  const { cache, withNetwork, startAfresh } = parts;
   const changeBindings = (action: 'bind' | 'unbind'): PortRequest =>
     implement(REQUESTS[action], async ({ to, endpoint, to_endpoint, clusters }, address) => {
       const source = { address, endpointId: endpoint };
       const target = { address: addressOfId(cache, to), endpointId: to_endpoint };
-      return { clusters: await network().changeBindings(action, source, target, clusters) };
+      return { clusters: await withNetwork((network) => network.changeBindings(action, source, target, clusters)) };
     });
   return {
     bind: changeBindings('bind'),
     unbind: changeBindings('unbind'),
-    network_map: implement(REQUESTS.network_map, (_input, _address, { signal }) => network().map(signal)),
+    network_map: implement(REQUESTS.network_map, (_input, _address, { signal }) =>
+      withNetwork((network) => network.map(signal)),
+    ),
     install_code: implement(REQUESTS.install_code, async ({ code }) => {
-      await network().addInstallCode(code);
+      await withNetwork((network) => network.addInstallCode(code));
       return {};
     }),
     interview: implement(REQUESTS.interview, async (_input, address) => {
-      await network().interview(address);
+      await withNetwork((network) => network.interview(address));
       return { setup: 'ready' };
     }),
     check_firmware: implement(REQUESTS.check_firmware, ({ file }, address) =>
-      network().firmware.check(network().devices.get(address), file),
+      withNetwork(({ firmware, devices }) => firmware.check(devices.get(address), file)),
     ),
     update_firmware: implement(REQUESTS.update_firmware, async ({ file }, address) => {
-      await network().firmware.startUpdate(network().devices.get(address), file);
+      await withNetwork(({ firmware, devices }) => firmware.startUpdate(devices.get(address), file));
       return { status: 'started' };
     }),
     start_afresh: implement(REQUESTS.start_afresh, async ({ confirm }) => {

@@ -1,5 +1,6 @@
 import { Zcl } from 'zigbee-herdsman';
 import type { CommandContext } from '../../../core/commands/command.js';
+import { untilAborted } from '../until-aborted.js';
 import { getPrivate, wrapMethod } from './hooks.js';
 
 /** What happened to the frames of one command. */
@@ -57,12 +58,9 @@ export class FrameTracker {
   async track(address: string, command: CommandContext, action: () => Promise<void>): Promise<TrackedCommand> {
     const tracked: TrackedCommand = { command, sent: 0, acknowledged: 0 };
     this.#commandsByAddress.set(address, tracked);
-    // Without this, a queued frame would also block the device's later commands.
-    const aborted = new Promise<never>((_, reject) => {
-      command.signal.addEventListener('abort', () => reject(command.signal.reason), { once: true });
-    });
     try {
-      await Promise.race([action(), aborted]);
+      // Without the abort, a queued frame would also block the device's later commands.
+      await untilAborted(command.signal, action());
       return tracked;
     } finally {
       this.#commandsByAddress.delete(address);

@@ -15,6 +15,8 @@ type Guard = (adapter: unknown, assertAllowed: AssertAllowed, network: NetworkSe
 const NO_PAN_ID = 0xffff;
 /** Z-Stack's network information base. Some sticks pad its fields, which moves the PAN id. */
 const NIB = { itemId: 0x21, packedLength: 110, packedPanIdOffset: 33, paddedPanIdOffset: 36 };
+/** Z-Stack 1.2 gives its network key only through this request. */
+const ZSTACK_1 = { version: 0, subsystem: 6, command: 'readConfiguration', keyItemId: 0x62 };
 /** How a ZiGate answers its first command, which is a restart. */
 const ZIGATE_RESTARTED = { withNetwork: 0x8006, factoryNew: 0x8007 };
 
@@ -39,6 +41,20 @@ async function readZStackPanId(manager: unknown): Promise<number> {
   return nib.readUInt16LE(nib.length === NIB.packedLength ? NIB.packedPanIdOffset : NIB.paddedPanIdOffset);
 }
 
+async function hasZStack1Key(manager: unknown, key: string): Promise<boolean> {
+  if (getPrivate(manager, 'options', 'version') !== ZSTACK_1.version) return false;
+  const request = getMethod(getPrivate(manager, 'znp'), 'requestWithReply');
+  const reply = await request(ZSTACK_1.subsystem, ZSTACK_1.command, { configid: ZSTACK_1.keyItemId });
+  const value = getPrivate(reply, 'payload', 'value');
+  return Buffer.isBuffer(value) && value.toString('hex') === key;
+}
+
+/** For a stick that has our PAN id: whether a start was interrupted while it formed or restored our network. */
+async function isOwnUnfinishedNetwork(manager: unknown, strategy: unknown, network: NetworkSettings): Promise<boolean> {
+  if (!network.is_formed) return true;
+  return strategy === 'restoreBackup' && hasZStack1Key(manager, network.key);
+}
+
 const zstack: Guard = (adapter, assertAllowed, network) =>
   onAssignment(adapter, 'adapterManager', (manager) =>
     wrapMethod(manager, 'determineStrategy', async (original) => {
@@ -51,8 +67,8 @@ const zstack: Guard = (adapter, assertAllowed, network) =>
       }
       if (strategy === 'startup') return strategy;
       const panId = await readZStackPanId(manager);
-      const wasFormingInterrupted = !network.is_formed && panId === network.pan_id;
-      if (panId !== NO_PAN_ID && !wasFormingInterrupted) assertAllowed('erase');
+      const isOwn = panId === network.pan_id && (await isOwnUnfinishedNetwork(manager, strategy, network));
+      if (panId !== NO_PAN_ID && !isOwn) assertAllowed('erase');
       if (strategy !== 'restoreBackup') assertAllowed('form');
       return strategy;
     }),
