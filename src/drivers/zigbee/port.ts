@@ -7,20 +7,23 @@ import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { maskUrl } from '../../core/secrets.js';
-import { MINUTE, Timer } from '../../core/time/clock.js';
+import { MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { ReconnectDelay, whyNotOpen } from '../../link/reconnect.js';
 import { DeviceCache } from './device-cache.js';
 import type { Network } from './network.js';
 import { archiveNetworkFolder, NetworkStore } from './network-store.js';
 import { type PortOptions, portOptions } from './options.js';
 import { implementRequests } from './requests/index.js';
+import { StackLock } from './stack/lock.js';
 
 /** The user may have plugged in the right stick, or restored the files, by then. */
 const RETRY_CONFIGURATION_ERROR_AFTER = 5 * MINUTE;
 const DEFAULT_SCAN_SECONDS = 60;
-
-/** Only one port can run, because zigbee-herdsman keeps its database and its adapter in static fields. */
-let runningPort: ZigbeePort | undefined;
+/**
+ * A second port waits this long after the first has stopped. If the first is only being replaced, its replacement
+ * starts in this time, and keeps the network.
+ */
+const TAKE_OVER_AFTER = 10 * SECOND;
 
 /** One stick. The port describes devices from its cache, and loads the Zigbee libraries only when it starts. */
 export class ZigbeePort implements Port {
@@ -31,6 +34,7 @@ export class ZigbeePort implements Port {
   readonly #store: NetworkStore;
   readonly #retryTimer: Timer;
   readonly #reconnectDelay: ReconnectDelay;
+  readonly #lock = new StackLock(() => this.#retryTimer.set(TAKE_OVER_AFTER, () => this.#takeOver()));
   readonly #stopping = new AbortController();
   #network: Network | undefined;
   /** Aborts when the current attempt to connect, or its connection, is closed. */
@@ -63,15 +67,19 @@ export class ZigbeePort implements Port {
   }
 
   start(): void {
-    if (runningPort) throw new Rejection('a gateway runs one Zigbee port. Give this stick a gateway of its own.');
-    runningPort = this;
-    void this.#open();
+    if (this.#lock.tryAcquire()) {
+      void this.#open();
+      return;
+    }
+    const message = 'a gateway runs one Zigbee port. Give this stick a gateway of its own.';
+    this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });
   }
 
   async stop(): Promise<void> {
     this.#stopping.abort();
-    await this.#close();
-    if (runningPort === this) runningPort = undefined;
+    if (this.#lock.isHeld) await this.#close();
+    this.#retryTimer.clear();
+    this.#lock.release();
   }
 
   set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
@@ -104,6 +112,12 @@ export class ZigbeePort implements Port {
   #withNetwork<Result>(action: (network: Network) => Promise<Result>): Promise<Result> {
     const network = this.#connectedNetwork;
     return network.untilStopped(action(network));
+  }
+
+  #takeOver(): void {
+    if (!this.#lock.tryAcquire()) return;
+    this.#context.setStatus({ status: 'connecting' });
+    void this.#open();
   }
 
   async #open(): Promise<void> {
@@ -152,7 +166,7 @@ export class ZigbeePort implements Port {
   }
 
   #assertRunning(): void {
-    if (runningPort !== this || this.#stopping.signal.aborted) throw new Rejection('this port is not running.');
+    if (!this.#lock.isHeld || this.#stopping.signal.aborted) throw new Rejection('this port is not running.');
   }
 
   /** Returns the name of the folder that now holds the old network's files. */
