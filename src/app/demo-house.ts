@@ -2,7 +2,7 @@ import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { editSchemaText } from '../config/schema-edit.js';
 import { STARTER_SCHEMA } from '../config/starter-files.js';
 import type { Clock } from '../core/time/clock.js';
-import { type Served, type Simulator, serve } from '../simulators/simulator.js';
+import { type Simulator, type SimulatorServer, serve } from '../simulators/simulator.js';
 import { DRIVERS } from './drivers.js';
 
 const RULES = `
@@ -37,7 +37,7 @@ export interface DemoHouse {
 /** Every driver's simulator, each on a loopback port. */
 export async function openDemoHouse(clock: Clock): Promise<DemoHouse> {
   const simulators: Record<string, Simulator> = {};
-  const sticks: Served[] = [];
+  const sticks: SimulatorServer[] = [];
   const ports: object[] = [];
   let schema = STARTER_SCHEMA;
   for (const [driver, { simulation }] of Object.entries(DRIVERS)) {

@@ -59,7 +59,7 @@ export const DRIVERS: Readonly<Record<string, Listing>> = {
   mk8900: {
     load: async () => (await import('../drivers/mk8900/index.js')).mk8900,
     simulation: {
-      create: async (clock) => new (await import('../simulators/mk8900/index.js')).ClockSimulator(clock),
+      create: async (clock) => new (await import('../simulators/mk8900/index.js')).Mk8900Simulator(clock),
       demoPort: { id: 'clock' },
     },
   },

@@ -55,7 +55,9 @@ export class SchemaFile implements PortSchemaStore {
     this.#lastGood = new LastGoodCopy(folder, SCHEMA_FILE);
     this.#load();
     if (this.#error) {
-      log.warn(`running ${this.#good ? 'on the last good schema' : 'with no devices'} until ${SCHEMA_FILE} is mended`);
+      log.warn(
+        `running ${this.#good ? 'on the last good schema' : 'with no devices'} until ${SCHEMA_FILE} is corrected`,
+      );
     }
     this.#watcher.start(clock, () => this.#load());
   }
@@ -122,7 +124,7 @@ export class SchemaFile implements PortSchemaStore {
   }
 
   #tryEdit(plan: (schema: Schema) => SchemaEdit): boolean {
-    if (this.#error || !this.#good) throw new Failure(`the schema has to be mended first. ${this.#error}`);
+    if (this.#error || !this.#good) throw new Failure(`the schema has to be corrected first. ${this.#error}`);
     const { bytes, schema, drivers, usedSecrets } = this.#good;
     const edit = plan(schema);
     if (!edit.rename && !hasKeys(edit.patch)) return true;

@@ -96,7 +96,12 @@ function sendToPort(gateway: Gateway, name: string, input: unknown, onSent?: () 
   return port.commands.request(request, rest, device?.address ?? '', onSent);
 }
 
-export async function answer(gateway: Gateway, name: string, input: unknown, onSent?: () => void): Promise<Response> {
+export async function handleRequest(
+  gateway: Gateway,
+  name: string,
+  input: unknown,
+  onSent?: () => void,
+): Promise<Response> {
   try {
     const handler = Object.hasOwn(REQUESTS, name) ? REQUESTS[name] : undefined;
     return { ok: true, data: await (handler ? handler(gateway, input) : sendToPort(gateway, name, input, onSent)) };

@@ -9,13 +9,13 @@ export interface Simulator {
   stop(): void;
 }
 
-export interface Served {
+export interface SimulatorServer {
   readonly port: number;
   close(): void;
 }
 
 /** Serves a simulator over TCP on loopback, as ser2net serves a real stick. Port 0 picks a free port. */
-export async function serve(simulator: Simulator, port: number): Promise<Served> {
+export async function serve(simulator: Simulator, port: number): Promise<SimulatorServer> {
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);

@@ -151,7 +151,7 @@ boilers:
   boiler: { relay: porch, valves: [valve], continuous_above: 50 }
 `;
   const rig = await open(t, { schema });
-  const isOn = () => rig.buses['/dev/cabinet'].modules[0].facts(1).level > 0;
+  const isOn = () => rig.buses['/dev/cabinet'].modules[0].channelState(1).level > 0;
   rig.silence('04:100001');
   await rig.hear(`050  I --- 04:100001 --:------ ${CONTROLLER} 3150 002 00C8`);
   await rig.until(isOn);

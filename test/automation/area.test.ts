@@ -31,16 +31,16 @@ t.test('motion lights a dark area until five minutes after the last motion', asy
   await rig.report('motion_1', { illuminance: 3 });
   await rig.report('motion_2', { illuminance: 40 });
   await detectMotion(rig, 'motion_1');
-  t.strictSame(rig.news(), []);
+  t.strictSame(rig.takeCommands(), []);
   t.strictSame(rig.state('Porch'), { state: null, occupancy: true, illuminance: 40, level: 'ground' });
   await rig.report('motion_2', { illuminance: 9 });
   await detectMotion(rig, 'motion_1', 20 * MINUTE);
   await rig.clock.advance(4 * MINUTE);
   await detectMotion(rig, 'motion_2');
   await rig.clock.advance(4.9 * MINUTE);
-  t.strictSame(rig.news(), ON);
+  t.strictSame(rig.takeCommands(), ON);
   await rig.clock.advance(0.11 * MINUTE);
-  t.strictSame(rig.news(), OFF);
+  t.strictSame(rig.takeCommands(), OFF);
   t.equal(rig.state('Porch').occupancy, false);
 });
 
@@ -48,7 +48,7 @@ t.test('an area’s lights switch together, make it occupied, and stay on if the
   const rig = await open(t);
   t.strictSame(await rig.set('Porch', { state: 'ON' }), { status: 'confirmed' });
   await rig.clock.advance(HOUR);
-  t.strictSame(rig.news(), ON);
+  t.strictSame(rig.takeCommands(), ON);
   t.equal(rig.state('Porch').occupancy, true);
 });
 
@@ -60,7 +60,7 @@ t.test('neither a restart nor a sensor that goes offline leaves the lights on', 
   await rig.report('motion_1', { occupancy: true });
   rig.context.markOffline('motion_1');
   await rig.clock.advance(6 * MINUTE);
-  t.strictSame(rig.news(), [...ON, ...OFF, ...ON, ...OFF]);
+  t.strictSame(rig.takeCommands(), [...ON, ...OFF, ...ON, ...OFF]);
 });
 
 t.test('with no light sensor, it is dark after sunset', async (t) => {
@@ -72,7 +72,7 @@ t.test('with no light sensor, it is dark after sunset', async (t) => {
   ]) {
     rig.clock.jump(jump);
     await detectMotion(rig, 'motion_1');
-    t.strictSame(rig.news(), expected);
+    t.strictSame(rig.takeCommands(), expected);
   }
 });
 
@@ -92,7 +92,7 @@ for (const [relation, [fromHall, fromPorch]] of Object.entries(RELATIONS)) {
       const rig = await open(t, `neighbors: { Hall: ${relation} }`);
       await detectMotion(rig, sensor);
       if (relation === 'open') await detectMotion(rig, other);
-      t.strictSame(rig.news().sort(), expected.toSorted());
+      t.strictSame(rig.takeCommands().sort(), expected.toSorted());
     }
   });
 }

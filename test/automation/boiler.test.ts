@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 import { RuleRig } from '../support/rule-rig.js';
 
 const DEVICES = ['relay_1', 'valve_1', 'valve_2'];
@@ -13,7 +13,7 @@ const switchWarnings = (rig) => rig.log.lines.filter((line) => /did not switch/.
 
 /** The times at which the relay switched, in seconds since its first `ON`. */
 function switchTimes(rig) {
-  const changes = rig.obeyed.filter(({ values }, n) => values.state !== (rig.obeyed[n - 1]?.values.state ?? 'OFF'));
+  const changes = rig.executed.filter(({ values }, n) => values.state !== (rig.executed[n - 1]?.values.state ?? 'OFF'));
   return changes.map(({ at }) => Math.round((at - changes[0].at) / SECOND));
 }
 
@@ -21,10 +21,10 @@ function switchTimes(rig) {
 async function crash(rig) {
   const path = join(rig.folder, 'state/memory.json');
   const cachedState = fs.readFileSync(path);
-  const obeyed = [...rig.obeyed];
+  const executed = [...rig.executed];
   await rig.restart(() => {
     fs.writeFileSync(path, cachedState);
-    rig.obeyed.splice(0, Number.POSITIVE_INFINITY, ...obeyed);
+    rig.executed.splice(0, Number.POSITIVE_INFINITY, ...executed);
   });
 }
 
@@ -61,18 +61,18 @@ t.test(
       await rig.report('valve_1', { heat_demand: 100 }, 6 * MINUTE);
       t.strictSame(switchTimes(rig), [0, 30, 330]);
       await rig.stop();
-      t.equal(rig.news().at(-1), 'relay_1 OFF');
+      t.equal(rig.takeCommands().at(-1), 'relay_1 OFF');
     }
   },
 );
 
 t.test('a relay that does not confirm is a problem, and one that is switched by hand is switched back', async (t) => {
   const rig = await open(t);
-  rig.dead.add('relay_1');
+  rig.unresponsive.add('relay_1');
   await rig.report('valve_1', { heat_demand: 100 }, 5 * MINUTE);
   t.hasStrict(rig.state('boiler'), { mode: 'running', problem: true, until: null });
   t.equal(switchWarnings(rig), 1);
-  rig.dead.clear();
+  rig.unresponsive.clear();
   await rig.clock.advance(31 * SECOND);
   t.equal(rig.state('boiler').problem, false);
   t.equal(rig.state('relay_1').state, 'ON');
@@ -88,7 +88,7 @@ t.test('on a first start, a boiler waits a limited time for the driver to descri
   unknown.clear();
   rig.context.redescribe();
   await rig.clock.advance(2 * SECOND);
-  t.strictSame(rig.news(), ['relay_1 ON']);
+  t.strictSame(rig.takeCommands(), ['relay_1 ON']);
   t.equal(switchWarnings(rig), 0);
   t.equal(rig.state('boiler').problem, false);
 
@@ -104,7 +104,7 @@ const events = fc.record({
   wait: fc.oneof(fc.nat(3 * SECOND), fc.nat(400 * SECOND)),
 });
 
-holds(
+testProperty(
   t,
   'whatever happens below continuous_above, the relay stays off for the whole wait between two bursts',
   fc.asyncProperty(fc.array(events, { minLength: 8, maxLength: 20 }), fc.nat(3 * SECOND), async (steps, delay) => {
@@ -116,7 +116,7 @@ holds(
       crash: () => crash(rig),
       jump: (value) => rig.clock.jump((value - 50) * MINUTE),
       valveOffline: () => rig.context.markOffline('valve_1'),
-      toggleRelayFault: () => rig.dead.delete('relay_1') || rig.dead.add('relay_1'),
+      toggleRelayFault: () => rig.unresponsive.delete('relay_1') || rig.unresponsive.add('relay_1'),
     };
     actions.demand(51);
     for (const { kind, value, wait } of steps) {

@@ -3,7 +3,7 @@ import t from 'tap';
 import { daysOf, pointsAround, week } from '#dist/automation/formats/week';
 import { DAY, HOUR, MINUTE } from '#dist/core/time/clock';
 import { isoTime } from '#dist/core/time/local-time';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 import { RuleRig } from '../support/rule-rig.js';
 
 const PLAN = `heating_plans:
@@ -19,37 +19,37 @@ const open = (t, options = {}) => RuleRig.with(t, ['valve_1', 'valve_2'], PLAN, 
 
 t.test('a new plan sends its setpoint, and a manual change lasts until the next point, across a restart', async (t) => {
   const rig = await open(t);
-  t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
+  t.strictSame(rig.takeCommands(), ['valve_1 21', 'valve_2 21']);
   t.hasStrict(rig.state('bedrooms'), { state: 'ON', setpoint: 21, until: '2026-01-15T21:30:00+01:00' });
   await rig.report('valve_1', { setpoint: 25 });
   await rig.restart();
   await rig.clock.advance(89 * MINUTE);
-  t.strictSame(rig.news(), []);
+  t.strictSame(rig.takeCommands(), []);
   await rig.clock.advance(MINUTE);
-  t.strictSame(rig.news(), ['valve_1 18', 'valve_2 18']);
+  t.strictSame(rig.takeCommands(), ['valve_1 18', 'valve_2 18']);
 });
 
 t.test('a point that was missed while the gateway or a thermostat was down is sent later', async (t) => {
   const rig = await open(t);
-  rig.news();
-  rig.dead.add('valve_2');
+  rig.takeCommands();
+  rig.unresponsive.add('valve_2');
   await rig.restart(() => rig.clock.jump(2 * HOUR));
   await rig.clock.advance(HOUR);
-  t.strictSame(rig.news(), ['valve_1 18']);
+  t.strictSame(rig.takeCommands(), ['valve_1 18']);
   t.equal(rig.log.lines.filter((line) => /has not taken/.test(line)).length, 1);
   rig.context.markOffline('valve_2');
   await rig.clock.advance(10);
-  rig.dead.clear();
+  rig.unresponsive.clear();
   await rig.report('valve_2', {});
-  t.strictSame(rig.news(), ['valve_2 18'], 'as soon as it is back');
+  t.strictSame(rig.takeCommands(), ['valve_2 18'], 'as soon as it is back');
 });
 
 t.test('a plan waits while the time is not known', async (t) => {
   const rig = await open(t);
-  rig.news();
+  rig.takeCommands();
   await rig.restart(() => rig.clock.jump(-rig.clock.now()));
   await rig.clock.advance(HOUR);
-  t.strictSame(rig.news(), []);
+  t.strictSame(rig.takeCommands(), []);
   t.equal(rig.state('bedrooms').setpoint, null);
 });
 
@@ -57,22 +57,22 @@ t.test(
   'a plan that is off sends off_setpoint, within the thermostat’s range, and stays off after a restart',
   async (t) => {
     const rig = await open(t);
-    rig.news();
+    rig.takeCommands();
     t.strictSame(await rig.set('bedrooms', { state: 'OFF' }), { status: 'confirmed' });
     await rig.restart();
     await rig.clock.advance(MINUTE);
-    t.strictSame(rig.news(), ['valve_1 12', 'valve_2 12']);
+    t.strictSame(rig.takeCommands(), ['valve_1 12', 'valve_2 12']);
     t.equal(rig.state('bedrooms').state, 'OFF');
     await rig.set('bedrooms', { state: 'TOGGLE' });
-    t.strictSame(rig.news(), ['valve_1 21', 'valve_2 21']);
+    t.strictSame(rig.takeCommands(), ['valve_1 21', 'valve_2 21']);
   },
 );
 
 t.test('times and temperatures are changed by command, and every comment stays', async (t) => {
   const rig = await open(t);
-  rig.news();
+  rig.takeCommands();
   await rig.set('bedrooms', { mon_fri_3_setpoint: '21,5', sat_sun_1_time: '8.30' });
-  t.strictSame(rig.news(), ['valve_1 21.5', 'valve_2 21.5']);
+  t.strictSame(rig.takeCommands(), ['valve_1 21.5', 'valve_2 21.5']);
   t.hasStrict(rig.state('bedrooms'), { sat_sun_1_time: '08:30', sat_sun_1_setpoint: 20, sat_sun_2_time: '23:00' });
   t.match(rig.schema, /\{ 06:00: 20, 09:00: 19, 18:00: "?21.5"?, 21:30: 18 \} # work/);
   const before = rig.schema;
@@ -86,7 +86,7 @@ t.test('times and temperatures are changed by command, and every comment stays',
   t.equal(rig.schema, before);
   await rig.set('bedrooms', { schedule: { daily: { '07:00': 17 } } });
   t.strictSame(rig.state('bedrooms').schedule, { daily: { '07:00': 17 } });
-  t.equal(rig.news()[0], 'valve_1 17');
+  t.equal(rig.takeCommands()[0], 'valve_1 17');
   t.match(rig.schema, /# upstairs.*# work.*# late/s);
 });
 
@@ -114,7 +114,7 @@ t.test('days are read as ranges and lists', async (t) => {
 const days = fc.oneof(fc.constantFrom('mon', 'tue-thu', 'fri-sun', 'daily'), fc.string());
 const times = fc.stringMatching(/^[012]?\d:[0-5]\d$/);
 
-holds(
+testProperty(
   t,
   'any schedule that is accepted has a current point and a next point',
   fc.property(

@@ -18,12 +18,12 @@ const RULES = `scenes:
 t.test('a scene is a switch whose result is the worst of its steps', async (t) => {
   const rig = await RuleRig.with(t, DEVICES, RULES);
   t.strictSame(await rig.set('aircon', { state: 'TOGGLE' }), { status: 'confirmed' });
-  t.strictSame(rig.news(), ['relay_1 ON', 'valve_1 16', 'light_1 ON', 'light_1 OFF']);
+  t.strictSame(rig.takeCommands(), ['relay_1 ON', 'valve_1 16', 'light_1 ON', 'light_1 OFF']);
   t.strictSame(rig.state('aircon'), { state: 'ON' });
   await rig.set('aircon', { state: 'OFF' });
-  rig.dead.add('light_1');
+  rig.unresponsive.add('light_1');
   t.match(await rig.set('aircon', { state: 'ON' }), { status: 'failed', error: /^flash: light_1: it did not answer/ });
-  t.strictSame(rig.news(), ['relay_1 OFF', 'relay_1 ON', 'valve_1 16']);
+  t.strictSame(rig.takeCommands(), ['relay_1 OFF', 'relay_1 ON', 'valve_1 16']);
   t.strictSame(rig.state('aircon'), { state: 'OFF' });
 });
 

@@ -67,7 +67,7 @@ async function velbusFrames() {
   const bus = new VelbusSimulator(clock);
   const frames = [];
   // Records every frame, and loses none.
-  bus.loses = (frame) => {
+  bus.dropsFrame = (frame) => {
     const { model } = bus.modules.find(({ plan }) => plan.address === frame.address);
     frames.push([model.id, bytesOf(frame)]);
     return false;

@@ -55,10 +55,8 @@ t.test('check --json prints both files as understood, without secrets', async (t
 t.test('decode goes on past what it cannot read, from a file or from stdin', async (t) => {
   const log = `# evofw3 0.7.3\r\n\r\nnoise\r\n${'x'.repeat(2000)}\r\n2026-01-15T20:00:00.123456 ${FRAME}`;
   const file = join(makeFolder({ 'packet.log': Buffer.from(`\ufeff${log}`, 'utf16le') }), 'packet.log');
-  const [fromFile, fromStdin] = [
-    await run(t, ['decode', 'evohome', file]),
-    await run(t, ['decode', 'evohome'], { input: log }),
-  ];
+  const fromFile = await run(t, ['decode', 'evohome', file]);
+  const fromStdin = await run(t, ['decode', 'evohome'], { input: log });
   t.strictSame(fromFile, fromStdin);
   const [noise, long, frame, ...rest] = fromFile.stdout
     .trim()
@@ -125,7 +123,8 @@ t.test('run talks to simulate over TCP, and logs JSON on request', async (t) => 
 });
 
 t.test('two demos run side by side, take a setpoint, and keep away from real data', async (t) => {
-  const [real, temporary] = [makeFolder(), makeFolder()];
+  const real = makeFolder();
+  const temporary = makeFolder();
   const env = { HEARTHGATE_DATA: real, HEARTHGATE_MQTT_URL: 'mqtt://127.0.0.1:1', TMPDIR: temporary };
   const demos = [1, 2].map(() => hearthgate(t, ['demo'], { env, cwd: real }));
   const urls = await Promise.all(demos.map(async (demo) => (await demo.prints(/mqtt:\/\/[\d.:]+/))[0]));

@@ -68,7 +68,7 @@ t.test('a broken, empty or huge file leaves the last good schema running, and is
     const rig = await open(t);
     await rig.save(content);
     t.match(rig.gateway.schema.error, error);
-    t.match(await rename(rig, 'Den'), { ok: false, error: /mended first/ });
+    t.match(await rename(rig, 'Den'), { ok: false, error: /corrected first/ });
     await rig.restart();
     await rig.clock.advance(MINUTE);
     t.equal((await rig.set('lounge', { setpoint: 20 })).status, 'confirmed', 'even after a restart');
@@ -85,7 +85,7 @@ t.test('backups rotate, the newest first', async (t) => {
   t.match(fs.readFileSync(join(rig.folder, 'backups/schema.yaml.1'), 'utf8'), 'Name 11');
 });
 
-t.test('a person’s save survives, whether it comes before the gateway’s write or during it', async (t) => {
+t.test('a user’s save survives, whether it comes before the gateway’s write or during it', async (t) => {
   const rig = await open(t);
   const path = join(rig.folder, 'schema.yaml');
   fs.appendFileSync(path, '# before\n');
@@ -137,7 +137,7 @@ t.test('the last known state survives a restart', async (t) => {
   t.notOk(rig.isAvailable('lounge'));
 });
 
-t.test('a damaged state file costs a refresh, and nothing more', async (t) => {
+t.test('a damaged state file only causes a refresh', async (t) => {
   for (const content of [
     '{"version":1,"dev',
     '{"version":99}',
@@ -148,7 +148,7 @@ t.test('a damaged state file costs a refresh, and nothing more', async (t) => {
   }
 });
 
-t.test('deleting the whole schema while the gateway is down starts afresh', async (t) => {
+t.test('deleting the whole schema while the gateway is down starts again with a scan', async (t) => {
   const rig = await open(t);
   await rig.restart(() => fs.rmSync(join(rig.folder, 'schema.yaml')));
   await rig.clock.advance(MINUTE);

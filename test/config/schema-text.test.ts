@@ -7,7 +7,7 @@ import { editSchemaText } from '#dist/config/schema-edit';
 import { parseSchema } from '#dist/config/schema-reader';
 import { decodeText, encodeLike } from '#dist/config/text-file';
 import { evohome } from '#dist/drivers/evohome/index';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 import { toyDriver } from '../support/toy-driver.js';
 
 const DRIVERS = new Map([
@@ -133,7 +133,7 @@ const step = fc.tuple(
   fc.option(label),
 );
 
-holds(
+testProperty(
   t,
   'any series of edits gives the requested entries, and keeps every comment',
   fc.property(fc.constantFrom(...LAYOUTS), fc.array(step, { maxLength: 8 }), (layout, steps) => {
@@ -156,7 +156,7 @@ holds(
 );
 
 const junk = fc.string({ unit: fc.constantFrom(...' \n\t-:#[]{}&*!|>"\',~?%<a1'), maxLength: 6 });
-holds(
+testProperty(
   t,
   'a mangled file gives a schema or a fault with a line',
   fc.property(fc.nat(SCHEMA.length), fc.nat(20), junk, (at, cut, text) => {

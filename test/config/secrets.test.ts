@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { hideSecrets, restoreSecrets } from '#dist/config/secret-placeholders';
 import { listOf, mapping, secret, text } from '#dist/core/scalars';
 import { maskSecrets, maskUrl, secretKeysOf } from '#dist/core/secrets';
-import { holds, makeFolder } from '../support/basics.js';
+import { makeFolder, testProperty } from '../support/basics.js';
 import { exampleDriver } from '../support/example-driver.js';
 import { CABINET, PortsRig } from '../support/ports-rig.js';
 import { finished, freePort, hearthgate } from '../support/process.js';
@@ -225,7 +225,7 @@ const fragment = fc.constantFrom(
   '*a',
   '-',
 );
-holds(
+testProperty(
   t,
   'text that is saved unchanged is restored exactly, or is refused',
   fc.property(fc.array(fragment, { maxLength: 20 }), (fragments) => {

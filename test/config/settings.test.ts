@@ -6,7 +6,7 @@ import { formatFault } from '#dist/config/fault';
 import { schemaJsonSchema, settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';
 import { STARTER_SETTINGS } from '#dist/config/starter-files';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 
 const SETTINGS = `mqtt:
   url: mqtt://localhost:1883
@@ -108,7 +108,7 @@ t.test('the JSON Schemas for editors are current ("npm run json-schema" writes t
 });
 
 const junk = fc.string({ unit: fc.constantFrom(...' \n\t-:#[]{}&*!|>"\',~?%a1'), maxLength: 6 });
-holds(
+testProperty(
   t,
   'a mangled file is read whole, or has faults',
   fc.asyncProperty(fc.nat(SETTINGS.length), fc.nat(20), junk, async (at, cut, text) => {

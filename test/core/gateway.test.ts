@@ -3,7 +3,7 @@ import t from 'tap';
 import { toNumber } from '#dist/core/scalars';
 import { MINUTE } from '#dist/core/time/clock';
 import { isoTime, parseTime } from '#dist/core/time/local-time';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../support/rig.js';
 import { toyDriver } from '../support/toy-driver.js';
 
@@ -70,7 +70,7 @@ t.test('past 256 waiting commands, the next is rejected, and each of the rest ge
   t.match(results.pop(), { status: 'rejected', error: /256 commands/ });
   t.ok(results.every(({ status }) => status === 'failed'));
   const written = rig.writes.length;
-  rig.mend();
+  rig.restoreRadio();
   await rig.clock.advance(5 * MINUTE);
   t.equal(rig.writes.length, written, 'none runs late');
 });
@@ -105,13 +105,13 @@ t.test('a stopped gateway leaves no timer behind', async (t) => {
   t.equal(rig.clock.pending, 0);
 });
 
-holds(
+testProperty(
   t,
   'a time survives being written and read, in summer and in winter',
   fc.property(fc.integer({ min: 1e9, max: 3e9 }), (seconds) => parseTime(isoTime(seconds * 1000)) === seconds * 1000),
 );
 
-holds(
+testProperty(
   t,
   'a number may have a point or a comma',
   fc.property(

@@ -6,14 +6,14 @@ import t from 'tap';
 import { MINUTE } from '#dist/core/time/clock';
 import { withoutStamp } from '#dist/link/log-file';
 import { Auth } from '#dist/outputs/web/auth';
-import { Refusal } from '#dist/outputs/web/http';
+import { HttpError } from '#dist/outputs/web/http';
 import { CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { VelbusSimulator } from '#dist/simulators/velbus/index';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
-import { holds } from '../support/basics.js';
+import { testProperty } from '../support/basics.js';
 import { ManualClock } from '../support/clock.js';
-import { withMorePorts } from '../support/house-rig.js';
+import { withMorePorts } from '../support/more-ports.js';
 import { wholeFile } from '../support/process.js';
 import { BIG_HOUSE, CONTROLLER } from '../support/rig.js';
 import { ZigbeeRig } from '../support/zigbee-rig.js';
@@ -60,7 +60,7 @@ const requests = [
   ...[...ports.values()].flatMap((port) => Object.keys(port.requests)),
 ].filter((name) => !/afresh|firmware/.test(name));
 
-holds(
+testProperty(
   t,
   `any value for any of ${channels.length} channels is accepted, or refused with a clear message`,
   fc.asyncProperty(
@@ -71,7 +71,7 @@ holds(
   1500,
 );
 
-holds(
+testProperty(
   t,
   'any request is accepted, or refused with a clear message',
   fc.asyncProperty(
@@ -90,7 +90,7 @@ function pathsIn(content) {
 }
 
 const cachedState = JSON.stringify(rig.gateway.cachedState());
-holds(
+testProperty(
   t,
   'no damage to the cached state removes a device',
   fc.asyncProperty(fc.constantFrom(...pathsIn(JSON.parse(cachedState))), value, async (path, given) => {
@@ -109,23 +109,23 @@ const header = fc.option(
   fc.oneof(fc.string(), fc.webUrl(), fc.constantFrom('localhost', '[::1', 'null', 'Basic =', 'Bearer ')),
   { nil: undefined },
 );
-holds(
+testProperty(
   t,
   'no headers give access to the API without the password',
   fc.asyncProperty(
     fc.record({ host: fc.oneof(header, fc.constant('localhost')), origin: header, authorization: header }),
     (headers) =>
       new Auth({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
-        .admit({ headers, socket: {} }, true)
+        .authorize({ headers, socket: {} }, true)
         .then(
           () => false,
-          (error) => error instanceof Refusal,
+          (error) => error instanceof HttpError,
         ),
   ),
   2000,
 );
 
-holds(
+testProperty(
   t,
   'only the timestamp is removed from a log line',
   fc.property(

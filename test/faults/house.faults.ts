@@ -37,7 +37,7 @@ const TARGETS = {
     id: 'kitchen_light',
     channel: 'brightness',
     randomValue: () => 1 + commandRandom(100),
-    read: () => simulators.velbus.modules[1].facts(1).level,
+    read: () => simulators.velbus.modules[1].channelState(1).level,
   },
   zigbee: {
     id: 'desk_lamp',

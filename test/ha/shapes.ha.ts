@@ -1,7 +1,7 @@
 import t from 'tap';
 import { fullState } from '#dist/core/devices/device';
 import { nameIn } from '#dist/core/devices/feature';
-import { entitiesOf, TRIGGER } from '#dist/outputs/homeassistant/entities';
+import { entitiesOf, TRIGGER_PLATFORM } from '#dist/outputs/homeassistant/entities';
 import { viewOf } from '#dist/outputs/homeassistant/light-views';
 import { Topics } from '#dist/outputs/mqtt/topics';
 import { eventually } from '../support/basics.js';
@@ -73,7 +73,7 @@ t.test(
     const uniqueIds = [];
     for (const { device, entity } of shapes.values()) {
       const id = `${device.id}_${entity.key}`;
-      const identity = entity.platform !== TRIGGER && { unique_id: id };
+      const identity = entity.platform !== TRIGGER_PLATFORM && { unique_id: id };
       if (identity) uniqueIds.push(id);
       await publish(`homeassistant/${entity.platform}/${id}/config`, {
         ...entity.config,

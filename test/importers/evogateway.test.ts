@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { Rejection } from '#dist/core/errors';
 import { importEvoGateway } from '#dist/importers/evogateway/folder';
-import { holds, makeFolder } from '../support/basics.js';
+import { makeFolder, testProperty } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 
 const V4 = `# Ours
@@ -163,7 +163,7 @@ const mangledSchema = fc
   .map(([key, part, first, second]) =>
     JSON.stringify({ ...SCHEMA, '01:100000': { ...SCHEMA['01:100000'], [part]: first }, [key]: second }),
   );
-holds(
+testProperty(
   t,
   'mangled files give an import or a clear refusal',
   fc.property(fc.nat(V4.length), fc.nat(9), junk, mangledSchema, (at, cut, text, schema) => {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { Rejection } from '#dist/core/errors';
 import { readProject } from '#dist/importers/velbuslink/project';
-import { holds, makeFolder } from '../support/basics.js';
+import { makeFolder, testProperty } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 
 function memoryImage(names) {
@@ -71,7 +71,7 @@ t.test('a truncated file is refused', async (t) => {
   t.match(await importProject(t, PROJECT.slice(0, 900)), { code: 1, stderr: /no VelbusLink project/ });
 });
 
-holds(
+testProperty(
   t,
   'a damaged project is read or refused',
   fc.property(fc.nat(600), fc.nat(20), fc.string(), (at, length, text) => {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { Rejection } from '#dist/core/errors';
 import { readZigbee2Mqtt } from '#dist/importers/zigbee2mqtt/read-folder';
-import { holds, makeFolder } from '../support/basics.js';
+import { makeFolder, testProperty } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 
 const LAMP = '0x00124b0000000001';
@@ -110,7 +110,7 @@ t.test('a folder that would not resume its network is refused, and nothing is wr
 
 const anySection = (...keys) => fc.oneof(fc.jsonValue(), fc.dictionary(fc.constantFrom(...keys), fc.jsonValue()));
 
-holds(
+testProperty(
   t,
   'any settings are read or refused',
   fc.property(

@@ -9,7 +9,7 @@ import { evohome } from '#dist/drivers/evohome/index';
 import { splitLines } from '#dist/link/lines';
 import { withoutStamp } from '#dist/link/log-file';
 import { listLinuxPorts } from '#dist/link/serial-list';
-import { holds, makeFolder } from '../support/basics.js';
+import { makeFolder, testProperty } from '../support/basics.js';
 import { Rig } from '../support/rig.js';
 
 const FRAME = '045  I --- 04:100001 --:------ 01:100000 3150 002 0064';
@@ -99,7 +99,7 @@ const line = fc.oneof(
   fc.integer({ min: 1020, max: 1030 }).map((length) => 'x'.repeat(length)),
   fc.constant('y'.repeat(5000)),
 );
-holds(
+testProperty(
   t,
   'lines are reassembled from chunks of any size, and only a line over 1 KiB is dropped',
   fc.property(fc.array(line), fc.constantFrom('\n', '\r\n'), fc.integer({ min: 1, max: 3000 }), (lines, end, size) => {

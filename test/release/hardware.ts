@@ -1,5 +1,5 @@
 /** The five simulators. The only file in this folder that uses their properties. */
-import { ClockSimulator, CulSimulator, EvohomeSimulator, VelbusSimulator, ZigbeeSimulator } from './internals.js';
+import { CulSimulator, EvohomeSimulator, Mk8900Simulator, VelbusSimulator, ZigbeeSimulator } from './internals.js';
 
 /** Z-Stack's commands for the items in its non-volatile memory. */
 const READ_ITEM = 0x211c;
@@ -33,7 +33,7 @@ export class Hardware {
       heating: new EvohomeSimulator(clock),
       cabinet: new VelbusSimulator(clock),
       zigbee: new ZigbeeSimulator(clock),
-      clock: new ClockSimulator(clock),
+      clock: new Mk8900Simulator(clock),
       radio: new CulSimulator(clock),
     };
     if (pairings) this.#restore(pairings);

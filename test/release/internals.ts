@@ -7,7 +7,7 @@ import { createIo } from '#dist/link/io';
 
 export { CulSimulator } from '#dist/simulators/cul/index';
 export { EvohomeSimulator } from '#dist/simulators/evohome/index';
-export { ClockSimulator } from '#dist/simulators/mk8900/index';
+export { Mk8900Simulator } from '#dist/simulators/mk8900/index';
 export { VelbusSimulator } from '#dist/simulators/velbus/index';
 export { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
 

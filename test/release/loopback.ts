@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type Server, Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
+import { adapterCreation } from '../support/adapter-creation.js';
 
 /** A reply can take this many turns of the event loop to reach its socket. */
 const IDLE_TURNS = 4;
@@ -55,6 +56,7 @@ export class Loopback {
 
   /** Resolves when all that was written has been read, and nothing more is written in reply. */
   async settle() {
+    await adapterCreation();
     await setImmediate();
     let idleTurns = this.#isIdle() ? IDLE_TURNS : 0;
     while (idleTurns < IDLE_TURNS) {

@@ -26,7 +26,7 @@ export function recordingLog() {
   return { lines, debug: () => {}, info: at('info'), warn: at('warn'), error: at('error') };
 }
 
-/** Two ends of a cable. */
+/** Two connected streams. */
 export function pipePair() {
   const end = (other: () => Duplex) =>
     new Duplex({
@@ -45,7 +45,7 @@ export function pipePair() {
   return { near, far };
 }
 
-/** For what crosses a real socket or process, and so cannot be had from the clock. */
+/** Waits in real time, for something that goes through a real socket or process. */
 export async function eventually(check, { within = 20_000, between = () => setTimeout(10) } = {}) {
   const deadline = performance.now() + within;
   for (;;) {
@@ -57,7 +57,7 @@ export async function eventually(check, { within = 20_000, between = () => setTi
 }
 
 /** A seeded property, as one assertion. */
-export function holds(t, name, property, numRuns = 300) {
+export function testProperty(t, name, property, numRuns = 300) {
   t.test(name, async (t) => {
     const report = await fc.check(property, { seed: 20_260_115, numRuns });
     t.equal(report.failed && `${fc.stringify(report.counterexample)}\n${report.errorInstance ?? ''}`, false);

@@ -16,7 +16,8 @@ export function pythonWith(...packages) {
     .digest('hex')
     .slice(0, 8);
   const folder = cacheFolder(`${packages[0].replace('==', '-')}-${digest}`);
-  const [python, marker] = [join(folder, 'bin', 'python'), join(folder, 'complete')];
+  const python = join(folder, 'bin', 'python');
+  const marker = join(folder, 'complete');
   if (!fs.existsSync(marker)) {
     execFileSync(base, ['-m', 'venv', '--clear', folder]);
     execFileSync(python, ['-m', 'pip', 'install', '--quiet', ...packages], { stdio: 'pipe', maxBuffer: 2 ** 26 });

@@ -7,7 +7,7 @@ import { openGateway } from '#dist/app/open-gateway';
 import { InvalidFile } from '#dist/config/fault';
 import { readSettings } from '#dist/config/settings';
 import { openSettingsFile } from '#dist/config/settings-file';
-import { answer } from '#dist/core/requests';
+import { handleRequest } from '#dist/core/requests';
 import { MINUTE } from '#dist/core/time/clock';
 import { createIo } from '#dist/link/io';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
@@ -115,7 +115,7 @@ export class Rig {
     const { near, far } = pipePair();
     this.stick = far;
     far.on('data', (chunk) => this.sent.push({ at: this.clock.elapsed(), line: chunk.toString('latin1') }));
-    if (!this.options.isMute) this.simulator.attach(far);
+    if (!this.options.withoutSimulator) this.simulator.attach(far);
     return near;
   }
 
@@ -180,7 +180,7 @@ export class Rig {
   }
 
   request(name, input) {
-    return this.clock.wait(answer(this.gateway, name, input));
+    return this.clock.wait(handleRequest(this.gateway, name, input));
   }
 
   /** The stick prints these lines. */
@@ -204,10 +204,10 @@ export class Rig {
   }
 
   silence(id = CONTROLLER) {
-    this.simulator.air.loses = ({ src, dst }) => src === id || (dst === id && src.startsWith('18'));
+    this.simulator.air.dropsFrame = ({ src, dst }) => src === id || (dst === id && src.startsWith('18'));
   }
 
-  mend() {
-    this.simulator.air.loses = () => false;
+  restoreRadio() {
+    this.simulator.air.dropsFrame = () => false;
   }
 }

@@ -14,12 +14,12 @@ const KINDS = {
   motion: [sensor(occupancy), sensor(amount('illuminance', 'Illuminance'))],
 };
 
-/** A bus that speaks the vocabulary and nothing else, for tests that need exact control of what a device does. */
+/** A bus whose devices have only the common channels, for tests that need exact control of what a device does. */
 export class RuleRig extends Rig {
-  /** Each command that a device obeyed. */
-  readonly obeyed: { at: number; address: string; values: object }[] = [];
-  readonly dead = new Set();
-  /** How long a device takes to obey. */
+  /** Each command that a device executed. */
+  readonly executed: { at: number; address: string; values: object }[] = [];
+  readonly unresponsive = new Set();
+  /** How long a device takes to execute a command. */
   delay = () => 0;
   context;
 
@@ -54,8 +54,8 @@ export class RuleRig extends Rig {
         command.markSent();
         const delay = this.delay();
         if (delay) await new Promise((resolve) => this.clock.after(delay, resolve));
-        if (this.dead.has(address)) throw new Failure('it did not answer.');
-        this.obeyed.push({ at: this.clock.elapsed(), address, values });
+        if (this.unresponsive.has(address)) throw new Failure('it did not answer.');
+        this.executed.push({ at: this.clock.elapsed(), address, values });
         context.report(address, values);
         return 'confirmed';
       },
@@ -77,8 +77,8 @@ export class RuleRig extends Rig {
     await this.clock.advance(thenWait);
   }
 
-  /** What has been obeyed since this was last asked. */
-  news() {
-    return this.obeyed.splice(0).map(({ address, values }) => `${address} ${Object.values(values)}`);
+  /** The commands that were executed since the last call. */
+  takeCommands() {
+    return this.executed.splice(0).map(({ address, values }) => `${address} ${Object.values(values)}`);
   }
 }

@@ -27,7 +27,7 @@ export class Watcher {
     return watcher;
   }
 
-  /** What a newcomer to the broker is given. */
+  /** The retained topics, as a new subscriber gets them. */
   static async retained(t, url) {
     const watcher = await Watcher.connect(t, url);
     const count = () => watcher.messages.filter(({ retain }) => retain).length;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import '#dist/drivers/zigbee/network';
-import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
+import { adapterCreation } from './adapter-creation.js';
 import 'zigbee-herdsman/dist/adapter/z-stack/adapter/zStackAdapter.js';
 import { ZigbeeSimulator } from '#dist/simulators/zigbee/index';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
@@ -21,15 +21,6 @@ globalThis.clearTimeout = (timer) => (timer?.cancel ? timer.cancel() : clearTime
 Socket.prototype.connect = function (...args) {
   if (currentRig && args[0] === currentRig.server.address().port) currentRig.near = this;
   return connect.apply(this, args);
-};
-
-/** Creating an adapter imports a module. That takes real time, in which the test clock must not reach a timeout. */
-let adapterCreation;
-const createAdapter = Adapter.create.bind(Adapter);
-Adapter.create = (...args) => {
-  const adapter = createAdapter(...args);
-  adapterCreation = adapter.catch(() => {});
-  return adapter;
 };
 
 /** `extraEntries` has further keys for the entry of a device, or the whole entry of a group. */
@@ -130,7 +121,7 @@ export class ZigbeeRig extends Rig {
     const bytesBefore = this.#settledBytes;
     let idleTicks = 0;
     while (idleTicks < (this.#bytesTransferred === bytesBefore ? 1 : 3)) {
-      await adapterCreation;
+      await adapterCreation();
       await setImmediate();
       idleTicks = this.#isSocketIdle ? idleTicks + 1 : 0;
     }

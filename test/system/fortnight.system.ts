@@ -5,7 +5,7 @@ import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { VelbusSimulator } from '#dist/simulators/velbus/index';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { START } from '../support/clock.js';
-import { withMorePorts } from '../support/house-rig.js';
+import { withMorePorts } from '../support/more-ports.js';
 import { CONTROLLER, HOUSE } from '../support/rig.js';
 import { ZigbeeRig } from '../support/zigbee-rig.js';
 
@@ -70,8 +70,8 @@ t.test(
     const [relay, panel] = rig.more.cabinet[1].modules;
     const [radio] = rig.more.radio[1].devices;
     const switchTimes = [];
-    rig.more.cabinet[1].loses = () => {
-      if (Boolean(relay.facts(1).on) !== (switchTimes.length % 2 === 1)) switchTimes.push(rig.clock.elapsed());
+    rig.more.cabinet[1].dropsFrame = () => {
+      if (Boolean(relay.channelState(1).on) !== (switchTimes.length % 2 === 1)) switchTimes.push(rig.clock.elapsed());
       return false;
     };
 
@@ -84,11 +84,11 @@ t.test(
       const found = [
         rooms[0].programme.value,
         rig.at('valve').value(0x201, 0x12) / 100,
-        panel.facts(0).setpoint,
+        panel.channelState(0).setpoint,
         radio.setpoint,
       ];
       if (found.some((setpoint) => setpoint !== scheduledSetpoint(now))) wrong.push(`${now} ${found}`);
-      if (scheduledSetpoint(now) === 18 && relay.facts(1).on) wrong.push(`${now} heats with no demand`);
+      if (scheduledSetpoint(now) === 18 && relay.channelState(1).on) wrong.push(`${now} heats with no demand`);
     }
     t.strictSame(wrong, []);
     const offPeriods = switchTimes.flatMap((at, n) => (n > 0 && n % 2 === 0 ? at - switchTimes[n - 1] : []));

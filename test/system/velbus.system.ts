@@ -35,10 +35,10 @@ t.test('velbus-aio finds the simulator’s modules and names, and switches them'
     );
   }
   const [relays, dimmers, blinds, , panel] = simulator.modules;
-  t.equal(relays.facts(2).on, true);
-  t.equal(dimmers.facts(2).level, 35);
-  t.equal(blinds.facts(2).position, 30);
-  t.equal(panel.facts(0).setpoint, 22.5);
+  t.equal(relays.channelState(2).on, true);
+  t.equal(dimmers.channelState(2).level, 35);
+  t.equal(blinds.channelState(2).position, 30);
+  t.equal(panel.channelState(0).setpoint, 22.5);
 });
 
 t.test('a bus behind TLS and a key is scanned and switched', async (t) => {

@@ -16,7 +16,7 @@ export interface RequestType<Input = unknown> {
   readonly worksOffline?: boolean;
 }
 
-export interface PortRequest extends Pick<RequestType, 'target' | 'queue' | 'worksOffline'> {
+export interface PortRequest extends RequestType {
   /** Returns the data of the response. `address` is the device's address, or empty for a request to a port. */
   run(input: unknown, address: string, command: CommandContext): Promise<unknown>;
 }

@@ -2,7 +2,7 @@
 import { messageOf, Rejection } from '../../core/errors.js';
 import type { Gateway } from '../../core/gateway.js';
 import type { Log } from '../../core/log.js';
-import { answer } from '../../core/requests.js';
+import { handleRequest } from '../../core/requests.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 import { unknownWord } from '../../core/spelling.js';
 import type { Clock } from '../../core/time/clock.js';
@@ -10,41 +10,41 @@ import { wallTime } from '../../core/time/local-time.js';
 import { textOf } from '../mqtt/commands.js';
 import type { Session } from '../mqtt/session.js';
 import type { Layout } from './layout.js';
-import type { Messages } from './messages.js';
-import type { Registry } from './registry.js';
+import type { MessagePublisher } from './messages.js';
+import type { PortSchema } from './port-schema.js';
 
 type Input = Readonly<Record<string, unknown>>;
 type Status = 'Transmitted' | 'Successful' | 'Failed';
 
 export interface CommandParts {
   readonly gateway: Gateway;
-  readonly registry: Registry;
+  readonly portSchema: PortSchema;
   readonly layout: Layout;
-  readonly messages: Messages;
+  readonly messages: MessagePublisher;
   readonly session: Session;
   readonly clock: Clock;
   readonly log: Log;
   /** The actions that a `sys_config` command can run, by name. */
-  readonly chores: Readonly<Record<string, () => void>>;
+  readonly systemActions: Readonly<Record<string, () => void>>;
 }
 
 async function request(gateway: Gateway, name: string, input: Input, onSent: () => void): Promise<unknown> {
-  const response = await answer(gateway, name, input, onSent);
+  const response = await handleRequest(gateway, name, input, onSent);
   if (!response.ok) throw new Error(response.error);
   return response.data;
 }
 
 async function transferSchedule(
-  { gateway, registry, messages }: CommandParts,
+  { gateway, portSchema, messages }: CommandParts,
   input: Input,
   onSent: () => void,
 ): Promise<void> {
-  const { command, zone_idx: zone, ctl_id: controller = registry.controller, ...rest } = input;
+  const { command, zone_idx: zone, ctl_id: controller = portSchema.controller, ...rest } = input;
   const index = (typeof zone === 'number' ? zone.toString(16) : String(zone))
     .toUpperCase()
     .padStart(2, '0')
     .replace('FA', 'HW');
-  const device = registry.device(`${controller}/${index}`);
+  const device = portSchema.device(`${controller}/${index}`);
   if (!device) throw new Rejection(`the schema has no zone ${index}.`);
   const data = await request(gateway, String(command), { ...rest, id: device.id }, onSent);
   const payload = { schedule: isRecord(data) ? data.schedule : null, zone_idx: index };
@@ -59,16 +59,18 @@ async function transferSchedule(
 }
 
 async function runCommand(parts: CommandParts, input: Input, onSent: () => void): Promise<void> {
-  const { gateway, registry, chores } = parts;
+  const { gateway, portSchema, systemActions } = parts;
   if (input.sys_config !== undefined) {
     const action = String(input.sys_config).toUpperCase();
-    if (!Object.hasOwn(chores, action))
-      throw new Rejection(`${unknownWord('sys_config', action, [])} There are: ${Object.keys(chores).join(', ')}.`);
-    chores[action]?.();
+    if (!Object.hasOwn(systemActions, action))
+      throw new Rejection(
+        `${unknownWord('sys_config', action, [])} There are: ${Object.keys(systemActions).join(', ')}.`,
+      );
+    systemActions[action]?.();
   } else if (input.command === 'get_schedule' || input.command === 'set_schedule') {
     await transferSchedule(parts, input, onSent);
   } else {
-    await request(gateway, 'send_command', { ...input, port: registry.port }, onSent);
+    await request(gateway, 'send_command', { ...input, port: portSchema.port }, onSent);
   }
 }
 
@@ -90,7 +92,7 @@ function publishStatus(
 }
 
 /** The status is `Transmitted` only after a command has passed its checks, and `Successful` only after the reply. */
-export function takeCommands(parts: CommandParts): void {
+export function subscribeToCommands(parts: CommandParts): void {
   const handleCommand = async (payload: Buffer): Promise<void> => {
     let text = '';
     let input: Input = { command: 'unknown' };

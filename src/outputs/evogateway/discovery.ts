@@ -6,7 +6,7 @@ import type { Device } from '../../core/devices/device.js';
 import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
 import type { Options } from './options.js';
-import type { Registry } from './registry.js';
+import type { PortSchema } from './port-schema.js';
 
 /** The name of the channel that an entity shows, by the suffix of its unique id. */
 type ChannelsBySuffix = Readonly<Record<string, string>>;
@@ -49,23 +49,23 @@ interface DiscoveryDevice {
 
 export class Discovery {
   readonly #options: Options;
-  readonly #registry: Registry;
+  readonly #portSchema: PortSchema;
   readonly #session: Session;
   readonly #topics: Topics;
   #publishedIds = new Set<string>();
 
-  constructor(options: Options, registry: Registry, session: Session, topics: Topics) {
+  constructor(options: Options, portSchema: PortSchema, session: Session, topics: Topics) {
     this.#options = options;
-    this.#registry = registry;
+    this.#portSchema = portSchema;
     this.#session = session;
     this.#topics = topics;
     // A config from evoGateway is stale only if its device is not in the schema. The others stay until replaced.
     const idPattern = new RegExp(`^${options.id_prefix}_(zone_(\\w\\w)|(\\d\\d)_(\\d{6}))$`);
     session.own(this.#topic('+'), ([id = '']) => {
       const match = idPattern.exec(id);
-      if (!match || registry.controller === undefined) return false;
+      if (!match || portSchema.controller === undefined) return false;
       const [, , zone, type, number] = match;
-      return !registry.entry(zone ? `${registry.controller}/${zone}` : `${type}:${number}`);
+      return !portSchema.entry(zone ? `${portSchema.controller}/${zone}` : `${type}:${number}`);
     });
   }
 
@@ -93,7 +93,7 @@ export class Discovery {
     for (const id of previousIds) if (!this.#publishedIds.has(id)) this.#session.publishRetained(this.#topic(id), '');
   }
 
-  withdraw(): void {
+  removeAll(): void {
     for (const id of this.#publishedIds) this.#session.publishRetained(this.#topic(id), '');
   }
 
@@ -103,10 +103,10 @@ export class Discovery {
 
   /** By the device's identifier in Home Assistant. */
   #discoveryDevices(): Record<string, DiscoveryDevice> {
-    const registry = this.#registry;
+    const portSchema = this.#portSchema;
     const { id_prefix: prefix, gateway_name } = this.#options;
-    const controller = registry.device(registry.controller ?? '');
-    const hotWater = registry.device(`${registry.controller}/HW`);
+    const controller = portSchema.device(portSchema.controller ?? '');
+    const hotWater = portSchema.device(`${portSchema.controller}/HW`);
     const devices: Record<string, DiscoveryDevice> = {
       [prefix]: {
         name: gateway_name,
@@ -118,8 +118,8 @@ export class Discovery {
         },
       },
     };
-    for (const { address, sensor, hotwater_valve } of registry.entries) {
-      const device = registry.device(address);
+    for (const { address, sensor, hotwater_valve } of portSchema.entries) {
+      const device = portSchema.device(address);
       if (!device) continue;
       const add = (id: string, components: Components): void => {
         devices[`${prefix}_${id}`] = { name: `${gateway_name}: ${device.name}`, components };
@@ -128,8 +128,8 @@ export class Discovery {
       if (device === hotWater) {
         add('zone_HW', {
           dhw: this.#hotWaterClimate(device),
-          dhw_relay_active: this.#channelEntity(registry.device(String(hotwater_valve)), 'state'),
-          dhw_battery: this.#channelEntity(registry.device(String(sensor)), 'battery'),
+          dhw_relay_active: this.#channelEntity(portSchema.device(String(hotwater_valve)), 'state'),
+          dhw_battery: this.#channelEntity(portSchema.device(String(sensor)), 'battery'),
         });
       } else if (zone) {
         add(`zone_${zone}`, {

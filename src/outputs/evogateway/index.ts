@@ -7,13 +7,13 @@ import { type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.
 import { wallTime } from '../../core/time/local-time.js';
 import { type BrokerAccess, Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
-import { takeCommands } from './commands.js';
+import { subscribeToCommands } from './commands.js';
 import { Discovery } from './discovery.js';
 import { inventory, ramsesSchema } from './inventory.js';
 import { Layout } from './layout.js';
-import { Messages } from './messages.js';
+import { MessagePublisher } from './messages.js';
 import type { Options } from './options.js';
-import { Registry } from './registry.js';
+import { PortSchema } from './port-schema.js';
 
 const HEARTBEAT = 5 * MINUTE;
 const INVENTORY_AFTER = SECOND;
@@ -33,10 +33,10 @@ export interface EvoGatewayOutput {
 }
 
 export function startEvoGateway({ options, gateway, topics, files, clock, log }: EvoGatewayParts): EvoGatewayOutput {
-  const registry = new Registry(gateway, options.port);
-  const layout = new Layout(options, registry);
+  const portSchema = new PortSchema(gateway, options.port);
+  const layout = new Layout(options, portSchema);
   const status = (isOnline: boolean): string => {
-    const port = gateway.ports.get(registry.port);
+    const port = gateway.ports.get(portSchema.port);
     const word = !layout.isV3 && (!port || port.status.detail) ? 'RF Timeout' : 'Online';
     return JSON.stringify({
       status: isOnline ? word : 'Offline',
@@ -44,43 +44,46 @@ export function startEvoGateway({ options, gateway, topics, files, clock, log }:
       version: layout.isV3 ? undefined : options.version,
     });
   };
-  const session = new Session({ topic: layout.status, payload: status }, clock, log);
-  const messages = new Messages(options, layout, session, clock);
-  let discovery = options.discovery ? new Discovery(options, registry, session, topics) : undefined;
+  const session = new Session({ topic: layout.statusTopic, payload: status }, clock, log);
+  const messages = new MessagePublisher(options, layout, session, clock);
+  let discovery = options.discovery ? new Discovery(options, portSchema, session, topics) : undefined;
 
   const publishInventory = (): void => {
     const own = layout.isV3
       ? { gwy_mode: 'monitor', _gateway_config_ts: wallTime(clock.now()) }
-      : { [`_${layout.gatewayWord}_mode`]: 'monitor', [`_${layout.gatewayWord}_ts`]: wallTime(clock.now()) };
-    for (const [leaf, content] of Object.entries({ ...inventory(registry, gateway.devices, layout.isV3), ...own })) {
-      session.republish(`${layout.config}/${leaf}`, typeof content === 'string' ? content : JSON.stringify(content));
+      : { [`_${layout.gatewaySlug}_mode`]: 'monitor', [`_${layout.gatewaySlug}_ts`]: wallTime(clock.now()) };
+    for (const [leaf, content] of Object.entries({ ...inventory(portSchema, gateway.devices, layout.isV3), ...own })) {
+      session.republish(
+        `${layout.configTopic}/${leaf}`,
+        typeof content === 'string' ? content : JSON.stringify(content),
+      );
     }
   };
-  const chores = {
+  const systemActions = {
     POST_SCHEMA: publishInventory,
     SAVE_SCHEMA(): void {
-      files.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(registry), null, 2)}\n`);
+      files.write('ramses_rf_schema.json', `${JSON.stringify(ramsesSchema(portSchema), null, 2)}\n`);
       publishInventory();
     },
     REMOVE_HA_DISCOVERY(): void {
-      discovery?.withdraw();
+      discovery?.removeAll();
       discovery = undefined;
     },
   };
-  takeCommands({ gateway, registry, layout, messages, session, clock, log, chores });
+  subscribeToCommands({ gateway, portSchema, layout, messages, session, clock, log, systemActions });
 
   const inventoryTimer = new Timer(clock);
   const update = (): void => {
     discovery?.update();
     if (gateway.schema.current) session.allowStaleTopicRemoval();
   };
-  const publishStatus = (): void => session.publishRetained(layout.status, status(true));
+  const publishStatus = (): void => session.publishRetained(layout.statusTopic, status(true));
   gateway
-    .on('packet', (from, packet) => from === registry.port && messages.publish(packet))
+    .on('packet', (from, packet) => from === portSchema.port && messages.publish(packet))
     .on('port', publishStatus)
     .on('ports', publishStatus);
   gateway.devices.on('devices', (_changed, removed) => {
-    for (const { address } of removed) if (!registry.entry(address)) messages.forget(address);
+    for (const { address } of removed) if (!portSchema.entry(address)) messages.clearTopicsOf(address);
     if (!inventoryTimer.isSet) inventoryTimer.set(INVENTORY_AFTER, publishInventory);
     update();
   });

@@ -1,7 +1,7 @@
 /** Where evoGateway puts a message: `<root>/<folder>/<device>/<code>[/<extra>]`, in three layouts. */
 import type { Packet } from '../../core/ports/port-context.js';
 import type { Options } from './options.js';
-import type { Registry } from './registry.js';
+import type { PortSchema } from './port-schema.js';
 import { slug } from './slug.js';
 
 /** A payload, or one item of a payload that is a list. */
@@ -41,18 +41,18 @@ const RELAYS = /^(02|10|13)/;
 
 export class Layout {
   readonly #options: Options;
-  readonly #registry: Registry;
+  readonly #portSchema: PortSchema;
 
-  constructor(options: Options, registry: Registry) {
+  constructor(options: Options, portSchema: PortSchema) {
     this.#options = options;
-    this.#registry = registry;
+    this.#portSchema = portSchema;
   }
 
   get isV3(): boolean {
     return this.#options.layout === 'v3';
   }
 
-  get status(): string {
+  get statusTopic(): string {
     return this.#path('status');
   }
 
@@ -60,21 +60,21 @@ export class Layout {
     return this.#options.command_topic ?? this.#path(this.#systemFolder, this.isV3 ? 'command' : '_command');
   }
 
-  get config(): string {
-    return this.#path(this.#systemFolder, this.isV3 ? '_gateway_config' : `_${this.gatewayWord}`);
+  get configTopic(): string {
+    return this.#path(this.#systemFolder, this.isV3 ? '_gateway_config' : `_${this.gatewaySlug}`);
   }
 
-  get gatewayWord(): string {
+  get gatewaySlug(): string {
     return this.#options.gateway_name.toLowerCase().replace(/[+#\p{C}]/gu, '_');
   }
 
   /** A zone's index, `HW` or a domain id. `undefined` if the element belongs to none of those. */
   zoneOf({ src }: Packet, element: Element): string | undefined {
     const circuit = element.ufh_idx ?? element.ufx_idx;
-    const circuitZone = circuit === undefined ? undefined : this.#registry.zoneOf(`${src}/${circuit}`);
+    const circuitZone = circuit === undefined ? undefined : this.#portSchema.zoneOf(`${src}/${circuit}`);
     const zone = circuitZone || (element.zone_idx ?? element.domain_id);
     if (typeof zone === 'string') return zone;
-    return CONTROLLERS.test(src) ? undefined : this.#registry.zoneOf(src);
+    return CONTROLLERS.test(src) ? undefined : this.#portSchema.zoneOf(src);
   }
 
   messageTopic(packet: Packet, element: Element): string {
@@ -95,7 +95,7 @@ export class Layout {
   /** The topic with the latest values of a zone, or of the system. v3 has none. */
   stateTopic(packet: Packet, zone: string | undefined): string | undefined {
     const isHotWater = zone === 'HW' || packet.name.includes('dhw');
-    const name = isHotWater ? this.#options.dhw_topic : zone && this.#registry.zoneName(zone);
+    const name = isHotWater ? this.#options.dhw_topic : zone && this.#portSchema.zoneName(zone);
     if (this.isV3 || (!name && zone && !V4_DOMAINS[zone])) return undefined;
     const zonesFolder = this.#options.layout === 'v4' ? 'zones' : this.#options.zones_topic;
     return name ? this.#path(zonesFolder, slug(name), 'state') : this.#path(this.#systemFolder, 'state');
@@ -114,7 +114,7 @@ export class Layout {
     const [prefix = '', number] = id.split(':');
     if (this.isV3 && prefix === '01') return 'ctl_controller';
     const defaultAlias = this.isV3 ? id : number;
-    const alias = this.#registry.aliasOf(id) ?? (prefix === '18' ? this.#options.gateway_name : defaultAlias);
+    const alias = this.#portSchema.aliasOf(id) ?? (prefix === '18' ? this.#options.gateway_name : defaultAlias);
     return slug(`${DEVICE_TYPES[prefix] ?? (this.isV3 ? '' : prefix)} ${alias}`);
   }
 
@@ -123,7 +123,7 @@ export class Layout {
     const isLegacy = layout === 'v4_legacy';
     const isHotWater = zone === 'HW' || code.includes('dhw');
     if (isHotWater && !dhw_is_zone) return dhw_topic;
-    const name = isHotWater ? dhw_topic : zone && this.#registry.zoneName(zone);
+    const name = isHotWater ? dhw_topic : zone && this.#portSchema.zoneName(zone);
     if (name) return isLegacy ? slug(name) : `zones/${slug(name)}`;
     // The legacy layout really has an empty level here.
     if (CONTROLLERS.test(src)) return `${this.#systemFolder}/${isLegacy ? '' : 'controllers'}`;
@@ -141,8 +141,8 @@ export class Layout {
     if (elementZone === 'HW' || code.includes('dhw_') || device.includes('dhw_')) return dhw_topic;
     if (!group_by_zone) return undefined;
     const zoneUnlessCircuit = element.ufx_idx === undefined ? elementZone : undefined;
-    const zone = /^(10|13)/.test(src) ? this.#registry.zoneOf(src) : zoneUnlessCircuit;
-    const name = zone && this.#registry.zoneName(zone);
+    const zone = /^(10|13)/.test(src) ? this.#portSchema.zoneOf(src) : zoneUnlessCircuit;
+    const name = zone && this.#portSchema.zoneName(zone);
     if (name) return slug(name);
     if (zone && !V3_DOMAINS[zone]) return `_zone_${zone}`;
     if (CONTROLLERS.test(src)) return this.#systemFolder;

@@ -24,7 +24,7 @@ function toV3Fields(packet: Packet, element: Element): Element {
 }
 
 /** Publishes the port's frames as evoGateway would. */
-export class Messages {
+export class MessagePublisher {
   readonly #options: Options;
   readonly #layout: Layout;
   readonly #session: Session;
@@ -60,7 +60,7 @@ export class Messages {
     }
   }
 
-  forget(sender: string): void {
+  clearTopicsOf(sender: string): void {
     for (const topic of this.#topicsBySender.get(sender) ?? []) this.#session.publishRetained(topic, '');
     this.#topicsBySender.delete(sender);
   }

@@ -1,7 +1,7 @@
 /** The entities of switches, fans, lights, covers, locks and sirens. */
 import { channelOf, type Feature, nameIn } from '../../core/devices/feature.js';
+import { type Entity, entityName, type FeatureTopics, multiChannelEntity } from './entity.js';
 import { needsView } from './light-views.js';
-import { type Entity, entityName, type FeatureTopics, multiChannelEntity } from './wiring.js';
 
 export function onOff({ channels: [channel] }: Feature, { device, state, set, template }: FeatureTopics): Entity {
   const role = channel.name === 'state' ? device.role : undefined;

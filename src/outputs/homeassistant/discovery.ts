@@ -4,10 +4,10 @@ import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import type { Commander } from '../mqtt/commands.js';
 import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
-import { entitiesOf, TRIGGER } from './entities.js';
+import { entitiesOf, TRIGGER_PLATFORM } from './entities.js';
+import type { Entity } from './entity.js';
 import { gatewayEntities } from './gateway-entities.js';
 import { serveLightViews } from './light-views.js';
-import type { Entity } from './wiring.js';
 
 /** Home Assistant says that it is online a moment before it listens. */
 const REPUBLISH_AFTER = SECOND;
@@ -144,7 +144,7 @@ export class Discovery {
     };
     const configs = new Map(
       entities.map((entity) => {
-        const own = entity.platform !== TRIGGER && {
+        const own = entity.platform !== TRIGGER_PLATFORM && {
           unique_id: entity.former?.uniqueId ?? `${identity}_${entity.key}`,
           availability: availabilityTopics.map((topic) => ({ topic })),
           availability_mode: 'all',

@@ -3,11 +3,11 @@ import type { Device } from '../../core/devices/device.js';
 import { type Feature, nameIn } from '../../core/devices/feature.js';
 import type { Topics } from '../mqtt/topics.js';
 import { cover, fan, light, lock, onOff, siren } from './actuators.js';
+import type { Entity, FeatureTopics } from './entity.js';
 import { thermostat, waterHeater } from './heating.js';
 import { event, sensor, setting } from './single-channel.js';
-import type { Entity, FeatureTopics } from './wiring.js';
 
-export const TRIGGER = 'device_automation';
+export const TRIGGER_PLATFORM = 'device_automation';
 
 const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, topics: FeatureTopics) => Entity | undefined>> = {
   thermostat,
@@ -29,7 +29,7 @@ function triggersOf({ kind, former, channels: [{ name, values = [] }] }: Feature
   return values
     .filter((value) => /^[\w-]+$/.test(value))
     .map((value) => ({
-      platform: TRIGGER,
+      platform: TRIGGER_PLATFORM,
       key: `${name}_${value}`,
       former: { ...former, object: `${former.object}_${value}` },
       config: {

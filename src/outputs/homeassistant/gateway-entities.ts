@@ -1,6 +1,6 @@
 /** The gateway is a device too. */
 import type { Topics } from '../mqtt/topics.js';
-import type { Entity } from './wiring.js';
+import type { Entity } from './entity.js';
 
 function portEntities(port: string, topics: Topics): Entity[] {
   const status = {

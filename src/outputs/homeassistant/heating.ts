@@ -1,5 +1,5 @@
 import { channelOf, type Feature } from '../../core/devices/feature.js';
-import { type Entity, type FeatureTopics, multiChannelEntity } from './wiring.js';
+import { type Entity, type FeatureTopics, multiChannelEntity } from './entity.js';
 
 /** Home Assistant refuses a thermostat that lists any other mode. */
 const HVAC_MODES = ['auto', 'heat', 'cool', 'off', 'dry', 'fan_only'];

@@ -1,6 +1,6 @@
 /** The entities of features that have a single channel: settings, sensors and buttons. */
 import type { Channel, Feature } from '../../core/devices/feature.js';
-import { type Entity, entityName, type FeatureTopics } from './wiring.js';
+import { type Entity, entityName, type FeatureTopics } from './entity.js';
 
 /** Home Assistant limits a number that has no range to 1 to 100. */
 const NO_LIMIT = 2 ** 32;

@@ -5,7 +5,7 @@ import { LARGEST_COMMAND } from '../../core/commands/command-values.js';
 import { messageOf, Rejection } from '../../core/errors.js';
 import type { Gateway } from '../../core/gateway.js';
 import type { Log } from '../../core/log.js';
-import { answer, type Response } from '../../core/requests.js';
+import { handleRequest, type Response } from '../../core/requests.js';
 import { isRecord, jsonOf } from '../../core/scalars.js';
 import type { Session } from './session.js';
 import type { Topics } from './topics.js';
@@ -67,7 +67,7 @@ export function subscribeToCommands(gateway: Gateway, session: Session, topics: 
     let response: Response;
     try {
       input = inputOf(jsonOf(textOf(payload)));
-      response = await answer(gateway, name, input.fields);
+      response = await handleRequest(gateway, name, input.fields);
     } catch (error) {
       response = { ok: false, error: messageOf(error) };
     }

@@ -5,11 +5,11 @@ import pickBy from 'ramda/es/pickBy';
 import { LARGEST_COMMAND } from '../../core/commands/command-values.js';
 import type { Gateway } from '../../core/gateway.js';
 import { schemaFaultsOf } from '../../core/ports/port-config.js';
-import { answer } from '../../core/requests.js';
+import { handleRequest } from '../../core/requests.js';
 import { check, mapping, text } from '../../core/scalars.js';
 import type { SchemaText } from '../../core/schema/schema.js';
 import type { History } from './history.js';
-import { jsonBody, Refusal } from './http.js';
+import { HttpError, readJsonBody } from './http.js';
 import { streamTraffic, streamUpdates } from './streams.js';
 import { devicesOf, inboxOf, portsOf, type SerialPortView } from './views.js';
 
@@ -69,17 +69,17 @@ function diagnostics({ gateway, maskedSettings, version }: ApiParts): object {
 export function routesOf(parts: ApiParts): Readonly<Record<string, Route>> {
   const { gateway, history, schemaText } = parts;
   const fieldsOf = async ({ request }: Call): Promise<Record<string, unknown>> => {
-    const { request_id: _id, ...fields } = await jsonBody(request, LARGEST_COMMAND);
+    const { request_id: _id, ...fields } = await readJsonBody(request, LARGEST_COMMAND);
     return fields;
   };
   const draftOf = async ({ request }: Call): Promise<{ text: string; version?: string }> =>
-    check(draft, await jsonBody(request, LARGEST_SCHEMA));
+    check(draft, await readJsonBody(request, LARGEST_SCHEMA));
   return {
     'GET devices': () => devicesOf(gateway),
-    'GET devices/*/history': ({ name }) => history.of(gateway.device(name)),
+    'GET devices/*/history': ({ name }) => history.forDevice(gateway.device(name)),
     'POST devices/*/set': async (call) => gateway.set(call.name, await fieldsOf(call)),
     'POST devices/*/get': ({ name }) => gateway.refresh(name),
-    'POST request/*': async (call) => answer(gateway, call.name, await fieldsOf(call)),
+    'POST request/*': async (call) => handleRequest(gateway, call.name, await fieldsOf(call)),
     'GET ports': () => portsOf(gateway),
     'GET drivers': () => parts.drivers(),
     'GET inbox': () => inboxOf(gateway),
@@ -92,9 +92,9 @@ export function routesOf(parts: ApiParts): Readonly<Record<string, Route>> {
     'PUT schema': async (call) => {
       const { text, version = '' } = await draftOf(call);
       const [fault] = await schemaText.check(text);
-      if (fault) throw new Refusal(422, `schema.yaml:${fault.line}: ${fault.message}`);
+      if (fault) throw new HttpError(422, `schema.yaml:${fault.line}: ${fault.message}`);
       if (!(await schemaText.write(text, version)))
-        throw new Refusal(409, 'schema.yaml has changed since it was read.');
+        throw new HttpError(409, 'schema.yaml has changed since it was read.');
       return schemaText.read();
     },
   };

@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { type BackOff, backOffDelay } from '../../core/time/back-off.js';
 import { type Clock, MINUTE, SECOND } from '../../core/time/clock.js';
 import { sleep } from '../../core/time/sleep.js';
-import { Refusal } from './http.js';
+import { HttpError } from './http.js';
 
 const LOGIN_BACK_OFF: BackOff = { firstMs: SECOND / 4, longestMs: 8 * SECOND };
 const FORGET_FAILURES_AFTER_MS = 10 * MINUTE;
@@ -60,14 +60,14 @@ export class Auth {
   }
 
   /** Throws a `Refusal` if the request is not allowed. The page's static files hold no data, so need no password. */
-  async admit(request: IncomingMessage, isApi: boolean): Promise<void> {
+  async authorize(request: IncomingMessage, isApi: boolean): Promise<void> {
     const { password, ingressPeer } = this.#options;
     const peer = plainAddress(request.socket.remoteAddress);
     if (peer === ingressPeer) return;
     this.#checkHostAndOrigin(request);
     if (!isApi) return;
     if (password) await this.#checkPassword(peer, passwordIn(request), password);
-    else if (ingressPeer) throw new Refusal(401, 'open this page from the sidebar of Home Assistant.');
+    else if (ingressPeer) throw new HttpError(401, 'open this page from the sidebar of Home Assistant.');
   }
 
   /** Blocks DNS rebinding (another site's name points at this machine) and cross-site requests from a browser. */
@@ -90,20 +90,20 @@ export class Auth {
     // Behind Docker's port mapping the host's address is unknown, so with a password any IP address is accepted.
     const isOurs = ownNames.some((each) => each.toLowerCase() === name) || (Boolean(password) && isIP(name) > 0);
     if (!hostUrl || !(isOurs || isAllowed(hostUrl)))
-      throw new Refusal(403, 'this Host is not ours. If it is, add it to web.allowed_hosts.');
+      throw new HttpError(403, 'this Host is not ours. If it is, add it to web.allowed_hosts.');
     if (origin === undefined) return;
     if (!URL.canParse(origin) || !(new URL(origin).host === hostUrl.host || isAllowed(new URL(origin))))
-      throw new Refusal(403, 'this Origin is not ours. If it is, add it to web.allowed_hosts.');
+      throw new HttpError(403, 'this Origin is not ours. If it is, add it to web.allowed_hosts.');
   }
 
   /** After a wrong password, the next attempt from that address is delayed, even if its password is right. */
   async #checkPassword(peer: string, given: string | undefined, password: string): Promise<void> {
-    if (given === undefined) throw new Refusal(401, 'this needs the password.');
+    if (given === undefined) throw new HttpError(401, 'this needs the password.');
     for (const [address, { notBefore }] of this.#failedLogins)
       if (this.#clock.elapsed() - notBefore > FORGET_FAILURES_AFTER_MS) this.#failedLogins.delete(address);
     const key = this.#failedLogins.has(peer) || this.#failedLogins.size < MAX_TRACKED_ADDRESSES ? peer : '';
     const logins = this.#failedLogins.get(key) ?? { failures: 0, notBefore: 0, waiting: 0 };
-    if (logins.waiting >= MAX_WAITING_REQUESTS) throw new Refusal(429, 'too many wrong passwords. Wait a minute.');
+    if (logins.waiting >= MAX_WAITING_REQUESTS) throw new HttpError(429, 'too many wrong passwords. Wait a minute.');
     logins.waiting++;
     // Another waiting request can fail first, which moves `notBefore` on.
     while (this.#clock.elapsed() < logins.notBefore) await sleep(this.#clock, logins.notBefore - this.#clock.elapsed());
@@ -112,6 +112,6 @@ export class Auth {
     logins.failures++;
     logins.notBefore = this.#clock.elapsed() + backOffDelay(LOGIN_BACK_OFF, logins.failures);
     this.#failedLogins.set(key, logins);
-    throw new Refusal(401, 'the password is wrong.');
+    throw new HttpError(401, 'the password is wrong.');
   }
 }

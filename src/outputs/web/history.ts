@@ -7,7 +7,7 @@ const SAMPLES = 24 * 60;
 /** Each series takes 6 kB. */
 const MAX_SERIES = 2000;
 
-export interface Plot {
+export interface DeviceHistory {
   /** Seconds since 1970. */
   readonly times: readonly number[];
   /** By channel. A device that was offline has `null`. */
@@ -40,7 +40,7 @@ export class History {
   }
 
   /** The last point is the state as it is now. */
-  of(device: Device): Plot {
+  forDevice(device: Device): DeviceHistory {
     const { clock } = this.#gateway;
     const length = Math.min(this.#sampleCount, SAMPLES);
     const indexes = Array.from({ length }, (_, n) => this.#sampleCount - length + n);

@@ -7,7 +7,7 @@ import { messageOf, Rejection } from '../../core/errors.js';
 import { type ApiParts, type Route, routesOf } from './api.js';
 import { Auth, type AuthOptions } from './auth.js';
 import { History } from './history.js';
-import { Refusal } from './http.js';
+import { HttpError } from './http.js';
 
 const MOST_CONNECTIONS = 100;
 const FILES = new Map([
@@ -37,7 +37,7 @@ function sendJson(response: ServerResponse, status: number, content: unknown): v
 
 async function sendFile({ headers }: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
   const [name, type] = FILES.get(path) ?? [];
-  if (!name) throw new Refusal(404, 'there is no such page.');
+  if (!name) throw new HttpError(404, 'there is no such page.');
   const content = await fs.readFile(new URL(`page/${name}`, import.meta.url));
   const isZipped = /\bgzip\b/.test(String(headers['accept-encoding']));
   const body = isZipped ? await promisify(gzip)(content) : content;
@@ -54,11 +54,11 @@ async function serve(
 ): Promise<void> {
   const path = (request.url ?? '').replace(/^\/+|\?.*/g, '');
   const [first, section, name, ...rest] = path.split('/');
-  await auth.admit(request, first === 'api');
+  await auth.authorize(request, first === 'api');
   if (path === 'health') return sendJson(response, 200, { status: 'ok' });
   if (first !== 'api') return sendFile(request, response, path);
   const route = routes[`${request.method} ${[section, ...(name === undefined ? [] : ['*']), ...rest].join('/')}`];
-  if (!route) throw new Refusal(404, 'there is no such route.');
+  if (!route) throw new HttpError(404, 'there is no such route.');
   // The client may have disconnected while its password check was delayed.
   if (response.destroyed) return;
   const content = await route({ request, response, name: decodeURIComponent(name ?? '') });
@@ -84,7 +84,7 @@ export async function startWebServer(
       const isBadInput = error instanceof Rejection || error instanceof URIError;
       if (response.headersSent) response.destroy();
       else
-        sendJson(response, error instanceof Refusal ? error.status : isBadInput ? 400 : 500, {
+        sendJson(response, error instanceof HttpError ? error.status : isBadInput ? 400 : 500, {
           error: messageOf(error),
         });
     });

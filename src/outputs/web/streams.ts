@@ -7,7 +7,7 @@ import { schemaFaultsOf } from '../../core/ports/port-config.js';
 import type { Packet } from '../../core/ports/port-context.js';
 import { every, SECOND, Timer } from '../../core/time/clock.js';
 import { isoTime } from '../../core/time/local-time.js';
-import { devicesOf, inboxOf, type News, portsOf, readingOf, type Traffic } from './views.js';
+import { devicesOf, inboxOf, portsOf, readingOf, type StateUpdate, type Traffic } from './views.js';
 
 const BATCH = 100;
 /** It also tells the page that the gateway is still there. */
@@ -44,9 +44,9 @@ function stream(
 
 export function streamUpdates(response: ServerResponse, gateway: Gateway): void {
   const { devices } = gateway;
-  const stale = new Set<keyof News>(['devices', 'ports', 'inbox', 'schema', 'settings']);
+  const stale = new Set<keyof StateUpdate>(['devices', 'ports', 'inbox', 'schema', 'settings']);
   const changed = new Set<string>();
-  const collect = (): News => {
+  const collect = (): StateUpdate => {
     const updated = stale.has('devices') ? [] : [...changed].flatMap((id) => devices.get(id) ?? []);
     changed.clear();
     return {
@@ -58,7 +58,7 @@ export function streamUpdates(response: ServerResponse, gateway: Gateway): void 
       readings: Object.fromEntries(updated.map((device) => [device.id, readingOf(gateway, device)])),
     };
   };
-  const markStale = (part: keyof News) => (): void => {
+  const markStale = (part: keyof StateUpdate) => (): void => {
     stale.add(part);
     flush();
   };

@@ -35,7 +35,7 @@ export interface InboxEntry {
 }
 
 /** One message of the live stream. The first has all but `readings`, and later ones have what has changed. */
-export interface News {
+export interface StateUpdate {
   readonly devices?: readonly DeviceView[];
   readonly readings?: Readonly<Record<string, Reading>>;
   readonly ports?: readonly PortView[];

@@ -10,7 +10,7 @@ type Listener = (message: Message) => void;
 /** The radio channel. It delivers one frame at a time, to every listener except the sender. */
 export class Air {
   /** Returns whether a frame is lost. */
-  loses: (frame: Frame) => boolean = () => false;
+  dropsFrame: (frame: Frame) => boolean = () => false;
   readonly #timer: Timer;
   readonly #listeners = new Set<Listener>();
   readonly #queue: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
@@ -45,7 +45,7 @@ export class Air {
   #deliver(): void {
     const { frame, sender } = this.#queue.shift() ?? {};
     if (this.#queue.length > 0) this.#timer.set(FRAME_DURATION_MS, () => this.#deliver());
-    if (!frame || this.loses(frame)) return;
+    if (!frame || this.dropsFrame(frame)) return;
     const message = readMessage(frame);
     for (const listener of this.#listeners) if (listener !== sender) listener(message);
   }

@@ -5,7 +5,7 @@ import { GET_ALL, writeReply } from '../../drivers/mk8900/codec/reply.js';
 import type { Simulator } from '../simulator.js';
 
 /** A clock that starts at the local time, and never changes for summer time. */
-export class ClockSimulator implements Simulator {
+export class Mk8900Simulator implements Simulator {
   temperature = 21;
   /** The line ending of the real module is not known. */
   lineEnd = '\r\n';

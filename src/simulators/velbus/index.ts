@@ -19,7 +19,7 @@ export const DEMO_BUS: readonly ModulePlan[] = [
     model: 'VMB4DC',
     name: 'Cabinet dimmers',
     names: { 1: 'Kitchen light', 2: 'Hall light', 3: 'Stairs light', 4: 'Night light' },
-    facts: { 1: { level: 80, on: true } },
+    initialState: { 1: { level: 80, on: true } },
   },
   { address: 0x0d, model: 'VMB2BLE', name: 'Cabinet blinds', names: { 1: 'Study blind', 2: 'Attic blind' } },
   {
@@ -29,7 +29,7 @@ export const DEMO_BUS: readonly ModulePlan[] = [
     names: { 1: 'Mains', 2: 'Gas meter', 3: 'Water meter', 5: 'Doorbell' },
     // Three counters at 1000 pulses a unit: kWh, m³ and litres.
     memory: { [0xe4]: 10, [0xe9]: 10, [0xee]: 10, [0x3fe]: 0b01_10_11 },
-    facts: Object.fromEntries(
+    initialState: Object.fromEntries(
       [2400, 36_000, null].map((period, index) => [
         index + 1,
         { pulses_per_unit: 1000, pulses: 1_234_567 * (index + 1), period },
@@ -47,14 +47,14 @@ export const DEMO_BUS: readonly ModulePlan[] = [
     address: 0x40,
     model: 'VMBPIRO',
     name: 'Drive sensor',
-    facts: { 0: { temperature: -1.5, light_level: 215 }, 1: { closed: true } },
+    initialState: { 0: { temperature: -1.5, light_level: 215 }, 1: { closed: true } },
   },
 ];
 
 /** An interface, and the modules on its bus. */
 export class VelbusSimulator implements Simulator {
   /** Returns `true` for a frame that must be lost. */
-  loses: (frame: Frame) => boolean = () => false;
+  dropsFrame: (frame: Frame) => boolean = () => false;
   readonly modules: readonly SimulatedModule[];
   readonly #pipes = new Set<Duplex>();
   readonly #queue: { readonly frame: Frame; readonly sender: Duplex | undefined }[] = [];
@@ -88,7 +88,7 @@ export class VelbusSimulator implements Simulator {
   #deliver(): void {
     const { frame, sender } = this.#queue.shift() ?? {};
     if (this.#queue.length > 0) this.#deliveryTimer.set(FRAME_DURATION_MS, () => this.#deliver());
-    if (!frame || this.loses(frame)) return;
+    if (!frame || this.dropsFrame(frame)) return;
     for (const pipe of this.#pipes) if (pipe !== sender && pipe.writable) pipe.write(bytesOf(frame));
     if (sender) for (const module of this.modules) module.receive(frame);
   }

@@ -17,7 +17,7 @@ export interface ModulePlan {
   readonly subs?: readonly number[];
   readonly names?: Readonly<Record<number, string>>;
   /** The initial state, by channel. Channel 0 is the module. */
-  readonly facts?: Readonly<Record<number, ChannelFields>>;
+  readonly initialState?: Readonly<Record<number, ChannelFields>>;
   /** Bytes of the memory other than the names, by memory address. */
   readonly memory?: Readonly<Record<number, number>>;
 }
@@ -54,12 +54,12 @@ export class SimulatedModule {
   }
 
   /** The state of a channel. A test may change it. */
-  facts(channel: number): ChannelFields {
+  channelState(channel: number): ChannelFields {
     const defaults: ChannelFields =
       channel === MODULE_CHANNEL
         ? { mode: 'heat', preset: 'day', setpoint: 20, temperature: 19.125 }
         : { level: 0, position: 100, moving: 'stopped', override: 'none', device_type: null };
-    const state = this.#states.get(channel) ?? { ...defaults, ...this.plan.facts?.[channel] };
+    const state = this.#states.get(channel) ?? { ...defaults, ...this.plan.initialState?.[channel] };
     this.#states.set(channel, state);
     return state;
   }
@@ -121,7 +121,7 @@ export class SimulatedModule {
   }
 
   #fieldsFromState({ fields }: Message, channel: number, channelOffset: number): Fields {
-    const moduleState = this.facts(MODULE_CHANNEL);
+    const moduleState = this.channelState(MODULE_CHANNEL);
     moduleState.coarse_temperature = Math.floor(Number(moduleState.temperature) * 2) / 2;
     moduleState.heater = moduleState.mode === 'heat' && Number(moduleState.temperature) < Number(moduleState.setpoint);
     const fieldValue = (
@@ -129,11 +129,11 @@ export class SimulatedModule {
       { type, about, first = 1, bits }: Message['fields'][string],
     ): Datum | undefined => {
       if (name === 'channel') return channel;
-      if (type === 'levels') return [Number(this.facts(channel).level)];
-      if (about) return this.facts(about[0])[about[1]];
-      if (type !== 'channels') return this.facts(channel)[name];
+      if (type === 'levels') return [Number(this.channelState(channel).level)];
+      if (about) return this.channelState(about[0])[about[1]];
+      if (type !== 'channels') return this.channelState(channel)[name];
       return Array.from({ length: bits?.[1] ?? 8 }, (_, n) => first + n).filter(
-        (n) => this.facts(channelOffset + n)[name.replace(/_\d+$/, '')],
+        (n) => this.channelState(channelOffset + n)[name.replace(/_\d+$/, '')],
       );
     };
     return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, fieldValue(name, field)]));
@@ -153,22 +153,23 @@ export class SimulatedModule {
     const timer = this.#timers.get(channel) ?? new Timer(this.#clock);
     this.#timers.set(channel, timer);
     timer.set(ms, () => {
-      Object.assign(this.facts(channel), change);
+      Object.assign(this.channelState(channel), change);
       this.#reportStatus([channel]);
     });
   }
 
   /** Returns whether the state changed. A real module also reports only after a change. */
   #applyCommand(name: string, fields: Fields, channels: readonly number[]): boolean {
-    const snapshot = (): string => JSON.stringify([MODULE_CHANNEL, ...channels].map((channel) => this.facts(channel)));
+    const snapshot = (): string =>
+      JSON.stringify([MODULE_CHANNEL, ...channels].map((channel) => this.channelState(channel)));
     const before = snapshot();
     const [verb, argument = ''] = name.split(/_(.*)/);
-    const moduleState = this.facts(MODULE_CHANNEL);
+    const moduleState = this.channelState(MODULE_CHANNEL);
     if (verb === 'mode') moduleState.mode = argument;
     if (verb === 'preset') Object.assign(moduleState, { preset: argument, setpoint: PRESETS[argument] });
     if (name === 'set_setpoint' || name === 'select_program') Object.assign(moduleState, fields);
     for (const channel of channels) {
-      const state = this.facts(channel);
+      const state = this.channelState(channel);
       if (name === 'lock' || name === 'unlock') state.locked = name === 'lock';
       if (OVERRIDES.includes(argument)) this.#setOverride(state, argument, verb === 'start');
       else if (!String(state.override).startsWith('forced')) this.#setOutput(name, fields, channel, state);

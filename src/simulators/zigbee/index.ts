@@ -102,13 +102,13 @@ export class ZigbeeSimulator implements Simulator {
     }
     const events: Buffer[] = [];
     this.#deferredEvents = events;
-    const response = this.flash.answer(command, data) ?? this.#answer(command, data);
+    const response = this.flash.answer(command, data) ?? this.#handleRequest(command, data);
     this.#deferredEvents = undefined;
     this.#sendToHost(command - REQUEST + RESPONSE, response);
     if (events.length > 0 && this.#pipe?.writable) this.#pipe.write(Buffer.concat(events));
   }
 
-  #answer(command: number, data: Buffer): readonly number[] {
+  #handleRequest(command: number, data: Buffer): readonly number[] {
     switch (command) {
       case ZNP_REQUEST.ping:
         return littleEndian(0x0179);

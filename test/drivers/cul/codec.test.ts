@@ -5,7 +5,7 @@ import { readSymbols, writeV3 } from '#dist/drivers/cul/codec/intertechno';
 import { readLine } from '#dist/drivers/cul/codec/line';
 import { costOf, fieldsOf, hexOf, TYPE, temperaturePayload, timePayload } from '#dist/drivers/cul/codec/max';
 import { cul } from '#dist/drivers/cul/index';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 
 /** The MAX! frames are from the tests of MaxCul-Python, by maufl and contributors. */
 const LINES = {
@@ -63,7 +63,7 @@ t.test('an outlet may be given by its code, its switches or its dials', async (t
     t.notOk(cul.address.safeParse(input).success, input);
 });
 
-holds(
+testProperty(
   t,
   'a self-learning code reads back',
   fc.property(
@@ -77,7 +77,7 @@ holds(
   ),
 );
 
-holds(
+testProperty(
   t,
   'a time and an end of holiday read back',
   fc.property(fc.date({ min: new Date(2001, 0), max: new Date(2063, 0), noInvalidDate: true }), (date) => {
@@ -87,7 +87,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'any frame reads back, and any payload gives only real values',
   fc.property(

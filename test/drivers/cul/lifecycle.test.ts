@@ -21,8 +21,8 @@ const MOMENTS = {
   },
   'while the stick boots': (t) => CulRig.open(t, { after: SECOND }),
   async 'while the stick is asked for its version'(t) {
-    const rig = await CulRig.open(t, { isMute: true, port: { packet_log: true }, after: 3 * SECOND });
-    rig.options.isMute = false;
+    const rig = await CulRig.open(t, { withoutSimulator: true, port: { packet_log: true }, after: 3 * SECOND });
+    rig.options.withoutSimulator = false;
     return rig;
   },
   async 'while a device is being paired'(t) {

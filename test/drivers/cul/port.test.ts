@@ -49,7 +49,10 @@ t.test('the status says what the firmware lacks, or that it is not culfw', async
     (await CulRig.open(t, { schema: schemaOf({ lamp: 'it/A1' }, 'radio') })).port.status.message,
     /remotes are not heard/,
   );
-  t.match((await CulRig.open(t, { isMute: true })).port.status, { detail: 'configuration_error', message: /culfw/ });
+  t.match((await CulRig.open(t, { withoutSimulator: true })).port.status, {
+    detail: 'configuration_error',
+    message: /culfw/,
+  });
 });
 
 t.test('only unpaired MAX! devices pair, only in a scan, and they stay paired without the cache', async (t) => {

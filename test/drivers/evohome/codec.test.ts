@@ -7,7 +7,7 @@ import { formatFrame, hex, makeFrame, parseFrame } from '#dist/drivers/evohome/c
 import { MESSAGES } from '#dist/drivers/evohome/codec/messages/index';
 import { payloadOf, readMessage, writePayload } from '#dist/drivers/evohome/codec/payload';
 import { evohome } from '#dist/drivers/evohome/index';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 
 const length = (payload) => String(payload.length / 2).padStart(3, '0');
 const reply = (code, payload) =>
@@ -109,7 +109,7 @@ t.test('every setpoint goes out rounded, and comes back the same', async (t) => 
   );
 });
 
-holds(
+testProperty(
   t,
   'a frame survives being written and read',
   fc.property(frame, (sent) => {
@@ -118,7 +118,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'any payload of any code decodes to plain JSON',
   fc.property(frame, (heard) => {
@@ -129,7 +129,7 @@ holds(
   10_000,
 );
 
-holds(
+testProperty(
   t,
   'a corrupted line gives a frame or a rejection',
   fc.property(frame, fc.nat(80), fc.nat(5), fc.string({ unit: 'binary', maxLength: 4 }), (sent, at, cut, junk) => {
@@ -144,7 +144,7 @@ holds(
   2000,
 );
 
-holds(
+testProperty(
   t,
   'a frame that the stick marks as damaged is never accepted',
   fc.property(frame, fc.constantFrom('Checksum error', 'Truncated', 'Collision', 'Lost Sync'), (heard, stickError) => {

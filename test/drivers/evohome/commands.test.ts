@@ -116,7 +116,7 @@ t.test('when the stick does not echo, the error names the stick', async (t) => {
 t.test('a lost frame is sent again', async (t) => {
   const rig = await Rig.open(t);
   let losses = 2;
-  rig.simulator.air.loses = ({ verb }) => verb === 'W' && losses-- > 0;
+  rig.simulator.air.dropsFrame = ({ verb }) => verb === 'W' && losses-- > 0;
   t.equal((await rig.set('lounge', { setpoint: 23 })).status, 'confirmed');
   t.equal(rig.writes.length, 3);
 });
@@ -133,7 +133,7 @@ t.test('only the controller’s answer about that zone and that value confirms',
   );
   t.equal((await rig.clock.wait(result)).status, 'failed');
 
-  rig.mend();
+  rig.restoreRadio();
   rig.house.rooms[0].settings.max_temp = 22;
   t.match(await rig.set('lounge', { setpoint: 23 }), { status: 'failed', error: /setpoint is 22, not 23/ });
   t.equal(rig.state('lounge').setpoint, 22);
@@ -164,7 +164,7 @@ t.test('no command waits for a stick to come back', async (t) => {
     (await Promise.all(results)).map(({ status }) => status),
     ['failed', 'rejected', 'rejected'],
   );
-  rig.mend();
+  rig.restoreRadio();
   await rig.clock.advance(10 * MINUTE);
   t.equal(rig.writes.length, 1);
   t.equal(rig.port.status.status, 'online');

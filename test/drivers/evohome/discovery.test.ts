@@ -39,7 +39,7 @@ t.test('twelve zones and their state are in the schema within a minute', async (
 t.test('a scan completes over a poor link, and despite requests that the controller does not support', async (t) => {
   const rig = new Rig(t);
   let count = 0;
-  rig.simulator.air.loses = ({ verb, code, payload }) =>
+  rig.simulator.air.dropsFrame = ({ verb, code, payload }) =>
     verb === 'RP' &&
     (++count % 3 === 0 || (code === '0005' && payload[1] === 0x11) || (code === '000C' && payload[1] > 0x0c));
   await rig.start();
@@ -55,7 +55,7 @@ t.test('a scan waits for a silent controller, and says so', async (t) => {
   await rig.clock.advance(10 * MINUTE);
   t.strictSame(rig.ids, []);
   t.match(rig.port.status.message, /01:145038 did not answer/);
-  rig.mend();
+  rig.restoreRadio();
   await rig.clock.advance(6 * MINUTE);
   t.ok(rig.ids.includes('lounge'));
 });

@@ -149,7 +149,7 @@ const MOMENTS = {
     return { pending };
   },
   'while the temperature of a faked sensor waits to be sent': async (rig) => {
-    rig.hardware.simulator.air.loses = () => true;
+    rig.hardware.simulator.air.dropsFrame = () => true;
     await rig.run(5 * SECOND);
   },
   'while it waits to reconnect': async (rig) => {
@@ -169,7 +169,7 @@ async function assertStopsCleanly(t, rig, pending) {
   t.equal(rig.feeds.size, 0, 'no feed is left');
   t.equal(rig.pipes.filter((pipe) => !pipe.destroyed).length, 0, 'no link is left');
 
-  rig.hardware.simulator.air.loses = () => false;
+  rig.hardware.simulator.air.dropsFrame = () => false;
   const next = new PortRig(rig.hardware, { cachedState: rig.port.cachedState() });
   await next.run(30 * SECOND);
   t.equal(next.status, 'online');

@@ -19,7 +19,7 @@ t.test('one frame is in flight at a time, and a command goes before the polls', 
 });
 
 t.test('nothing is written until a stick with no banner has had time to boot', async (t) => {
-  const rig = await Rig.open(t, { isMute: true, after: 2900 });
+  const rig = await Rig.open(t, { withoutSimulator: true, after: 2900 });
   t.strictSame(rig.sent, []);
   t.equal(rig.port.status.status, 'connecting');
   await rig.clock.advance(200);
@@ -74,7 +74,7 @@ t.test('a silent controller takes its zones offline, though their valves still r
   await rig.clock.advance(3 * MINUTE);
   for (const id of ['controller', 'lounge', 'hot_water']) t.equal(rig.isAvailable(id), false, id);
   t.equal(rig.isAvailable('lounge_valve'), true);
-  rig.mend();
+  rig.restoreRadio();
   await rig.clock.advance(HOUSE.cycle);
   t.ok(rig.isAvailable('lounge'));
 });

@@ -3,7 +3,7 @@ import t from 'tap';
 import { Rejection } from '#dist/core/errors';
 import { frameOfCommand } from '#dist/drivers/evohome/codec/commands/index';
 import { formatFrame, parseFrame } from '#dist/drivers/evohome/codec/frame';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig } from '../../support/rig.js';
 
 t.test('a raw frame is sent, and its reply is returned', async (t) => {
@@ -62,7 +62,7 @@ const command = fc
       .record(Object.fromEntries(keys.map((key) => [key, value])), { requiredKeys: [] })
       .map((given) => ({ command: name, ctl_id: CONTROLLER, ...given })),
   );
-holds(
+testProperty(
   t,
   'any arguments give a valid frame or a rejection',
   fc.property(command, (input) => {

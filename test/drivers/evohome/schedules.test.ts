@@ -8,7 +8,7 @@ import { Failure } from '#dist/core/errors';
 import { MINUTE } from '#dist/core/time/clock';
 import { packWeek, unpackWeek } from '#dist/drivers/evohome/codec/schedule';
 import { evohome } from '#dist/drivers/evohome/index';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 import { CONTROLLER, Rig } from '../../support/rig.js';
 
 const weekOf = (pointsOf) =>
@@ -64,7 +64,7 @@ t.test('a schedule is read once, and again only when the change counter changes'
 t.test('a schedule that changes while it is read is read again', async (t) => {
   const rig = await Rig.open(t);
   const { records } = rig.simulator.controllers[0];
-  rig.simulator.air.loses = ({ verb, code }) => {
+  rig.simulator.air.dropsFrame = ({ verb, code }) => {
     if (verb === 'RP' && code === '0404' && records.version++ === 1) records.rawFragments.set(0, packWeek(0, WEEK));
     records.version = Math.min(2, records.version);
     return false;
@@ -75,7 +75,7 @@ t.test('a schedule that changes while it is read is read again', async (t) => {
 t.test('schedules are written concurrently over a poor link, read back, and followed', async (t) => {
   const rig = await Rig.open(t);
   let count = 0;
-  rig.simulator.air.loses = ({ code }) => code === '0404' && ++count % 5 === 0;
+  rig.simulator.air.dropsFrame = ({ code }) => code === '0404' && ++count % 5 === 0;
   const [zone, water] = await Promise.all([
     rig.request('set_schedule', { id: 'kitchen', schedule: WEEK }),
     rig.request('set_schedule', { id: 'hot_water', schedule: WATER }),
@@ -132,10 +132,10 @@ t.test('one request saves every schedule, and one restores them', async (t) => {
 
   await rig.request('set_schedule', { id: 'lounge', schedule: WEEK });
   await rig.request('set_schedule', { id: 'hot_water', schedule: WATER });
-  rig.simulator.air.loses = ({ code, payload }) => code === '0404' && payload[0] === 2;
+  rig.simulator.air.dropsFrame = ({ code, payload }) => code === '0404' && payload[0] === 2;
   t.match(await rig.request('backup_schedules', {}), { ok: false, error: /^01:145038\/02: / });
   t.equal(fs.readFileSync(path, 'utf8'), saved, 'an incomplete backup does not replace the file');
-  rig.mend();
+  rig.restoreRadio();
   t.equal((await rig.request('restore_schedules', {})).data.restored.length, 4);
   t.strictSame(await get(rig, 'lounge'), lounge);
   t.strictSame(await get(rig, 'hot_water'), water);
@@ -163,7 +163,7 @@ const point = fc
     time_of_day: new Date(step * 5 * MINUTE).toISOString().slice(11, 16),
     heat_setpoint: hundredths / 100,
   }));
-holds(
+testProperty(
   t,
   'any week survives packing, in fragments that fit a frame',
   fc.property(fc.array(fc.array(point, { minLength: 1 }), { minLength: 7, maxLength: 7 }), (days) => {
@@ -173,7 +173,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'a damaged fragment is noticed',
   fc.property(fc.nat(40), fc.integer({ min: 1, max: 255 }), (at, flip) => {

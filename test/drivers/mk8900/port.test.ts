@@ -10,7 +10,7 @@ import { decode } from '#dist/drivers/velbus/codec/message';
 import { BUILDS, CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { VelbusSimulator } from '#dist/simulators/velbus/index';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 import { CONTROLLER, HOUSE } from '../../support/rig.js';
 import { ClockRig } from './rig.js';
 
@@ -19,7 +19,7 @@ t.test('the one known reply reads as its source has it', async (t) => {
   t.equal(readReply('!04:5608.10.15-0518').temperature, -5);
 });
 
-holds(
+testProperty(
   t,
   'a changed reply is read back as it was written, or refused',
   fc.property(fc.nat(19), fc.nat(2), fc.stringMatching(/^[\d:.+!x-]{0,2}$/), (at, cut, text) => {
@@ -34,7 +34,7 @@ holds(
   2000,
 );
 
-holds(
+testProperty(
   t,
   'the time is good to half a minute at once, and to 2 s once the minute has changed, even on a crystal that is 200 ppm off',
   fc.property(fc.nat(DAY), fc.integer({ min: -200, max: 200 }), (aheadMs, ppm) => {
@@ -94,12 +94,12 @@ t.test('with the host at 1970, it sets the clocks of evohome, Velbus and MAX!, a
     ],
   });
   const schema = 'devices:\n  valve: { port: radio, address: max/0A1B2C, paired_to: 123456 }\n';
-  const rig = new ClockRig(t, { more, schema, at: '2026-03-29T01:40:47+01:00', isMute: true });
+  const rig = new ClockRig(t, { more, schema, at: '2026-03-29T01:40:47+01:00', withoutSimulator: true });
   const [house] = rig.more.heating[1].houses;
   const bus = rig.more.cabinet[1];
   const [valve] = rig.more.radio[1].devices;
   const broadcasts = [];
-  bus.loses = (frame) => {
+  bus.dropsFrame = (frame) => {
     if (frame.address === 0) broadcasts.push(Object.values(decode(INTERFACE, frame).fields).join(' '));
     return false;
   };
@@ -112,7 +112,7 @@ t.test('with the host at 1970, it sets the clocks of evohome, Velbus and MAX!, a
   t.match(await rig.set('controller', { sync_clock: true }), { status: 'rejected', error: /not sure of the time/ });
   t.match(await rig.request('broadcast_clock', {}), { error: /not sure of the time/ });
 
-  rig.options.isMute = false;
+  rig.options.withoutSimulator = false;
   await rig.clock.advance(5 * MINUTE);
   t.ok(rig.timeErrorMs < 2 * SECOND);
   t.ok(Math.abs(house.clockError) < 15 * SECOND);
@@ -140,7 +140,7 @@ t.test('the clock of a bus is set again each day', async (t) => {
     files: { none: '' },
   });
   let count = 0;
-  rig.more.cabinet[1].loses = ({ data }) => {
+  rig.more.cabinet[1].dropsFrame = ({ data }) => {
     if (data[0] === 0xd8) count++;
     return false;
   };

@@ -1,6 +1,6 @@
-import { ClockSimulator } from '#dist/simulators/mk8900/index';
+import { Mk8900Simulator } from '#dist/simulators/mk8900/index';
 import { START } from '../../support/clock.js';
-import { withMorePorts } from '../../support/house-rig.js';
+import { withMorePorts } from '../../support/more-ports.js';
 import { Rig } from '../../support/rig.js';
 
 /** The rig's clock is the true time, and the host's clock starts at 1970. */
@@ -16,7 +16,7 @@ export class ClockRig extends withMorePorts(Rig) {
 
   simulate() {
     this.clock.jump(Date.parse(this.options.at ?? '2026-01-15T20:00:47+01:00') - START);
-    return new ClockSimulator(this.clock);
+    return new Mk8900Simulator(this.clock);
   }
 
   get usualPort() {

@@ -46,7 +46,7 @@ t.test('every module is found and named, and takes each command that it offers',
     model: model.name,
     names: { [channelsOf(model, 'button', 'input')[0]]: 'First' },
     subs: model.thermostatSub && Array.from({ length: model.thermostatSub }, () => nextSubAddress++),
-    facts: model.family === 'dali' ? { 2: { device_type: 6 } } : {},
+    initialState: model.family === 'dali' ? { 2: { device_type: 6 } } : {},
   }));
   const rig = await VelbusRig.open(t, { bus, after: 200_000 });
   const devices = rig.gateway.devices.all;

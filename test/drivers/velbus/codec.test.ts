@@ -7,7 +7,7 @@ import { bytesOf, Framer, hex, probe } from '#dist/drivers/velbus/codec/frame';
 import { decode, encode } from '#dist/drivers/velbus/codec/message';
 import { decodeLine } from '#dist/drivers/velbus/decode';
 import { readingsOf } from '#dist/drivers/velbus/devices/readings';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 import { bytes } from '../../support/velbus-rig.js';
 
 const frames = fc.record({
@@ -34,7 +34,7 @@ t.test('the probe for address 06 matches the manual', async (t) => {
   t.equal(hex(bytesOf(probe(6))), '0FFB0640B004');
 });
 
-holds(
+testProperty(
   t,
   'the framer finds every frame, however the reads are split',
   fc.property(fc.array(frames), fc.array(fc.nat()), (sent, cuts) => {
@@ -43,7 +43,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'a truncated frame does not hide the complete frame after it',
   fc.property(fc.integer({ min: 1, max: 7 }), fc.array(fc.nat()), (kept, cuts) => {
@@ -52,7 +52,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'a frame with any one byte changed is dropped',
   fc.property(fc.nat(12), fc.integer({ min: 1, max: 255 }), (at, change) => {
@@ -62,7 +62,7 @@ holds(
   }),
 );
 
-holds(
+testProperty(
   t,
   'no frame makes a module’s reader throw, or return a value that JSON cannot hold',
   fc.property(fc.constantFrom(...MODELS), fc.nat(), fc.uint8Array({ maxLength: 7 }), (model, n, rest) => {
@@ -74,7 +74,7 @@ holds(
   5000,
 );
 
-holds(
+testProperty(
   t,
   'decode returns a result or a rejection for any line',
   fc.property(fc.oneof(fc.string(), frames.map(bytesOf).map(hex)), (line) => {

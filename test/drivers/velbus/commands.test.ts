@@ -25,7 +25,7 @@ t.test('a relay switches, runs a timer, and is blocked by an override', async (t
 
 t.test('a command that the module never answers fails, and the state stays', async (t) => {
   const rig = await VelbusRig.open(t);
-  rig.simulator.loses = ({ address }) => address === 0x0b;
+  rig.simulator.dropsFrame = ({ address }) => address === 0x0b;
   t.match(await rig.set('porch_light', { state: 'ON' }), { status: 'failed', error: /0x0B did not answer/ });
   t.strictSame(rig.writes, ['0201', '0201', '0201']);
   t.equal(rig.state('porch_light').state, 'OFF');

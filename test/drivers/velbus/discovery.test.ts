@@ -45,8 +45,8 @@ t.test('a module that misses a scan loses nothing', async (t) => {
   const rig = await VelbusRig.open(t);
   const schemaBefore = rig.schema;
   const devicesBefore = rig.gateway.devices.all;
-  for (const loses of [({ address }) => address === 0x0b, ({ data }) => [0xf1, 0xcc].includes(data[0])]) {
-    rig.simulator.loses = loses;
+  for (const dropsFrame of [({ address }) => address === 0x0b, ({ data }) => [0xf1, 0xcc].includes(data[0])]) {
+    rig.simulator.dropsFrame = dropsFrame;
     await rig.request('scan', {});
     await rig.clock.advance(2 * MINUTE);
     t.equal(rig.schema, schemaBefore);
@@ -68,14 +68,14 @@ t.test(
   'a module that is off at the start is read when it answers, and goes offline when it stops answering',
   async (t) => {
     const rig = await VelbusRig.open(t, { schema: schemaOf({ porch: '0x0B/1' }, 'cabinet'), after: 0 });
-    rig.simulator.loses = () => true;
+    rig.simulator.dropsFrame = () => true;
     await rig.clock.advance(MINUTE);
     t.equal(rig.isAvailable('porch'), false);
-    rig.simulator.loses = () => false;
+    rig.simulator.dropsFrame = () => false;
     await rig.clock.advance(5 * MINUTE);
     t.equal(rig.isAvailable('porch'), true);
     t.equal(rig.state('porch').state, 'OFF');
-    rig.simulator.loses = () => true;
+    rig.simulator.dropsFrame = () => true;
     await rig.clock.advance(17 * MINUTE);
     t.equal(rig.isAvailable('porch'), false);
   },

@@ -15,7 +15,7 @@ const MOMENTS = {
   'while a module’s last name is awaited': {
     options: { bus: [{ address: 1, model: 'VMB1BL' }], after: 0 },
     async prepare(rig) {
-      rig.simulator.loses = ({ data }) => data[0] === 0xef;
+      rig.simulator.dropsFrame = ({ data }) => data[0] === 0xef;
       await rig.clock.advance(1500);
     },
   },
@@ -30,7 +30,7 @@ const MOMENTS = {
   'while a command waits for its confirmation': {
     options: { schema },
     async prepare(rig) {
-      rig.simulator.loses = () => true;
+      rig.simulator.dropsFrame = () => true;
       void rig.gateway.set('porch', { state: 'ON' });
       await rig.clock.advance(500);
     },
@@ -73,7 +73,7 @@ for (const [moment, { options, isUnplugged, prepare, start }] of Object.entries(
     t.equal(rig.sent.length, written, 'nothing more is written');
     t.equal(gateway.devices.all.length, deviceCount, 'nothing is added to the schema');
 
-    rig.simulator.loses = () => false;
+    rig.simulator.dropsFrame = () => false;
     await rig.start();
     await rig.clock.advance(MINUTE);
     t.strictSame(await rig.clock.wait(rig.gateway.refresh(rig.ids[0])), { status: 'confirmed' });

@@ -6,7 +6,7 @@ import { findConverter } from '#dist/drivers/zigbee/converters/calls';
 import { decode } from '#dist/drivers/zigbee/decode';
 import { entitiesOf } from '#dist/outputs/homeassistant/entities';
 import { Topics } from '#dist/outputs/mqtt/topics';
-import { holds } from '../../support/basics.js';
+import { testProperty } from '../../support/basics.js';
 import { everyModel } from '../../support/definitions.js';
 
 const models = everyModel('zigbee2mqtt');
@@ -50,7 +50,7 @@ t.test('at least 99 % of the exposes are mapped', async (t) => {
   t.ok(count.withConverter / count.settable >= 0.99, 'settable channels that have a converter');
 });
 
-holds(
+testProperty(
   t,
   'whatever a converter returns, a channel has a value of its type or null',
   fc.property(fc.nat(models.length - 1), fc.oneof(fc.jsonValue(), fc.double()), (index, raw) =>
@@ -70,7 +70,7 @@ holds(
   3000,
 );
 
-holds(
+testProperty(
   t,
   'serial frames survive encoding and splitting, wherever the stream is cut',
   fc.property(
@@ -86,7 +86,7 @@ holds(
   ),
 );
 
-holds(
+testProperty(
   t,
   'decode either decodes a line or rejects it',
   fc.property(

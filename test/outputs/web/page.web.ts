@@ -48,12 +48,12 @@ for (const access of ['directly', 'behind a prefix']) {
     await card('Lounge').getByRole('textbox', { name: 'Setpoint' }).fill('99');
     await page.keyboard.press('Enter');
     await assertVisible(card('Lounge').getByText(/must be a number from/), 'an invalid setpoint shows the reason');
-    house.simulators.velbus.loses = ({ address }) => address === 0x0b;
+    house.simulators.velbus.dropsFrame = ({ address }) => address === 0x0b;
     await card('Porch light').getByRole('switch').press('Space');
     await assertVisible(card('Porch light').getByText('pending'), 'a command is pending');
     await assertVisible(card('Porch light').getByText('failed'), 'an unanswered command fails');
     t.equal(await card('Porch light').getByRole('switch').isChecked(), false);
-    house.simulators.velbus.loses = () => false;
+    house.simulators.velbus.dropsFrame = () => false;
 
     await link('Ports').click();
     await button('Scan', page.getByRole('region', { name: 'zigbee' })).click();

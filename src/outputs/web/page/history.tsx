@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import UPlot from 'uplot';
 import type { Channel } from '../../../core/devices/feature.js';
-import type { Plot } from '../history.js';
+import type { DeviceHistory } from '../history.js';
 import type { DeviceView } from '../views.js';
 import { callApi } from './api.js';
 import { formatNumber, formatTime } from './format.js';
@@ -14,7 +14,7 @@ const MAX_CHARTS = 4;
 const COLORS = ['#e0651f', '#3b8fd9', '#2fa36b', '#a56de2', '#c9a227'];
 const AXIS = { stroke: '#85817b', grid: { stroke: '#85817b26', width: 1 }, ticks: { show: false } };
 
-function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] }): JSX.Element {
+function Chart({ plot, channels }: { plot: DeviceHistory; channels: readonly Channel[] }): JSX.Element {
   const container = useRef<HTMLDivElement>(null);
   useEffect(() => {
     const element = container.current;
@@ -71,11 +71,11 @@ function Chart({ plot, channels }: { plot: Plot; channels: readonly Channel[] })
 
 /** The device's last 24 hours, with a chart for each unit. */
 export function HistoryPanel({ device }: { device: DeviceView }): JSX.Element | null {
-  const [plot, setPlot] = useState<Plot>();
+  const [plot, setPlot] = useState<DeviceHistory>();
   useEffect(() => {
     // Errors are ignored, because the banner already shows that the gateway cannot be reached.
     const load = (): void =>
-      void callApi<Plot>('GET', `devices/${encodeURIComponent(device.id)}/history`).then(setPlot, () => {});
+      void callApi<DeviceHistory>('GET', `devices/${encodeURIComponent(device.id)}/history`).then(setPlot, () => {});
     const timer = setInterval(load, REFRESH_INTERVAL_MS);
     load();
     return () => clearInterval(timer);

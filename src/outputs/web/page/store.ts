@@ -2,7 +2,7 @@
 
 import type { Result } from '../../../core/commands/command.js';
 import type { Values } from '../../../core/devices/feature.js';
-import type { DeviceView, InboxEntry, News, PortView, Reading } from '../views.js';
+import type { DeviceView, InboxEntry, PortView, Reading, StateUpdate } from '../views.js';
 import { callApi, connection, messageOf, subscribe } from './api.js';
 import { Signal } from './signal.js';
 
@@ -34,7 +34,7 @@ function updateDevice(id: string, update: Partial<LiveDevice>): void {
 }
 
 export function subscribeToUpdates(): () => void {
-  const onMessage = (update: News): void => {
+  const onMessage = (update: StateUpdate): void => {
     for (const { id, state, available, offline_reason, last_seen } of update.devices ?? [])
       updateDevice(id, { state, available, offline_reason, last_seen });
     for (const [id, reading] of Object.entries(update.readings ?? {})) updateDevice(id, reading);

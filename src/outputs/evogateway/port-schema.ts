@@ -9,7 +9,7 @@ function listed(value: unknown): string[] {
 }
 
 /** One port's part of the schema, in evoGateway's terms: zones by index, and devices by radio id. */
-export class Registry {
+export class PortSchema {
   readonly #gateway: Gateway;
   readonly #configuredPort: string | undefined;
 
@@ -66,7 +66,7 @@ export class Registry {
 
   /** By underfloor controller, the zone of each circuit. */
   get circuits(): Record<string, { circuits: Record<string, { zone_idx: string }> }> {
-    const controllers: Registry['circuits'] = {};
+    const controllers: PortSchema['circuits'] = {};
     for (const [zone_idx, { circuits }] of this.zones) {
       for (const [id = '', circuit = ''] of listed(circuits).map((address) => address.split('/'))) {
         controllers[id] = { circuits: { ...controllers[id]?.circuits, [circuit]: { zone_idx } } };
