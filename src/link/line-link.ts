@@ -77,6 +77,11 @@ export class LineLink {
     this.#link.write(line + this.#lineEnd);
   }
 
+  /** See `Link.reset`. */
+  reset(why: string): void {
+    this.#link.reset(why);
+  }
+
   stop(): void {
     this.#bootTimer.clear();
     this.#link.stop();

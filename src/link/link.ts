@@ -47,6 +47,13 @@ export class Link {
     this.#pipe?.write(bytes);
   }
 
+  /** Call it when a write has had no answer from the stick. Unsent bytes are discarded, and the link is opened again. */
+  reset(why: string): void {
+    if (!this.#pipe) return;
+    this.#context.count('reconnects');
+    this.#retry(`lost ${maskUrl(this.#options.path)}: ${why}.`);
+  }
+
   stop(): void {
     this.#stopped = true;
     this.#close();
@@ -57,9 +64,7 @@ export class Link {
     const { path } = this.#options;
     this.#reconnectDelay.opened();
     const reconnect = (why: string): void => {
-      if (this.#pipe !== pipe) return;
-      this.#context.count('reconnects');
-      this.#retry(`lost ${maskUrl(path)}: ${why}.`);
+      if (this.#pipe === pipe) this.reset(why);
     };
     this.#pipe = pipe;
     pipe.on('error', (error) => reconnect(messageOf(error)));

@@ -27,6 +27,8 @@ export interface Device {
   readonly channels: readonly Channel[];
   /** It is offline when it has not been heard for this long. With `never`, only its port can make it offline. */
   readonly offlineAfterMs: number | 'never' | undefined;
+  readonly freshForMs: Description['freshForMs'];
+  readonly leases: Description['leases'];
 }
 
 /** Why one device is offline while its port works. */
@@ -65,6 +67,8 @@ export function makeDevice(
     features: description.features,
     channels: description.features.flatMap((feature) => feature.channels),
     offlineAfterMs: offlineAfterMs(entry, description),
+    freshForMs: description.freshForMs,
+    leases: description.leases,
   };
 }
 
