@@ -9,7 +9,13 @@ import { Inbox } from './devices/inbox.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
 import { type Log, LogOnce, labelled } from './log.js';
-import { type NamedDriver, type PortConfig, type PortSchemaStore, portsFor } from './ports/port-config.js';
+import {
+  type NamedDriver,
+  type PortConfig,
+  type PortSchemaStore,
+  portsFor,
+  withoutMissingPortAddresses,
+} from './ports/port-config.js';
 import type { DataFiles, Io, Packet } from './ports/port-context.js';
 import { PortRegistry } from './ports/port-registry.js';
 import { PortRunner } from './ports/port-runner.js';
@@ -220,7 +226,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       follow: (source) => this.sources.follow(source),
       redescribe: () => this.#redescribeTimer.set(0, () => this.#describeAll()),
       adopt: async (addresses) => {
-        const ids = await this.schemaEditor.adopt(id, addresses);
+        const ids = await this.schemaEditor.adopt(id, withoutMissingPortAddresses(addresses, config, this.schema, log));
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
       },
     };

@@ -35,6 +35,15 @@ t.test('a scan of a second bus adds the modules whose addresses the first bus ha
   t.equal(2 * prefixed.length, ids.filter((id) => id.startsWith('hearthgate_velbus_')).length);
 });
 
+t.test('a scan of a renamed port does not add the devices that the schema has under its old id', async (t) => {
+  const rig = await open(t, PUMP + GATE);
+  await rig.savePorts(CABINET + GARAGE.replace('id: garage', 'id: shed'));
+  await rig.clock.advance(60_000);
+  t.ok(rig.gateway.devices.deviceAt('shed/0x0B/3'), 'the other devices are added');
+  t.notOk(rig.gateway.devices.deviceAt('shed/0x0B/4'));
+  t.match(rig.log.lines.join('\n'), /shed: .*missing port garage.*If you renamed/);
+});
+
 t.test('the device that had the address first keeps its id, whatever happens to the other', async (t) => {
   const rig = await open(t, PUMP);
   const steps = {
@@ -52,6 +61,7 @@ t.test('the device that had the address first keeps its id, whatever happens to 
     },
     'the second port is renamed': async () => {
       await rig.savePorts(GARAGE.replace('id: garage', 'id: shed') + CABINET);
+      await rig.clock.advance(60_000);
       await rig.save(`devices:\n${GATE.replace('garage', 'shed')}${PUMP}`);
     },
   };

@@ -1,3 +1,4 @@
+import type { Log } from '../log.js';
 import type { SchemaStore } from '../schema/schema.js';
 import type { Driver } from './driver.js';
 import type { PortSettings } from './port-context.js';
@@ -60,4 +61,27 @@ export function portsFor(configured: readonly PortConfig[], store: PortSchemaSto
     fault: store.missingPorts.get(id) ?? 'gateway.yaml does not have this port.',
   }));
   return [...ports, ...placeholders];
+}
+
+/**
+ * Leaves out the addresses that the schema has on a missing port with the same driver. The user has probably renamed
+ * that port and has not yet edited the schema, so a scan would add every device a second time.
+ */
+export function withoutMissingPortAddresses(
+  addresses: readonly string[],
+  { driver }: PortConfig,
+  store: PortSchemaStore,
+  log: Log,
+): string[] {
+  const entries = (store.current?.devices ?? []).filter(
+    ({ port, address }) =>
+      store.missingPorts.has(port) && store.drivers.get(port)?.name === driver?.name && addresses.includes(address),
+  );
+  const [first] = entries;
+  if (first) {
+    log.warn(
+      `${first.address} was found, and is not added, because the schema has it on the missing port ${first.port}. If you renamed that port, change its id in schema.yaml too.`,
+    );
+  }
+  return addresses.filter((address) => !entries.some((entry) => entry.address === address));
 }

@@ -160,7 +160,7 @@ const MOMENTS = {
 };
 
 async function assertStopsCleanly(t, rig, pending) {
-  const failure = pending && t.rejects(pending, /stopping/);
+  const failure = pending && t.rejects(pending, /the port has stopped/);
   const stopped = rig.port.stop();
   rig.effects.length = 0;
   await stopped;
