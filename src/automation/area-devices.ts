@@ -19,7 +19,7 @@ function lightsOf(device: Device): Light[] {
   });
 }
 
-/** The combined state of the devices in one area. A device that is offline does not count. */
+/** The combined state of the devices in one area. Only `state` shows values that are not fresh. */
 export class AreaDevices {
   readonly lights: readonly Light[];
   readonly #registry: DeviceRegistry;
@@ -44,7 +44,16 @@ export class AreaDevices {
   }
 
   get isLit(): boolean {
-    return this.state === 'ON';
+    return this.lights.some(({ device, channel }) => this.#registry.fresh(device, channel)?.value === 'ON');
+  }
+
+  /** After a crash, a light that is shown as off may be on. */
+  get mayBeLit(): boolean {
+    const isDoubtful = ({ device, channel }: Light): boolean =>
+      this.#registry.isAvailable(device) &&
+      this.#registry.stateOf(device)[channel] !== null &&
+      !this.#registry.fresh(device, channel);
+    return this.isLit || this.lights.some(isDoubtful);
   }
 
   /** The highest value of any sensor. */
@@ -63,8 +72,7 @@ export class AreaDevices {
 
   #valuesOf(channel: string): Value[] {
     return this.#members
-      .filter((device) => this.#registry.isAvailable(device))
-      .map((device) => this.#registry.valuesAt(device.key)?.[channel] ?? null)
-      .filter((value) => value !== null);
+      .map((device) => this.#registry.fresh(device, channel)?.value)
+      .filter((value) => value !== undefined);
   }
 }

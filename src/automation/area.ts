@@ -84,8 +84,9 @@ export class Area implements RuleRunner<RuleOf<'areas'>> {
     const lasts = after ? after * SECOND : OCCUPIED_FOR;
     if (after && hasStarted && this.#wantsLight()) void this.#switch('ON');
     if (after && this.#triesLeft > 0 && !this.#switching && now >= this.#movedAt + lasts) {
-      this.#triesLeft = areaDevices.isLit ? this.#triesLeft - 1 : 0;
-      if (areaDevices.isLit) void this.#switch('OFF');
+      const { mayBeLit } = areaDevices;
+      this.#triesLeft = mayBeLit ? this.#triesLeft - 1 : 0;
+      if (mayBeLit) void this.#switch('OFF');
     }
     const isOccupied = now < this.#ownMovedAt + lasts || areaDevices.isLit;
     publish({ state: areaDevices.state, occupancy: isOccupied, illuminance: areaDevices.illuminance, level });
@@ -95,12 +96,12 @@ export class Area implements RuleRunner<RuleOf<'areas'>> {
     if (Number.isFinite(next)) this.#timer.set(next, () => this.update());
   }
 
-  set({ state = null }: Values): Promise<Result> {
+  set({ state = null }: Values, signal?: AbortSignal): Promise<Result> {
     const commands = this.#devicesIn().lights.map(({ device, channel }) => ({
       device: device.id,
       values: { [channel]: state },
     }));
-    return sendCommands(this.#context.gateway, commands);
+    return sendCommands(this.#context.gateway, commands, signal);
   }
 
   stop(): void {

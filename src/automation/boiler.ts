@@ -1,25 +1,31 @@
 import { z } from 'zod';
 import type { Result } from '../core/commands/command.js';
+import { RENEW_RELAY_AFTER } from '../core/commands/leases.js';
 import type { Device } from '../core/devices/device.js';
 import { sensor } from '../core/devices/feature.js';
-import { amount, until, yesNo } from '../core/devices/vocabulary.js';
+import { amount, until } from '../core/devices/vocabulary.js';
 import { LogOnce } from '../core/log.js';
-import type { PortRunner } from '../core/ports/port-runner.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isoTime } from '../core/time/local-time.js';
-import { withTimeout } from '../core/time/sleep.js';
+import { noTimerWarning } from './formats/rule-warnings.js';
 import type { RuleOf } from './formats/rules.js';
 import type { RuleContext, RuleRunner } from './rule-runner.js';
+import { START_GRACE, STATUS_FEATURES, statusValues } from './status-channels.js';
 
 const MODES = ['off', 'on', 'running', 'waiting'] as const;
 const RETRY_AFTER = 30 * SECOND;
-/** On a first start, a driver has to ask the hardware what the relay is before it can switch it. */
-const KNOWN_WITHIN = 30 * SECOND;
-/** A service manager kills a process that takes long to stop. */
-const OFF_WITHIN = 5 * SECOND;
 
 /** `left` is what remained of the wait at a clean stop. After a crash, the relay may have been on until now. */
 const cachedStateFormat = z.object({ left: z.number().optional() });
+
+/** A command to the relay that has ended. */
+interface RelayCommand {
+  readonly state: 'ON' | 'OFF';
+  /** The relay's device key. */
+  readonly key: string;
+  readonly at: number;
+  readonly error?: string;
+}
 
 /** Runs a relay from the demand of some valves, in bursts with a wait between them. Its times are on the monotonic clock. */
 export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
@@ -27,18 +33,16 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
   readonly #context: RuleContext;
   readonly #timer: Timer;
   readonly #failureLog: LogOnce;
+  readonly #silenceLog: LogOnce;
+  readonly #warningLog: LogOnce;
   readonly #began: number;
   #mode: (typeof MODES)[number] = 'off';
   /** The burst counts from when the relay is on, and the wait from when it is off. Until then they have no end. */
   #runEnds: number | undefined;
   #waitEnds: number | undefined;
-  /** The last command to the relay that has ended, with the relay's device key. */
-  #lastCommand:
-    | { readonly state: string; readonly key: string; readonly at: number; readonly isDone: boolean }
-    | undefined;
-  #pendingCommand: Promise<unknown> | undefined;
-  /** The relay's port, from the moment that it is known to be replaced or removed. */
-  #stoppingPort: PortRunner | undefined;
+  #lastCommand: RelayCommand | undefined;
+  #isSwitching = false;
+  #hasHeardValve = false;
   #hasStopped = false;
 
   constructor(rule: RuleOf<'boilers'>, context: RuleContext) {
@@ -48,6 +52,8 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     this.#context = context;
     this.#timer = new Timer(clock);
     this.#failureLog = new LogOnce(context.log);
+    this.#silenceLog = new LogOnce(context.log);
+    this.#warningLog = new LogOnce(context.log);
     this.#began = clock.elapsed();
     this.#waitEnds = left === undefined ? undefined : clock.elapsed() + left;
   }
@@ -57,9 +63,13 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
       { name: 'mode', label: 'Mode', type: 'enum', values: MODES } as const,
       amount('sum', 'Sum of demands', '%'),
       { ...until, writable: false },
-      yesNo('problem', 'Problem', 'problem'),
     ];
-    return { model: 'Boiler control', name: this.rule.id.replaceAll('_', ' '), features: channels.map(sensor) };
+    const features = [...channels.map(sensor), ...STATUS_FEATURES];
+    return { model: 'Boiler control', name: this.rule.id.replaceAll('_', ' '), features };
+  }
+
+  outputs(): readonly string[] {
+    return [this.rule.relay];
   }
 
   watches({ id }: Device): boolean {
@@ -70,30 +80,20 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     const { gateway, publish } = this.#context;
     const { clock, devices } = gateway;
     const relay = devices.get(this.rule.relay);
-    if (this.#hasStopped || !relay || gateway.port(relay.port) === this.#stoppingPort) return;
+    if (this.#hasStopped || !relay) return;
     const now = clock.elapsed();
-    const sum = this.#sum();
-    const relayState = devices.stateOf(relay).state;
-    this.#advance(now, sum, relayState === 'ON');
-    const wanted = this.#mode === 'on' || this.#mode === 'running' ? 'ON' : 'OFF';
-    const lastCommand =
-      this.#lastCommand?.state === wanted && this.#lastCommand.key === relay.key ? this.#lastCommand : undefined;
-    const { status } = gateway.port(relay.port).status;
-    const isRight = lastCommand?.isDone && relayState === wanted;
-    const isReady = status === 'online' && (relay.channels.length > 0 || now - this.#began >= KNOWN_WITHIN);
-    const maySwitch =
-      !this.#pendingCommand &&
-      isReady &&
-      (!lastCommand || now - lastCommand.at >= (lastCommand.isDone ? SECOND : RETRY_AFTER));
-    if (!isRight && maySwitch) this.#switchRelay(relay, wanted);
-    if (isRight && wanted === 'OFF') this.#waitEnds ??= now + this.rule.wait * SECOND;
-    if (isRight && this.#mode === 'running')
-      this.#runEnds ??= now + (this.rule.run_base + (this.rule.run_factor * sum) / 100) * SECOND;
+    const valves = this.rule.valves.flatMap((id) => devices.get(id) ?? []);
+    const demands = valves.flatMap((valve) => devices.fresh(valve, 'heat_demand') ?? []);
+    const sum = Number(demands.reduce((total, { value }) => total + Number(value), 0).toFixed(1));
+    this.#hasHeardValve ||= demands.length > 0;
+    this.#noteRelease(relay, now);
+    this.#advance(now, sum, devices.fresh(relay, 'state')?.value === 'ON');
+    const isRight = this.#controlRelay(relay, now, sum);
 
     const ends = { off: undefined, on: undefined, running: this.#runEnds, waiting: this.#waitEnds }[this.#mode];
-    const problem = status === 'offline' || this.#lastCommand?.isDone === false;
     const end = ends === undefined ? null : isoTime(SECOND * Math.round((clock.now() + ends - now) / SECOND));
-    publish({ mode: this.#mode, sum, until: end, problem });
+    const problems = [...this.#relayProblems(relay), ...this.#valveProblems(valves, demands.length, now)];
+    publish({ mode: this.#mode, sum, until: end, ...statusValues(problems, this.#warnings(relay)) });
     if (!isRight) this.#timer.set(SECOND, () => this.update());
     else if (ends !== undefined) this.#timer.set(ends - now, () => this.update());
   }
@@ -102,19 +102,9 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     return { status: 'rejected', error: 'a boiler follows its valves.' };
   }
 
-  async beforePortsStop(ports: readonly PortRunner[]): Promise<void> {
-    const relay = this.#context.gateway.devices.get(this.rule.relay);
-    const port = ports.find(({ id }) => id === relay?.port);
-    if (!port || (!this.#lastCommand && !this.#pendingCommand)) return;
-    this.#stoppingPort = port;
-    this.#mode = 'off';
-    await this.#ensureRelayOff();
-    this.#lastCommand = undefined;
-  }
-
-  async stop(): Promise<void> {
+  stop(): void {
     this.#hasStopped = true;
-    await this.#ensureRelayOff();
+    this.#timer.clear();
   }
 
   cachedState(): z.infer<typeof cachedStateFormat> {
@@ -122,22 +112,12 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     return isKnown ? { left: Math.max(0, Number(this.#waitEnds) - this.#context.gateway.clock.elapsed()) } : {};
   }
 
-  async #ensureRelayOff(): Promise<void> {
-    const { clock } = this.#context.gateway;
-    this.#timer.clear();
-    const isOff = this.#lastCommand?.state === 'OFF' && this.#lastCommand.isDone && !this.#pendingCommand;
-    const result = isOff ? {} : await withTimeout(clock, OFF_WITHIN, this.#release());
-    if (!result || 'error' in result) this.#context.log.warn('its relay may still be on');
-    else this.#waitEnds ??= clock.elapsed() + this.rule.wait * SECOND;
-  }
-
-  /** A valve that is offline counts as closed. */
-  #sum(): number {
-    const { devices } = this.#context.gateway;
-    const valves = this.rule.valves
-      .flatMap((id) => devices.get(id) ?? [])
-      .filter((valve) => devices.isAvailable(valve));
-    return Number(valves.reduce((sum, valve) => sum + Number(devices.stateOf(valve).heat_demand ?? 0), 0).toFixed(1));
+  /** The relay is switched off before its port stops. That ends the burst, and starts the wait. */
+  #noteRelease({ key }: Device, now: number): void {
+    const last = this.#lastCommand;
+    if (last?.state !== 'ON' || last.key !== key || this.#context.gateway.leases.has(key)) return;
+    this.#mode = 'off';
+    this.#lastCommand = { state: 'OFF', key, at: now };
   }
 
   #advance(now: number, sum: number, isOn: boolean): void {
@@ -150,24 +130,64 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     if (this.#mode !== 'running') this.#runEnds = undefined;
   }
 
-  /** Switches off the relay that was last in use, whatever it is now called. */
-  #release(): Promise<Result> {
-    const { gateway } = this.#context;
-    const id = gateway.devices.deviceAt(this.#lastCommand?.key ?? '')?.id ?? this.rule.relay;
-    return gateway.set(id, { state: 'OFF' });
+  /** Switches the relay or renews its timer, if that is due. Returns whether the relay has confirmed the wanted state. */
+  #controlRelay(relay: Device, now: number, sum: number): boolean {
+    const { devices, leases } = this.#context.gateway;
+    const { wait, run_base, run_factor } = this.rule;
+    const wanted = this.#mode === 'on' || this.#mode === 'running' ? 'ON' : 'OFF';
+    const isSame = this.#lastCommand?.state === wanted && this.#lastCommand.key === relay.key;
+    const last = isSame ? this.#lastCommand : undefined;
+    const isRight = last !== undefined && !last.error && devices.fresh(relay, 'state')?.value === wanted;
+    const sinceLast = last ? now - last.at : Number.POSITIVE_INFINITY;
+    const mustRenew = wanted === 'ON' && relay.leases?.state !== undefined && sinceLast >= RENEW_RELAY_AFTER;
+    const isDue = isRight ? mustRenew : sinceLast >= (last?.error ? RETRY_AFTER : SECOND);
+    const isDescribed = relay.channels.length > 0 || now - this.#began >= START_GRACE;
+    if (isDue && isDescribed && !this.#isSwitching && leases.isReady(relay.port)) void this.#switchRelay(relay, wanted);
+    if (isRight && wanted === 'OFF' && !this.#isSwitching) this.#waitEnds ??= now + wait * SECOND;
+    if (isRight && this.#mode === 'running') this.#runEnds ??= now + (run_base + (run_factor * sum) / 100) * SECOND;
+    return isRight;
   }
 
-  #switchRelay({ id, key }: Device, state: string): void {
-    const { gateway } = this.#context;
-    if (this.#lastCommand && this.#lastCommand.key !== key) void this.#release();
+  async #switchRelay(relay: Device, state: RelayCommand['state']): Promise<void> {
+    const { clock, devices, leases } = this.#context.gateway;
+    this.#isSwitching = true;
     if (state === 'ON') this.#waitEnds = undefined;
-    this.#pendingCommand = gateway.set(id, { state }).then(({ status, error }) => {
-      const isDone = !error && gateway.devices.valuesAt(key)?.state === state;
-      if (isDone) this.#failureLog.end('its relay obeys again');
-      else this.#failureLog.report(`its relay did not switch: ${error ?? `the command was only ${status}`}`);
-      this.#lastCommand = { state, key, at: gateway.clock.elapsed(), isDone };
-      this.#pendingCommand = undefined;
-      this.update();
-    });
+    const result = await leases.switchRelay(relay, state);
+    const isShown = devices.fresh(relay, 'state')?.value === state;
+    const error = result.error ?? (isShown ? undefined : `the command was only ${result.status}.`);
+    if (error) this.#failureLog.report(`its relay did not switch: ${error}`);
+    else this.#failureLog.end('its relay obeys again');
+    this.#lastCommand = { state, key: relay.key, at: clock.elapsed(), error };
+    this.#isSwitching = false;
+    this.update();
+  }
+
+  #relayProblems({ id, port }: Device): string[] {
+    const error = this.#lastCommand?.error;
+    if (this.#isOffline(port)) return [`The relay ${id} cannot be switched, because port ${port} is offline.`];
+    return error ? [`The relay ${id} did not switch: ${error}`] : [];
+  }
+
+  #valveProblems(valves: readonly Device[], heard: number, now: number): string[] {
+    if (heard > 0) {
+      this.#silenceLog.end('it hears a valve again');
+      return [];
+    }
+    const ports = [...new Set(valves.map(({ port }) => port))];
+    if (ports.every((port) => this.#isOffline(port)))
+      return [`No valve can be heard, because port ${ports.join(' and ')} is offline.`];
+    if (!this.#hasHeardValve && now - this.#began < START_GRACE) return [];
+    this.#silenceLog.report('no valve has reported its demand recently, so the boiler stays off');
+    return ['No valve has reported its demand recently, so the boiler stays off. Check their batteries and range.'];
+  }
+
+  #warnings(relay: Device): string[] {
+    if (relay.leases?.state || relay.channels.length === 0) return [];
+    this.#warningLog.report(noTimerWarning(relay.id));
+    return [noTimerWarning(relay.id)];
+  }
+
+  #isOffline(port: string): boolean {
+    return this.#context.gateway.port(port).status.status === 'offline';
   }
 }

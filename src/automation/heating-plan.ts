@@ -1,38 +1,27 @@
-import pick from 'ramda/es/pick';
-import { z } from 'zod';
 import type { Result } from '../core/commands/command.js';
 import type { Device } from '../core/devices/device.js';
 import type { Values } from '../core/devices/feature.js';
 import { Rejection } from '../core/errors.js';
-import { type BackOff, backOffDelay } from '../core/time/back-off.js';
 import { MINUTE, Timer } from '../core/time/clock.js';
 import { isoTime } from '../core/time/local-time.js';
+import { sharedThermostatWarning } from './formats/rule-warnings.js';
 import { type RuleOf, rulesOf } from './formats/rules.js';
 import { pointsAround, type SwitchPoint } from './formats/week.js';
 import { featuresOf, patchFor, valuesOf } from './plan-channels.js';
+import { PlanThermostats } from './plan-thermostats.js';
 import type { RuleContext, RuleRunner } from './rule-runner.js';
+import { START_GRACE, STATUS_FEATURES, statusValues } from './status-channels.js';
 
-/** Each attempt can use much of a radio's duty cycle. */
-const RETRY: BackOff = { firstMs: MINUTE, longestMs: 30 * MINUTE };
+/** An override lasts this long after the next switch point. That leaves time for retries and for a clock that differs. */
+const OVERRIDE_MARGIN = 15 * MINUTE;
 
-/** By device key, the last switch point that each thermostat has confirmed. */
-const cachedStateFormat = z.record(z.string(), z.string());
-
-interface Attempt {
-  readonly point: string;
-  readonly count: number;
-  /** Infinite while it is under way. */
-  notBefore: number;
-  wasAvailable: boolean;
-}
-
-/** Sends each switch point to each thermostat once, so that a manual change lasts until the next switch point. */
+/** Follows a weekly schedule, and gives each thermostat an override that expires soon after the next switch point. */
 export class HeatingPlan implements RuleRunner<RuleOf<'heating_plans'>> {
   rule: RuleOf<'heating_plans'>;
   readonly #context: RuleContext;
   readonly #timer: Timer;
-  readonly #attempts = new Map<string, Attempt>();
-  #applied: Record<string, string>;
+  readonly #thermostats: PlanThermostats;
+  readonly #began: number;
   #known: { readonly rule: unknown; readonly current: SwitchPoint; readonly next: SwitchPoint } | undefined;
   #hasStopped = false;
 
@@ -40,15 +29,20 @@ export class HeatingPlan implements RuleRunner<RuleOf<'heating_plans'>> {
     this.rule = rule;
     this.#context = context;
     this.#timer = new Timer(context.gateway.clock);
-    this.#applied = cachedStateFormat.safeParse(context.cachedState).data ?? {};
+    this.#thermostats = new PlanThermostats(context, () => this.update());
+    this.#began = context.gateway.clock.elapsed();
   }
 
   describe(): ReturnType<RuleRunner['describe']> {
     return {
       model: 'Heating plan',
       name: `${this.rule.id.replaceAll('_', ' ')} plan`,
-      features: featuresOf(this.rule),
+      features: [...featuresOf(this.rule), ...STATUS_FEATURES],
     };
+  }
+
+  outputs(): readonly string[] {
+    return this.rule.thermostats;
   }
 
   watches({ id }: Device): boolean {
@@ -56,13 +50,21 @@ export class HeatingPlan implements RuleRunner<RuleOf<'heating_plans'>> {
   }
 
   update(): void {
-    const { clock, devices } = this.#context.gateway;
+    if (this.#hasStopped) return;
+    const { gateway, publish } = this.#context;
+    const { clock, devices } = gateway;
     const { current, next } = this.#points() ?? {};
-    if (this.#hasStopped || !current || !next) return;
-    const setpoint = this.rule.state ? current.setpoint : this.rule.off_setpoint;
-    for (const thermostat of this.rule.thermostats.flatMap((id) => devices.get(id) ?? []))
-      this.#applyPoint(thermostat, `${current.at} ${setpoint}`, setpoint);
-    this.#timer.set(next.at - clock.now(), () => this.update());
+    const thermostats = this.rule.thermostats.flatMap((id) => devices.get(id) ?? []);
+    if (current && next) {
+      const setpoint = this.rule.state ? current.setpoint : this.rule.off_setpoint;
+      const target = { point: `${current.at} ${setpoint}`, setpoint, endsAt: next.at + OVERRIDE_MARGIN };
+      this.#thermostats.apply(thermostats, target);
+      this.#timer.set(next.at - clock.now(), () => this.update());
+    }
+    const problems = clock.doubt
+      ? [`The plan sends nothing, because ${clock.doubt}.`]
+      : thermostats.flatMap((device) => this.#problemOf(device) ?? []);
+    publish(statusValues(problems, this.#warnings()));
   }
 
   async set(values: Values): Promise<Result> {
@@ -81,8 +83,8 @@ export class HeatingPlan implements RuleRunner<RuleOf<'heating_plans'>> {
     this.#timer.clear();
   }
 
-  cachedState(): z.infer<typeof cachedStateFormat> {
-    return this.#applied;
+  cachedState(): unknown {
+    return this.#thermostats.cachedState();
   }
 
   /** Returns nothing while the time is not known. When the switch points change, it publishes the plan's values. */
@@ -99,37 +101,18 @@ export class HeatingPlan implements RuleRunner<RuleOf<'heating_plans'>> {
     return this.#known;
   }
 
-  #applyPoint(device: Device, point: string, wanted: number): void {
-    const { gateway, log } = this.#context;
-    const { id, key, port } = device;
-    const channel = device.channels.find(({ name }) => name === 'setpoint');
-    if (this.#applied[key] === point || !channel || !gateway.port(port).isOnline) return;
-    const last = this.#attempts.get(key);
-    const isAvailable = gateway.devices.isAvailable(device);
-    const isBack = isAvailable && last?.wasAvailable === false;
-    if (last?.notBefore === Number.POSITIVE_INFINITY) return;
-    if (last) last.wasAvailable = isAvailable;
-    if (last?.point === point && !isBack && gateway.clock.elapsed() < last.notBefore) return;
+  #problemOf(device: Device): string | undefined {
+    const { gateway } = this.#context;
+    const { status } = gateway.port(device.port).status;
+    const isStarting = gateway.clock.elapsed() - this.#began < START_GRACE;
+    if (status === 'offline') return `Port ${device.port} is offline, so its thermostats cannot be set.`;
+    if (!isStarting && !device.channels.some(({ name }) => name === 'setpoint'))
+      return `${device.id} has not been identified as a thermostat.`;
+    return this.#thermostats.errorOf(device);
+  }
 
-    const attempt = {
-      point,
-      count: last?.point === point ? last.count + 1 : 0,
-      notBefore: Number.POSITIVE_INFINITY,
-      wasAvailable: isAvailable,
-    };
-    const setpoint = Math.min(Math.max(wanted, channel.min ?? wanted), channel.max ?? wanted);
-    this.#attempts.set(key, attempt);
-    void gateway.set(id, { setpoint, ...channel.heldBy }).then(({ error }) => {
-      attempt.notBefore = gateway.clock.elapsed() + backOffDelay(RETRY, attempt.count + 1);
-      if (error && attempt.count === 0)
-        log.warn(`${id} has not taken ${setpoint} °C, and will be tried again: ${error}`);
-      if (!error) {
-        const keys = this.rule.thermostats.flatMap((each) => gateway.devices.get(each)?.key ?? []);
-        this.#applied = { ...pick(keys, this.#applied), [key]: point };
-        this.#attempts.delete(key);
-        gateway.emit('saveNeeded');
-      }
-      this.update();
-    });
+  #warnings(): string[] {
+    const rules = [...this.#context.allRunners()].map(({ rule }) => rule);
+    return this.rule.thermostats.flatMap((id) => sharedThermostatWarning(this.rule, id, rules) ?? []);
   }
 }

@@ -4,20 +4,21 @@ import type { Device } from '../core/devices/device.js';
 import type { Values } from '../core/devices/feature.js';
 import { messageOf, Rejection } from '../core/errors.js';
 import type { Gateway } from '../core/gateway.js';
-import { LogOnce, labelled } from '../core/log.js';
+import { LogOnce, mapLog } from '../core/log.js';
 import type { Port } from '../core/ports/port.js';
 import type { PortContext } from '../core/ports/port-context.js';
 import { isRecord } from '../core/scalars.js';
-import { RULES_PORT } from '../core/schema/schema.js';
+import { type Entry, RULES_PORT, splitDeviceKey } from '../core/schema/schema.js';
 import { type Cancel, every, MINUTE, SECOND } from '../core/time/clock.js';
 import { Area } from './area.js';
 import { Boiler } from './boiler.js';
-import { type Rule, rulesOf } from './formats/rules.js';
+import { isRule, type Rule } from './formats/rules.js';
 import { HeatingPlan } from './heating-plan.js';
+import { permanentOverridesIn } from './plan-thermostats.js';
 import type { Location, RuleContext, RuleRunner } from './rule-runner.js';
 import { Scene } from './scene.js';
 
-/** For retries, and for a clock that has jumped. */
+/** For retries and renewals, for values that have become too old, and for a clock that has jumped. */
 const UPDATE_EVERY = 15 * SECOND;
 
 function createRunner(rule: Rule, context: RuleContext): RuleRunner {
@@ -59,25 +60,20 @@ export class RulesPort implements Port {
     this.#cachedState = isRecord(context.cachedState) ? context.cachedState : {};
   }
 
-  setEntries(): void {
-    const rules = new Map(rulesOf(this.#gateway.schema.current).map((rule) => [rule.address, rule]));
+  setEntries(entries: readonly Entry[]): void {
+    const rules = new Map(entries.filter(isRule).map((rule) => [rule.address, rule]));
     const cachedState = this.cachedState();
     for (const [address, runner] of this.#runners) {
       if (rules.has(address)) continue;
       this.#runners.delete(address);
-      // A boiler that has only been renamed must not skip its wait.
-      const renamed = [...rules.values()].find(
-        (rule) => rule.section === runner.rule.section && !(rule.address in cachedState),
-      );
-      if (renamed?.section === 'boilers') cachedState[renamed.address] = cachedState[address];
-      void runner.stop?.();
+      runner.stop?.();
     }
     for (const [address, rule] of rules) {
       const runner = this.#runners.get(address) ?? createRunner(rule, this.#contextFor(rule, cachedState[address]));
       this.#runners.set(address, Object.assign(runner, { rule }));
     }
     this.#cachedState = {};
-    this.#scheduleUpdate(this.#runners.values());
+    this.#scheduleFullUpdate();
   }
 
   describe(address: string): Description {
@@ -91,20 +87,19 @@ export class RulesPort implements Port {
       if (device.port !== RULES_PORT)
         this.#scheduleUpdate([...this.#runners.values()].filter((each) => each.watches?.(device)));
     };
-    devices.on('state', onDeviceChange).on('availability', onDeviceChange);
-    this.#gateway.beforePortsStop = async (ports) => {
-      await Promise.all([...this.#runners.values()].map((runner) => runner.beforePortsStop?.(ports)));
-    };
-    devices.on('devices', () => this.#scheduleUpdate(this.#runners.values()));
+    devices.on('state', onDeviceChange).on('refreshed', onDeviceChange).on('availability', onDeviceChange);
+    devices.on('devices', () => this.#scheduleFullUpdate());
+    this.#gateway.on('port', () => this.#scheduleUpdate(this.#runners.values()));
+    this.#addPermanentOverrides();
     this.#stopUpdating = every(this.#context.clock, UPDATE_EVERY, () => this.#scheduleUpdate(this.#runners.values()));
     this.#context.setStatus({ status: 'online' });
-    this.#scheduleUpdate(this.#runners.values());
+    this.#scheduleFullUpdate();
   }
 
   async stop(): Promise<void> {
     this.#stopUpdating?.();
     this.#stopUpdating = undefined;
-    await Promise.all([...this.#runners.values()].map((runner) => runner.stop?.()));
+    for (const runner of this.#runners.values()) runner.stop?.();
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Result> {
@@ -112,7 +107,7 @@ export class RulesPort implements Port {
     if (!runner) throw new Rejection('the rule has left the schema.');
     // A plan's command is an edit of the schema. If that fails, nothing has changed.
     if (!(runner instanceof HeatingPlan)) command.markSent();
-    return runner.set(values);
+    return runner.set(values, command.signal);
   }
 
   async refresh(address: string): Promise<Delivery> {
@@ -129,12 +124,31 @@ export class RulesPort implements Port {
   #contextFor({ id, address }: Rule, cachedState: unknown): RuleContext {
     return {
       gateway: this.#gateway,
-      log: labelled(this.#context.log, id),
+      log: mapLog(this.#context.log, (message) => `${this.#runners.get(address)?.rule.id ?? id}: ${message}`),
       location: this.#location,
       cachedState,
       publish: (values) => this.#context.infer(address, values),
       allRunners: () => this.#runners.values(),
     };
+  }
+
+  #addPermanentOverrides(): void {
+    const { cachedState } = this.#context;
+    const states = Object.entries(isRecord(cachedState) ? cachedState : {});
+    const keys = states.flatMap(([rule, state]) =>
+      rule.startsWith('heating_plans/') ? permanentOverridesIn(state) : [],
+    );
+    for (const { port, address } of keys.map(splitDeviceKey)) this.#gateway.leases.addPermanentOverride(port, address);
+  }
+
+  /** Releases the outputs that no rule controls. It waits for the gateway to finish describing the new devices. */
+  #scheduleFullUpdate(): void {
+    queueMicrotask(() => {
+      const { devices, leases } = this.#gateway;
+      const ids = [...this.#runners.values()].flatMap((runner) => runner.outputs?.() ?? []);
+      if (this.#stopUpdating) leases.keepOnly(new Set(ids.flatMap((id) => devices.get(id)?.key ?? [])));
+    });
+    this.#scheduleUpdate(this.#runners.values());
   }
 
   /** The update runs in a microtask, so that the driver can first finish with the current frame. */

@@ -4,7 +4,6 @@ import type { Device } from '../core/devices/device.js';
 import type { Values } from '../core/devices/feature.js';
 import type { Gateway } from '../core/gateway.js';
 import type { Log } from '../core/log.js';
-import type { PortRunner } from '../core/ports/port-runner.js';
 import type { Rule } from './formats/rules.js';
 
 export interface Location {
@@ -30,9 +29,10 @@ export interface RuleRunner<Own extends Rule = Rule> {
   /** Called at the start, after every edit, every few seconds, and when a device that it `watches` changes. */
   update(): void;
   watches?(device: Device): boolean;
-  set(values: Values): Promise<Result>;
-  /** These ports are about to be replaced or removed. It is the last chance to switch off an output on them. */
-  beforePortsStop?(ports: readonly PortRunner[]): Promise<void>;
-  stop?(): Promise<void> | void;
+  /** The ids of the devices that it holds with `Leases`. A device that no rule lists is released. */
+  outputs?(): readonly string[];
+  /** `signal` aborts when the command is withdrawn. */
+  set(values: Values, signal: AbortSignal): Promise<Result>;
+  stop?(): void;
   cachedState?(): unknown;
 }

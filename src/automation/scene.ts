@@ -28,11 +28,12 @@ export class Scene implements RuleRunner<RuleOf<'scenes'>> {
     if (!gateway.devices.stateOf(gateway.device(this.rule.id)).state) publish({ state: 'OFF' });
   }
 
-  async set({ state = null }: Values): Promise<Result> {
+  async set({ state = null }: Values, signal: AbortSignal): Promise<Result> {
     const steps = state === 'ON' ? this.rule.turn_on : this.rule.turn_off;
     const result = await sendCommands(
       this.#context.gateway,
       steps.map(({ device, ...values }) => ({ device, values })),
+      signal,
     );
     if (!result.error) this.#context.publish({ state });
     return result;

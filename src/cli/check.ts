@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { LOADERS } from '../app/drivers.js';
+import { relaysWithoutTimer } from '../automation/formats/rule-warnings.js';
 import { readCertificates } from '../config/certificates.js';
-import { type Fault, InvalidFile } from '../config/fault.js';
+import { type Fault, formatFault, InvalidFile } from '../config/fault.js';
 import { maskedSchema } from '../config/masking.js';
 import { SCHEMA_FILE, SCHEMA_VERSION } from '../config/schema-format.js';
 import { readSchema, type SchemaReading } from '../config/schema-reader.js';
@@ -11,14 +12,16 @@ import { SETTINGS_FILE } from '../config/settings-format.js';
 import { StateCacheFile } from '../config/state-cache-file.js';
 import { decodeText, readBytes } from '../config/text-file.js';
 import { Failure } from '../core/errors.js';
-import { previewChannels } from '../core/preview.js';
+import { previewChannels, previewDescriptions } from '../core/preview.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 function readSchemaFile(folder: string, { settings, ports, drivers }: SettingsReading): SchemaReading {
   const bytes = readBytes(join(folder, SCHEMA_FILE));
+  const cache = StateCacheFile.peek(folder);
   return readSchema(bytes ? decodeText(bytes, SCHEMA_FILE) : `version: ${SCHEMA_VERSION}`, drivers, {
     portIds: settings || ports.length > 0 ? ports.map(({ id }) => id) : 'unknown',
-    preview: (schema) => previewChannels(drivers, StateCacheFile.peek(folder), schema),
+    preview: (schema) => previewChannels(drivers, cache, schema),
+    moreWarnings: (schema) => relaysWithoutTimer(schema, previewDescriptions(drivers, cache, schema)),
     secrets: secretsInFolder(folder),
   });
 }
@@ -48,6 +51,8 @@ export async function main(args: string[]): Promise<number> {
   faults.push(...(schemaReading?.missingPorts ?? []));
   if (!settings || !schemaReading || faults.length > 0) throw new InvalidFile(faults);
 
+  for (const warning of schemaReading.warnings)
+    console.error(formatFault({ ...warning, message: `warning: ${warning.message}` }));
   if (json) console.log(JSON.stringify({ settings: reading.masked, schema: maskedSchema(schemaReading) }, null, 2));
   else
     console.log(

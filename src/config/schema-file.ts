@@ -82,6 +82,10 @@ export class SchemaFile implements PortSchemaStore {
     return faults;
   }
 
+  get warnings(): readonly string[] {
+    return this.#good?.warnings.map(formatFault) ?? [];
+  }
+
   onChange(listener: () => void): void {
     this.#listeners.push(listener);
   }
@@ -221,6 +225,7 @@ export class SchemaFile implements PortSchemaStore {
     }
     const isNew = this.#error || !this.#good?.bytes.equals(good.bytes);
     if (isNew) log.info(`${SCHEMA_FILE} has ${good.schema.devices.length} devices`);
+    if (isNew) for (const warning of good.warnings) log.warn(formatFault(warning));
     this.#accept(good);
   }
 

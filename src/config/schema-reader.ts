@@ -1,5 +1,6 @@
 /** From the text of `schema.yaml` to a schema, or to its faults. */
 import { ruleFaults } from '../automation/formats/rule-faults.js';
+import { sharedThermostats } from '../automation/formats/rule-warnings.js';
 import type { Channel } from '../core/devices/feature.js';
 import { quote } from '../core/errors.js';
 import type { PortDrivers } from '../core/ports/port-config.js';
@@ -19,6 +20,8 @@ export interface SchemaOptions {
   /** Without it, the channels that rules name are not checked. */
   readonly preview?: Preview;
   readonly secrets?: Secrets;
+  /** Finds more warnings in a schema that has no faults. */
+  readonly moreWarnings?: (schema: Schema) => readonly Problem[];
 }
 
 /** An entry names a port that the settings do not have. */
@@ -32,6 +35,8 @@ export interface SchemaReading {
   readonly drivers: PortDrivers;
   /** One for each such entry. The rest of the schema can run. */
   readonly missingPorts: readonly MissingPort[];
+  /** What is unwise, and does not stop the schema from running. */
+  readonly warnings: readonly Fault[];
   readonly usedSecrets: ReadonlyMap<string, string>;
   readonly secretPaths: readonly Path[];
 }
@@ -60,7 +65,7 @@ function missingPortsOf(document: YamlDocument, content: SchemaContent, portIds:
 
 /** Throws an `InvalidFile`, unless the only faults are missing ports. */
 export function readSchema(text: string, drivers: PortDrivers, options: SchemaOptions = {}): SchemaReading {
-  const { portIds = [...drivers.keys()], preview, secrets } = options;
+  const { portIds = [...drivers.keys()], preview, secrets, moreWarnings } = options;
   const document = new YamlDocument(text, SCHEMA_FILE, secrets);
   if (document.value === undefined) {
     const message = `the file is empty. A house with no devices is "version: ${SCHEMA_VERSION}".`;
@@ -78,7 +83,11 @@ export function readSchema(text: string, drivers: PortDrivers, options: SchemaOp
   ]);
   const missingPorts = portIds === 'unknown' ? [] : missingPortsOf(document, content, portIds);
   if (problems.length > 0) throw new InvalidFile([...missingPorts, ...problems.map((each) => document.locate(each))]);
-  return { schema, drivers, missingPorts, usedSecrets: document.usedSecrets, secretPaths: document.secretPaths };
+  const warnings = [...sharedThermostats(schema), ...(moreWarnings?.(schema) ?? [])].map((each) =>
+    document.locate(each),
+  );
+  const { usedSecrets, secretPaths } = document;
+  return { schema, drivers, missingPorts, warnings, usedSecrets, secretPaths };
 }
 
 /** Throws an `InvalidFile` for any fault, a missing port too. */

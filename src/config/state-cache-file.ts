@@ -33,8 +33,7 @@ export class StateCacheFile {
 
   load(): StateCache {
     try {
-      this.#saved = fs.readFileSync(this.#path, 'utf8');
-      return stateCacheFormat.parse(JSON.parse(this.#saved));
+      return stateCacheFormat.parse(JSON.parse(fs.readFileSync(this.#path, 'utf8')));
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') this.#setAside();
       return EMPTY_STATE_CACHE;
@@ -42,10 +41,11 @@ export class StateCacheFile {
   }
 
   save(cache: StateCache): void {
-    const content = JSON.stringify(cache);
+    // A new time alone is not worth a write.
+    const content = JSON.stringify({ ...cache, saved_at: undefined });
     if (content === this.#saved) return;
     try {
-      writeAtomically(this.#path, content);
+      writeAtomically(this.#path, JSON.stringify(cache));
       this.#saved = content;
       this.#failureLog.end('the last known state can be saved again');
     } catch (error) {

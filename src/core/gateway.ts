@@ -1,11 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Result } from './commands/command.js';
 import { checkValues } from './commands/command-values.js';
+import { Leases } from './commands/leases.js';
 import { describeDevices } from './describe-devices.js';
 import type { Device } from './devices/device.js';
 import { DeviceRegistry } from './devices/device-registry.js';
 import { IdPrefixes } from './devices/id-prefixes.js';
 import { Inbox } from './devices/inbox.js';
+import { RuleAddresses } from './devices/rule-addresses.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
 import { type Log, LogOnce, labelled } from './log.js';
@@ -21,14 +23,14 @@ import { PortRegistry } from './ports/port-registry.js';
 import { PortRunner } from './ports/port-runner.js';
 import type { PortServices } from './ports/port-services.js';
 import { ReportRouter } from './report-router.js';
-import { deviceKey, type EntryDetails, RULES_PORT, type Schema } from './schema/schema.js';
+import { deviceKey, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { idPrefixesOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
+import { idPrefixesOf, lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
 import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
 import { GatewayClock } from './time/gateway-clock.js';
 
-const AVAILABILITY_CHECK = 5 * SECOND;
+const CHECK_EVERY = 5 * SECOND;
 /** A driver learns many facts in a short time. They are collected for this long, and written as one edit. */
 const WRITE_LEARNED_AFTER = 2 * SECOND;
 
@@ -62,24 +64,28 @@ interface GatewayEvents {
 export class Gateway extends EventEmitter<GatewayEvents> {
   readonly clock: GatewayClock;
   readonly devices: DeviceRegistry;
+  readonly leases: Leases;
   readonly inbox: Inbox;
   readonly sources: SourceFeeds;
   readonly schemaEditor: SchemaEditor;
   readonly schema: PortSchemaStore;
   /** The devices that are not rules. They are described first, because a rule's description may depend on them. */
   hardware: readonly Device[] = [];
-  /** Called, and awaited, while the ports that are about to be replaced or removed still work. */
-  beforePortsStop: (ports: readonly PortRunner[]) => Promise<void> = async () => {};
   readonly #parts: GatewayParts;
   readonly #registry: PortRegistry;
   readonly #rules: PortRunner;
   readonly #router: ReportRouter;
   readonly #idPrefixes: IdPrefixes;
+  readonly #ruleAddresses: RuleAddresses;
   readonly #redescribeTimer: Timer;
   readonly #writeTimer: Timer;
   readonly #writeFailureLog: LogOnce;
+  readonly #clockLog: LogOnce;
   #configuredPorts: readonly PortConfig[];
   #appliedSchema: Schema | undefined;
+  /** The rules of that schema, with their lasting addresses. */
+  #ruleEntries: readonly RuleEntry[] = [];
+  #hasStopped = false;
   #settingsError: string | undefined;
   /** Present while the gateway runs. */
   #stopChecking: Cancel | undefined;
@@ -87,7 +93,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   constructor(parts: GatewayParts) {
     super();
     const { cache, schema } = parts;
-    const clock = new GatewayClock(parts.clock);
+    const clock = new GatewayClock(parts.clock, lastSaveOf(cache));
     this.clock = clock;
     this.schema = schema;
     this.#parts = parts;
@@ -95,15 +101,22 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#redescribeTimer = new Timer(clock);
     this.#writeTimer = new Timer(clock);
     this.#writeFailureLog = new LogOnce(parts.log);
+    this.#clockLog = new LogOnce(parts.log);
+    this.#ruleAddresses = new RuleAddresses(cache.rules);
     this.#idPrefixes = new IdPrefixes(idPrefixesOf(cache));
     this.devices = new DeviceRegistry(clock, (id) => this.#findPort(id)?.isOnline ?? false);
-    this.inbox = new Inbox(cache.inbox);
+    this.leases = new Leases(cache.leases, {
+      clock,
+      log: parts.log,
+      portOf: (id) => this.#findPort(id),
+      onChange: () => this.emit('saveNeeded'),
+    });
+    this.inbox = new Inbox(cache.inbox, clock);
     this.sources = new SourceFeeds(this.devices, clock);
     this.schemaEditor = new SchemaEditor(schema, (port, address) => this.#detailsOf(port, address), cache.entries);
     this.#router = new ReportRouter({
       devices: this.devices,
       inbox: this.inbox,
-      clock,
       modelAt: (port, address) => this.port(port).describe(address).model,
       onInboxChange: () => this.emit('inbox'),
     });
@@ -111,7 +124,9 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const driver = parts.rules(this);
     const rulesConfig = { id: RULES_PORT, driver, settings: { id: RULES_PORT, driver: driver.name } };
     this.#rules = this.#createRunner(rulesConfig, cache.ports[RULES_PORT]);
-    for (const [key, reading] of Object.entries(cache.devices)) this.devices.restore(key, reading);
+    // With a wrong clock, nothing tells how long the gateway was stopped.
+    for (const [key, reading] of Object.entries(cache.devices))
+      this.devices.restore(key, clock.isKnown ? reading : { ...reading, heard: undefined });
     schema.onChange(() => this.#apply());
     this.#apply();
   }
@@ -132,7 +147,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   start(): void {
-    this.#stopChecking = every(this.clock, AVAILABILITY_CHECK, () => this.devices.checkAvailability());
+    this.#stopChecking = every(this.clock, CHECK_EVERY, () => this.#check());
+    this.#logClock();
     this.#registry.startNew();
     this.#rules.start();
   }
@@ -140,21 +156,21 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   async stop(): Promise<void> {
     this.#stopChecking?.();
     this.#stopChecking = undefined;
-    // The rules stop first, so that a boiler can still switch its relay off.
+    await this.leases.stop();
     await this.#rules.stop('the gateway has stopped');
     await this.#registry.stop('the gateway has stopped');
     this.#redescribeTimer.clear();
     this.#writeTimer.clear();
+    this.#hasStopped = true;
   }
 
   /** Starts, replaces and stops the ports that differ from this list. Wait for one call before making the next. */
   async setPorts(ports: readonly PortConfig[]): Promise<void> {
     const stopping = this.#registry.outdatedBy(ports).filter(({ canRun }) => canRun);
+    const isRemoved = (id: string): boolean => !ports.some((port) => port.id === id);
     for (const { id } of stopping)
-      this.#parts.log.info(
-        `${id}: stopping, because the port was ${ports.some((port) => port.id === id) ? 'changed' : 'removed'}`,
-      );
-    await this.beforePortsStop(stopping);
+      this.#parts.log.info(`${id}: stopping, because the port was ${isRemoved(id) ? 'removed' : 'changed'}`);
+    await this.leases.beforePortsStop(stopping, isRemoved);
     this.#configuredPorts = ports;
     this.schema.setPorts(ports);
   }
@@ -173,10 +189,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   set(id: string, input: Readonly<Record<string, unknown>>): Promise<Result> {
-    return this.#command(id, (device) => {
+    return this.#command(id, async (device) => {
       const { commands, canRun } = this.port(device.port);
       // A port that cannot run rejects any command with its fault, which is more useful than a fault in the values.
-      return commands.set(device.address, canRun ? checkValues(device, input) : {});
+      const result = await commands.set(device.address, canRun ? checkValues(device, input) : {});
+      if (!result.error) this.leases.cancelRelease(device.key, Object.keys(input));
+      return result;
     });
   }
 
@@ -188,13 +206,29 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const { ports, drivers } = this.#registry.cachedState();
     return {
       version: STATE_CACHE_VERSION,
-      devices: this.devices.cachedState(),
+      devices: this.devices.cachedState(this.#hasStopped),
       inbox: this.inbox.list(),
       entries: this.schemaEditor.cachedState(),
       ports: { ...ports, [RULES_PORT]: this.#rules.cachedState() },
       drivers,
       id_prefixes: this.#idPrefixes.cachedState(),
+      leases: this.leases.cachedState(),
+      rules: this.#ruleAddresses.cachedState(),
+      saved_at: this.clock.timeToSave,
     };
+  }
+
+  #check(): void {
+    this.devices.checkAvailability();
+    this.leases.retryReleases();
+    this.#logClock();
+  }
+
+  #logClock(): void {
+    const { doubt } = this.clock;
+    if (doubt)
+      this.#clockLog.report(`the time is not known, because ${doubt}. Until then, heating plans send nothing.`);
+    else this.#clockLog.end('the time is now used, and heating plans run');
   }
 
   #findPort(id: string): PortRunner | undefined {
@@ -257,7 +291,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#appliedSchema = schema;
     this.#router.setSchema(schema);
     for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
-    this.#rules.setEntries(schema.rules);
+    this.#ruleEntries = this.#ruleAddresses.assign(schema);
+    this.#rules.setEntries(this.#ruleEntries);
     this.#idPrefixes.assign(
       schema.devices.flatMap((entry) => {
         const { driver } = this.port(entry.port).config;
@@ -270,10 +305,10 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #describeAll(): void {
     if (!this.#appliedSchema) return;
-    const { devices, rules } = this.#appliedSchema;
+    const { devices } = this.#appliedSchema;
     const portOf = (id: string): PortRunner => this.port(id);
     this.hardware = describeDevices(devices, portOf, this.#idPrefixes);
-    this.devices.setDevices([...this.hardware, ...describeDevices(rules, portOf, this.#idPrefixes)]);
+    this.devices.setDevices([...this.hardware, ...describeDevices(this.#ruleEntries, portOf, this.#idPrefixes)]);
     this.#writeTimer.set(WRITE_LEARNED_AFTER, () => this.#writeLearned());
   }
 

@@ -1,14 +1,15 @@
+import type { Description } from './devices/description.js';
 import type { Channel } from './devices/feature.js';
 import type { Describe, Driver } from './ports/driver.js';
 import { deviceKey, type Schema } from './schema/schema.js';
 import type { StateCache } from './state-cache.js';
 
-/** By id, the channels that a schema's devices would have. `drivers` is by port. It does not touch a running port. */
-export function previewChannels(
+/** By id, the descriptions that a schema's devices would have. `drivers` is by port. It does not touch a running port. */
+export function previewDescriptions(
   drivers: ReadonlyMap<string, Driver>,
   cache: StateCache,
   schema: Schema,
-): (id: string) => readonly Channel[] {
+): (id: string) => Description | undefined {
   const describers = new Map<string, Describe>();
   for (const [port, driver] of drivers) {
     const describe = driver.describe({
@@ -21,7 +22,11 @@ export function previewChannels(
   const entriesById = new Map(schema.devices.map((entry) => [entry.id, entry]));
   return (id) => {
     const entry = entriesById.get(id);
-    const description = entry && describers.get(entry.port)?.(entry.address);
-    return description?.features.flatMap(({ channels }) => channels) ?? [];
+    return entry && describers.get(entry.port)?.(entry.address);
   };
+}
+
+export function previewChannels(...args: Parameters<typeof previewDescriptions>): (id: string) => readonly Channel[] {
+  const describe = previewDescriptions(...args);
+  return (id) => describe(id)?.features.flatMap(({ channels }) => channels) ?? [];
 }

@@ -4,12 +4,10 @@ import type { Values } from './devices/feature.js';
 import type { Inbox } from './devices/inbox.js';
 import type { PortContext } from './ports/port-context.js';
 import { deviceKey, type Schema } from './schema/schema.js';
-import type { Clock } from './time/clock.js';
 
 export interface ReportRouterParts {
   readonly devices: DeviceRegistry;
   readonly inbox: Inbox;
-  readonly clock: Clock;
   modelAt(port: string, address: string): string;
   onInboxChange(): void;
 }
@@ -33,7 +31,7 @@ export class ReportRouter {
     for (const key of this.#ignored) inbox.take(key);
     for (const { port, address } of schema.devices) {
       const inboxEntry = inbox.take(deviceKey(port, address));
-      if (inboxEntry) devices.restore(deviceKey(port, address), inboxEntry);
+      if (inboxEntry) devices.takeFromInbox(deviceKey(port, address), inboxEntry, inbox.heardTimesOf(inboxEntry));
     }
   }
 
@@ -63,12 +61,12 @@ export class ReportRouter {
   }
 
   #report(port: string, address: string, values: Values): Device | undefined {
-    const { devices, inbox, clock, modelAt, onInboxChange } = this.#parts;
+    const { devices, inbox, modelAt, onInboxChange } = this.#parts;
     const key = deviceKey(port, address);
     const device = devices.deviceAt(key);
     if (device) devices.report(device, values);
     else if (!this.#ignored.has(key)) {
-      inbox.report(port, address, values, clock.now(), () => modelAt(port, address));
+      inbox.report(port, address, values, () => modelAt(port, address));
       onInboxChange();
     }
     return device;

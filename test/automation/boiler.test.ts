@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
@@ -15,17 +13,6 @@ const switchWarnings = (rig) => rig.log.lines.filter((line) => /did not switch/.
 function switchTimes(rig) {
   const changes = rig.executed.filter(({ values }, n) => values.state !== (rig.executed[n - 1]?.values.state ?? 'OFF'));
   return changes.map(({ at }) => Math.round((at - changes[0].at) / SECOND));
-}
-
-/** Restarts as if the gateway was killed: it neither switches the relay off nor saves its state. */
-async function crash(rig) {
-  const path = join(rig.folder, 'state/memory.json');
-  const cachedState = fs.readFileSync(path);
-  const executed = [...rig.executed];
-  await rig.restart(() => {
-    fs.writeFileSync(path, cachedState);
-    rig.executed.splice(0, Number.POSITIVE_INFINITY, ...executed);
-  });
 }
 
 t.test('a boiler is off at no demand, runs in bursts in between, and stays on from 200', async (t) => {
@@ -50,16 +37,16 @@ t.test('a boiler is off at no demand, runs in bursts in between, and stays on fr
 t.test(
   'a clean stop leaves the relay off, and neither a restart, a crash nor a rename cuts the wait short',
   async (t) => {
-    for (const event of [
-      (rig) => rig.restart(),
-      crash,
-      (rig) => rig.request('rename', { id: 'boiler', new_id: 'stove' }),
+    for (const { event, offAt } of [
+      { event: (rig) => rig.restart(), offAt: 30 },
+      { event: (rig) => rig.crash(), offAt: 30 },
+      { event: (rig) => rig.request('rename', { id: 'boiler', new_id: 'stove' }), offAt: 90 },
     ]) {
       const rig = await open(t);
       await rig.report('valve_1', { heat_demand: 100 }, 30 * SECOND);
       await event(rig);
-      await rig.report('valve_1', { heat_demand: 100 }, 6 * MINUTE);
-      t.strictSame(switchTimes(rig), [0, 30, 330]);
+      await rig.report('valve_1', { heat_demand: 100 }, (offAt + 330) * SECOND);
+      t.strictSame(switchTimes(rig), [0, offAt, offAt + 300]);
       await rig.stop();
       t.equal(rig.takeCommands().at(-1), 'relay_1 OFF');
     }
@@ -113,7 +100,7 @@ testProperty(
     const actions = {
       demand: (value) => rig.context.report(value % 2 ? 'valve_1' : 'valve_2', { heat_demand: value }),
       restart: () => rig.restart(),
-      crash: () => crash(rig),
+      crash: () => rig.crash(),
       jump: (value) => rig.clock.jump((value - 50) * MINUTE),
       valveOffline: () => rig.context.markOffline('valve_1'),
       toggleRelayFault: () => rig.unresponsive.delete('relay_1') || rig.unresponsive.add('relay_1'),

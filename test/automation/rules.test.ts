@@ -91,3 +91,30 @@ t.test('check finds a missing channel with no gateway running', async (t) => {
     stderr: /^schema.yaml:4: lamp has no heat_demand/,
   });
 });
+
+t.test('a scene that ran in part has failed, and is rejected only if nothing was sent', async (t) => {
+  const scenes = `scenes:
+  both: { turn_on: [{ device: relay_1, state: ON }, { device: light_1, state: TOGGLE }] }
+  outer: { turn_on: [{ device: both, state: ON }] }
+  none: { turn_on: [{ device: light_1, state: TOGGLE }] }
+`;
+  const rig = await RuleRig.with(t, DEVICES, scenes);
+  t.match(await rig.set('both', { state: 'ON' }), { status: 'failed', error: /^light_1: state is not known/ });
+  t.match(await rig.set('outer', { state: 'ON' }), { status: 'failed' });
+  rig.takeCommands();
+  t.match(await rig.set('none', { state: 'ON' }), { status: 'rejected' });
+  t.strictSame(rig.takeCommands(), []);
+});
+
+t.test('a scene starts no step after a minute, and none once it has been removed', async (t) => {
+  const steps = [16, 17, 18].map((setpoint) => `{ device: valve_1, setpoint: ${setpoint} }`);
+  const rig = await RuleRig.with(t, DEVICES, `scenes:\n  slow: { turn_on: [${steps}] }\n`);
+  rig.delay = () => 40_000;
+  t.match(await rig.set('slow', { state: 'ON' }), { status: 'failed', error: /too late/ });
+  t.strictSame(rig.takeCommands(), ['valve_1 16', 'valve_1 17']);
+  const result = rig.gateway.set('slow', { state: 'ON' });
+  await rig.request('remove', { id: 'slow' });
+  await rig.clock.advance(120_000);
+  t.match(await result, { status: 'failed' });
+  t.strictSame(rig.takeCommands(), ['valve_1 16']);
+});

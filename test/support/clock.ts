@@ -3,6 +3,20 @@ import { setImmediate } from 'node:timers/promises';
 /** A Thursday, 20:00 in Amsterdam. */
 export const START = Date.parse('2026-01-15T20:00:00+01:00');
 
+/** The same clock, until `cancelAll` is called. After that, none of its timers runs. */
+export function cancellable(base) {
+  let isCancelled = false;
+  const clock = {
+    now: () => base.now(),
+    elapsed: () => base.elapsed(),
+    after: (ms, action) => base.after(ms, () => isCancelled || action()),
+  };
+  const cancelAll = () => {
+    isCancelled = true;
+  };
+  return { clock, cancelAll };
+}
+
 export class ManualClock {
   #elapsed = 0;
   #offset = START;
@@ -21,6 +35,11 @@ export class ManualClock {
 
   get pending() {
     return this.#timers.size;
+  }
+
+  /** When the next timer is due. */
+  get nextAt() {
+    return Math.min(...[...this.#timers].map(({ at }) => at));
   }
 
   /** The date changes, and no time passes. */

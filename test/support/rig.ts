@@ -13,7 +13,7 @@ import { createIo } from '#dist/link/io';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
 import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { makeFolder, pipePair, recordingLog } from './basics.js';
-import { ManualClock } from './clock.js';
+import { cancellable, ManualClock } from './clock.js';
 
 export const CONTROLLER = '01:145038';
 
@@ -58,6 +58,7 @@ export class Rig {
   running;
   setup;
   #generatedSettings;
+  #cutOff;
 
   constructor(t, options: Record<string, unknown> = {}) {
     this.options = options;
@@ -96,13 +97,22 @@ export class Rig {
     const drivers = new Map([...LOADERS, ...(this.options.drivers ?? [])]);
     await this.writeSettings(general, drivers);
     const io = createIo(this.folder, this.clock);
-    const dial = (path, baudRate) =>
-      path === '/dev/stick' ? this.#dial() : (this.dialOther?.(path) ?? io.dial(path, baudRate));
+    const pipes = [];
+    const dial = async (path, baudRate) => {
+      const pipe = await (path === '/dev/stick' ? this.#dial() : (this.dialOther?.(path) ?? io.dial(path, baudRate)));
+      pipes.push(pipe);
+      return pipe;
+    };
+    const { clock, cancelAll } = cancellable(this.options.hostClock?.(this.clock) ?? this.clock);
+    this.#cutOff = () => {
+      cancelAll();
+      for (const pipe of pipes) pipe.removeAllListeners().destroy();
+    };
     this.setup = {
       settingsFile: await openSettingsFile(this.folder, {}, drivers),
       drivers,
       folder: this.folder,
-      clock: this.options.hostClock?.(this.clock) ?? this.clock,
+      clock,
       log: this.log,
       io: { ...io, dial },
     };
@@ -134,6 +144,17 @@ export class Rig {
     await this.stop();
     await whileDown();
     await this.start();
+  }
+
+  /** The gateway loses its timers and its links, so none of its code runs again: it sends and saves nothing more. */
+  kill() {
+    this.running = undefined;
+    this.#cutOff();
+  }
+
+  async crash(whileDown = () => {}) {
+    this.kill();
+    await this.restart(whileDown);
   }
 
   get gateway() {

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { sensor } from '#dist/core/devices/feature';
-import { amount, heatDemand, occupancy, setpoint } from '#dist/core/devices/vocabulary';
+import { amount, heatDemand, occupancy, setpoint, until } from '#dist/core/devices/vocabulary';
 import { Failure } from '#dist/core/errors';
+import { isoTime } from '#dist/core/time/local-time';
 import { Rig, schemaOf } from './rig.js';
 
 const state = { name: 'state', label: 'State', type: 'switch', writable: true };
@@ -9,10 +10,21 @@ const state = { name: 'state', label: 'State', type: 'switch', writable: true };
 /** By the start of an address. */
 const KINDS = {
   valve: [{ kind: 'thermostat', channels: [{ ...setpoint, writable: true, min: 12, max: 30 }] }, sensor(heatDemand)],
+  zone: [{ kind: 'thermostat', channels: [{ ...setpoint, writable: true, heldBy: { until: 'never' } }, until] }],
+  timed: [{ kind: 'switch', channels: [state] }],
   relay: [{ kind: 'switch', channels: [state] }],
   light: [{ kind: 'light', channels: [state] }],
   motion: [sensor(occupancy), sensor(amount('illuminance', 'Illuminance'))],
 };
+
+const LEASES = {
+  timed: { state: { hold: (values, { inMs }) => ({ ...values, timer: inMs / 1000 }), release: { state: 'OFF' } } },
+  zone: { setpoint: { hold: (values, { at }) => ({ ...values, until: isoTime(at) }), release: { until: null } } },
+};
+
+export function schemaWith(devices, rules) {
+  return schemaOf(Object.fromEntries(devices.map((device) => [device.split(',')[0], device])), 'bus') + rules;
+}
 
 /** A bus whose devices have only the common channels, for tests that need exact control of what a device does. */
 export class RuleRig extends Rig {
@@ -28,8 +40,7 @@ export class RuleRig extends Rig {
    * Those in the set `options.unknown` have no features yet.
    */
   static with(t, devices, rules, options = {}) {
-    const entries = devices.map((device) => [device.split(',')[0], device]);
-    return RuleRig.open(t, { schema: schemaOf(Object.fromEntries(entries), 'bus') + rules, after: 1000, ...options });
+    return RuleRig.open(t, { schema: schemaWith(devices, rules), after: 1000, ...options });
   }
 
   simulate() {}
@@ -40,8 +51,9 @@ export class RuleRig extends Rig {
 
   parts() {
     const describe = () => (address) => {
-      const features = this.options.unknown?.has(address) ? [] : KINDS[address.split('_')[0]];
-      return { model: 'Plain', name: address, features, offlineAfterMs: 1e12 };
+      const [kind] = address.split('_');
+      const features = this.options.unknown?.has(address) ? [] : KINDS[kind];
+      return { model: 'Plain', name: address, features, offlineAfterMs: 1e12, leases: LEASES[kind] };
     };
     const createPort = (context) => ({
       setEntries() {},
@@ -53,7 +65,7 @@ export class RuleRig extends Rig {
       set: async (address, values, command) => {
         command.markSent();
         const delay = this.delay();
-        if (delay) await new Promise((resolve) => this.clock.after(delay, resolve));
+        if (delay) await new Promise((resolve) => context.clock.after(delay, resolve));
         if (this.unresponsive.has(address)) throw new Failure('it did not answer.');
         this.executed.push({ at: this.clock.elapsed(), address, values });
         context.report(address, values);

@@ -46,12 +46,11 @@ function sceneCycles(rules: readonly Rule[]): Problem[] {
 
 function sharedRelays(rules: readonly Rule[]): Problem[] {
   const boilers = rules.filter((rule) => rule.section === 'boilers');
-  return boilers
-    .filter((boiler) => boilers.find(({ relay }) => relay === boiler.relay) !== boiler)
-    .map(({ key, relay }) => ({
-      path: ['boilers', key, 'relay'],
-      message: `${quote(relay)} is already the relay of another boiler.`,
-    }));
+  return boilers.flatMap(({ key, relay }) => {
+    const other = boilers.find((boiler) => boiler.relay === relay && boiler.key !== key);
+    const message = `${quote(relay)} is also the relay of the boiler ${other?.id}. Give one boiler all the valves.`;
+    return other ? { path: ['boilers', key, 'relay'], message } : [];
+  });
 }
 
 /** `ids` are all the ids in the file, including those of faulty entries. */

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Values } from '../../core/devices/feature.js';
 import { duration, flag, listOf, mapping, numberFrom, oneOf, text } from '../../core/scalars.js';
-import type { Mention, Path, RuleEntry, Schema } from '../../core/schema/schema.js';
+import type { Entry, Mention, Path, Schema } from '../../core/schema/schema.js';
 import { anySetpoint, week } from './week.js';
 
 const labels = { name: text.optional(), area: text.optional().describe('The room that it is in.') };
@@ -63,8 +63,8 @@ export type RuleOf<Name extends Section> = z.infer<(typeof RULE_FORMATS)[Name]> 
 
 export type Rule = { [Name in Section]: RuleOf<Name> }[Section];
 
-function isRule(entry: RuleEntry): entry is Rule {
-  return Object.hasOwn(RULE_FORMATS, entry.section);
+export function isRule(entry: Entry): entry is Rule {
+  return Object.hasOwn(RULE_FORMATS, String(entry.section));
 }
 
 /** The rules of a schema, with the keys that their formats give them. */

@@ -3,30 +3,34 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Clock } from '../time/clock.js';
 import type { CachedReading } from './cached-reading.js';
 import { type Device, type DeviceProblem, fullState } from './device.js';
-import type { Value, Values } from './feature.js';
+import type { Values } from './feature.js';
+import { type FreshValue, StateStore } from './state-store.js';
 
 interface DeviceEvents {
   /** A renamed device is in `removed` with its old id, and in `changed` with its new id. */
   devices: [changed: readonly Device[], removed: readonly Device[]];
   state: [device: Device];
+  /** A value that a rule could not use has been heard again, unchanged. */
+  refreshed: [device: Device];
   /** `isAvailable` or `problemOf` has changed. */
   availability: [device: Device];
   event: [device: Device, channel: string, eventType: string, details?: Values];
 }
 
-interface Reading {
-  readonly values: Record<string, Value>;
-  lastSeen: number;
-  /** `lastSeen` on the monotonic clock. */
-  heardAt: number;
+/** When anything was last heard from a device. */
+interface LastSeen {
+  readonly epoch: number;
+  /** On the monotonic clock. */
+  readonly at: number;
 }
 
 /** The devices of the schema, with their last reported values and their availability. */
 export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   readonly #clock: Clock;
   readonly #isPortOnline: (port: string) => boolean;
+  readonly #store: StateStore;
   /** These three are by device key. */
-  readonly #readings = new Map<string, Reading>();
+  readonly #lastSeen = new Map<string, LastSeen>();
   readonly #problems = new Map<string, DeviceProblem>();
   readonly #available = new Set<string>();
   #all: readonly Device[] = [];
@@ -36,6 +40,7 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   constructor(clock: Clock, isPortOnline: (port: string) => boolean) {
     super();
     this.#clock = clock;
+    this.#store = new StateStore(clock);
     this.#isPortOnline = isPortOnline;
   }
 
@@ -53,11 +58,16 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   }
 
   valuesAt(key: string): Values | undefined {
-    return this.#readings.get(key)?.values;
+    return this.#store.valuesAt(key);
   }
 
   stateOf(device: Device): Values {
     return fullState(device, this.valuesAt(device.key) ?? {});
+  }
+
+  /** What a rule may act on. Returns nothing if the device is offline, or the value is unknown or too old. */
+  fresh(device: Device, channel: string): FreshValue | undefined {
+    return this.isAvailable(device) ? this.#store.fresh(device, channel) : undefined;
   }
 
   isAvailable(device: Device): boolean {
@@ -70,19 +80,29 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
   }
 
   msSinceHeard({ key }: Device): number {
-    return this.#clock.elapsed() - (this.#readings.get(key)?.heardAt ?? Number.NEGATIVE_INFINITY);
+    return this.#clock.elapsed() - (this.#lastSeen.get(key)?.at ?? Number.NEGATIVE_INFINITY);
   }
 
-  /** Takes values that were heard in an earlier run, or while the device was in the inbox. */
-  restore(key: string, { values, last_seen }: CachedReading): void {
-    const age = Math.max(0, this.#clock.now() - last_seen);
-    this.#readings.set(key, { values: { ...values }, lastSeen: last_seen, heardAt: this.#clock.elapsed() - age });
+  /** Takes values from an earlier run. */
+  restore(key: string, reading: CachedReading): void {
+    this.#store.restore(key, reading);
+    this.#setLastSeen(key, reading.last_seen);
   }
 
-  cachedState(): Record<string, CachedReading> {
-    return Object.fromEntries(
-      [...this.#readings].map(([key, { values, lastSeen }]) => [key, { values, last_seen: lastSeen }]),
-    );
+  /** Takes values that were heard while the device was in the inbox. `heardAt` is by channel, on the monotonic clock. */
+  takeFromInbox(key: string, { values, last_seen }: CachedReading, heardAt: ReadonlyMap<string, number>): void {
+    this.#store.replace(key, values, heardAt);
+    this.#setLastSeen(key, last_seen);
+  }
+
+  /** See `CachedReading.heard`. */
+  cachedState(isCleanStop: boolean): Record<string, CachedReading> {
+    const readingAt = (key: string): CachedReading => ({
+      values: { ...this.#store.valuesAt(key) },
+      last_seen: this.#lastSeen.get(key)?.epoch ?? 0,
+      ...(isCleanStop && { heard: this.#store.heardTimes(key) }),
+    });
+    return Object.fromEntries(this.#store.keys().map((key) => [key, readingAt(key)]));
   }
 
   setDevices(devices: readonly Device[]): void {
@@ -90,7 +110,7 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
     this.#all = devices;
     this.#byId = new Map(devices.map((device) => [device.id, device]));
     this.#byKey = new Map(devices.map((device) => [device.key, device]));
-    for (const collection of [this.#readings, this.#problems, this.#available]) {
+    for (const collection of [this.#store, this.#lastSeen, this.#problems, this.#available]) {
       for (const key of collection.keys()) if (!this.#byKey.has(key)) collection.delete(key);
     }
     const removed = [...before.values()].filter(({ id }) => !this.#byId.has(id));
@@ -101,9 +121,7 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
 
   /** The device has been heard. */
   report(device: Device, values: Values): void {
-    const reading = this.#readingOf(device);
-    reading.lastSeen = this.#clock.now();
-    reading.heardAt = this.#clock.elapsed();
+    this.#lastSeen.set(device.key, { epoch: this.#clock.now(), at: this.#clock.elapsed() });
     this.update(device, values);
     const hadProblem = this.#problems.delete(device.key);
     if (this.#updateAvailability(device) || hadProblem) this.emit('availability', device);
@@ -111,9 +129,7 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
 
   /** The device is offline until the next `report`. */
   markOffline(device: Device, problem: DeviceProblem | undefined): void {
-    const reading = this.#readingOf(device);
-    reading.lastSeen = 0;
-    reading.heardAt = Number.NEGATIVE_INFINITY;
+    this.#lastSeen.delete(device.key);
     const isNewProblem =
       problem && device.offlineAfterMs !== 'never' && !isDeepStrictEqual(problem, this.problemOf(device));
     if (isNewProblem) this.#problems.set(device.key, problem);
@@ -131,15 +147,8 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
 
   /** Changes values without counting the device as heard. */
   update(device: Device, values: Values): void {
-    const known = this.#readingOf(device).values;
-    let hasChanged = false;
-    for (const name in values) {
-      const value = values[name] ?? null;
-      const before = known[name] ?? null;
-      hasChanged ||= value !== before && !isDeepStrictEqual(value, before);
-      known[name] = value;
-    }
-    if (hasChanged) this.emit('state', device);
+    const outcome = this.#store.update(device, values);
+    if (outcome) this.emit(outcome === 'changed' ? 'state' : 'refreshed', device);
   }
 
   /** Call it regularly, and when the status of a port changes. */
@@ -149,10 +158,8 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
     }
   }
 
-  #readingOf({ key }: Device): Reading {
-    const reading = this.#readings.get(key) ?? { values: {}, lastSeen: 0, heardAt: Number.NEGATIVE_INFINITY };
-    this.#readings.set(key, reading);
-    return reading;
+  #setLastSeen(key: string, epoch: number): void {
+    this.#lastSeen.set(key, { epoch, at: this.#clock.elapsed() - Math.max(0, this.#clock.now() - epoch) });
   }
 
   #isResponding(device: Device): boolean {

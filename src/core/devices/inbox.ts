@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { deviceKey } from '../schema/schema.js';
+import type { Clock } from '../time/clock.js';
 import { cachedReading } from './cached-reading.js';
 import type { Values } from './feature.js';
 
@@ -13,8 +14,12 @@ export type InboxEntry = z.infer<typeof inboxEntry>;
 /** The devices that were heard and are not in the schema. The least recently heard comes first. */
 export class Inbox {
   readonly #entries = new Map<string, InboxEntry>();
+  /** By channel, on the monotonic clock. It is not saved. */
+  readonly #heardAt = new WeakMap<InboxEntry, Map<string, number>>();
+  readonly #clock: Clock;
 
-  constructor(cached: readonly InboxEntry[]) {
+  constructor(cached: readonly InboxEntry[], clock: Clock) {
+    this.#clock = clock;
     for (const entry of cached) this.#entries.set(deviceKey(entry.port, entry.address), entry);
   }
 
@@ -26,11 +31,18 @@ export class Inbox {
     return this.#entries.get(key);
   }
 
+  heardTimesOf(entry: InboxEntry): ReadonlyMap<string, number> {
+    return this.#heardAt.get(entry) ?? new Map();
+  }
+
   /** The model may depend on the values, so `model` is called after they are stored. */
-  report(port: string, address: string, values: Values, now: number, model: () => string): void {
+  report(port: string, address: string, values: Values, model: () => string): void {
     const key = deviceKey(port, address);
-    const entry = { port, address, model: '', values: { ...this.take(key)?.values, ...values }, last_seen: now };
+    const earlier = this.take(key);
+    const entry = { port, address, model: '', values: { ...earlier?.values }, last_seen: this.#clock.now() };
     this.#entries.set(key, entry);
+    this.#heardAt.set(entry, new Map(earlier && this.heardTimesOf(earlier)));
+    this.update(key, values);
     entry.model = model();
     for (const oldest of this.#entries.keys()) {
       if (this.#entries.size <= CAPACITY) break;
@@ -40,7 +52,9 @@ export class Inbox {
 
   update(key: string, values: Values): void {
     const entry = this.#entries.get(key);
-    if (entry) Object.assign(entry.values, values);
+    if (!entry) return;
+    Object.assign(entry.values, values);
+    for (const name in values) this.#heardAt.get(entry)?.set(name, this.#clock.elapsed());
   }
 
   /** Removes the entries of every other port. */

@@ -42,9 +42,8 @@ export class SourceFeeds extends EventEmitter<{ topics: [] }> {
     if ('topic' in source) return this.#followTopic({ ...source });
     const read = (): Sample | undefined => {
       const device = this.#devices.get(source.device);
-      if (!device || !this.#devices.isAvailable(device)) return undefined;
-      const value = this.#devices.stateOf(device)[source.key];
-      return typeof value === 'number' ? { value, age: this.#devices.msSinceHeard(device) } : undefined;
+      const fresh = device && this.#devices.fresh(device, source.key);
+      return typeof fresh?.value === 'number' ? { value: fresh.value, age: fresh.ageMs } : undefined;
     };
     return { read, close: () => {} };
   }

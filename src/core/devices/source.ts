@@ -9,7 +9,7 @@ export interface Sample {
 }
 
 export interface Feed {
-  /** Returns nothing while the source has no number, or is offline. */
+  /** Returns nothing while the source has no fresh number, or is offline. */
   read(): Sample | undefined;
   close(): void;
 }

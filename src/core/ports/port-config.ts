@@ -33,6 +33,8 @@ export interface PortSchemaStore extends SchemaStore {
   readonly drivers: PortDrivers;
   /** For each port that the current schema names and the settings do not have, the fault with its line. */
   readonly missingPorts: ReadonlyMap<string, string>;
+  /** What is unwise in the current schema, each with its line. */
+  readonly warnings: readonly string[];
   /** Reads the schema again with these ports, and then calls the `onChange` listeners. */
   setPorts(ports: readonly PortConfig[]): void;
 }

@@ -91,6 +91,11 @@ export function deviceKey(port: string, address: string): string {
   return `${port}/${address}`;
 }
 
+export function splitDeviceKey(key: string): Pick<Entry, 'port' | 'address'> {
+  const slash = key.indexOf('/');
+  return { port: key.slice(0, slash), address: key.slice(slash + 1) };
+}
+
 export interface LineFault {
   readonly line: number;
   readonly message: string;

@@ -1,10 +1,16 @@
 import { Rejection } from '../errors.js';
-import { type Cancel, type Clock, DAY } from './clock.js';
+import { type Cancel, type Clock, DAY, HOUR, SECOND } from './clock.js';
+import { isoTime } from './local-time.js';
 
 /** A host that has lost the time shows a date long before this release. */
 const EARLIEST_LIKELY = Date.UTC(2025, 0);
 /** The host's monotonic clock drifts by seconds in this time. */
 const TRUSTED_FOR = DAY;
+
+/** A clock that is behind the last save is used after this time anyway, because the last save may be the wrong one. */
+const LONGEST_WAIT = HOUR;
+/** A clock may be corrected by this much between a stop and a start. */
+const TOLERANCE = 10 * SECOND;
 
 /** A port's access to the gateway's time. */
 export interface TimeAccess {
@@ -22,12 +28,17 @@ export function refuseUntrusted(time: TimeAccess): void {
 /** The host's time, or the last time that the `time_source` port reported plus the time elapsed since. */
 export class GatewayClock implements Clock {
   readonly #host: Clock;
+  readonly #lastSave: number;
+  #waitEnds: number;
   #source: string | undefined;
   #reported: { readonly epoch: number; readonly at: number } | undefined;
   #isDoubtful = false;
 
-  constructor(host: Clock) {
+  /** `lastSave` is the latest time that an earlier run has reached. */
+  constructor(host: Clock, lastSave: number) {
     this.#host = host;
+    this.#lastSave = lastSave;
+    this.#waitEnds = host.elapsed() + LONGEST_WAIT;
   }
 
   /** The id of the port to take the time from. Without one, the host's clock is used. */
@@ -39,7 +50,23 @@ export class GatewayClock implements Clock {
 
   /** The time is good enough to run a schedule. Setting another clock needs `isTrusted`. */
   get isKnown(): boolean {
-    return this.#reported !== undefined || this.#host.now() >= EARLIEST_LIKELY;
+    return this.doubt === undefined;
+  }
+
+  /** Why the time is not known. */
+  get doubt(): string | undefined {
+    if (this.#reported) return undefined;
+    const now = this.#host.now();
+    if (now < EARLIEST_LIKELY) return "the computer's clock has not been set";
+    if (now < this.#lastSave - TOLERANCE && this.elapsed() < this.#waitEnds)
+      return `the computer's clock is behind the last save, at ${isoTime(this.#lastSave)}. The gateway waits up to an hour for it to be corrected`;
+    this.#waitEnds = Number.NEGATIVE_INFINITY;
+    return undefined;
+  }
+
+  /** The time to give to the next run as `lastSave`. */
+  get timeToSave(): number {
+    return this.isKnown ? this.now() : this.#lastSave;
   }
 
   get isTrusted(): boolean {

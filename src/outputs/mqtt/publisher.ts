@@ -44,8 +44,8 @@ function listDevice({ id, port, address, model, name, area, parent, channels }: 
   };
 }
 
-function fileStatus(error: string | undefined): string {
-  return JSON.stringify(error === undefined ? { ok: true } : { ok: false, error });
+function fileStatus(error: string | undefined, warnings: readonly string[] = []): string {
+  return JSON.stringify({ ok: error === undefined, error, ...(warnings.length > 0 && { warnings }) });
 }
 
 function publishDevices({ devices }: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
@@ -147,7 +147,7 @@ export function publishGateway(gateway: Gateway, session: Session, topics: Topic
   const stops = [publishDevices, publishPorts, publishInbox].map((publish) => publish(gateway, session, topics, clock));
   const publishFileStatus = (): void => {
     session.publishRetained(topics.settings, fileStatus(gateway.settingsError));
-    session.publishRetained(topics.schema, fileStatus(schemaFaultsOf(gateway.schema)));
+    session.publishRetained(topics.schema, fileStatus(schemaFaultsOf(gateway.schema), gateway.schema.warnings));
     if (gateway.schema.current) session.allowStaleTopicRemoval();
   };
   gateway.on('schema', publishFileStatus).on('settings', publishFileStatus);
