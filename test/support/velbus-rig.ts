@@ -14,9 +14,10 @@ export class VelbusRig extends Rig {
     return { id: 'cabinet', driver: 'velbus' };
   }
 
-  /** The frames that the gateway has written. */
+  /** The frames that the gateway has written for the bus. That leaves out the interface status requests. */
   get frames() {
-    return this.sent.flatMap(({ line }) => new Framer().take(Buffer.from(line, 'latin1')));
+    const frames = this.sent.flatMap(({ line }) => new Framer().take(Buffer.from(line, 'latin1')));
+    return frames.filter(({ address, data }) => address !== 0 || data[0] !== 0x0e);
   }
 
   /** The data of the high-priority frames, which are the commands that change an output. */

@@ -65,6 +65,11 @@ export class Connection {
     this.#link.write(bytes);
   }
 
+  /** See `Link.reset`. */
+  reset(why: string): void {
+    this.#link.reset(why);
+  }
+
   stop(): void {
     this.#keyTimer.clear();
     this.#frameTimer.clear();

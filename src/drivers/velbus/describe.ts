@@ -38,11 +38,13 @@ export function describeDevice(address: string, module: Module | undefined, stat
     return { ...common, model, name: `Velbus ${address}`, features: [] };
   }
   const moduleName = module.name || `${module.model.name} ${addressOf(module.address)}`;
-  const features = kind.features(deviceContext(module, part, state));
+  const device = deviceContext(module, part, state);
+  const features = kind.features(device);
   if (part === undefined) return { ...common, model: module.model.name, name: moduleName, features };
   const channel = part === THERMOSTAT ? (channelsOf(module.model, 'temperature')[0] ?? 0) : part;
   const defaultName = `${moduleName} ${kind.model.toLowerCase()}${part === THERMOSTAT ? '' : ` ${part}`}`;
-  return { ...common, model: kind.model, name: module.names[channel] || defaultName, features };
+  const name = module.names[channel] || defaultName;
+  return { ...common, model: kind.model, name, features, leases: kind.leases?.(device) };
 }
 
 export function describe({ entries, cachedState, stateOf }: DescribeContext): Describe {

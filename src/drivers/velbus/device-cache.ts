@@ -40,6 +40,11 @@ export class DeviceCache {
     return [...new Set([...this.#entries.keys()].map(moduleOf))];
   }
 
+  /** The addresses of the modules that have reported their type, in this run or an earlier run. */
+  get knownModules(): number[] {
+    return [...this.#records.keys()];
+  }
+
   cachedState(): CachedState {
     return Object.fromEntries(this.#records);
   }

@@ -8,6 +8,7 @@ import { type Decoded, decode } from './codec/message.js';
 import { type DeviceCache, type Module, partsOf } from './device-cache.js';
 import { readingsOf } from './devices/readings.js';
 import type { ModuleMessage } from './discovery/module-reader.js';
+import type { LinkCheck } from './link-check.js';
 import type { SendQueue } from './send-queue.js';
 import type { DeviceReport } from './transaction.js';
 
@@ -16,6 +17,7 @@ const MAX_SUB_ADDRESSES = 12;
 export interface DeviceRouterParts {
   readonly context: PortContext;
   readonly sendQueue: SendQueue;
+  readonly linkCheck: LinkCheck;
   readonly cache: DeviceCache;
   readonly messages: ResponseWaiter<ModuleMessage>;
   readonly reports: ResponseWaiter<DeviceReport>;
@@ -37,7 +39,7 @@ export class DeviceRouter {
   }
 
   route(frame: Frame): void {
-    const { context, sendQueue, cache, messages, onPowerUp, onClockRequest } = this.#parts;
+    const { context, sendQueue, linkCheck, cache, messages, onPowerUp, onClockRequest } = this.#parts;
     const { address } = frame;
     if (address > LAST_MODULE || frame.isProbe) return;
     const family = address === BROADCAST ? INTERFACE : (cache.ownerOf(address)?.module.model ?? FAMILIES.plain);
@@ -55,6 +57,7 @@ export class DeviceRouter {
     if (decoded?.name === 'request_clock') onClockRequest();
     // A command carries the address of its target, so it does not show that the target is present.
     if (!isReport) return;
+    linkCheck.handleReport(address, decoded.name);
     if (decoded.name === 'power_up') {
       const poweredUp = Number(decoded.fields.module);
       if (cache.modulesInSchema.includes(poweredUp)) onPowerUp(poweredUp);
@@ -97,20 +100,20 @@ export class DeviceRouter {
     const partsInSchema = cache.partsInSchema(module.address);
     const moduleAddress = addressOf(module.address);
     const moduleState = context.stateOf(moduleAddress);
-    const moduleValues: Values = {
-      ...values.get(undefined),
-      firmware: module.build === null ? null : String(module.build),
-    };
+    const firmware = module.build === null ? null : String(module.build);
+    const hasFirmware = decoded.name === 'module_type' || firmware !== moduleState.firmware;
+    const moduleValues: Values = { ...values.get(undefined), ...(hasFirmware && { firmware }) };
     const hasNewChannel = Object.keys(moduleValues).some((key) => !(key in moduleState));
     values.set(undefined, moduleValues);
     // The parts of a module stay out of the inbox until the module, or one of its parts, is in the schema.
     const otherParts = partsInSchema.length > 0 && module.isComplete ? partsOf(module) : [];
     for (const part of new Set<Part>([undefined, ...partsInSchema, ...otherParts])) {
-      const address = addressOf(module.address, part);
-      const partValues = values.get(part);
-      context.report(address, partValues ?? {});
-      if (partValues) reports.notify({ address, values: partValues });
+      const { seconds_left, ...channelValues } = values.get(part) ?? {};
+      context.report(addressOf(module.address, part), channelValues);
     }
+    // A transaction may be releasing an output that has left the schema.
+    for (const [part, partValues] of values)
+      reports.notify({ address: addressOf(module.address, part), values: partValues });
     if (hasNewChannel && partsInSchema.includes(undefined)) context.redescribe();
     for (const [channel, type] of events) context.emit(moduleAddress, channel, type);
   }

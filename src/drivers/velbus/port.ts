@@ -19,7 +19,8 @@ import { DeviceRouter } from './device-router.js';
 import { deviceContext } from './devices/device-kind.js';
 import { sensorRequests, statusRequests } from './devices/status-requests.js';
 import { Discovery } from './discovery/discovery.js';
-import type { ModuleMessage } from './discovery/module-reader.js';
+import { type ModuleMessage, ModuleReader } from './discovery/module-reader.js';
+import { LinkCheck } from './link-check.js';
 import { portOptions } from './options.js';
 import { Poller } from './poller.js';
 import { createRequests } from './requests.js';
@@ -39,12 +40,15 @@ export class VelbusPort implements Port {
   readonly #isReplay: boolean;
   readonly #connection: Connection;
   readonly #sendQueue: SendQueue;
+  readonly #linkCheck: LinkCheck;
   readonly #cache: DeviceCache;
   readonly #discovery: Discovery;
   readonly #poller: Poller;
   readonly #messages: ResponseWaiter<ModuleMessage>;
   readonly #reports: ResponseWaiter<DeviceReport>;
   #isConnected = false;
+  /** After a stall, a new link counts as connected only when something has answered on it. */
+  #hasStalled = false;
   /** A scan is running, or must start when the link opens. `undefined` until the first `setEntries`. */
   #isScanPending: boolean | undefined;
   #hasSetClock = false;
@@ -57,8 +61,17 @@ export class VelbusPort implements Port {
     this.#messages = new ResponseWaiter(context.clock);
     this.#reports = new ResponseWaiter(context.clock);
     this.#cache = new DeviceCache(parseCachedState(context.cachedState), () => context.redescribe());
-    this.#sendQueue = new SendQueue(context, (bytes) => this.#connection.write(bytes), updateStatus);
+    this.#sendQueue = new SendQueue(context, {
+      write: (bytes) => this.#connection.write(bytes),
+      onBusOffChange: updateStatus,
+      onBufferStuck: () => this.#resetLink("the interface's buffer stays full. Check the bus's power and wiring"),
+    });
     const parts = { context, sendQueue: this.#sendQueue, cache: this.#cache, messages: this.#messages };
+    this.#linkCheck = new LinkCheck({
+      ...parts,
+      clock: context.clock,
+      onStall: () => this.#resetLink('neither the interface nor a module answers. Check the connection and the bus'),
+    });
     this.#discovery = new Discovery({
       ...parts,
       onModuleRead: (address) => this.#poller.pollNow(address),
@@ -71,16 +84,17 @@ export class VelbusPort implements Port {
     });
     const router = new DeviceRouter({
       ...parts,
+      linkCheck: this.#linkCheck,
       reports: this.#reports,
       onModuleType: (address) => this.#discovery.handleModuleType(address),
       onPowerUp: (address) => this.#initialiseModule(address),
       onClockRequest: () => {
         if (!options.sync_clock) return;
-        broadcastClock(context, (frame) => this.#sendQueue.send(frame, 'background')).catch(() => {});
+        broadcastClock(context, (frame) => this.#sendQueue.send(frame, 'command')).catch(() => {});
       },
     });
     this.#connection = new Connection(options, context, {
-      ready: () => this.#handleConnected(),
+      ready: () => this.#handleOpened(),
       frame: (frame) => router.route(frame),
       closed: (status) => {
         context.setStatus(status);
@@ -116,14 +130,17 @@ export class VelbusPort implements Port {
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
+    if (!this.#cache.get(moduleOf(address))) await this.#askForType(moduleOf(address));
     const module = this.#moduleAt(address);
     const part = partOf(address);
     const kind = kindOf(module, part);
     if (!kind) throw new Rejection(`a ${module.model.name} has no part ${part}.`);
     const transaction = this.#createTransaction(module, address, command);
     const assumed = await kind.set(deviceContext(module, part, this.#context.stateOf(address)), values, transaction);
-    if (assumed) this.#context.infer(address, assumed);
-    return assumed ? 'sent' : 'confirmed';
+    if (!assumed) return 'confirmed';
+    this.#context.infer(address, assumed);
+    this.#linkCheck.verifyInBackground();
+    return 'sent';
   }
 
   async refresh(address: string, command: CommandContext): Promise<Delivery> {
@@ -163,18 +180,34 @@ export class VelbusPort implements Port {
     return module;
   }
 
+  /** A rule may release an output whose module is in neither the schema nor the cache. */
+  async #askForType(address: number): Promise<void> {
+    this.#rejectIfReplay();
+    const parts = { sendQueue: this.#sendQueue, messages: this.#messages, cache: this.#cache };
+    await new ModuleReader(address, parts).probe();
+  }
+
   #rejectIfReplay(): void {
     if (this.#isReplay) throw new Rejection(`port ${this.#context.settings.id} replays a log, so it sends nothing.`);
   }
 
-  #sendCommand(frame: Frame, command: CommandContext): Promise<void> {
+  /** For a frame that has no reply. */
+  async #sendCommand(frame: Frame, command: CommandContext): Promise<void> {
     this.#rejectIfReplay();
-    return this.#sendQueue.send(frame, 'command', command);
+    await this.#sendQueue.send(frame, 'command', command);
+    this.#linkCheck.verifyInBackground();
   }
 
   #createTransaction(module: Module, address: string, command: CommandContext): Transaction {
     this.#rejectIfReplay();
-    return new Transaction({ module, address, command, sendQueue: this.#sendQueue, reports: this.#reports });
+    return new Transaction({
+      module,
+      address,
+      command,
+      sendQueue: this.#sendQueue,
+      linkCheck: this.#linkCheck,
+      reports: this.#reports,
+    });
   }
 
   /** Polls a module. If its settings are not all cached, they are read first. */
@@ -184,11 +217,29 @@ export class VelbusPort implements Port {
     else this.#discovery.readModule(address);
   }
 
+  #resetLink(why: string): void {
+    this.#hasStalled = this.#linkCheck.expectsAnswer;
+    this.#connection.reset(why);
+  }
+
+  #handleOpened(): void {
+    if (!this.#isReplay) this.#sendQueue.open();
+    if (this.#hasStalled) void this.#connectWhenAnswered();
+    else this.#handleConnected();
+  }
+
+  async #connectWhenAnswered(): Promise<void> {
+    // An interface that says that it is off the bus has answered. Any other failure has closed the link again.
+    await this.#linkCheck.verify().catch(() => {});
+    if (this.#sendQueue.isOpen) this.#handleConnected();
+  }
+
   #handleConnected(): void {
     this.#isConnected = true;
+    this.#hasStalled = false;
     if (!this.#isReplay) {
       this.#poller.start();
-      this.#sendQueue.open();
+      this.#linkCheck.start();
     }
     this.#updateStatus();
     for (const address of this.#cache.modulesInSchema) this.#initialiseModule(address);
@@ -199,6 +250,7 @@ export class VelbusPort implements Port {
     this.#isConnected = false;
     this.#poller.stop();
     this.#sendQueue.close(reason);
+    this.#linkCheck.stop();
     this.#messages.endAll();
     this.#reports.endAll();
   }

@@ -8,6 +8,7 @@ import type { Frame } from './codec/frame.js';
 import { encode, type Fields } from './codec/message.js';
 import type { Module } from './device-cache.js';
 import { statusRequests } from './devices/status-requests.js';
+import type { LinkCheck } from './link-check.js';
 import type { SendQueue } from './send-queue.js';
 
 const ATTEMPTS = 3;
@@ -27,6 +28,7 @@ export interface TransactionParts {
   readonly address: string;
   readonly command: CommandContext;
   readonly sendQueue: SendQueue;
+  readonly linkCheck: LinkCheck;
   readonly reports: ResponseWaiter<DeviceReport>;
 }
 
@@ -52,7 +54,7 @@ export class Transaction {
    * `durationMs` is the time that the change itself takes, such as a fade.
    */
   async confirm(send: () => Promise<void>, isConfirmed: (reported: Values) => boolean, durationMs = 0): Promise<void> {
-    const { module, address, sendQueue, reports } = this.#parts;
+    const { module, address, sendQueue, linkCheck, reports } = this.#parts;
     const part = partOf(address);
     let reported: Values | undefined;
     const waitForConfirmation = (timeoutMs: number): Promise<boolean> => {
@@ -70,6 +72,7 @@ export class Transaction {
         await this.sendFrame(request);
         if (await waitForConfirmation(STATUS_TIMEOUT_MS)) return;
       }
+      await linkCheck.verify();
     }
     const moduleAddress = addressOf(module.address);
     if (!reported) throw new Failure(`module ${moduleAddress} did not answer. Check its power, and the bus.`);

@@ -1,6 +1,8 @@
 import type { Duplex } from 'node:stream';
 import { type Clock, Timer } from '../../core/time/clock.js';
-import { bytesOf, type Frame, Framer } from '../../drivers/velbus/codec/frame.js';
+import { INTERFACE } from '../../drivers/velbus/catalogue/index.js';
+import { BROADCAST, bytesOf, type Frame, Framer } from '../../drivers/velbus/codec/frame.js';
+import { decode, encode } from '../../drivers/velbus/codec/message.js';
 import type { Simulator } from '../simulator.js';
 import { type ModulePlan, SimulatedModule } from './module.js';
 
@@ -55,6 +57,8 @@ export const DEMO_BUS: readonly ModulePlan[] = [
 export class VelbusSimulator implements Simulator {
   /** Returns `true` for a frame that must be lost. */
   dropsFrame: (frame: Frame) => boolean = () => false;
+  /** Set it to `false` for an interface or a server that ignores the interface status request. */
+  answersStatusRequest = true;
   readonly modules: readonly SimulatedModule[];
   readonly #pipes = new Set<Duplex>();
   readonly #queue: { readonly frame: Frame; readonly sender: Duplex | undefined }[] = [];
@@ -70,13 +74,23 @@ export class VelbusSimulator implements Simulator {
     this.#pipes.add(pipe);
     pipe.once('close', () => this.#pipes.delete(pipe));
     pipe.on('data', (chunk: Buffer) => {
-      for (const frame of framer.take(chunk)) this.#send(frame, pipe);
+      for (const frame of framer.take(chunk)) this.#receive(frame, pipe);
     });
   }
 
   stop(): void {
     this.#deliveryTimer.clear();
     for (const module of this.modules) module.stop();
+  }
+
+  /** The interface answers a status request itself, and puts every other frame on the bus. */
+  #receive(frame: Frame, pipe: Duplex): void {
+    const isStatusRequest =
+      frame.address === BROADCAST && decode(INTERFACE, frame)?.name === 'request_interface_status';
+    if (!isStatusRequest) this.#send(frame, pipe);
+    else if (this.answersStatusRequest && pipe.writable) {
+      for (const name of ['bus_active', 'buffer_ready']) pipe.write(bytesOf(encode(INTERFACE, BROADCAST, name)));
+    }
   }
 
   #send(frame: Frame, sender?: Duplex): void {

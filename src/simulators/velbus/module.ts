@@ -7,6 +7,7 @@ import { ALL, type Datum, decode, encode, type Fields } from '../../drivers/velb
 
 const BUILD = 2440;
 const BLIND_TRAVEL_MS = 2 * SECOND;
+const PERMANENT = 0xff_ff_ff;
 const PRESETS: Readonly<Record<string, number>> = { comfort: 22, day: 20, night: 17, safe: 8 };
 const OVERRIDES = ['forced_off', 'forced_on', 'forced_up', 'forced_down', 'inhibited'];
 
@@ -29,6 +30,8 @@ export class SimulatedModule {
   readonly #memory = Buffer.alloc(0x2000, 0xff);
   readonly #states = new Map<number, ChannelFields>();
   readonly #timers = new Map<number, Timer>();
+  /** By channel, for each timer that runs. The values are from `clock.elapsed()`. */
+  readonly #timerEnds = new Map<number, number>();
   readonly #clock: Clock;
   readonly #send: (frame: Frame) => void;
 
@@ -62,6 +65,12 @@ export class SimulatedModule {
     const state = this.#states.get(channel) ?? { ...defaults, ...this.plan.initialState?.[channel] };
     this.#states.set(channel, state);
     return state;
+  }
+
+  /** The time until a channel's timer ends, rounded up. It is 0 if no timer runs. */
+  secondsLeft(channel: number): number {
+    const end = this.#timerEnds.get(channel);
+    return end === undefined ? 0 : Math.ceil((end - this.#clock.elapsed()) / SECOND);
   }
 
   /** Simulates a press or release of a button. */
@@ -130,6 +139,7 @@ export class SimulatedModule {
     ): Datum | undefined => {
       if (name === 'channel') return channel;
       if (type === 'levels') return [Number(this.channelState(channel).level)];
+      if (name === 'seconds_left') return this.secondsLeft(about?.[0] ?? channel);
       if (about) return this.channelState(about[0])[about[1]];
       if (type !== 'channels') return this.channelState(channel)[name];
       return Array.from({ length: bits?.[1] ?? 8 }, (_, n) => first + n).filter(
@@ -152,10 +162,17 @@ export class SimulatedModule {
   #changeAfter(channel: number, ms: number, change: ChannelFields): void {
     const timer = this.#timers.get(channel) ?? new Timer(this.#clock);
     this.#timers.set(channel, timer);
+    this.#timerEnds.set(channel, this.#clock.elapsed() + ms);
     timer.set(ms, () => {
+      this.#timerEnds.delete(channel);
       Object.assign(this.channelState(channel), change);
       this.#reportStatus([channel]);
     });
+  }
+
+  #cancelTimer(channel: number): void {
+    this.#timers.get(channel)?.clear();
+    this.#timerEnds.delete(channel);
   }
 
   /** Returns whether the state changed. A real module also reports only after a change. */
@@ -171,17 +188,19 @@ export class SimulatedModule {
     for (const channel of channels) {
       const state = this.channelState(channel);
       if (name === 'lock' || name === 'unlock') state.locked = name === 'lock';
-      if (OVERRIDES.includes(argument)) this.#setOverride(state, argument, verb === 'start');
+      if (OVERRIDES.includes(argument)) this.#setOverride(channel, argument, verb === 'start');
       else if (!String(state.override).startsWith('forced')) this.#setOutput(name, fields, channel, state);
     }
     return snapshot() !== before;
   }
 
-  #setOverride(state: ChannelFields, argument: string, isStarting: boolean): void {
+  #setOverride(channel: number, argument: string, isStarting: boolean): void {
+    const state = this.channelState(channel);
     state[argument] = isStarting;
     state.override = OVERRIDES.find((name) => state[name]) ?? 'none';
-    if (state.override === 'forced_on' || state.override === 'forced_off')
-      Object.assign(state, atLevel(state.override === 'forced_on' ? 100 : 0));
+    if (state.override !== 'forced_on' && state.override !== 'forced_off') return;
+    this.#cancelTimer(channel);
+    Object.assign(state, atLevel(state.override === 'forced_on' ? 100 : 0));
   }
 
   #setOutput(name: string, { level, seconds, position }: Fields, channel: number, state: ChannelFields): void {
@@ -194,10 +213,12 @@ export class SimulatedModule {
       restore_level: Number(state.last_level ?? 100),
     }[name];
     if (target === undefined && brightness === undefined && name !== 'stop') return;
-    this.#timers.get(channel)?.clear();
+    if (name === 'start_timer' && seconds === 0) return;
+    this.#cancelTimer(channel);
     if (brightness !== undefined)
       Object.assign(state, atLevel(brightness), brightness > 0 && { last_level: brightness });
-    if (name === 'start_timer') this.#changeAfter(channel, Number(seconds) * SECOND, atLevel(0));
+    if (name === 'start_timer' && seconds !== PERMANENT)
+      this.#changeAfter(channel, Number(seconds) * SECOND, atLevel(0));
     if (name === 'stop') state.moving = 'stopped';
     if (target === undefined || (target === state.position && name === 'set_position')) return;
     state.moving = target > Number(state.position) || name === 'open' ? 'opening' : 'closing';

@@ -52,7 +52,8 @@ t.test('a blind’s position is 100 when open, and it shows that it moves', asyn
 t.test('a thermostat’s preset is sent before its setpoint', async (t) => {
   const rig = await VelbusRig.open(t);
   t.strictSame(await rig.set('study', { setpoint: 21.5, preset: 'night' }), CONFIRMED);
-  t.strictSame(lastData(rig, 2), ['DD0000', 'E4002B']);
+  const changes = lastData(rig, 10).filter((data) => /^(DD|E4)/.test(data));
+  t.strictSame(changes, ['DD0000', 'E4002B']);
   t.hasStrict(rig.state('study'), { temperature: 19.125, setpoint: 21.5, preset: 'night', action: 'heating' });
 });
 

@@ -1,6 +1,6 @@
 /** The families of buttons, inputs, counters and sensors. */
 
-import { CHANNEL, channels, lowPriorityCommand, programByte, report } from './builders.js';
+import { CHANNEL, channels, lowPriorityCommand, programByte, report, SECONDS_LEFT } from './builders.js';
 import {
   BASIC,
   CLOCK_ALARMS,
@@ -142,7 +142,7 @@ export const INPUT_FAMILIES = {
       ...STATUS_OF_CHANNELS,
       ...dimming({}, IN_SECONDS),
       status: ALARM_STATUS,
-      output_status: report(0xb8, 8, { ...CHANNEL, level: { byte: 4, size: 2, scale: 100 / 4095 } }),
+      output_status: report(0xb8, 8, { ...CHANNEL, level: { byte: 4, size: 2, scale: 100 / 4095 }, ...SECONDS_LEFT }),
       request_analog: lowPriorityCommand(0xe5, 3, CHANNEL),
       ...analog(0, 'voltage', 0.000_25),
       ...analog(1, 'current', 0.000_005),

@@ -146,7 +146,10 @@ export const OUTPUT_FAMILIES = {
     messages: {
       ...OUTPUT,
       ...dimming({}, { seconds_for_all: { byte: 4, size: 2 } }),
-      status: report(0xee, 8, { level: { byte: 3, about: [1, 'level'] } }),
+      status: report(0xee, 8, {
+        level: { byte: 3, about: [1, 'level'] },
+        seconds_left: { byte: 5, size: 3, about: [1, 'seconds_left'] },
+      }),
     },
   },
   dimmer: {

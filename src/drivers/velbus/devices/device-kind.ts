@@ -1,3 +1,4 @@
+import type { Description } from '../../../core/devices/description.js';
 import type { Feature, Value, Values } from '../../../core/devices/feature.js';
 import type { Part } from '../address.js';
 import type { ChannelFields } from '../codec/channel-fields.js';
@@ -18,6 +19,7 @@ export interface DeviceContext {
 export interface DeviceKind {
   readonly model: string;
   features(device: DeviceContext): Feature[];
+  leases?(device: DeviceContext): Description['leases'];
   /** Resolves to `undefined` if the device confirmed everything, or else to the values that are only assumed. */
   set(device: DeviceContext, values: Values, transaction: Transaction): Promise<Values | undefined>;
 }

@@ -4,14 +4,8 @@ import { Rejection } from '../../../core/errors.js';
 import { SECOND } from '../../../core/time/clock.js';
 import type { Fields } from '../codec/message.js';
 import type { DeviceKind } from './device-kind.js';
-import {
-  overrideFeatures,
-  rejectTimerConflict,
-  SWITCH_STATE,
-  setOverride,
-  startTimer,
-  timerChannels,
-} from './output.js';
+import { overrideFeatures, SWITCH_STATE, setOverride } from './output.js';
+import { rejectTimerConflict, startTimer, timerChannels, timerLeases } from './timer.js';
 
 /** A longer fade is not waited for, so its result is `sent`. */
 const LONGEST_CONFIRMED_FADE_SECONDS = 15;
@@ -47,6 +41,7 @@ export const dimmer: DeviceKind = {
     { kind: 'light', channels: [SWITCH_STATE, BRIGHTNESS, TRANSITION, ...timerChannels(device)] },
     ...overrideFeatures(device),
   ],
+  leases: timerLeases,
   async set(device, values, transaction) {
     const { channel, state } = device;
     rejectTimerConflict(values);
@@ -54,8 +49,11 @@ export const dimmer: DeviceKind = {
     const changesLevel = level !== undefined || Boolean(values.state);
     if ('transition' in values && !changesLevel) throw new Rejection('transition goes with a state or a brightness.');
     const assumed = await setOverride(device, values, transaction);
-    if ('timer' in values) await startTimer(device, values, transaction);
-    if ('timer' in values || !changesLevel) return assumed;
+    if ('timer' in values) {
+      const isConfirmed = await startTimer(device, values, transaction);
+      return isConfirmed ? assumed : { ...assumed };
+    }
+    if (!changesLevel) return assumed;
 
     const seconds = Math.round(Number(values.transition ?? 0));
     const distance = Math.abs((level ?? 100) - Number(state.brightness ?? 0));

@@ -1,20 +1,12 @@
 /** What relays, dimmers and blinds share. Each offers only what its family has messages for. */
 import { type Channel, config, type Feature, type Values } from '../../../core/devices/feature.js';
-import { amount, choice } from '../../../core/devices/vocabulary.js';
-import { Rejection } from '../../../core/errors.js';
+import { choice } from '../../../core/devices/vocabulary.js';
 import { reports } from '../catalogue/index.js';
 import type { ChannelFields } from '../codec/channel-fields.js';
 import type { Transaction } from '../transaction.js';
 import { type DeviceContext, onOff, PERMANENT, pickScalars } from './device-kind.js';
 
 export const SWITCH_STATE: Channel = { name: 'state', label: 'State', type: 'switch', writable: true };
-const TIMER: Channel = {
-  ...amount('timer', 'Timer', 's'),
-  min: 1,
-  max: PERMANENT - 1,
-  writable: true,
-  isWriteOnly: true,
-};
 const OVERRIDES = ['forced_off', 'forced_on', 'forced_up', 'forced_down', 'inhibited'];
 
 function supportedOverrides({ module }: DeviceContext): string[] {
@@ -31,10 +23,6 @@ export function overrideFeatures(device: DeviceContext): Feature[] {
   return [config({ ...choice('override', 'Override', ['none', ...overrides]), assumed: !reportsOverride(device) })];
 }
 
-export function timerChannels({ module }: DeviceContext): Channel[] {
-  return 'start_timer' in module.model.messages ? [TIMER] : [];
-}
-
 function blindState({ moving, position }: ChannelFields): string {
   if (moving === 'opening') return 'OPEN';
   if (moving === 'closing') return 'CLOSE';
@@ -42,9 +30,9 @@ function blindState({ moving, position }: ChannelFields): string {
   return position > 0 ? 'OPEN' : 'CLOSE';
 }
 
-/** Converts the fields of a report to the values of one output. */
+/** Converts the fields of a report to the values of one output. `seconds_left` only confirms a timer. */
 export function readOutput(fields: ChannelFields): Values {
-  const values = pickScalars(fields, 'override', 'moving', 'position');
+  const values = pickScalars(fields, 'override', 'moving', 'position', 'seconds_left');
   if ('inhibited' in fields) values.override = OVERRIDES.find((name) => fields[name]) ?? 'none';
   if (fields.moving && fields.override) values.locked = fields.override === 'locked';
   if (values.locked) values.override = 'none';
@@ -78,13 +66,4 @@ export async function setOverride(
   }
   await transaction.confirm(send, (reported) => reported.override === override);
   return undefined;
-}
-
-export function rejectTimerConflict(values: Values): void {
-  if ('timer' in values && (values.state === 'OFF' || 'brightness' in values))
-    throw new Rejection('a timer switches on, and goes with no other value.');
-}
-
-export function startTimer({ channel }: DeviceContext, { timer }: Values, transaction: Transaction): Promise<void> {
-  return transaction.sendAndConfirm('start_timer', { channel, seconds: Number(timer) }, { state: 'ON' });
 }

@@ -1,12 +1,6 @@
 import type { DeviceKind } from './device-kind.js';
-import {
-  overrideFeatures,
-  rejectTimerConflict,
-  SWITCH_STATE,
-  setOverride,
-  startTimer,
-  timerChannels,
-} from './output.js';
+import { overrideFeatures, SWITCH_STATE, setOverride } from './output.js';
+import { rejectTimerConflict, startTimer, timerChannels, timerLeases } from './timer.js';
 
 export const relay: DeviceKind = {
   model: 'Relay',
@@ -14,11 +8,15 @@ export const relay: DeviceKind = {
     { kind: 'switch', channels: [SWITCH_STATE, ...timerChannels(device)] },
     ...overrideFeatures(device),
   ],
+  leases: timerLeases,
   async set(device, values, transaction) {
     rejectTimerConflict(values);
     const assumed = await setOverride(device, values, transaction);
-    if ('timer' in values) await startTimer(device, values, transaction);
-    else if (values.state) {
+    if ('timer' in values) {
+      const isConfirmed = await startTimer(device, values, transaction);
+      return isConfirmed ? assumed : { ...assumed };
+    }
+    if (values.state) {
       const message = values.state === 'ON' ? 'switch_on' : 'switch_off';
       await transaction.sendAndConfirm(message, { channel: device.channel }, { state: values.state });
     }

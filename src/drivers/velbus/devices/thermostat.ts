@@ -16,10 +16,12 @@ export function readThermostat(fields: ChannelFields, model: Model, state: Value
   const values = pickScalars(fields, 'temperature', 'setpoint', 'mode', 'preset', ...thermostatOutputs(model).values());
   const coarse = fields.coarse_temperature;
   // The coarse temperature is in half degrees. It must not replace a finer temperature that rounds down to it.
-  const hasFinerValue = typeof state.temperature === 'number' && Math.floor(state.temperature * 2) / 2 === coarse;
+  const known = state.temperature;
+  const hasFinerValue = typeof known === 'number' && known !== coarse && Math.floor(known * 2) / 2 === coarse;
   if (typeof coarse === 'number' && !hasFinerValue) values.temperature = coarse;
   const { heater, cooler } = { ...state, ...values };
-  if (typeof heater === 'boolean') values.action = heater ? 'heating' : cooler ? 'cooling' : 'idle';
+  const reportsOutput = 'heater' in values || 'cooler' in values;
+  if (reportsOutput && typeof heater === 'boolean') values.action = heater ? 'heating' : cooler ? 'cooling' : 'idle';
   return values;
 }
 

@@ -45,7 +45,7 @@ export class ModuleReader {
   async read({ isTypeKnown }: { readonly isTypeKnown: boolean }): Promise<boolean> {
     const { cache, sendQueue } = this.#parts;
     sendQueue.throwIfClosed();
-    if (!isTypeKnown && !(await this.#probe())) return false;
+    if (!isTypeKnown && !(await this.probe())) return false;
     const module = cache.get(this.#address);
     if (!module) return false;
     const { model } = module;
@@ -62,6 +62,11 @@ export class ModuleReader {
     return true;
   }
 
+  /** Asks only for the module's type. Resolves to whether the module is present. */
+  probe(): Promise<boolean> {
+    return this.#sendAndWait(probe(this.#address), ({ name }) => (name === 'module_type' ? 'done' : undefined));
+  }
+
   /** Sends a frame, and passes the module's messages to `match`. Resolves to `false` at the timeout. */
   async #sendAndWait(frame: Frame, match: (message: Decoded) => 'done' | 'more' | undefined): Promise<boolean> {
     const { sendQueue, messages } = this.#parts;
@@ -73,10 +78,6 @@ export class ModuleReader {
     // A wait that was ended by a closed link is not a missed reply, so nothing may be cached after it.
     sendQueue.throwIfClosed();
     return isDone;
-  }
-
-  #probe(): Promise<boolean> {
-    return this.#sendAndWait(probe(this.#address), ({ name }) => (name === 'module_type' ? 'done' : undefined));
   }
 
   async #readIntoCache({ type }: Module, read: () => Promise<Partial<ModuleRecord>>): Promise<void> {
