@@ -16,6 +16,11 @@ const POLL_INTERVAL_MS = 30 * SECOND;
 const VERSION_ATTEMPTS = 5;
 /** The reporting mode that adds the signal strength to each received line. */
 const REPORT_WITH_SIGNAL = 0x21;
+const STALLED = 'the stick has stopped answering. Check its cable or its network connection';
+
+function versionIn(line: Line): string | undefined {
+  return line.kind === 'version' ? line.version : undefined;
+}
 
 export interface ConnectionListener {
   /** The stick has been identified, or has restarted, and needs its settings. */
@@ -40,6 +45,8 @@ export class Connection {
   /** Present while the link is open. */
   #stopPolling: Cancel | undefined;
   #isStopped = false;
+  /** From a stall until the stick has been identified again. */
+  #hasStalled = false;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     this.#isReplay = isReplay(options.path);
@@ -93,6 +100,7 @@ export class Connection {
   /**
    * Writes a line after the earlier requests have ended. Resolves to the first result of `match`, or to `undefined`
    * at the timeout. If `text` is a function, it is called just before the line is written.
+   * If the stick then does not answer at all, the link is reset, so that the line cannot arrive late.
    */
   request<Reply>(
     text: string | (() => string),
@@ -102,14 +110,10 @@ export class Connection {
     const result = this.#queue.then(async () => {
       if (this.#isReplay) throw new Rejection('this port replays a log, so it sends nothing.');
       if (!this.#isOpen || command?.signal.aborted) throw new Failure('the command was withdrawn.');
-      let reply: Reply | undefined;
       const line = typeof text === 'string' ? text : text();
       command?.markSent();
-      this.#link.write(line);
-      await this.#lines.wait(timeoutMs, (received) => {
-        reply = match(received);
-        return reply === undefined ? undefined : 'done';
-      });
+      const reply = await this.#writeAndWait(line, match, timeoutMs);
+      if (reply === undefined && this.firmware) await this.#resetIfStalled();
       return reply;
     });
     this.#queue = result.catch(() => {});
@@ -121,6 +125,29 @@ export class Connection {
     const status = await this.request('X', (line) => (line.kind === 'credit' ? line : undefined));
     if (status && status.reporting !== REPORT_WITH_SIGNAL) this.#configure();
     return status?.credit;
+  }
+
+  async #writeAndWait<Reply>(
+    line: string,
+    match: (line: Line) => Reply | undefined,
+    timeoutMs: number,
+  ): Promise<Reply | undefined> {
+    let reply: Reply | undefined;
+    this.#link.write(line);
+    await this.#lines.wait(timeoutMs, (received) => {
+      reply = match(received);
+      return reply === undefined ? undefined : 'done';
+    });
+    return reply;
+  }
+
+  /** Asks for the version, which this stick is known to give. Other lines do not show that writes still arrive. */
+  async #resetIfStalled(): Promise<void> {
+    const version = await this.#writeAndWait('V', versionIn, REPLY_TIMEOUT_MS);
+    if (version !== undefined || !this.#isOpen) return;
+    this.#hasStalled = true;
+    this.#link.reset(STALLED);
+    throw new Failure(`${STALLED}.`);
   }
 
   #configure(): void {
@@ -140,12 +167,15 @@ export class Connection {
   async #identify(): Promise<void> {
     let version: string | undefined;
     for (let attempt = 0; attempt < VERSION_ATTEMPTS && version === undefined; attempt++)
-      version = await this.request('V', (line) => (line.kind === 'version' ? line.version : undefined));
+      version = await this.request('V', versionIn);
     const letters =
       version && (await this.request('?', (line) => (line.kind === 'commands' ? line.letters : undefined)));
     if (version && letters) {
       this.firmware = { version, letters };
+      this.#hasStalled = false;
       this.#configure();
+    } else if (this.#hasStalled) {
+      this.#link.reset(STALLED);
     } else {
       const message = 'the stick does not answer as culfw does. Check its firmware, and baud_rate.';
       if (this.#isOpen) this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message });

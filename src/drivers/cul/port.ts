@@ -32,6 +32,7 @@ export class CulPort implements Port {
   /** The MAX! address that the stick has been told to listen on. */
   #listeningAddress: string | undefined;
   #credit: number | undefined;
+  #runningMaxCommands = 0;
 
   constructor(context: PortContext) {
     const options = portOptions.parse(context.settings);
@@ -44,7 +45,7 @@ export class CulPort implements Port {
       },
       line: (line) => this.#handleLine(line),
       closed: (message) => {
-        this.#max.closePairing();
+        this.#max.handleDisconnected();
         context.setStatus({ status: 'offline', detail: 'communication_error', message });
       },
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
@@ -69,7 +70,7 @@ export class CulPort implements Port {
   }
 
   async stop(): Promise<void> {
-    this.#max.closePairing();
+    this.#max.handleDisconnected();
     this.#connection.stop();
   }
 
@@ -79,7 +80,15 @@ export class CulPort implements Port {
       await this.#outlets.set(address, values, command);
       return 'sent';
     }
-    await this.#max.set(address, values, command);
+    // A rule may release the last MAX! device after it has left the schema, and the acknowledgement must be heard.
+    this.#runningMaxCommands++;
+    this.#updateReceiverAndStatus();
+    try {
+      await this.#max.set(address, values, command);
+    } finally {
+      this.#runningMaxCommands--;
+      this.#updateReceiverAndStatus();
+    }
     return 'confirmed';
   }
 
@@ -146,7 +155,8 @@ export class CulPort implements Port {
     if (!firmware) return;
     // The receiver listens for MAX! or for remotes, never both. A 433 MHz stick listens for MAX! only when it must.
     const is433 = is433MHz(firmware);
-    const receivesMax = this.#supportsMax && (!is433 || this.#max.hasDevices || this.#max.isPairing);
+    const needsMax = this.#max.hasDevices || this.#max.isPairing || this.#runningMaxCommands > 0;
+    const receivesMax = this.#supportsMax && (!is433 || needsMax);
     const receivesRemotes = is433 && !receivesMax && firmware.version.includes('a-culfw');
     this.#listenOn(receivesMax ? this.#max.ownAddress : undefined);
     this.#context.setStatus({ status: 'online', message: this.#statusMessage(receivesRemotes) });

@@ -65,7 +65,7 @@ export class CulSimulator implements Simulator {
     this.#clock = clock;
     this.#build = build;
     this.credit = build.credit;
-    this.devices = plans.map((plan) => new SimulatedMax(plan, (frame) => this.#printMaxFrame(frame)));
+    this.devices = plans.map((plan) => new SimulatedMax(plan, clock, (frame) => this.#printMaxFrame(frame)));
     this.#timers.add(every(clock, PING_INTERVAL_MS, () => this.devices.find(({ pairedTo }) => !pairedTo)?.ping()));
   }
 
@@ -98,6 +98,7 @@ export class CulSimulator implements Simulator {
 
   stop(): void {
     for (const cancel of this.#timers) cancel();
+    for (const device of this.devices) device.stop();
   }
 
   #print(line: string): void {

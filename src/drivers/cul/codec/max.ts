@@ -1,6 +1,9 @@
 /** A MAX! frame is `length, counter, flags, type, source, target, group, payload`. */
 
 export const BROADCAST = '000000';
+/** The lowest setpoint, which closes the valve. */
+export const OFF_SETPOINT = 4.5;
+export const HIGHEST_SETPOINT = 30.5;
 const HEADER_LENGTH = 11;
 
 export const TYPE = {

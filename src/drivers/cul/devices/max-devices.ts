@@ -5,14 +5,14 @@ import { Failure, messageOf, Rejection } from '../../../core/errors.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import type { Entry } from '../../../core/schema/schema.js';
 import { Timer } from '../../../core/time/clock.js';
-import { refuseUntrusted } from '../../../core/time/gateway-clock.js';
 import { MAX_PREFIX } from '../address.js';
 import { parseCachedState } from '../cached-state.js';
-import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, TYPE, timePayload } from '../codec/max.js';
+import { BROADCAST, type Fields, type Frame, fieldsOf, KINDS, type Kind, type Mode, TYPE } from '../codec/max.js';
 import type { Connection } from '../connection.js';
 import { MaxRadio, type Message } from '../max-radio.js';
 import { entryOptions } from '../options.js';
 import { Transaction } from '../transaction.js';
+import { MaxClocks } from './max-clocks.js';
 import { kindOfMax, payloadFor, valuesOf } from './max-kinds.js';
 
 /** The frame types that only one kind of device sends. */
@@ -40,6 +40,7 @@ export class MaxDevices {
   readonly #context: PortContext;
   readonly #connection: Connection;
   readonly #radio: MaxRadio;
+  readonly #clocks: MaxClocks;
   readonly #pairingTimer: Timer;
   /** The port option `max_address`. */
   readonly #configuredAddress: string | undefined;
@@ -51,6 +52,7 @@ export class MaxDevices {
     this.#context = context;
     this.#connection = connection;
     this.#radio = new MaxRadio(context, connection, () => this.ownAddress);
+    this.#clocks = new MaxClocks(context, this.#radio);
     this.#pairingTimer = new Timer(context.clock);
     this.#configuredAddress = configuredAddress?.toUpperCase();
     this.#generatedAddress = parseCachedState(context.cachedState)?.own ?? randomAddress();
@@ -83,18 +85,25 @@ export class MaxDevices {
     this.#pairingTimer.clear();
   }
 
+  /** Call it when the link closes or the port stops. */
+  handleDisconnected(): void {
+    this.closePairing();
+    this.#clocks.stop();
+  }
+
   async set(address: string, values: Values, command: CommandContext): Promise<void> {
-    const { stateOf, clock } = this.#context;
-    let payload: Buffer = Buffer.alloc(0);
-    const message = messageTo(address, TYPE.set_temperature, () => {
-      payload = payloadFor(values, stateOf(address), clock.now());
-      return payload;
-    });
-    const ack = await new Transaction(this.#radio, clock, command).send(message);
-    // If the acknowledgement leaves a field out, the device has accepted the value that was sent.
-    const sent = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
-    const acknowledged = fieldsOf(ack, this.#kindOf(address) === 'wall');
-    this.#context.report(address, valuesOf({ ...sent, ...acknowledged }, stateOf(address)));
+    const transaction = new Transaction(this.#radio, this.#context.clock, command);
+    let modes = await this.#setTemperature(address, values, transaction);
+    if (modes.sent === 'holiday' && modes.reported === 'auto') {
+      // The thermostat's clock may be past the end of the holiday.
+      await this.#clocks.setNow(address, transaction);
+      modes = await this.#setTemperature(address, values, transaction);
+    }
+    const isHoliday = modes.sent === 'holiday';
+    const mustShowMode = isHoliday || values.mode === 'auto';
+    if (mustShowMode && modes.reported !== modes.sent)
+      throw new Failure(`the device answered, but is in ${modes.reported} mode.`);
+    if (isHoliday) this.#clocks.setIfDue(address);
   }
 
   /** Sends each of the two devices the address of the other. */
@@ -115,7 +124,7 @@ export class MaxDevices {
   async syncClocks(command: CommandContext): Promise<void> {
     for (const [address, { id }] of this.#entries) {
       if (KINDS_WITHOUT_CLOCK.includes(this.#kindOf(address))) continue;
-      const isAcknowledged = await this.#radio.sendLowPriority(this.#timeMessage(address), command);
+      const isAcknowledged = await this.#clocks.setLowPriority(address, command);
       if (!isAcknowledged && !command.signal.aborted) this.#context.log.warn(`${id} did not take the time`);
     }
   }
@@ -139,7 +148,27 @@ export class MaxDevices {
     const mayPair = this.isPairing && (dst === BROADCAST || dst === this.ownAddress);
     if (type === TYPE.ping && (isPairedDevice || mayPair)) void this.#pair(address);
     const isTimeRequest = type === TYPE.time && payload.length === 0;
-    if (isTimeRequest && isPairedDevice) this.#radio.send(this.#timeMessage(address)).catch(() => {});
+    if (isTimeRequest && isPairedDevice) void this.#clocks.answerRequest(address);
+  }
+
+  /** Resolves to the mode that was sent, and the mode in the acknowledgement. */
+  async #setTemperature(
+    address: string,
+    values: Values,
+    transaction: Transaction,
+  ): Promise<Record<'sent' | 'reported', Mode | undefined>> {
+    const { stateOf, clock } = this.#context;
+    let payload: Buffer = Buffer.alloc(0);
+    const message = messageTo(address, TYPE.set_temperature, () => {
+      payload = payloadFor(values, stateOf(address), clock.now());
+      return payload;
+    });
+    const ack = await transaction.send(message);
+    // If the acknowledgement leaves a field out, the device has accepted the value that was sent.
+    const sent = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
+    const reported = { ...sent, ...fieldsOf(ack, this.#kindOf(address) === 'wall') };
+    this.#context.report(address, valuesOf(reported, stateOf(address)));
+    return { sent: sent.mode, reported: reported.mode };
   }
 
   async #pair(address: string): Promise<void> {
@@ -165,12 +194,5 @@ export class MaxDevices {
       throw new Rejection(`${this.#entries.get(partner)?.id} has not been heard yet, so its kind is not known.`);
     const payload = Buffer.from([...Buffer.from(partner.slice(MAX_PREFIX.length), 'hex'), KINDS.indexOf(kind)]);
     return messageTo(address, TYPE[verb], () => payload);
-  }
-
-  #timeMessage(address: string): Message {
-    return messageTo(address, TYPE.time, () => {
-      refuseUntrusted(this.#context.time);
-      return timePayload(new Date(this.#context.clock.now()));
-    });
   }
 }

@@ -16,10 +16,10 @@ import {
 import { Rejection } from '../../../core/errors.js';
 import { DAY, HOUR } from '../../../core/time/clock.js';
 import { isoTime, parseTime } from '../../../core/time/local-time.js';
-import { type Fields, KINDS, type Kind, temperaturePayload } from '../codec/max.js';
+import { type Fields, HIGHEST_SETPOINT, KINDS, type Kind, OFF_SETPOINT, temperaturePayload } from '../codec/max.js';
+import { SETPOINT_LEASE } from './max-lease.js';
 
-/** The lowest setpoint, which closes the valve. */
-const OFF_SETPOINT = 4.5;
+const OFFLINE_AFTER_MS = 25 * HOUR;
 /** For a thermostat that is off, and is told to heat without a setpoint. */
 const DEFAULT_SETPOINT = 20;
 
@@ -33,7 +33,7 @@ const THERMOSTAT: Feature[] = [
     kind: 'thermostat',
     channels: [
       temperature,
-      { ...setpoint, writable: true, min: OFF_SETPOINT, max: 30.5, step: 0.5, heldBy: { mode: 'heat' } },
+      { ...setpoint, writable: true, min: OFF_SETPOINT, max: HIGHEST_SETPOINT, step: 0.5, heldBy: { mode: 'heat' } },
       choice('mode', 'Mode', ['auto', 'heat', 'off']),
       choice('preset', 'Preset', ['none', 'boost', 'holiday']),
       until,
@@ -61,16 +61,21 @@ const MODELS: Readonly<Record<Kind, { readonly model: string; readonly features:
  */
 export function describeMax(id: string, kind: Kind | undefined): Description {
   const { model, features } = kind ? MODELS[kind] : { model: 'MAX! device', features: VALVE };
-  const offlineAfterMs = kind === 'button' ? undefined : 25 * HOUR;
+  const offlineAfterMs = kind === 'button' ? undefined : OFFLINE_AFTER_MS;
+  const isThermostat = features.some((feature) => feature.kind === 'thermostat');
   return {
     model,
     manufacturer: 'eQ-3',
     name: `${model} ${id}`,
     features: [...features, ...DIAGNOSTICS],
     offlineAfterMs,
+    // A valve is reported only when it moves, and cannot be asked. It can stay fully open in a cold room for hours.
+    freshForMs: features === VALVE ? { heat_demand: OFFLINE_AFTER_MS } : undefined,
+    leases: isThermostat ? { setpoint: SETPOINT_LEASE } : undefined,
   };
 }
 
+/** `mode_before_boost` is not a channel. */
 export function valuesOf(fields: Fields, state: Values): Values {
   const { mode, setpoint, temperature, valve, open, keys_locked, radio_error, battery_low } = fields;
   const values: Record<string, Value | undefined> = {
@@ -86,17 +91,26 @@ export function valuesOf(fields: Fields, state: Values): Values {
   if (mode) values.preset = mode === 'boost' || mode === 'holiday' ? mode : 'none';
   if (mode && mode !== 'holiday') values.until = null;
   if (mode && !isManual) values.mode = mode === 'auto' ? 'auto' : 'heat';
-  if (isManual) values.mode = (setpoint ?? state.setpoint) === OFF_SETPOINT ? 'off' : 'heat';
+  if (mode && mode !== 'boost') values.mode_before_boost = mode;
+  const manualMode = (setpoint ?? state.setpoint) === OFF_SETPOINT ? 'off' : 'heat';
+  // A frame without a mode can still change it, by a setpoint that switches the valve off or on.
+  if (isManual && (mode || manualMode !== state.mode)) values.mode = manualMode;
   const end = parseTime(fields.until ?? '');
-  if (end !== undefined) values.until = isoTime(end);
+  if (mode === 'holiday' && end !== undefined) values.until = isoTime(end);
   const defined: Record<string, Value> = {};
   for (const [name, value] of Object.entries(values)) if (value !== undefined) defined[name] = value;
   return defined;
 }
 
+/** Whether the thermostat is in a holiday or a boost, after which it returns to its week profile. */
+function isInTemporaryMode({ preset, mode_before_boost }: Values): boolean {
+  if (preset === 'boost') return mode_before_boost === 'auto' || mode_before_boost === 'holiday';
+  return preset === 'holiday';
+}
+
 /**
- * A setpoint alone does not take a thermostat out of `auto`.
- * In that mode, the setpoint lasts until the next switch point.
+ * A setpoint alone never puts a thermostat in manual mode. In a holiday it lasts until the holiday ends, and in `auto`
+ * until the next switch point.
  */
 export function payloadFor(values: Values, state: Values, now: number): Buffer {
   const requestedSetpoint = typeof values.setpoint === 'number' ? values.setpoint : undefined;
@@ -109,6 +123,11 @@ export function payloadFor(values: Values, state: Values, now: number): Buffer {
     if (end.getTime() <= now || end.getFullYear() < 2000 || end.getFullYear() > 2063)
       throw new Rejection('until must be in the future, and before 2064.');
     return temperaturePayload('holiday', manualSetpoint, end);
+  }
+  if (!values.mode && !values.preset && isInTemporaryMode(state)) {
+    const end = parseTime(String(state.until)) ?? now;
+    if (end > now) return temperaturePayload('holiday', manualSetpoint, new Date(end));
+    return temperaturePayload('auto', requestedSetpoint);
   }
   const mode = values.mode ?? (values.preset === 'none' && state.preset !== 'none' ? 'auto' : state.mode);
   if (values.mode === 'off' || (mode === 'off' && requestedSetpoint === undefined))
