@@ -1,23 +1,18 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
 import { resolve } from 'node:path';
 import { Duplex, Writable } from 'node:stream';
-import { connect as connectTls } from 'node:tls';
 import type { Dial } from '../core/ports/port-context.js';
 import { type Clock, SECOND } from '../core/time/clock.js';
 import { openLog } from './log-file.js';
 import { isNetwork, isReplay } from './options.js';
+import { hostOf, openSocket } from './socket.js';
 
 const CONNECT_WITHIN = 10 * SECOND;
-const KEEP_ALIVE = 30 * SECOND;
 
 async function dialTcp(url: URL, clock: Clock): Promise<Duplex> {
-  const host = url.hostname.replace(/^\[|\]$/g, '');
-  const port = Number(url.port);
   const isTls = url.protocol === 'tls:';
   // Such servers sign their own certificates, so the certificate cannot be verified.
-  const socket = isTls ? connectTls({ host, port, rejectUnauthorized: false }) : connect({ host, port });
-  socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE);
+  const socket = openSocket(hostOf(url), Number(url.port), isTls ? { rejectUnauthorized: false } : undefined);
   const cancel = clock.after(CONNECT_WITHIN, () => socket.destroy(new Error('no answer')));
   await once(socket, isTls ? 'secureConnect' : 'connect').finally(cancel);
   return socket;

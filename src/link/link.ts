@@ -5,6 +5,7 @@ import { maskUrl } from '../core/secrets.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
 import { ReconnectDelay, whyNotOpen } from './reconnect.js';
+import { destroyAndDiscard } from './socket.js';
 
 export interface LinkListener {
   /** Returns the function that takes this connection's bytes. */
@@ -54,6 +55,7 @@ export class Link {
     this.#retry(`lost ${maskUrl(this.#options.path)}: ${why}.`);
   }
 
+  /** Unsent bytes are discarded here too, because a command that the stop ends has been reported as failed. */
   stop(): void {
     this.#stopped = true;
     this.#close();
@@ -106,6 +108,6 @@ export class Link {
     const pipe = this.#pipe;
     this.#pipe = undefined;
     this.#timer.clear();
-    pipe?.destroy();
+    if (pipe) destroyAndDiscard(pipe);
   }
 }

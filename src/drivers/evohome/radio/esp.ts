@@ -1,7 +1,9 @@
 /** Makes a ramses_esp stick, which is reached through an MQTT broker, look like a serial stick that prints lines. */
+import { isIP, type Socket } from 'node:net';
 import { Duplex } from 'node:stream';
-import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import { type IClientOptions, MqttClient } from 'mqtt';
 import { isRecord, jsonOf } from '../../../core/scalars.js';
+import { destroyAndDiscard, hostOf, openSocket } from '../../../link/socket.js';
 
 const DEFAULT_ROOT = 'RAMSES/GATEWAY';
 const STICK_ID = /\/?(18:\d{6})$/;
@@ -13,11 +15,16 @@ function lineOf(isStatus: boolean, text: string, isRetained: boolean): string | 
   return isRecord(content) && typeof content.msg === 'string' ? content.msg : undefined;
 }
 
+function socketTo(url: URL): Socket {
+  const host = hostOf(url);
+  if (url.protocol === 'mqtt:') return openSocket(host, Number(url.port || 1883));
+  return openSocket(host, Number(url.port || 8883), { servername: isIP(host) ? undefined : host });
+}
+
 /** One attempt to connect. Unlike the library's `connectAsync`, it closes the socket as soon as `signal` aborts. */
-function connectOnce(url: string, options: IClientOptions, signal: AbortSignal): Promise<MqttClient> {
-  signal.throwIfAborted();
+function connectOnce(socket: Socket, options: IClientOptions, signal: AbortSignal): Promise<MqttClient> {
   return new Promise((resolve, reject) => {
-    const client = connect(url, options);
+    const client = new MqttClient(() => socket, options);
     const onClose = (): void => fail(new Error("Couldn't connect to server"));
     const onAbort = (): void => fail(signal.reason);
     const fail = (error: Error): void => {
@@ -40,14 +47,17 @@ function connectOnce(url: string, options: IClientOptions, signal: AbortSignal):
 
 /** The path may name the root topic, the stick, or both. If it names no stick, the first stick that is heard is used. */
 export async function dialEsp(path: string, signal: AbortSignal): Promise<Duplex> {
-  const { protocol, host, username, password, pathname } = new URL(path);
+  const url = new URL(path);
+  const { username, password, pathname } = url;
   const topic = decodeURIComponent(pathname).replace(/^\/|\/\+?$/g, '');
   const root = topic.replace(STICK_ID, '') || DEFAULT_ROOT;
   let stick = STICK_ID.exec(topic)?.[1];
   const account = username ? { username: decodeURIComponent(username), password: decodeURIComponent(password) } : {};
   // The link does the reconnecting, and no frame may be queued and sent late.
   const options = { ...account, reconnectPeriod: 0, queueQoSZero: false, writeCache: false, connectTimeout: 10_000 };
-  const client = await connectOnce(`${protocol}//${host}`, options, signal);
+  signal.throwIfAborted();
+  const socket = socketTo(url);
+  const client = await connectOnce(socket, options, signal);
   const pipe = new Duplex({
     read() {},
     write(chunk: Buffer, _encoding, done) {
@@ -55,6 +65,7 @@ export async function dialEsp(path: string, signal: AbortSignal): Promise<Duplex
       done();
     },
     destroy(error, done) {
+      destroyAndDiscard(socket);
       client.end(true);
       done(error);
     },
