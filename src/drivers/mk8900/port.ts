@@ -1,5 +1,6 @@
 import type { Delivery } from '../../core/commands/command.js';
 import type { PortRequest } from '../../core/commands/port-request.js';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
@@ -26,7 +27,8 @@ export class Mk8900Port implements Port {
     this.#context = context;
     this.#timeSource = new TimeSource(context, options.utc_offset, parseCachedState(context.cachedState).offset);
     this.#connection = new Connection(options, context, {
-      reply: (reply, requestedAt) => this.#handleReply(reply, requestedAt),
+      reply: (reply, requestedAt) => this.#report(reply, this.#timeSource.update(reply.time, requestedAt)),
+      lateReply: (reply) => this.#report(reply, {}),
       closed: (message) => context.setStatus({ status: 'offline', detail: 'communication_error', message }),
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
@@ -62,11 +64,10 @@ export class Mk8900Port implements Port {
     return { offset: this.#timeSource.offsetMs };
   }
 
-  #handleReply(reply: Reply, requestedAt: number | undefined): void {
+  #report(reply: Reply, timeValues: Values): void {
     const context = this.#context;
     context.setStatus({ status: 'online' });
     context.trace(() => ({ verb: '', code: '', name: GET_ALL, src: ADDRESS, dst: '', payload: reply }));
-    const timeValues = this.#timeSource.update(reply.time, requestedAt);
     context.report(ADDRESS, { temperature: reply.temperature, setpoint: reply.setpoint, ...timeValues });
     if (this.#isScanPending) context.adopt([ADDRESS]).catch((error: unknown) => context.log.warn(messageOf(error)));
     this.#isScanPending = false;

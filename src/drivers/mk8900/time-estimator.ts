@@ -38,7 +38,7 @@ export type Estimate =
 export class TimeEstimator {
   #range: Range | undefined;
   /** The latest readings that agree with each other, but not with `#range`. */
-  #possibleJump: { readonly range: Range; readonly count: number } | undefined;
+  #possibleJump: { readonly range: Range; readonly count: number; readonly requestedAt: number } | undefined;
   #currentMinute: { readonly minute: number; readonly firstSeenAt: number } | undefined;
 
   /** The module showed `minute` at some moment between `requestedAt` and `receivedAt`, on `clock.elapsed()`. */
@@ -52,9 +52,11 @@ export class TimeEstimator {
     const jump =
       this.#possibleJump && agree(this.#possibleJump.range, reading)
         ? this.#possibleJump
-        : { range: reading, count: 0 };
+        : { range: reading, count: 0, requestedAt: undefined };
     const range = narrow(jump.range, reading);
-    this.#possibleJump = { range, count: jump.count + 1 };
+    // Several replies to one request are old replies that a link has kept, so they do not confirm each other.
+    const count = jump.requestedAt === requestedAt ? jump.count : jump.count + 1;
+    this.#possibleJump = { range, count, requestedAt };
     if (this.#possibleJump.count < READINGS_TO_CONFIRM_JUMP) return { kind: 'unconfirmed' };
     return this.#accept(range, receivedAt, middle(range) - middle(previous));
   }
