@@ -1,7 +1,6 @@
-import type { Clock } from '../../core/time/clock.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
 import type { HousePlan, ZonePlan } from './plan.js';
-import { everyDay, hasPassed, Programme } from './programme.js';
+import { type DateClock, everyDay, hasPassed, Programme } from './programme.js';
 
 const MORNING = 6 * 60 + 30;
 const NIGHT = 22 * 60 + 30;
@@ -31,7 +30,7 @@ export class Room {
     multiroom_mode: false,
   };
 
-  constructor(plan: ZonePlan, clock: Clock) {
+  constructor(plan: ZonePlan, clock: DateClock) {
     this.plan = plan;
     this.name = plan.name;
     this.sensor = plan.sensor;
@@ -45,7 +44,7 @@ export class Cylinder {
   temperature = 46;
   settings: Fields = { setpoint: 50, overrun: 2, differential: 5 };
 
-  constructor(clock: Clock) {
+  constructor(clock: DateClock) {
     this.programme = new Programme(
       everyDay([MORNING, 1], [MORNING + 60, 0], [NIGHT - 240, 1], [NIGHT - 180, 0]),
       clock,
@@ -65,14 +64,15 @@ export class House {
   tpi: Fields = { cycle_rate: 6, min_on_time: 1, min_off_time: 1, proportional_band_width: 1.5 };
   /** How far the controller's clock is ahead, in milliseconds. */
   clockError = 0;
-  readonly #clock: Clock;
+  /** The controller's own clock, which runs the schedules and ends the overrides. */
+  readonly #clock: DateClock;
   #mode: Fields = { system_mode: 'auto' };
 
-  constructor(plan: HousePlan, clock: Clock) {
+  constructor(plan: HousePlan, clock: DateClock) {
     this.plan = plan;
-    this.rooms = plan.zones.map((zone) => new Room(zone, clock));
-    this.cylinder = plan.hotWater && new Cylinder(clock);
-    this.#clock = clock;
+    this.#clock = { now: () => clock.now() + this.clockError };
+    this.rooms = plan.zones.map((zone) => new Room(zone, this.#clock));
+    this.cylinder = plan.hotWater && new Cylinder(this.#clock);
   }
 
   get mode(): Fields {

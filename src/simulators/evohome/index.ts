@@ -9,7 +9,7 @@ import { Fan } from './fan.js';
 import { House } from './house.js';
 import { Members } from './members.js';
 import { DEMO_HOUSE, type HousePlan } from './plan.js';
-import { attachStick } from './stick.js';
+import { attachStick, type StickQuirks } from './stick.js';
 import { Underfloor } from './underfloor.js';
 
 const FIRST_SYNC_MS = 100;
@@ -20,6 +20,7 @@ export class EvohomeSimulator implements Simulator {
   readonly houses: readonly House[];
   readonly controllers: Controller[] = [];
   readonly fans: Fan[] = [];
+  readonly stickQuirks: StickQuirks = {};
   readonly #starters: (() => void)[] = [];
   readonly #timers: Timer[] = [];
 
@@ -48,7 +49,7 @@ export class EvohomeSimulator implements Simulator {
   }
 
   attach(pipe: Duplex): void {
-    attachStick(pipe, this.air);
+    attachStick(pipe, this.air, this.stickQuirks);
     for (const start of this.#starters.splice(0)) start();
   }
 

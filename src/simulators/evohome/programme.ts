@@ -2,6 +2,8 @@ import { type Clock, MINUTE } from '../../core/time/clock.js';
 import { parseTime } from '../../core/time/local-time.js';
 import type { Fields, Json } from '../../drivers/evohome/codec/values.js';
 
+export type DateClock = Pick<Clock, 'now'>;
+
 export interface SwitchPoint {
   /** Monday is 0. */
   readonly day: number;
@@ -14,7 +16,7 @@ export function everyDay(...points: readonly (readonly [minute: number, value: n
   return Array.from({ length: 7 }, (_, day) => points.map(([minute, value]) => ({ day, minute, value }))).flat();
 }
 
-export function hasPassed(until: Json | undefined, clock: Clock): boolean {
+export function hasPassed(until: Json | undefined, clock: DateClock): boolean {
   return typeof until === 'string' && (parseTime(until) ?? 0) <= clock.now();
 }
 
@@ -28,10 +30,10 @@ interface Override {
 /** A weekly schedule, and an optional override. */
 export class Programme {
   week: readonly SwitchPoint[];
-  readonly #clock: Clock;
+  readonly #clock: DateClock;
   #override: Override | undefined;
 
-  constructor(week: readonly SwitchPoint[], clock: Clock) {
+  constructor(week: readonly SwitchPoint[], clock: DateClock) {
     this.week = week;
     this.#clock = clock;
   }

@@ -21,8 +21,16 @@ function withStickId(frame: Frame): Frame {
   return first === OWN_STICK ? { ...frame, src: STICK_ID, addresses: [STICK_ID, second, third] } : frame;
 }
 
+/** How a stick differs from evofw3. */
+export interface StickQuirks {
+  /** It does not echo what it sends. */
+  hasNoEcho?: boolean;
+  /** Like an HGI80, it silently discards a frame with another sender. */
+  sendsOnlyAsItself?: boolean;
+}
+
 /** An evofw3 stick: it prints what it receives, and echoes what it sends. */
-export function attachStick(pipe: Duplex, air: Air): void {
+export function attachStick(pipe: Duplex, air: Air, quirks: StickQuirks): void {
   const print = (line: string): void => {
     if (pipe.writable && !pipe.writableNeedDrain) pipe.write(`${line}\r\n`);
   };
@@ -34,8 +42,8 @@ export function attachStick(pipe: Duplex, air: Air): void {
     if (line === '!V') print(BANNER);
     if (line === '!I') print(`# ${STICK_ID}`);
     const frame = frameIn(line);
-    if (!frame) return;
-    print(`000 ${formatFrame(withStickId(frame))}`);
+    if (!frame || (quirks.sendsOnlyAsItself && frame.src !== OWN_STICK)) return;
+    if (!quirks.hasNoEcho) print(`000 ${formatFrame(withStickId(frame))}`);
     air.send(withStickId(frame), receive);
   };
 

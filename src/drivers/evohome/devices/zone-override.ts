@@ -1,7 +1,9 @@
 /** Converts a zone's mode, preset, setpoint and end time to the controller's override, code 2349, and back. */
 import type { Values } from '../../../core/devices/feature.js';
+import type { LeaseCommands } from '../../../core/devices/lease-commands.js';
 import { Rejection } from '../../../core/errors.js';
-import { HOUR } from '../../../core/time/clock.js';
+import { HOUR, MINUTE } from '../../../core/time/clock.js';
+import { isoTime, parseTime, wallTime } from '../../../core/time/local-time.js';
 import type { Fields } from '../codec/values.js';
 import type { Transaction } from '../transaction.js';
 import { numberOf, overrideEnd } from './conversions.js';
@@ -20,6 +22,22 @@ const OVERRIDES: Readonly<Record<string, string>> = {
 };
 
 export const PRESETS = Object.keys(OVERRIDES);
+
+/**
+ * The first minute that the controller cannot take for a time before the deadline. Its clock has no time zone, so in the
+ * hour that repeats when summer time ends, it would end the override an hour early.
+ */
+function minuteNotBefore(deadline: number): number {
+  let minute = Math.ceil(deadline / MINUTE) * MINUTE;
+  while ((parseTime(wallTime(minute)) ?? minute) < minute) minute += MINUTE;
+  return minute;
+}
+
+/** A temporary override, after which the zone follows the controller's schedule. */
+export const SETPOINT_LEASE: LeaseCommands = {
+  hold: (values, { at }) => ({ ...values, until: isoTime(minuteNotBefore(at)) }),
+  release: { preset: 'none' },
+};
 
 export interface OverridePlan {
   /** Absent if the command has only a setpoint, or does not affect the override. */

@@ -19,7 +19,15 @@ import { pollsFor } from '../radio/read-request.js';
 import { numberOf, scalarOf, timeOf } from './conversions.js';
 import { CONTROLLER_OFFLINE_AFTER, type DeviceContext, type DeviceKind, HONEYWELL } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
-import { MIN_SETPOINT, minSetpointOf, PRESETS, planOverride, presetOf, writeOverride } from './zone-override.js';
+import {
+  MIN_SETPOINT,
+  minSetpointOf,
+  PRESETS,
+  planOverride,
+  presetOf,
+  SETPOINT_LEASE,
+  writeOverride,
+} from './zone-override.js';
 
 const MAX_SETPOINT = 35;
 
@@ -109,6 +117,7 @@ export const zone: DeviceKind = {
       parent: idOf(address),
       features: featuresOf(device),
       offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
+      leases: { setpoint: SETPOINT_LEASE },
       learned: topology.learned(address),
     };
   },
