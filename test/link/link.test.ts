@@ -34,7 +34,7 @@ t.test('an unplugged stick is retried with back-off, logged once, and used again
 });
 
 t.test('a stick is reopened only when it has sent nothing for too long', async (t) => {
-  const rig = await Rig.open(t, { after: 15 * MINUTE });
+  const rig = await Rig.open(t, { port: { listen_only: true }, after: 15 * MINUTE });
   t.equal(rig.dials, 1);
   rig.stick.cork();
   await rig.clock.advance(11 * MINUTE);

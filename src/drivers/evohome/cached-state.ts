@@ -8,6 +8,8 @@ const cachedStateFormat = z.object({
   guesses: topologyFormat.catch(() => ({})),
   /** The zone demand. Release 0.1.0 stores it under this key. */
   calls: zoneDemandFormat.catch(() => ({})),
+  /** The time of a clean stop. It is absent while the port runs, and so also after a crash. */
+  stopped_at: z.number().optional().catch(undefined),
   faults: faultLogFormat.catch(() => ({})),
 });
 

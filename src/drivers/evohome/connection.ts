@@ -78,6 +78,11 @@ export class Connection {
     this.#link.write(line);
   }
 
+  /** See `Link.reset`. */
+  reset(why: string): void {
+    this.#link.reset(why);
+  }
+
   #parse(line: string): Frame | undefined {
     const clean = withoutNoise(line);
     if (clean !== line) this.#context.count('noise');

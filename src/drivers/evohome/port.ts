@@ -17,7 +17,9 @@ import { FakedSensors } from './faked-sensors.js';
 import { MessageRouter } from './message-router.js';
 import { isEsp, portOptions } from './options.js';
 import { EvohomePoller } from './poller.js';
-import { type Priority, Transmitter } from './radio/transmitter.js';
+import type { Priority } from './radio/job.js';
+import { StallDetector } from './radio/stall-detector.js';
+import { Transmitter } from './radio/transmitter.js';
 import { requestsOf } from './requests/index.js';
 import { FaultLog } from './state/fault-log.js';
 import { Readings } from './state/readings.js';
@@ -35,8 +37,10 @@ export class EvohomePort implements Port {
   readonly #context: PortContext;
   readonly #connection: Connection;
   readonly #transmitter: Transmitter;
+  readonly #stallDetector: StallDetector;
   readonly #topology: Topology;
   readonly #zoneDemand: ZoneDemand;
+  readonly #readings: Readings;
   readonly #faultLog: FaultLog;
   readonly #discovery: Discovery;
   readonly #poller: EvohomePoller;
@@ -44,6 +48,7 @@ export class EvohomePort implements Port {
   readonly #fakedSensors: FakedSensors;
   readonly #router: MessageRouter;
   #addresses: readonly string[] = [];
+  #stoppedAt: number | undefined;
 
   constructor(context: PortContext) {
     const options = portOptions.parse(context.settings);
@@ -56,8 +61,11 @@ export class EvohomePort implements Port {
     this.#context = context;
     this.#pollUpdateTimer = new Timer(context.clock);
     this.#connection = new Connection(options, context, {
-      ready: () => this.#resume(),
-      message: (message) => this.#router.receive(message),
+      ready: () => this.#stallDetector.opened(),
+      message: (message) => {
+        this.#router.receive(message);
+        this.#stallDetector.received();
+      },
       closed: (reason) => {
         context.setStatus({ status: 'offline', detail: 'communication_error', message: reason });
         this.#pause(reason);
@@ -69,11 +77,27 @@ export class EvohomePort implements Port {
     });
     const isListenOnly = this.#connection.listenOnlyReason !== undefined;
     const minGapMs = isEsp(options.path) ? ESP_GAP_MS : 0;
-    const transmitter = new Transmitter(context, (line) => this.#connection.write(line), minGapMs);
+    const transmitter = new Transmitter(
+      context,
+      {
+        write: (line) => this.#connection.write(line),
+        check: () => this.#stallDetector.check(),
+        reset: () => this.#stallDetector.reset(),
+      },
+      minGapMs,
+    );
+    this.#stallDetector = new StallDetector({
+      clock: context.clock,
+      transmitter,
+      controllers: () => this.#discovery.controllers,
+      resetLink: (why) => this.#connection.reset(why),
+      onUsable: () => this.#resume(),
+    });
     const topology = new Topology(cached.topology, cached.guesses, onDescriptionChange);
     this.#transmitter = transmitter;
     this.#topology = topology;
-    this.#zoneDemand = new ZoneDemand(cached.calls, context.clock);
+    this.#zoneDemand = new ZoneDemand(cached.calls, cached.stopped_at, context.clock);
+    this.#readings = new Readings({ context, topology, zoneDemand: this.#zoneDemand, deviceAt, onDescriptionChange });
     this.#faultLog = new FaultLog(cached.faults, context);
     this.#poller = new EvohomePoller({ clock: context.clock, topology, transmitter, deviceAt });
     this.#fakedSensors = new FakedSensors(context, topology, transmitter);
@@ -93,7 +117,7 @@ export class EvohomePort implements Port {
       discovery: this.#discovery,
       eavesdropper: (options.eavesdrop ?? isListenOnly) ? new Eavesdropper(topology) : undefined,
       poller: this.#poller,
-      readings: new Readings({ context, topology, zoneDemand: this.#zoneDemand, deviceAt, onDescriptionChange }),
+      readings: this.#readings,
       faultLog: this.#faultLog,
     });
     this.requests = requestsOf({
@@ -120,11 +144,15 @@ export class EvohomePort implements Port {
   }
 
   start(): void {
+    this.#zoneDemand.start((zone) => this.#readings.demandExpired(zone));
     this.#connection.start();
   }
 
   async stop(): Promise<void> {
+    this.#stoppedAt = this.#context.clock.now();
     this.#connection.stop();
+    this.#stallDetector.closed();
+    this.#zoneDemand.stop();
     this.#pollUpdateTimer.clear();
     this.#discovery.stop();
     this.#poller.stop();
@@ -163,6 +191,7 @@ export class EvohomePort implements Port {
     return {
       ...this.#topology.cachedState(),
       calls: this.#zoneDemand.cachedState(),
+      stopped_at: this.#stoppedAt,
       faults: this.#faultLog.cachedState(),
     };
   }
@@ -192,6 +221,7 @@ export class EvohomePort implements Port {
   }
 
   #pause(reason: string): void {
+    this.#stallDetector.closed();
     this.#discovery.stop();
     this.#poller.stop();
     this.#fakedSensors.stop();

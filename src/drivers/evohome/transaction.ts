@@ -5,8 +5,9 @@ import { OWN_STICK } from './codec/device-id.js';
 import { type Frame, makeFrame } from './codec/frame.js';
 import { type Message, readMessage, writePayload } from './codec/payload.js';
 import type { Fields } from './codec/values.js';
+import type { Priority, SendOptions } from './radio/job.js';
 import { readRequest } from './radio/read-request.js';
-import type { Priority, SendOptions, Transmitter } from './radio/transmitter.js';
+import type { Transmitter } from './radio/transmitter.js';
 
 /** The frames that one command or request exchanges with one device, and the check that a write took effect. */
 export class Transaction {

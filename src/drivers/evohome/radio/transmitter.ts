@@ -1,66 +1,30 @@
-import type { CommandContext } from '../../../core/commands/command.js';
 import { Failure } from '../../../core/errors.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
-import { type Clock, Timer } from '../../../core/time/clock.js';
-import { type Frame, formatFrame, type Verb } from '../codec/frame.js';
-import { type Message, matchesRequest } from '../codec/payload.js';
+import { type Clock, SECOND, Timer } from '../../../core/time/clock.js';
+import { OWN_STICK } from '../codec/device-id.js';
+import { type Frame, formatFrame } from '../codec/frame.js';
+import type { Message } from '../codec/payload.js';
 import { Airtime } from './airtime.js';
+import {
+  completesJob,
+  failureOf,
+  isCommandWrite,
+  isEcho,
+  type Job,
+  PRIORITIES,
+  type Priority,
+  type SendOptions,
+} from './job.js';
 
-/** The lowest rank is sent first. `gapMs` comes before each frame, and `timeoutsMs` has one item for each attempt. */
-const PRIORITIES = {
-  command: { rank: 0, gapMs: 50, timeoutsMs: [1000, 1500, 3000, 3000] },
-  // A controller in binding mode takes up to five seconds to accept.
-  binding: { rank: 0, gapMs: 50, timeoutsMs: [5000, 5000, 5000] },
-  transfer: { rank: 1, gapMs: 50, timeoutsMs: [1000, 1500, 3000, 3000] },
-  discovery: { rank: 1, gapMs: 50, timeoutsMs: [1000, 1500] },
-  poll: { rank: 2, gapMs: 500, timeoutsMs: [1000, 1500] },
-} as const;
+/** If a link recovers during the probe, the frames that were waiting in it get their reply within this time. */
+const LATE_REPLY_MS = SECOND;
 
-export type Priority = keyof typeof PRIORITIES;
-
-const REPLY_VERBS: Partial<Record<Verb, Verb>> = { RQ: 'RP', W: 'I' };
-
-export interface SendOptions {
-  readonly command?: CommandContext;
-  /** The message to wait for, if it is not the usual reply. */
-  readonly awaits?: 'echo' | ((received: Message) => boolean);
-}
-
-interface Job extends SendOptions {
-  readonly frame: Frame;
-  readonly priority: Priority;
-  readonly resolve: (reply: Message) => void;
-  readonly reject: (error: Error) => void;
-  attempts: number;
-  wasEchoed: boolean;
-}
-
-/** The sender is not compared, because the stick replaces it with its own id. */
-function isEcho(received: Frame, sent: Frame): boolean {
-  if (received.verb !== sent.verb || received.code !== sent.code) return false;
-  const areAnnouncements = received.src === received.dst && sent.src === sent.dst;
-  return (received.dst === sent.dst || areAnnouncements) && received.payload.equals(sent.payload);
-}
-
-function isReply(received: Frame, sent: Frame): boolean {
-  if (received.verb !== REPLY_VERBS[sent.verb] || received.src !== sent.dst || received.code !== sent.code)
-    return false;
-  return matchesRequest(received, sent);
-}
-
-/** The stick echoes a frame even if no device received it, so by default an echo completes only a frame with no reply. */
-function completesJob(received: Message, { frame, awaits }: Job): boolean {
-  if (typeof awaits === 'function') return awaits(received);
-  if (awaits === 'echo' || !REPLY_VERBS[frame.verb]) return isEcho(received, frame);
-  return isReply(received, frame);
-}
-
-function failureOf({ frame, attempts, wasEchoed }: Job): Failure {
-  return new Failure(
-    wasEchoed
-      ? `the stick sent it ${attempts} times, and ${frame.dst} did not answer. It may be out of range, or the stick may need tuning.`
-      : 'the stick did not send it. Check that it runs evofw3, and the baud_rate of the port. An HGI80 cannot speak for another device.',
-  );
+export interface TransmitterLink {
+  write(line: string): void;
+  /** A frame may still be waiting in the link. This must send a frame with the priority `probe`. */
+  check(): void;
+  /** Discards the frames that are waiting in the link. */
+  reset(): void;
 }
 
 /** Sends one frame at a time, in order of priority, and waits for its reply. */
@@ -68,7 +32,7 @@ export class Transmitter {
   readonly #airtime: Airtime;
   readonly #clock: Clock;
   readonly #count: PortContext['count'];
-  readonly #write: (line: string) => void;
+  readonly #link: TransmitterLink;
   readonly #timer: Timer;
   readonly #jobs = new Set<Job>();
   readonly #minGapMs: number;
@@ -76,14 +40,15 @@ export class Transmitter {
   #awaitingEcho: Frame | undefined;
   #closedReason: string | undefined;
   #idleSince = Number.NEGATIVE_INFINITY;
+  #hasEchoed = false;
 
   /** `minGapMs` is for a stick that accepts fewer frames than the duty cycle allows. */
-  constructor({ clock, count }: Pick<PortContext, 'clock' | 'count'>, write: (line: string) => void, minGapMs: number) {
+  constructor({ clock, count }: Pick<PortContext, 'clock' | 'count'>, link: TransmitterLink, minGapMs: number) {
     this.#minGapMs = minGapMs;
     this.#airtime = new Airtime(clock);
     this.#clock = clock;
     this.#count = count;
-    this.#write = write;
+    this.#link = link;
     this.#timer = new Timer(clock);
   }
 
@@ -91,26 +56,37 @@ export class Transmitter {
     return this.#airtime.usedPercent;
   }
 
+  /** The stick has echoed a frame since the port started. */
+  get hasEchoed(): boolean {
+    return this.#hasEchoed;
+  }
+
   /** Returns the reply, or the echo of a frame that has no reply. */
   send(frame: Frame, priority: Priority, options: SendOptions = {}): Promise<Message> {
     if (this.#closedReason !== undefined) return Promise.reject(new Failure(this.#closedReason));
-    return new Promise((resolve, reject) => {
-      this.#jobs.add({ ...options, frame, priority, resolve, reject, attempts: 0, wasEchoed: false });
+    const signal = options.command?.signal;
+    const onAbort = (): void => this.#resetIfWithdrawnInStall();
+    signal?.addEventListener('abort', onAbort);
+    return new Promise<Message>((resolve, reject) => {
+      this.#jobs.add({ ...options, frame, priority, resolve, reject, attempts: 0, echoes: 0 });
       this.#sendNext();
-    });
+    }).finally(() => signal?.removeEventListener('abort', onAbort));
   }
 
   /** Returns whether the message is the echo of the last frame that was sent. */
   receive(message: Message): boolean {
     const isOwnEcho = this.#awaitingEcho !== undefined && isEcho(message, this.#awaitingEcho);
     if (isOwnEcho) this.#awaitingEcho = undefined;
+    this.#hasEchoed ||= isOwnEcho;
     this.#airtime.receive(message);
     const sentJobs = [...this.#jobs].filter(({ attempts }) => attempts > 0);
     for (const job of sentJobs) {
-      job.wasEchoed ||= isEcho(message, job.frame);
+      if (isEcho(message, job.frame)) job.echoes++;
       if (!completesJob(message, job)) continue;
       this.#jobs.delete(job);
       job.resolve(message);
+      // The reply may belong to an earlier attempt, while the last attempt is still waiting in the link.
+      if (this.#hasEchoed && isCommandWrite(job) && this.#mayBeInLink(job)) this.#link.check();
       if (job === this.#inFlight) this.#endAttempt();
     }
     return isOwnEcho;
@@ -132,25 +108,53 @@ export class Transmitter {
 
   #sendNext(): void {
     if (this.#inFlight) return;
+    const withdrawn = this.#removeWithdrawnJobs();
+    if (withdrawn.some((each) => this.#mayBeInLink(each))) {
+      this.#link.check();
+      return;
+    }
     const job = this.#mostUrgentJob();
     if (!job) return;
+    if (job.attempts === PRIORITIES[job.priority].timeoutsMs.length) {
+      this.#awaitLateReply(job);
+      return;
+    }
     const gapMs = Math.max(this.#minGapMs, PRIORITIES[job.priority].gapMs);
     const gapLeftMs = this.#idleSince + gapMs - this.#clock.elapsed();
-    const waitMs = Math.max(gapLeftMs, this.#airtime.waitMs(job.frame, job.priority === 'command'));
+    const isUrgent = job.priority === 'command' || job.priority === 'probe';
+    const waitMs = Math.max(gapLeftMs, this.#airtime.waitMs(job.frame, isUrgent));
     if (waitMs > 0) this.#timer.set(waitMs, () => this.#sendNext());
     else this.#transmit(job);
   }
 
-  /** Also removes the jobs of withdrawn commands. */
+  #removeWithdrawnJobs(): Job[] {
+    const withdrawn = [...this.#jobs].filter(({ command }) => command?.signal.aborted);
+    for (const job of withdrawn) this.#fail(job, new Failure('the command was withdrawn.'));
+    return withdrawn;
+  }
+
   #mostUrgentJob(): Job | undefined {
     let best: Job | undefined;
     for (const job of this.#jobs) {
-      if (job.command?.signal.aborted) {
-        this.#jobs.delete(job);
-        job.reject(new Failure('the command was withdrawn.'));
-      } else if (!best || PRIORITIES[job.priority].rank < PRIORITIES[best.priority].rank) best = job;
+      if (!best || PRIORITIES[job.priority].rank < PRIORITIES[best.priority].rank) best = job;
     }
     return best;
+  }
+
+  /** A missing echo means little if the stick has never echoed, so then only a command that writes is worth a check. */
+  #mayBeInLink(job: Job): boolean {
+    if (job.priority === 'probe' || job.echoes >= job.attempts) return false;
+    return this.#hasEchoed || isCommandWrite(job);
+  }
+
+  /** A withdrawn command gets its result now, which leaves no time for a probe. */
+  #resetIfWithdrawnInStall(): void {
+    const isStuck = (job: Job): boolean => {
+      // The echo of the last attempt may be on its way, and an HGI80 never echoes another sender.
+      const hasLostEcho = job.attempts - job.echoes > 1 && job.frame.src === OWN_STICK;
+      return hasLostEcho && isCommandWrite(job) && job.command?.signal.aborted === true;
+    };
+    if (this.#hasEchoed && [...this.#jobs].some(isStuck)) this.#link.reset();
   }
 
   #transmit(job: Job): void {
@@ -161,8 +165,9 @@ export class Transmitter {
     this.#timer.set(timeoutMs, () => {
       this.#count('unanswered');
       if (job.attempts === timeoutsMs.length) {
-        this.#jobs.delete(job);
-        job.reject(failureOf(job));
+        // The job stays in the queue behind the probe, so that a stalled link is reset before the job fails.
+        if (this.#mayBeInLink(job)) this.#link.check();
+        else this.#fail(job, failureOf(job));
       }
       this.#endAttempt();
     });
@@ -170,7 +175,20 @@ export class Transmitter {
     this.#awaitingEcho = job.frame;
     this.#airtime.recordSent(job.frame);
     this.#count('sent');
-    this.#write(formatFrame(job.frame));
+    this.#link.write(formatFrame(job.frame));
+  }
+
+  #awaitLateReply(job: Job): void {
+    this.#inFlight = job;
+    this.#timer.set(LATE_REPLY_MS, () => {
+      this.#fail(job, failureOf(job));
+      this.#endAttempt();
+    });
+  }
+
+  #fail(job: Job, failure: Failure): void {
+    this.#jobs.delete(job);
+    job.reject(failure);
   }
 
   #endAttempt(): void {

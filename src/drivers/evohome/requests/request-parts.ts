@@ -1,6 +1,6 @@
 import type { CommandContext } from '../../../core/commands/command.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
-import type { Priority } from '../radio/transmitter.js';
+import type { Priority } from '../radio/job.js';
 import type { FaultLog } from '../state/fault-log.js';
 import type { Topology } from '../topology/topology.js';
 import type { Transaction } from '../transaction.js';

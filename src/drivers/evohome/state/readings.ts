@@ -16,6 +16,12 @@ import type { ZoneDemand } from './zone-demand.js';
 /** A change in one of these values changes the device's description. So does the first value of any channel. */
 const AFFECTS_DESCRIPTION = /^(min_setpoint|max_setpoint|class|unknown_\d+)$/;
 const VALVE_TYPES = ['00', '04'];
+/** Each of a zone's derived values, and its main input. */
+const DERIVED_FROM = [
+  ['mode', 'preset'],
+  ['action', 'heat_demand'],
+  ['warm_setpoint', 'setpoint'],
+] as const;
 
 export interface ReadingsParts {
   readonly context: PortContext;
@@ -51,13 +57,21 @@ export class Readings {
     for (const fields of reports) this.#updateOwner(message, fields);
   }
 
+  /** One of the zone's members has not repeated its report in time. */
+  demandExpired(zone: string): void {
+    const { context } = this.#parts;
+    const demand = this.#demandOf(zone);
+    const hasChanged = demand !== (context.stateOf(zone).heat_demand ?? null);
+    context.infer(zone, this.#withDerivedValues(zone, hasChanged ? { heat_demand: demand } : {}));
+  }
+
   #isFaked(address: string): boolean {
     return this.#parts.topology.entry(address).source !== undefined;
   }
 
   /** If the sender is a controller, this also updates its zones and hot water. */
   #updateSender(message: Message, reports: readonly Fields[]): void {
-    const { topology, deviceAt, zoneDemand } = this.#parts;
+    const { topology, deviceAt } = this.#parts;
     const { src, code, signal } = message;
     const sender = deviceAt(src);
     const reportedCode = reports.length > 0 ? code : '';
@@ -74,9 +88,10 @@ export class Readings {
       const address = addressOf(src, fields);
       if (address !== src && !topology.has(address)) continue;
       const device = address === src ? updatedSender() : deviceAt(address);
-      const values = kindOf(device).readers[code]?.(fields, device, message) ?? {};
-      if (code === '0008' && isZone(address))
-        zoneDemand.record(address, 'heat_demand', src, percentOf(fields.relay_demand));
+      const isZoneDemand = code === '0008' && isZone(address);
+      const values = isZoneDemand
+        ? this.#recordDemand(address, src, percentOf(fields.relay_demand))
+        : (kindOf(device).readers[code]?.(fields, device, message) ?? {});
       if (address === src) Object.assign(senderValues, values);
       else this.#report(address, isZone(address) ? this.#withDerivedValues(address, values) : values);
     }
@@ -114,21 +129,40 @@ export class Readings {
     if (code === '3150') {
       const level = percentOf(fields.heat_demand);
       const demand = level !== null && VALVE_TYPES.includes(typeOf(src)) ? demandOfValve(level) : level;
-      zoneDemand.record(zone, 'heat_demand', member, demand);
-      context.infer(zone, this.#withDerivedValues(zone, {}));
+      context.infer(zone, this.#withDerivedValues(zone, this.#recordDemand(zone, member, demand)));
     } else if (code === '12B0' && typeof fields.window_open === 'boolean') {
       zoneDemand.record(zone, 'window_open', src, Number(fields.window_open));
       context.infer(zone, { window_open: zoneDemand.highest(zone, 'window_open') === 1 });
     }
   }
 
-  #withDerivedValues(zone: string, values: Values): Values {
-    const { context, topology, zoneDemand } = this.#parts;
+  /** Returns the zone's new demand. */
+  #recordDemand(zone: string, source: string, demand: number | null): Values {
+    this.#parts.zoneDemand.record(zone, 'heat_demand', source, demand);
+    return { heat_demand: this.#demandOf(zone) };
+  }
+
+  #demandOf(zone: string): number | null {
+    const { topology, zoneDemand } = this.#parts;
     const demand = zoneDemand.highest(zone, 'heat_demand');
     // An electric zone heats without the boiler.
-    const heat_demand = topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : demand;
-    const { setpoint = null, preset = null, min_setpoint = null } = context.stateOf(zone);
+    return demand !== null && topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : demand;
+  }
+
+  /** The core counts each value as heard now. So a derived value is added only if it changes, or its input was heard. */
+  #withDerivedValues(zone: string, values: Values): Values {
+    const { context, zoneDemand } = this.#parts;
+    const state = context.stateOf(zone);
+    const demand = zoneDemand.highest(zone, 'heat_demand');
+    const { setpoint = null, preset = null, min_setpoint = null } = state;
     const derived = derivedValues({ setpoint, preset, min_setpoint, ...values }, demand);
-    return Object.assign({}, values, { heat_demand }, derived);
+    const result: Record<string, Value> = { ...values };
+    for (const [name, input] of DERIVED_FROM) {
+      const value = derived[name];
+      if (value !== undefined && (input in values || value !== (state[name] ?? null))) result[name] = value;
+    }
+    const showsLostDemand = demand === null && numberOf(state.heat_demand) !== null;
+    if (showsLostDemand && zoneDemand.hasOutlivedEarlierRun) result.heat_demand = null;
+    return result;
   }
 }
