@@ -83,7 +83,11 @@ export class GatewayProcess {
     const end = clock.elapsed() + ms;
     do {
       const within = Math.min(end, clock.nextAt) - clock.elapsed();
-      const answer = await this.#exchange({ now: clock.now() + this.clockError, events: this.#events.splice(0), within });
+      const answer = await this.#exchange({
+        now: clock.now() + this.clockError,
+        events: this.#events.splice(0),
+        within,
+      });
       await clock.advance(answer.took);
       for (const event of answer.events) this.#handle(event);
       await clock.settle();
