@@ -1,10 +1,11 @@
 /** What the commands of each cluster do to a device. */
 import { CLUSTER } from './attributes.js';
 import { littleEndian } from './bytes.js';
+import { ON_WITH_TIMED_OFF, type OnOffServer } from './on-off.js';
 
 interface Endpoint {
   readonly groups: Set<number>;
-  value(cluster: number, id: number): number | undefined;
+  readonly onOff: OnOffServer;
   change(cluster: number, id: number, value: number): void;
 }
 
@@ -12,7 +13,6 @@ interface Endpoint {
 type Command = (endpoint: Endpoint, payload: Buffer) => readonly number[] | undefined;
 
 const COLOR_MODE = { hueAndSaturation: 0, xy: 1, temperature: 2 };
-const LOAD_WATTS = 60;
 
 /** A command that sets some attributes of a cluster, by their ids. */
 function setAttributes(
@@ -23,12 +23,6 @@ function setAttributes(
     for (const [id, value] of valuesOf(payload)) endpoint.change(cluster, id, value);
     return undefined;
   };
-}
-
-function switchLoad(endpoint: Endpoint, isOn: boolean): undefined {
-  endpoint.change(CLUSTER.onOff, 0, Number(isOn));
-  endpoint.change(CLUSTER.electrical, 0x50b, isOn ? LOAD_WATTS : 0);
-  return undefined;
 }
 
 function setColor(mode: number, valuesOf: Parameters<typeof setAttributes>[1]): Command {
@@ -55,16 +49,18 @@ const ignore: Command = () => undefined;
 export const CLUSTER_COMMANDS: Readonly<Record<number, Readonly<Record<number, Command>>>> = {
   [CLUSTER.identify]: { 0: ignore, 64: ignore },
   [CLUSTER.groups]: { 0: changeMembership('add'), 3: changeMembership('delete') },
-  [CLUSTER.onOff]: [
-    (endpoint) => switchLoad(endpoint, false),
-    (endpoint) => switchLoad(endpoint, true),
-    (endpoint) => switchLoad(endpoint, !endpoint.value(CLUSTER.onOff, 0)),
-  ],
+  [CLUSTER.onOff]: {
+    0: ({ onOff }) => onOff.switch(false),
+    1: ({ onOff }) => onOff.switch(true),
+    2: ({ onOff }) => onOff.switch(!onOff.isOn),
+    [ON_WITH_TIMED_OFF]: ({ onOff }, payload) =>
+      onOff.switchOnWithTimedOff(payload.readUInt8(), payload.readUInt16LE(1), payload.readUInt16LE(3)),
+  },
   [CLUSTER.level]: {
     0: setAttributes(CLUSTER.level, ([level = 0]) => [[0, level]]),
     4: (endpoint, [level = 0]) => {
       endpoint.change(CLUSTER.level, 0, Math.max(1, level));
-      return switchLoad(endpoint, level > 0);
+      return endpoint.onOff.switch(level > 0);
     },
   },
   [CLUSTER.color]: {

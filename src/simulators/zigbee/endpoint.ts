@@ -3,10 +3,12 @@ import { type Attribute, attribute, CLUSTER, isQuantity, sizeOf } from './attrib
 import { littleEndian } from './bytes.js';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import { FirmwareClient } from './firmware.js';
+import { ON_OFF_ATTRIBUTE, ON_WITH_TIMED_OFF, OnOffServer } from './on-off.js';
 import type { EndpointPlan } from './plans.js';
 
 const FLASH_WRITE_TIME = 50;
 const REBOOT_TIME = 1000;
+const LOAD_WATTS = 60;
 const FLAG = { specific: 0x01, manufacturerSpecific: 0x04, fromServer: 0x08, noDefaultResponse: 0x10 };
 const GLOBAL_COMMAND = { read: 0, write: 2, configure: 6, report: 0x0a, defaultResponse: 0x0b };
 const STATUS = { ok: 0, unknownCommand: 0x81, unknownAttribute: 0x86 };
@@ -18,6 +20,7 @@ export class SimulatedEndpoint {
   /** By cluster, the targets that the endpoint is bound to, in hex. */
   readonly bindings = new Map<number, Set<string>>();
   readonly firmware: FirmwareClient;
+  readonly onOff: OnOffServer;
   /** The last command that was carried out: its cluster, id and payload, in hex. */
   lastCommand = '';
   /** Set a status here to refuse every command, or every reporting configuration, with that status. */
@@ -39,6 +42,13 @@ export class SimulatedEndpoint {
       (id, payload) => clock.after(FLASH_WRITE_TIME, () => this.say(CLUSTER.firmware, id, payload)),
       () => clock.after(REBOOT_TIME, restart),
     );
+    this.onOff = new OnOffServer(clock, {
+      isOn: () => this.value(CLUSTER.onOff, ON_OFF_ATTRIBUTE.onOff) === 1,
+      set: (isOn) => {
+        this.change(CLUSTER.onOff, ON_OFF_ATTRIBUTE.onOff, Number(isOn));
+        this.change(CLUSTER.electrical, 0x50b, isOn ? LOAD_WATTS : 0);
+      },
+    });
     for (const [cluster, attributes] of Object.entries(plan.inputClusters))
       for (const [id, type, value] of attributes) this.#attributes.set(`${cluster} ${id}`, attribute(type, value));
   }
@@ -84,7 +94,10 @@ export class SimulatedEndpoint {
     const sendDefaultResponse = (status: number): void => {
       if (status || !(flags & FLAG.noDefaultResponse)) reply(0, GLOBAL_COMMAND.defaultResponse, [id, status]);
     };
-    const command = cluster in this.plan.inputClusters ? CLUSTER_COMMANDS[cluster]?.[id] : undefined;
+    const isTimedOn = cluster === CLUSTER.onOff && id === ON_WITH_TIMED_OFF;
+    if (isTimedOn && this.onOff.timedOn === 'drops') return;
+    const isSupported = cluster in this.plan.inputClusters && !(isTimedOn && this.onOff.timedOn === 'refuses');
+    const command = isSupported ? CLUSTER_COMMANDS[cluster]?.[id] : undefined;
     if (!(flags & FLAG.specific)) {
       if (id === GLOBAL_COMMAND.read) reply(0, id + 1, this.#read(cluster, payload));
       else if (id === GLOBAL_COMMAND.write) reply(0, id + 2, this.#write(cluster, payload));
@@ -110,6 +123,10 @@ export class SimulatedEndpoint {
   }
 
   #read(cluster: number, payload: Buffer): number[] {
+    if (cluster === CLUSTER.onOff) {
+      this.change(cluster, ON_OFF_ATTRIBUTE.onTime, this.onOff.onTime);
+      this.change(cluster, ON_OFF_ATTRIBUTE.offWaitTime, this.onOff.offWaitTime);
+    }
     const ids = Array.from({ length: payload.length >> 1 }, (_, index) => payload.readUInt16LE(2 * index));
     return ids.flatMap((id) => {
       const stored = this.#attributes.get(`${cluster} ${id}`);
@@ -126,6 +143,7 @@ export class SimulatedEndpoint {
       if (this.#attributes.has(`${cluster} ${id}`))
         this.#store(cluster, id, { type, bytes: this.plan.storedValue?.(id, bytes) ?? bytes });
       else refused.push(STATUS.unknownAttribute, ...littleEndian(id));
+      if (cluster === CLUSTER.onOff && id === ON_OFF_ATTRIBUTE.onTime) this.onOff.onTime = this.value(cluster, id) ?? 0;
       offset += 3 + bytes.length;
     }
     return refused.length > 0 ? refused : [STATUS.ok];

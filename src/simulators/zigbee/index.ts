@@ -67,6 +67,7 @@ export class ZigbeeSimulator implements Simulator {
   stop(): void {
     this.#joinTimer.clear();
     this.#cancelTemperatureChanges();
+    for (const { onOff } of this.devices.flatMap(({ endpoints }) => endpoints)) onOff.stop();
   }
 
   restart(): void {

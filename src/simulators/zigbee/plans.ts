@@ -33,6 +33,8 @@ const ON_OFF: EndpointPlan['inputClusters'] = {
   [CLUSTER.groups]: [],
   [CLUSTER.onOff]: [
     [0, bool, 0],
+    [0x4001, u16, 0],
+    [0x4002, u16, 0],
     [0x4003, enum8, 1],
   ],
 };
