@@ -9,6 +9,10 @@ const profile = z.object({
   exposes: z.array(expose),
   isMains: z.boolean(),
   takesFirmware: z.boolean(),
+  /** The model's converter can switch `state` on with a timer. */
+  takesTimedOn: z.boolean().optional(),
+  /** By the name of an expose, the longest time between two reports, in seconds. */
+  reportIntervals: z.record(z.string(), z.number()).optional(),
 });
 
 export type Profile = z.infer<typeof profile>;
@@ -19,6 +23,8 @@ export const cachedStateFormat = z.object({
   states: z.record(z.string(), z.record(z.string(), z.unknown())),
   /** The devices that were removed, and have not yet received the request to leave the network. */
   leaving: z.array(z.string()),
+  /** The devices that have refused or ignored On With Timed Off. */
+  withoutTimer: z.array(z.string()).optional(),
 });
 
 export type CachedState = z.infer<typeof cachedStateFormat>;

@@ -14,6 +14,8 @@ import type { PortOptions } from './options.js';
 import { FrameTracker } from './stack/frame-tracker.js';
 import { getMethod, getPrivate, onAssignment, wrapMethod } from './stack/hooks.js';
 import { type GuardedStep, installNetworkGuard } from './stack/network-guard.js';
+import { installSendGuard } from './stack/send-guard.js';
+import { installStallDetection, resetSocket } from './stack/stall-detection.js';
 import {
   AdapterCloser,
   clearDeviceCaches,
@@ -49,6 +51,7 @@ export class Connection {
   readonly #stopping = new AbortController();
   /** Present once the controller has created its adapter. */
   #adapterCloser: AdapterCloser | undefined;
+  #transport: EventEmitter | undefined;
   #cancelDatabaseSaves: Cancel | undefined;
   #heardAt = 0;
   #isRunning = false;
@@ -121,6 +124,7 @@ export class Connection {
     if (wasRunning && !this.controller.isAdapterDisconnected()) this.#saveDatabase();
     retireController(this.controller, entities);
     await withTimeout(clock, CLOSE_TIMEOUT, this.#adapterCloser.close());
+    this.frameTracker.stop();
   }
 
   /** A first start that was interrupted has saved the coordinator without its endpoints, which every binding needs. */
@@ -139,9 +143,18 @@ export class Connection {
     // A converter's timer may have filled the caches again from the database of the previous connection.
     clearDeviceCaches();
     installNetworkGuard(options.adapter, adapter, (step) => this.#assertAllowed(step), network);
-    this.frameTracker.install(adapter);
     const transport = getPrivate(adapter, 'transport');
     if (!(transport instanceof EventEmitter)) throw new Error('zigbee-herdsman no longer has transport');
+    this.#transport = transport;
+    const onStall = (): void => {
+      if (this.#isRunning) this.#handleLoss('it did not take a command, so the connection was reset');
+    };
+    installStallDetection(adapter, transport, {
+      currentInterruption: () => this.frameTracker.currentInterruption,
+      onStall,
+    });
+    installSendGuard(adapter, () => this.frameTracker.currentSignal);
+    this.frameTracker.install(adapter);
     transport.on('close', () => this.#handleLoss('it was closed or unplugged'));
     transport.on('data', () => {
       this.#heardAt = clock.elapsed();
@@ -174,6 +187,7 @@ export class Connection {
 
   #handleLoss(reason: string): void {
     this.#isLost = true;
+    resetSocket(this.#transport);
     if (this.#isRunning) this.#parts.onLost(reason);
     else this.#failStart(new Failure(reason));
   }

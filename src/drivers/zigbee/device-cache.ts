@@ -5,6 +5,7 @@ import type { Entry } from '../../core/schema/schema.js';
 import { isGroup } from './address.js';
 import { type CachedState, cachedStateFormat, type Profile } from './cached-state.js';
 import { describeDevice } from './devices/description.js';
+import { STATE_LEASE } from './devices/lease.js';
 import type { MappedChannel } from './exposes/channel-mapping.js';
 import { type MappedFeature, mapExposes } from './exposes/feature-mapping.js';
 import type { Expose } from './exposes/format.js';
@@ -31,14 +32,17 @@ export class DeviceCache {
   readonly #profiles: Map<string, Profile>;
   readonly #converterStates: Map<string, Record<string, unknown>>;
   readonly #features = new Map<string, readonly MappedFeature[]>();
+  readonly #withoutTimer: Set<string>;
   readonly #onProfileChange: () => void;
   #entries = new Map<string, ZigbeeEntry>();
 
   constructor(cachedState: unknown, onProfileChange: () => void) {
-    const { profiles = {}, states = {}, leaving = [] } = cachedStateFormat.safeParse(cachedState).data ?? {};
+    const stored = cachedStateFormat.safeParse(cachedState).data;
+    const { profiles = {}, states = {}, leaving = [], withoutTimer = [] } = stored ?? {};
     this.#profiles = new Map(Object.entries(profiles));
     this.#converterStates = new Map(Object.entries(states));
     this.pendingRemovals = new Set(leaving);
+    this.#withoutTimer = new Set(withoutTimer);
     this.#onProfileChange = onProfileChange;
   }
 
@@ -51,6 +55,7 @@ export class DeviceCache {
       profiles: Object.fromEntries(this.#profiles),
       states: Object.fromEntries(this.#converterStates),
       leaving: [...this.pendingRemovals],
+      withoutTimer: [...this.#withoutTimer],
     };
   }
 
@@ -85,12 +90,25 @@ export class DeviceCache {
     this.#onProfileChange();
   }
 
+  hasTimer(address: string): boolean {
+    return this.#profiles.get(address)?.takesTimedOn === true && !this.#withoutTimer.has(address);
+  }
+
+  /** Records that a device does not run the timer that its model should have, or forgets that. */
+  setTimerMissing(address: string, isMissing: boolean): void {
+    if (isMissing === this.#withoutTimer.has(address)) return;
+    if (isMissing) this.#withoutTimer.add(address);
+    else this.#withoutTimer.delete(address);
+    this.#onProfileChange();
+  }
+
   /** Call it when a device has left the network. A device in the schema keeps its entities, as it may be paired again. */
   markLeft(address: string): void {
     this.pendingRemovals.delete(address);
     if (this.#entries.has(address)) return;
     this.#profiles.delete(address);
     this.#converterStates.delete(address);
+    this.#withoutTimer.delete(address);
     this.#features.delete(address);
   }
 
@@ -118,7 +136,8 @@ export class DeviceCache {
 
   describe(address: string): Description {
     const profile = this.#profiles.get(address);
-    return describeDevice(address, profile, this.featuresOf(address), this.entry(address)?.zigbee2mqtt);
+    const description = describeDevice(address, profile, this.featuresOf(address), this.entry(address)?.zigbee2mqtt);
+    return this.hasTimer(address) ? { ...description, leases: { state: STATE_LEASE } } : description;
   }
 
   #invalidateGroupFeatures(): void {

@@ -1,10 +1,12 @@
 import type { Controller, Events, Models } from 'zigbee-herdsman';
+import type { Values } from '../../core/devices/feature.js';
 import { Failure, messageOf, Rejection } from '../../core/errors.js';
 import type { Packet, PortContext } from '../../core/ports/port-context.js';
 import { isRecord } from '../../core/scalars.js';
 import { MASK } from '../../core/secrets.js';
 import type { DeviceCache } from './device-cache.js';
 import { BATTERY_OFFLINE_AFTER } from './devices/description.js';
+import { isMeasurement } from './devices/measurements.js';
 import { ZigbeeNode } from './devices/node.js';
 import { LEFT_NETWORK } from './devices/problems.js';
 import { DeviceSetup } from './devices/setup.js';
@@ -29,8 +31,13 @@ interface DeviceRouterParts {
   /** A device's model has become known. */
   onIdentified(address: string): Promise<void>;
   /** A device has new values. */
-  onValues(address: string): void;
+  onValues(address: string, values: Values): void;
   onDatabaseChange(): void;
+}
+
+/** An imported measurement has no known age, and a rule would use it as if it had just been heard. */
+function withoutMeasurements(state: Readonly<Record<string, unknown>>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(state).filter(([key]) => key !== 'action' && !isMeasurement(key)));
 }
 
 /** Holds the paired devices, and passes each event of zigbee-herdsman to the device that it is about. */
@@ -76,7 +83,7 @@ export class DeviceRouter {
       const wasSeenRecently = context.clock.now() - (device.lastSeen ?? 0) < BATTERY_OFFLINE_AFTER;
       if (hasNoState && wasSeenRecently) context.report(node.address, {});
       const importedState = importedStates[node.address];
-      if (isRecord(importedState)) node.publish({ ...importedState, action: undefined });
+      if (isRecord(importedState)) node.publish(withoutMeasurements(importedState));
       setup.publishStage();
     }
     this.#listen();
@@ -175,7 +182,12 @@ export class DeviceRouter {
     const address = device.ieeeAddr;
     const known = this.find(address);
     if (known) return known;
-    const node = new ZigbeeNode(device, { context, cache, portStopped, onValues: () => onValues(address) });
+    const node = new ZigbeeNode(device, {
+      context,
+      cache,
+      portStopped,
+      onValues: (values) => onValues(address, values),
+    });
     const reader = new StateReader(node, cache, context.clock);
     const setup = new DeviceSetup({
       node,

@@ -12,7 +12,9 @@ import { Connection } from './connection.js';
 import type { DeviceCache, EndpointAddress } from './device-cache.js';
 import { DeviceRouter, type PairedDevice } from './device-router.js';
 import { Groups } from './devices/groups.js';
+import { OFF_AFTER } from './devices/lease.js';
 import { Discovery } from './discovery.js';
+import { LeaseTransaction } from './lease-transaction.js';
 import type { NetworkSettings, NetworkStore } from './network-store.js';
 import type { PortOptions } from './options.js';
 import { ZigbeePoller } from './poller.js';
@@ -72,7 +74,7 @@ export class Network {
       controller,
       portStopped,
       onDatabaseChange,
-      onValues: (address) => this.#groups.handleMemberValues(address),
+      onValues: (address, values) => this.#groups.handleMemberValues(address, values),
       onIdentified: async (address) => {
         await this.#discovery.adoptIfJoinedInScan(address);
         this.applySchema();
@@ -135,14 +137,19 @@ export class Network {
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
+    const { frameTracker } = this.#connection;
+    const offAfterMs = values[OFF_AFTER];
     if (isGroup(address)) {
-      await this.#groups.set(address, values, command);
+      if (offAfterMs) throw new Rejection('a group has no timer.');
+      await frameTracker.track(command, () => this.#groups.set(address, values, command));
       return 'sent';
     }
     const { context, cache } = this.#parts;
     const { node, reader } = this.#onlineDevice(address);
-    const { frameTracker } = this.#connection;
-    return new Transaction({ context, cache, node, reader, frameTracker }, values).run(command);
+    const parts = { context, cache, node, reader, frameTracker };
+    if (offAfterMs === undefined) return new Transaction(parts, values).run(command);
+    const lease = new LeaseTransaction(parts, command);
+    return values.state === 'ON' ? lease.hold(Number(offAfterMs)) : lease.release();
   }
 
   async refresh(address: string, command: CommandContext): Promise<Delivery> {

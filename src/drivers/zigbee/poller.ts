@@ -1,6 +1,7 @@
 import { type Cancel, type Clock, every, MINUTE, SECOND } from '../../core/time/clock.js';
 import type { DeviceCache } from './device-cache.js';
 import type { DeviceRouter, PairedDevice } from './device-router.js';
+import { HEAT_DEMAND, reportedMeasurementsOf } from './devices/measurements.js';
 import { NOT_ANSWERING } from './devices/problems.js';
 
 const CHECK_INTERVAL = 5 * SECOND;
@@ -9,10 +10,12 @@ const PING_AFTER_SILENCE = 10 * MINUTE;
 const OFFLINE_PING_INTERVAL = 2 * MINUTE;
 /** For an offline device that has just been given a command. */
 const URGENT_PING_INTERVAL = 10 * SECOND;
+const FIRST_READ_RETRY_AFTER = 10 * MINUTE;
+const FIRST_READ_ATTEMPTS = 6;
 
 /**
- * Pings and polls the mains devices. A stick handles only a few requests at a time, so this polls one device at a time:
- * offline devices then never block more than one request.
+ * Pings and polls the mains devices, and reads the measurements once after a start. A stick handles only a few requests
+ * at a time, so this polls one device at a time: offline devices then never block more than one request.
  */
 export class ZigbeePoller {
   readonly #clock: Clock;
@@ -20,6 +23,8 @@ export class ZigbeePoller {
   readonly #devices: DeviceRouter;
   readonly #polledAt = new WeakMap<PairedDevice, number>();
   readonly #urgentDevices = new WeakSet<PairedDevice>();
+  /** The devices whose measurements have not been read since the start. */
+  readonly #firstReads = new Map<PairedDevice, { dueAt: number; attemptsLeft: number }>();
   /** Present while the poller is started. */
   #cancelChecks: Cancel | undefined;
   #isPolling = false;
@@ -31,6 +36,8 @@ export class ZigbeePoller {
   }
 
   start(): void {
+    for (const device of this.#devices.all)
+      this.#firstReads.set(device, { dueAt: 0, attemptsLeft: FIRST_READ_ATTEMPTS });
     this.#cancelChecks = every(this.#clock, CHECK_INTERVAL, () => void this.#pollDueDevices());
     void this.#pollDueDevices();
   }
@@ -52,12 +59,36 @@ export class ZigbeePoller {
     for (const device of this.#devices.all) {
       if (this.#cancelChecks && this.#isDue(device)) await this.#poll(device);
     }
+    await this.#readFirstMeasurements();
     this.#isPolling = false;
+  }
+
+  /** After a crash no value is fresh, and the next report may be hours away. Of the battery devices, only valves listen. */
+  async #readFirstMeasurements(): Promise<void> {
+    for (const [device, firstRead] of this.#firstReads) {
+      const { node, reader } = device;
+      const isDue = this.#clock.elapsed() >= firstRead.dueAt && this.#cache.entry(node.address);
+      if (!isDue || node.isOffline || node.isStopped) continue;
+      const measurements = reportedMeasurementsOf(node.device).filter(
+        ({ name }) => node.isMains || name === HEAT_DEMAND,
+      );
+      try {
+        await reader.readMeasurements(measurements);
+        this.#firstReads.delete(device);
+      } catch {
+        firstRead.dueAt = this.#clock.elapsed() + FIRST_READ_RETRY_AFTER;
+        if (--firstRead.attemptsLeft === 0) this.#firstReads.delete(device);
+        // The pings must not wait for a row of silent valves.
+        return;
+      }
+    }
   }
 
   #isDue(device: PairedDevice): boolean {
     const { node } = device;
-    if (!node.isMains || !this.#cache.entry(node.address)) return false;
+    // A relay that has left the schema may still have to be released.
+    const isWanted = this.#cache.entry(node.address) || this.#urgentDevices.has(device);
+    if (!node.isMains || !isWanted) return false;
     const now = this.#clock.elapsed();
     const sincePoll = now - (this.#polledAt.get(device) ?? Number.NEGATIVE_INFINITY);
     if (node.isOffline)

@@ -17,7 +17,7 @@ import type { FrameTracker } from './stack/frame-tracker.js';
 /** A device that sends no acknowledgement has this long to report the new value instead. */
 const REPORT_TIMEOUT = 10 * SECOND;
 
-interface TransactionParts {
+export interface TransactionParts {
   readonly context: PortContext;
   readonly cache: DeviceCache;
   readonly node: ZigbeeNode;
@@ -50,7 +50,7 @@ export class Transaction {
     const calls = converterCallsFor(features, this.#values, node.definition?.toZigbee ?? []);
     const matchedBefore = this.#stateMatches();
     const { sent, acknowledged, errorStatus } = await withDeviceErrors(node, () =>
-      frameTracker.track(node.address, command, async () => {
+      frameTracker.track(command, async () => {
         for (const call of calls) await this.#callConverter(call);
       }),
     );

@@ -177,6 +177,7 @@ t.test('a mains device is offline when it misses its pings, and a battery device
   await rig.clock.advance(11 * MINUTE);
   t.equal(rig.isAvailable('plug'), false);
   t.equal(rig.isAvailable('valve'), true);
+  rig.device('valve').isUnreachable = true;
   await rig.restart(() => rig.clock.jump(24 * HOUR));
   t.equal(rig.isAvailable('valve'), false);
 });

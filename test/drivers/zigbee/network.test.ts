@@ -6,6 +6,8 @@ import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { ADAPTERS } from '#dist/drivers/zigbee/options';
 import { installNetworkGuard } from '#dist/drivers/zigbee/stack/network-guard';
+import { installSendGuard } from '#dist/drivers/zigbee/stack/send-guard';
+import { installStallDetection } from '#dist/drivers/zigbee/stack/stall-detection';
 import { AdapterCloser } from '#dist/drivers/zigbee/stack/teardown';
 import { Flash } from '#dist/simulators/zigbee/flash';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
@@ -129,6 +131,8 @@ t.test('a stick that is lost, hung or restarted is noticed and resumed', async (
     [/has not answered for 60 s/, () => Object.assign(rig.simulator, { isHung: true })],
   ];
   for (const [message, cause] of faults) {
+    // The state is read back after a command, which would notice a hung stick before the watchdog does.
+    await rig.clock.advance(5 * SECOND);
     cause();
     await rig.until(() => !rig.port.isOnline);
     t.match(rig.port.status, { detail: 'communication_error', message });
@@ -181,5 +185,7 @@ t.test('every adapter has the methods that the driver intercepts', async (t) => 
     t.doesNotThrow(() => installNetworkGuard(kind, adapter, () => {}, {}), kind);
     t.throws(() => installNetworkGuard(kind, {}, () => {}, {}), /no longer has/);
     t.doesNotThrow(() => new AdapterCloser(adapter), kind);
+    t.doesNotThrow(() => installStallDetection(adapter, adapter.transport, {}), kind);
+    t.doesNotThrow(() => installSendGuard(adapter, () => {}), kind);
   }
 });

@@ -5,6 +5,7 @@ import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { groupIdOf } from '../address.js';
 import type { Profile } from '../cached-state.js';
 import type { MappedFeature } from '../exposes/feature-mapping.js';
+import { freshnessOf } from './measurements.js';
 
 export const SETUP_STAGES = ['interviewing', 'configuring', 'ready', 'failed'] as const;
 /** A sleeping device cannot be pinged, and most of them report at least once a day. */
@@ -56,6 +57,7 @@ export function describeDevice(
   const features = baseTopic ? withFormerEntityIds(all, address, baseTopic) : all.map(({ feature }) => feature);
   const former = baseTopic ? formerDeviceIds(address, baseTopic) : undefined;
   if (groupId !== undefined) return { features, former, model: 'Group', name: `Group ${groupId}` };
+  const channels = exposedFeatures.flatMap((each) => each.channels);
   return {
     features,
     former,
@@ -63,5 +65,6 @@ export function describeDevice(
     manufacturer: profile?.vendor,
     name: profile?.vendor ? `${profile.vendor} ${profile.model}` : `Zigbee ${address.slice(-4)}`,
     offlineAfterMs: profile?.isMains ? MAINS_OFFLINE_AFTER : BATTERY_OFFLINE_AFTER,
+    freshForMs: profile?.reportIntervals && freshnessOf(channels, profile.reportIntervals),
   };
 }

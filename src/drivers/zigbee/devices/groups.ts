@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Controller, Models } from 'zigbee-herdsman';
 import { toZigbee } from 'zigbee-herdsman-converters';
 import type { CommandContext } from '../../../core/commands/command.js';
-import { nameIn, type Values } from '../../../core/devices/feature.js';
+import { nameIn, type Value, type Values } from '../../../core/devices/feature.js';
 import { Rejection } from '../../../core/errors.js';
 import { LogOnce } from '../../../core/log.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
@@ -66,9 +67,10 @@ export class Groups {
   }
 
   /** Call it when a device has new values. */
-  handleMemberValues(deviceAddress: string): void {
+  handleMemberValues(deviceAddress: string, values: Values): void {
     for (const group of this.#addresses) {
-      if (this.#cache.membersOf(group).some(({ address }) => address === deviceAddress)) this.#publishState(group);
+      const isMember = this.#cache.membersOf(group).some(({ address }) => address === deviceAddress);
+      if (isMember) this.#publishState(group, deviceAddress, values);
     }
   }
 
@@ -118,16 +120,26 @@ export class Groups {
     });
   }
 
-  /** A group has the state of its first member that is on or open, or else of the first whose state is known. */
-  #publishState(group: string): void {
+  /**
+   * A group has the state of its first member that is on or open, or else of the first whose state is known.
+   * An unchanged value is passed on only if a member has just reported it, because the core counts it as heard.
+   */
+  #publishState(group: string, heardAddress?: string, heardValues: Values = {}): void {
     const names = this.#cache.channelsOf(group).map(({ channel }) => channel.name);
-    const memberStates = this.#membersOf(group).map(({ device, channels }) => {
+    const members = this.#membersOf(group);
+    const memberStates = members.map(({ device, channels }) => {
       const state = this.#context.stateOf(device.node.address);
       const endpointName = channels[0]?.expose.endpoint;
       return Object.fromEntries(names.map((name) => [name, state[nameIn(endpointName, name)] ?? null]));
     });
     const firstOn = memberStates.find(({ state }) => state === 'ON' || state === 'OPEN');
-    this.#context.infer(group, firstOn ?? memberStates.find(({ state }) => state) ?? {});
+    const groupState = firstOn ?? memberStates.find(({ state }) => state) ?? {};
+    const known = this.#context.stateOf(group);
+    const heardMembers = members.filter(({ device }) => device.node.address === heardAddress);
+    const isNew = ([name, value]: [string, Value]): boolean =>
+      !isDeepStrictEqual(value, known[name]) ||
+      heardMembers.some(({ channels }) => nameIn(channels[0]?.expose.endpoint, name) in heardValues);
+    this.#context.infer(group, Object.fromEntries(Object.entries(groupState).filter(isNew)));
   }
 
   async #syncGroups(): Promise<void> {

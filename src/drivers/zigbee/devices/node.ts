@@ -15,11 +15,13 @@ import { isRecord } from '../../../core/scalars.js';
 import { ResponseWaiter } from '../../../core/time/response-waiter.js';
 import { removeInvalidValues } from '../converters/invalid-values.js';
 import { parseConverterOptions } from '../converters/options.js';
+import { takesTimedOn } from '../converters/timed-on.js';
 import type { DeviceCache } from '../device-cache.js';
 import { toJsonValue } from '../exposes/channel-mapping.js';
 import { isActionDetail } from '../exposes/feature-mapping.js';
 import { parseExposes } from '../exposes/format.js';
 import { maskedMessageOf } from '../stack/logging.js';
+import { reportIntervalsOf } from './measurements.js';
 
 /** Values in the converters' names and units. */
 type Payload = Record<string, unknown>;
@@ -31,7 +33,7 @@ interface NodeParts {
   readonly cache: DeviceCache;
   /** A converter's timer may still publish after a reconnect, such as the end of a motion, but not after this aborts. */
   readonly portStopped: AbortSignal;
-  onValues(): void;
+  onValues(values: Values): void;
 }
 
 /** One device on the network. It runs the converters of the device's model, and publishes their results. */
@@ -51,7 +53,7 @@ export class ZigbeeNode {
   readonly #context: PortContext;
   readonly #cache: DeviceCache;
   readonly #portStopped: AbortSignal;
-  readonly #onValues: () => void;
+  readonly #onValues: (values: Values) => void;
   /** The options as the schema has them, and as the converters get them. */
   #schemaOptions: unknown;
   #options: Payload = {};
@@ -194,7 +196,7 @@ export class ZigbeeNode {
     this.#context.infer(this.address, values);
     for (const { name, type } of events) this.#context.emit(this.address, name, type, eventDetails);
     this.reports.notify(values);
-    this.#onValues();
+    this.#onValues(values);
   }
 
   /** A payload with `null` for each of these exposes on the endpoint. */
@@ -216,12 +218,15 @@ export class ZigbeeNode {
   #updateProfile(): void {
     if (!this.definition || this.#portStopped.aborted) return;
     const { model, vendor, exposes, ota } = this.definition;
+    const parsedExposes = parseExposes(typeof exposes === 'function' ? exposes(this.device, this.#options) : exposes);
     this.#cache.setProfile(this.address, {
       model: model || 'Unknown model',
       vendor: vendor || undefined,
-      exposes: parseExposes(typeof exposes === 'function' ? exposes(this.device, this.#options) : exposes),
+      exposes: parsedExposes,
       isMains: this.isMains,
       takesFirmware: Boolean(ota),
+      takesTimedOn: takesTimedOn(this.device, this.definition, parsedExposes),
+      reportIntervals: reportIntervalsOf(this.device),
     });
   }
 

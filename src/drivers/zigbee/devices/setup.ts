@@ -58,9 +58,11 @@ export class DeviceSetup {
     });
   }
 
-  /** Marks the device as not configured. Pairing erases a device's bindings. */
+  /** Marks the device as not configured. Pairing erases a device's bindings, and new firmware may have a timer. */
   reset(): void {
-    this.#parts.node.device.meta.configured = undefined;
+    const { node, cache } = this.#parts;
+    node.device.meta.configured = undefined;
+    cache.setTimerMissing(node.address, false);
     this.#attempts = 0;
   }
 

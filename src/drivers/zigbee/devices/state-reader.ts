@@ -5,6 +5,7 @@ import type { DeviceCache } from '../device-cache.js';
 import type { MappedChannel } from '../exposes/channel-mapping.js';
 import { READABLE } from '../exposes/format.js';
 import { withDeviceErrors } from './errors.js';
+import type { ReportedMeasurement } from './measurements.js';
 import type { ZigbeeNode } from './node.js';
 
 /** A lamp is still fading, and a motor is still turning, when it acknowledges a command. */
@@ -69,6 +70,15 @@ export class StateReader {
         if (signal?.aborted) return;
         await this.#tryRead(() => endpoint.read(clusterId, [attributeId], { sendPolicy: 'immediate' }));
       }
+    }
+  }
+
+  /** It never waits for a sleeping device to wake. */
+  async readMeasurements(measurements: readonly ReportedMeasurement[]): Promise<void> {
+    for (const { endpoint, reporting } of measurements) {
+      const { cluster, attribute } = reporting;
+      const options = { sendPolicy: 'immediate', manufacturerCode: attribute.manufacturerCode } as const;
+      await this.#tryRead(() => endpoint.read(cluster.ID, [attribute.ID], options));
     }
   }
 

@@ -1,15 +1,24 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Zcl } from 'zigbee-herdsman';
 import type { CommandContext } from '../../../core/commands/command.js';
 import { untilAborted } from '../until-aborted.js';
 import { getPrivate, wrapMethod } from './hooks.js';
 
 /** What happened to the frames of one command. */
-interface TrackedCommand {
+export interface TrackedCommand {
   readonly command: CommandContext;
+  /** Aborts if the command ends before its converters have finished. */
+  readonly interruption: AbortSignal;
   sent: number;
   acknowledged: number;
   /** The first status with which the device refused a frame. */
   errorStatus?: string;
+}
+
+/** Work that is done for a command. A converter's timer inherits the scope, and may run after the work has ended. */
+interface Scope {
+  readonly tracked: TrackedCommand;
+  isOpen: boolean;
 }
 
 const { write, writeUndiv, writeNoRsp, writeStructured, defaultRsp } = Zcl.Foundation;
@@ -32,38 +41,72 @@ function errorStatusOf(reply: unknown): string | undefined {
  * because the converter returns the expected state whether or not the device has answered.
  */
 export class FrameTracker {
-  readonly #commandsByAddress = new Map<unknown, TrackedCommand>();
+  readonly #scopes = new AsyncLocalStorage<Scope>();
   readonly #commandsByFrame = new WeakMap<Zcl.Frame, TrackedCommand>();
+  #openScopes = 0;
+
+  /** The signal of the command that the calling code works for, if any. */
+  get currentSignal(): AbortSignal | undefined {
+    return this.#current?.command.signal;
+  }
+
+  /** A converter may leave a frame on its way when it finishes, which does not abort this signal. */
+  get currentInterruption(): AbortSignal | undefined {
+    return this.#current?.interruption;
+  }
+
+  get #current(): TrackedCommand | undefined {
+    const scope = this.#scopes.getStore();
+    return scope?.isOpen ? scope.tracked : undefined;
+  }
 
   install(adapter: unknown): void {
-    wrapMethod(adapter, 'sendZclFrameToEndpoint', async (send, [address, , , frame]) => {
+    wrapMethod(adapter, 'sendZclFrameToEndpoint', async (send, [, , , frame]) => {
       if (!(frame instanceof Zcl.Frame)) return send();
       const changesState = frame.header.isSpecific || WRITE_COMMANDS.includes(frame.header.commandIdentifier);
-      const tracked =
-        this.#commandsByFrame.get(frame) ?? (changesState ? this.#commandsByAddress.get(address) : undefined);
+      const tracked = this.#commandsByFrame.get(frame) ?? (changesState ? this.#current : undefined);
       if (!tracked) return send();
-      // zigbee-herdsman queues a frame for a sleeping device until it wakes, which may be hours after the command failed.
-      tracked.command.signal.throwIfAborted();
       if (!this.#commandsByFrame.has(frame)) tracked.sent++;
       this.#commandsByFrame.set(frame, tracked);
+      // zigbee-herdsman queues a frame for a sleeping device until it wakes, which may be hours after the command failed.
+      tracked.command.signal.throwIfAborted();
       tracked.command.markSent();
-      const reply = await send();
+      const reply = await this.#runFor(tracked, send);
       if (reply) tracked.acknowledged++;
       tracked.errorStatus ??= errorStatusOf(reply);
       return reply;
     });
   }
 
-  /** Tracks the frames that go to the address while `action` runs. */
-  async track(address: string, command: CommandContext, action: () => Promise<void>): Promise<TrackedCommand> {
-    const tracked: TrackedCommand = { command, sent: 0, acknowledged: 0 };
-    this.#commandsByAddress.set(address, tracked);
+  /** Tracks the frames that `action` sends. */
+  async track(command: CommandContext, action: () => Promise<void>): Promise<TrackedCommand> {
+    const interruption = new AbortController();
+    const interrupt = (): void => interruption.abort();
+    const tracked: TrackedCommand = { command, interruption: interruption.signal, sent: 0, acknowledged: 0 };
+    command.signal.addEventListener('abort', interrupt);
     try {
       // Without the abort, a queued frame would also block the device's later commands.
-      await untilAborted(command.signal, action());
+      await untilAborted(command.signal, this.#runFor(tracked, action));
       return tracked;
     } finally {
-      this.#commandsByAddress.delete(address);
+      command.signal.removeEventListener('abort', interrupt);
+    }
+  }
+
+  /** Call it when the adapter is closed. The work that is pending then never ends. */
+  stop(): void {
+    this.#scopes.disable();
+  }
+
+  async #runFor(tracked: TrackedCommand, work: () => unknown): Promise<unknown> {
+    const scope: Scope = { tracked, isOpen: true };
+    this.#openScopes++;
+    try {
+      return await this.#scopes.run(scope, work);
+    } finally {
+      scope.isOpen = false;
+      // An enabled storage slows down every promise in the process.
+      if (--this.#openScopes === 0) this.#scopes.disable();
     }
   }
 }

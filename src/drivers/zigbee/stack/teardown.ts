@@ -79,6 +79,9 @@ export class AdapterCloser {
     this.#isClosed = true;
     getMethod(this.#adapter, 'removeAllListeners')();
     this.#clearTimers();
+    // A serial port would send its buffered bytes while it closes.
+    const serialPort = getPrivate(this.#transport, 'serialPortInstance');
+    if (getPrivate(serialPort, 'isOpen')) await new Promise((resolve) => getMethod(serialPort, 'flush')(resolve));
     // Both start at once, because the stop of some adapters waits for the stick before it closes the transport.
     const stopped = this.#stopAdapter();
     await Promise.allSettled([stopped, getMethod(this.#transport, 'close')(), this.#serialPortOpening]);
