@@ -23,11 +23,11 @@ async function startEmbedded(mqtt: Settings['mqtt'], log: Log): Promise<Broker> 
   const { embedded_host: host, embedded_port, username, password } = mqtt;
   const { startEmbeddedBroker } = await import('../outputs/mqtt/embedded-broker.js');
   try {
-    const { port, close } = await startEmbeddedBroker({ host, port: embedded_port, username, password });
+    const { port, wasRetained, close } = await startEmbeddedBroker({ host, port: embedded_port, username, password });
     const reachable = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host;
     const url = `mqtt://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
     log.info(`no mqtt.url is set, so the embedded broker listens on ${host}:${port}`);
-    return { url, whenKnown: (connect) => connect({ url, username, password }), close };
+    return { url, whenKnown: (connect) => connect({ url, username, password, wasRetained }), close };
   } catch (error) {
     const cannot = `the embedded broker cannot listen on ${host}:${embedded_port}`;
     if (codeOf(error) !== 'EADDRINUSE') throw new Failure(`${cannot}: ${messageOf(error)}`);

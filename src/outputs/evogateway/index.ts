@@ -5,6 +5,7 @@ import type { Log } from '../../core/log.js';
 import type { DataFiles } from '../../core/ports/port-context.js';
 import { type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { wallTime } from '../../core/time/local-time.js';
+import type { RetainedCommands } from '../mqtt/retained-commands.js';
 import { type BrokerAccess, Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
 import { subscribeToCommands } from './commands.js';
@@ -22,6 +23,7 @@ export interface EvoGatewayParts {
   readonly options: Options;
   readonly gateway: Gateway;
   readonly topics: Topics;
+  readonly retainedCommands: RetainedCommands;
   readonly files: DataFiles;
   readonly clock: Clock;
   readonly log: Log;
@@ -32,7 +34,8 @@ export interface EvoGatewayOutput {
   stop(): Promise<void>;
 }
 
-export function startEvoGateway({ options, gateway, topics, files, clock, log }: EvoGatewayParts): EvoGatewayOutput {
+export function startEvoGateway(parts: EvoGatewayParts): EvoGatewayOutput {
+  const { options, gateway, topics, retainedCommands, files, clock, log } = parts;
   const portSchema = new PortSchema(gateway, options.port);
   const layout = new Layout(options, portSchema);
   const status = (isOnline: boolean): string => {
@@ -44,7 +47,8 @@ export function startEvoGateway({ options, gateway, topics, files, clock, log }:
       version: layout.isV3 ? undefined : options.version,
     });
   };
-  const session = new Session({ topic: layout.statusTopic, payload: status }, clock, log);
+  const commands = { filters: [layout.commandTopic], retained: retainedCommands };
+  const session = new Session({ topic: layout.statusTopic, payload: status }, commands, clock, log);
   const messages = new MessagePublisher(options, layout, session, clock);
   let discovery = options.discovery ? new Discovery(options, portSchema, session, topics) : undefined;
 

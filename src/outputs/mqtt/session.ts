@@ -1,9 +1,12 @@
 import { Socket } from 'node:net';
-import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import type { IClientOptions, MqttClient } from 'mqtt';
 import { messageOf } from '../../core/errors.js';
 import { type Log, LogOnce } from '../../core/log.js';
 import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { withTimeout } from '../../core/time/sleep.js';
+import { connectWithFallback } from './protocol-version.js';
+import type { RetainLookup } from './replay-guard.js';
+import { type CommandTopics, type Handler, Subscriptions } from './subscriptions.js';
 import { matchFilter } from './topics.js';
 
 const RECONNECT_EVERY = 2 * SECOND;
@@ -18,6 +21,8 @@ export type BrokerAccess = Pick<
   'username' | 'password' | 'clientId' | 'ca' | 'cert' | 'key' | 'rejectUnauthorized'
 > & {
   readonly url: string;
+  /** Only the embedded broker has it. */
+  readonly wasRetained?: RetainLookup;
 };
 
 /** The retained topic that says whether the gateway is online. It is also the last will. */
@@ -25,9 +30,6 @@ export interface StatusTopic {
   readonly topic: string;
   payload(isOnline: boolean): string;
 }
-
-/** `wildcards` has the topic level for each `+` of the filter. */
-export type Handler = (payload: Buffer, wildcards: readonly string[]) => void;
 
 type OwnershipTest = (wildcards: readonly string[], payload: Buffer) => boolean;
 
@@ -42,22 +44,29 @@ export class Session {
   readonly #staleTopicTimer: Timer;
   readonly #retained = new Map<string, string>();
   readonly #unsent = new Set<string>();
-  readonly #handlers = new Set<{ readonly filter: readonly string[]; readonly handler: Handler }>();
+  readonly #subscriptions: Subscriptions;
   readonly #owned: { readonly filter: readonly string[]; readonly isOurs: OwnershipTest }[] = [];
   readonly #connectListeners: (() => void)[] = [];
   #client: MqttClient | undefined;
+  #isReady = false;
   #mayRemoveStaleTopics = false;
   #isClosing = false;
 
-  constructor(status: StatusTopic, clock: Clock, log: Log) {
+  constructor(status: StatusTopic, commands: CommandTopics, clock: Clock, log: Log) {
     this.#status = status;
     this.#clock = clock;
     this.#log = log;
     this.#staleTopicTimer = new Timer(clock);
+    this.#subscriptions = new Subscriptions(commands, clock);
+  }
+
+  /** True for some seconds after a bridge has connected to the broker, while it repeats its retained messages. */
+  get isBridgeReplaying(): boolean {
+    return this.#subscriptions.isBridgeReplaying;
   }
 
   /** Returns at once. It keeps trying until `close` is called. */
-  connect({ url, ...access }: BrokerAccess): void {
+  connect({ url, wasRetained, ...access }: BrokerAccess): void {
     if (this.#isClosing) return;
     const { protocol, host } = new URL(url);
     const broker = `the broker at ${protocol}//${host}`;
@@ -65,7 +74,7 @@ export class Session {
     const reportOutage = (reason: string): void => {
       if (!this.#isClosing) outageLog.report(reason);
     };
-    const client = connect(url, {
+    const options: IClientOptions = {
       ...access,
       // With a persistent session, the broker would deliver the commands that were sent during an outage.
       clean: true,
@@ -77,21 +86,32 @@ export class Session {
       reconnectPeriod: RECONNECT_EVERY,
       reconnectOnConnackError: true,
       will: { topic: this.#status.topic, payload: Buffer.from(this.#status.payload(false)), retain: true, qos: 1 },
+    };
+    this.#client = connectWithFallback(url, options, {
+      onConnect: (client) => {
+        outageLog.end('the broker is back');
+        this.#log.info(`connected to ${broker}`);
+        this.#log.debug(`the connection uses MQTT ${client.options.protocolVersion === 5 ? '5' : '3.1.1'}`);
+        client.stream.once('close', () => {
+          this.#isReady = false;
+          this.#subscriptions.suspend();
+          reportOutage(`lost ${broker}`);
+        });
+        if (client.stream instanceof Socket) client.stream.setNoDelay(true);
+        this.#subscriptions.resume(client, wasRetained, () => this.#resume(client));
+      },
+      onError: (error) => reportOutage(`cannot use ${broker}: ${messageOf(error)}`),
     });
-    this.#client = client;
-    client.on('connect', () => {
-      outageLog.end('the broker is back');
-      this.#log.info(`connected to ${broker}`);
-      client.stream.once('close', () => reportOutage(`lost ${broker}`));
-      this.#resume(client);
+    this.#client.on('message', (topic, payload, packet) => {
+      if (packet.retain) this.#clearIfStale(topic, payload);
+      this.#subscriptions.receive(topic, payload, packet);
     });
-    client.on('error', (error) => reportOutage(`cannot use ${broker}: ${messageOf(error)}`));
-    client.on('message', (topic, payload, { retain }) => this.#receive(topic, payload, retain));
   }
 
   async close(): Promise<void> {
     this.#isClosing = true;
     this.#staleTopicTimer.clear();
+    this.#subscriptions.suspend();
     const client = this.#client;
     if (!client) return;
     const disconnect = async (): Promise<void> => {
@@ -132,15 +152,9 @@ export class Session {
     if (!this.#isClosing) this.#client?.publish(topic, payload, { qos: 1 });
   }
 
-  /** The handler never gets a retained message, because an old command must not run again. */
+  /** The handler never gets what the broker had stored before. On a command topic, it gets no bridge's replay either. */
   subscribe(filter: string, handler: Handler): Cancel {
-    const subscription = { filter: filter.split('/'), handler };
-    this.#handlers.add(subscription);
-    this.#connectedClient?.subscribe(filter, { qos: 1 });
-    return () => {
-      this.#handlers.delete(subscription);
-      if (!this.#filters.includes(filter)) this.#writableClient?.unsubscribe(filter);
-    };
+    return this.#subscriptions.add(filter, handler);
   }
 
   /** A retained topic under this filter is stale, and is cleared, if this session has not published it. */
@@ -164,12 +178,8 @@ export class Session {
     this.#flush();
   }
 
-  get #filters(): string[] {
-    return [...this.#handlers].map(({ filter }) => filter.join('/'));
-  }
-
   get #connectedClient(): MqttClient | undefined {
-    return this.#client?.connected && !this.#isClosing ? this.#client : undefined;
+    return this.#isReady && this.#client?.connected && !this.#isClosing ? this.#client : undefined;
   }
 
   get #writableClient(): MqttClient | undefined {
@@ -178,10 +188,8 @@ export class Session {
   }
 
   #resume(client: MqttClient): void {
-    const { stream } = client;
-    if (stream instanceof Socket) stream.setNoDelay(true);
-    stream.on('drain', () => this.#flush());
-    client.subscribe(this.#filters, { qos: 1 });
+    this.#isReady = true;
+    client.stream.on('drain', () => this.#flush());
     if (this.#mayRemoveStaleTopics) this.#findStaleTopics();
     for (const listener of this.#connectListeners) listener();
     this.republishAll();
@@ -203,21 +211,14 @@ export class Session {
     }
   }
 
-  #receive(topic: string, payload: Buffer, wasRetained: boolean): void {
+  #clearIfStale(topic: string, payload: Buffer): void {
     const levels = topic.split('/');
-    if (wasRetained) {
-      const isOwned = this.#owned.some(({ filter, isOurs }) => {
-        const wildcards = matchFilter(filter, levels);
-        return wildcards && isOurs(wildcards, payload);
-      });
-      if (!isOwned || this.#retained.has(topic) || payload.length === 0) return;
-      this.#unsent.add(topic);
-      this.#flush();
-      return;
-    }
-    for (const { filter, handler } of this.#handlers) {
+    const isOwned = this.#owned.some(({ filter, isOurs }) => {
       const wildcards = matchFilter(filter, levels);
-      if (wildcards) handler(payload, wildcards);
-    }
+      return wildcards && isOurs(wildcards, payload);
+    });
+    if (!isOwned || this.#retained.has(topic) || payload.length === 0) return;
+    this.#unsent.add(topic);
+    this.#flush();
   }
 }

@@ -4,9 +4,15 @@ import type { Session } from './session.js';
 
 const LARGEST_PAYLOAD = 64 * 1024;
 
-/** Keeps the session subscribed to the topics that drivers follow. A retained value has no known age, so it is not used. */
+/**
+ * Keeps the session subscribed to the topics that drivers follow. A value that the broker had stored, or that a bridge
+ * replays, has no known age, so it is not used.
+ */
 export function subscribeToSources(sources: SourceFeeds, session: Session): void {
   const subscribed = new Map<string, Cancel>();
+  const receive = (topic: string, payload: Buffer): void => {
+    if (!session.isBridgeReplaying) sources.receive(topic, payload.toString('utf8', 0, LARGEST_PAYLOAD));
+  };
   const update = (): void => {
     const { topics } = sources;
     for (const [topic, cancel] of subscribed) if (!topics.has(topic) && subscribed.delete(topic)) cancel();
@@ -14,7 +20,7 @@ export function subscribeToSources(sources: SourceFeeds, session: Session): void
       if (!subscribed.has(topic))
         subscribed.set(
           topic,
-          session.subscribe(topic, (payload) => sources.receive(topic, payload.toString('utf8', 0, LARGEST_PAYLOAD))),
+          session.subscribe(topic, (payload) => receive(topic, payload)),
         );
     }
   };

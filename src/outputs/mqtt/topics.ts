@@ -23,6 +23,12 @@ export class Topics {
     return this.base.replace(/[^A-Za-z0-9_]/gu, (char) => `-${char.codePointAt(0)?.toString(16)}-`);
   }
 
+  /** The filter of every topic that takes a command or a request. */
+  get commandFilters(): string[] {
+    const leaves = ['set', 'set/+', 'get', 'light/+/set'] as const;
+    return [...leaves.map((leaf) => this.device('+', leaf)), this.request('+')];
+  }
+
   port(id: string): string {
     return `${this.base}/ports/${id}`;
   }
@@ -54,6 +60,11 @@ export class Topics {
   response(name: string): string {
     return `${this.base}/response/${name}`;
   }
+}
+
+/** A Mosquitto bridge publishes `1` here when it connects, at both of its ends. */
+export function bridgeStateTopic(bridge: string): string {
+  return `$SYS/broker/connection/${bridge}/state`;
 }
 
 /** The topic level for each `+` of a filter, or nothing if the topic does not match. */
