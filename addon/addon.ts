@@ -1,4 +1,5 @@
 import { runUntilStopped } from '#dist/app/run';
+import { lockFolder } from '#dist/config/folder-lock';
 import type { SettingsReading } from '#dist/config/settings';
 import { SettingsFile } from '#dist/config/settings-file';
 import { systemClock } from '#dist/core/time/clock';
@@ -22,6 +23,7 @@ function withIngress(reading: SettingsReading): SettingsReading {
 
 export async function runAddon(token: string): Promise<number> {
   const options = readOptions(OPTIONS);
+  const lock = await lockFolder(FOLDER);
   const settingsFile = await SettingsFile.open({
     folder: FOLDER,
     isOptional: true,
@@ -29,6 +31,7 @@ export async function runAddon(token: string): Promise<number> {
   });
   return runUntilStopped({
     folder: FOLDER,
+    lock,
     settingsFile,
     howToAddPorts: "Add your stick under Ports on the Configuration tab, or to a gateway.yaml in the add-on's folder.",
     lookUpBroker: (log, signal) => waitForBroker({ url: SUPERVISOR, token }, systemClock, log, signal),

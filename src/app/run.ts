@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { writeAtomically } from '../config/atomic-write.js';
+import type { FolderLock } from '../config/folder-lock.js';
 import type { SettingsFile } from '../config/settings-file.js';
 import { readBytes } from '../config/text-file.js';
 import { messageOf } from '../core/errors.js';
@@ -14,10 +15,11 @@ import { createLogger } from './logger.js';
 import { packagePath, VERSION } from './package.js';
 import { serialPortLines } from './serial-ports.js';
 import { startService } from './service.js';
-import { exitSoon, untilStopped } from './signals.js';
+import { exitSoon, limitStopTime, untilStopped, untilUncaughtError } from './signals.js';
 
 export interface RunOptions {
   readonly folder: string;
+  readonly lock: FolderLock;
   readonly settingsFile: SettingsFile;
   /** What to tell a user who has no ports yet. */
   readonly howToAddPorts: string;
@@ -42,16 +44,21 @@ function keepHeapSmall(): void {
   setTimeout(() => setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1'), 2 * SECOND).unref();
 }
 
-/** Runs the gateway as the whole of this process, until a signal stops it. Returns the exit code. */
+/** Runs the gateway as the whole of this process, until a signal or an uncaught error stops it. Returns the exit code. */
 export async function runUntilStopped({
   folder,
+  lock,
   settingsFile,
   howToAddPorts,
   lookUpBroker,
 }: RunOptions): Promise<number> {
-  const stopped = untilStopped();
   const log = createLogger(settingsFile.current.settings);
+  const lockLost = lock.lost.then(({ message }) => log.error(message));
+  const failed = Promise.race([untilUncaughtError(), lockLost]);
+  const exitCode = Promise.race([untilStopped().then(() => 0), failed.then(() => 1)]);
+  void exitCode.then(limitStopTime);
   log.info(`Hearthgate ${VERSION}, with its data in ${folder}`);
+  if (lock.warning) log.warn(lock.warning);
   const io = createIo(folder, systemClock);
   const service = await startService({
     settingsFile,
@@ -68,9 +75,8 @@ export async function runUntilStopped({
     log.warn(`there are no ports yet. ${howToAddPorts}`);
     for (const line of await serialPortLines().catch((error: unknown) => [messageOf(error)])) log.info(line);
   }
-  await stopped;
-  await service.stop();
+  await exitCode;
+  await service.stop().finally(exitSoon);
   log.info('stopped');
-  exitSoon();
-  return 0;
+  return exitCode;
 }

@@ -10,6 +10,7 @@ import { LOADERS } from '../app/drivers.js';
 import { createLogger } from '../app/logger.js';
 import { type Service, startService } from '../app/service.js';
 import { exitSoon, untilStopped } from '../app/signals.js';
+import { lockFolder } from '../config/folder-lock.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
 import { openSettingsFile } from '../config/settings-file.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
@@ -96,6 +97,7 @@ export async function main(args: string[]): Promise<number> {
   readArguments(args, {});
   const stopped = untilStopped();
   const folder = fs.mkdtempSync(join(tmpdir(), 'hearthgate-demo-'));
+  await lockFolder(folder);
   const house = await openDemoHouse(systemClock);
   try {
     const { ports } = house;

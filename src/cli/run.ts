@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { LOADERS } from '../app/drivers.js';
 import { runUntilStopped } from '../app/run.js';
 import { writeAtomically } from '../config/atomic-write.js';
+import { lockFolder } from '../config/folder-lock.js';
 import { openSettingsFile } from '../config/settings-file.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
 import { STARTER_SETTINGS } from '../config/starter-files.js';
@@ -10,11 +11,13 @@ import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {
   const folder = dataFolder(readArguments(args, DATA_OPTION).values.data);
+  const lock = await lockFolder(folder);
   const path = join(folder, SETTINGS_FILE);
   // Only the owner may read it, because the user will put the broker's password in it.
   if (!readBytes(path)) writeAtomically(path, STARTER_SETTINGS, { mode: 0o600 });
   return runUntilStopped({
     folder,
+    lock,
     settingsFile: await openSettingsFile(folder, process.env, LOADERS),
     howToAddPorts: `Add your stick to ${path}; no restart is needed. "hearthgate ports" lists those that are plugged in.`,
   });
