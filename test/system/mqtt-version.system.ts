@@ -27,7 +27,7 @@ async function open(t, proxyOptions, before = async (_watcher) => {}) {
     retained.close();
   });
   const isOnline = () => watcher.last('status') === 'online';
-  return { proxy, watcher, log, commands, isOnline };
+  return { session, broker, proxy, watcher, log, commands, isOnline };
 }
 
 t.jobs = 3;
@@ -90,4 +90,22 @@ t.test('a command from while the gateway was disconnected does not run', async (
   await watcher.publish('set/a', 'new');
   await eventually(() => commands.includes('new'));
   t.strictSame(commands, ['new']);
+});
+
+t.test('results keep to the Receive Maximum of the broker, and survive a reconnection', async (t) => {
+  const { session, broker, proxy, watcher, isOnline } = await open(t, {});
+  await eventually(isOnline);
+  let sent = '';
+  proxy.client.on('data', (chunk) => {
+    sent += chunk;
+  });
+  const count = () => sent.split('result').length - 1;
+  broker.signal('SIGSTOP');
+  for (let n = 0; n < 50; n++) session.publishResult('result', String(n));
+  session.publishEvent('marker', '');
+  await eventually(() => sent.includes('marker'));
+  t.equal(count(), 20, 'that is the default of Mosquitto');
+  proxy.disconnect();
+  broker.signal('SIGCONT');
+  await t.resolves(eventually(() => new Set(watcher.all('result')).size === 50));
 });

@@ -4,6 +4,7 @@ import { messageOf } from '../../core/errors.js';
 import { type Log, LogOnce } from '../../core/log.js';
 import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import { withTimeout } from '../../core/time/sleep.js';
+import { ConfirmedPublisher } from './confirmed-publisher.js';
 import { connectWithFallback } from './protocol-version.js';
 import type { RetainLookup } from './replay-guard.js';
 import { type CommandTopics, type Handler, Subscriptions } from './subscriptions.js';
@@ -48,6 +49,7 @@ export class Session {
   readonly #owned: { readonly filter: readonly string[]; readonly isOurs: OwnershipTest }[] = [];
   readonly #connectListeners: (() => void)[] = [];
   #client: MqttClient | undefined;
+  #confirmed: ConfirmedPublisher | undefined;
   #isReady = false;
   #mayRemoveStaleTopics = false;
   #isClosing = false;
@@ -102,6 +104,7 @@ export class Session {
       },
       onError: (error) => reportOutage(`cannot use ${broker}: ${messageOf(error)}`),
     });
+    this.#confirmed = new ConfirmedPublisher(this.#client);
     this.#client.on('message', (topic, payload, packet) => {
       if (packet.retain) this.#clearIfStale(topic, payload);
       this.#subscriptions.receive(topic, payload, packet);
@@ -115,8 +118,8 @@ export class Session {
     const client = this.#client;
     if (!client) return;
     const disconnect = async (): Promise<void> => {
-      await client.publishAsync(this.#status.topic, this.#status.payload(false), { retain: true, qos: 1 });
-      await client.endAsync();
+      const isTaken = await this.#confirmed?.publish(this.#status.topic, this.#status.payload(false), true);
+      if (isTaken) await client.endAsync();
     };
     if (client.connected) await withTimeout(this.#clock, DISCONNECT_TIMEOUT, disconnect()).catch(() => {});
     // If the broker did not get the offline status, breaking the connection makes it publish the last will.
@@ -149,7 +152,7 @@ export class Session {
 
   /** For the result of a command or a request. It is kept until the broker has it. */
   publishResult(topic: string, payload: string): void {
-    if (!this.#isClosing) this.#client?.publish(topic, payload, { qos: 1 });
+    if (!this.#isClosing) void this.#confirmed?.publish(topic, payload);
   }
 
   /** The handler never gets what the broker had stored before. On a command topic, it gets no bridge's replay either. */
