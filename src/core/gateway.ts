@@ -10,7 +10,7 @@ import { Inbox } from './devices/inbox.js';
 import { RuleAddresses } from './devices/rule-addresses.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
-import { type Log, LogOnce, labelled } from './log.js';
+import { type Log, labelled } from './log.js';
 import {
   type NamedDriver,
   type PortConfig,
@@ -23,6 +23,7 @@ import { PortRegistry } from './ports/port-registry.js';
 import { PortRunner } from './ports/port-runner.js';
 import type { PortServices } from './ports/port-services.js';
 import { ReportRouter } from './report-router.js';
+import { LearnedWriter } from './schema/learned-writer.js';
 import { deviceKey, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
@@ -31,8 +32,6 @@ import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
 import { GatewayClock } from './time/gateway-clock.js';
 
 const CHECK_EVERY = 5 * SECOND;
-/** A driver learns many facts in a short time. They are collected for this long, and written as one edit. */
-const WRITE_LEARNED_AFTER = 2 * SECOND;
 
 export interface GatewayParts {
   readonly ports: readonly PortConfig[];
@@ -78,9 +77,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly #idPrefixes: IdPrefixes;
   readonly #ruleAddresses: RuleAddresses;
   readonly #redescribeTimer: Timer;
-  readonly #writeTimer: Timer;
-  readonly #writeFailureLog: LogOnce;
-  readonly #clockLog: LogOnce;
+  readonly #learnedWriter: LearnedWriter;
   #configuredPorts: readonly PortConfig[];
   #appliedSchema: Schema | undefined;
   /** The rules of that schema, with their lasting addresses. */
@@ -93,15 +90,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   constructor(parts: GatewayParts) {
     super();
     const { cache, schema } = parts;
-    const clock = new GatewayClock(parts.clock, lastSaveOf(cache));
+    const clock = new GatewayClock(parts.clock, lastSaveOf(cache), parts.log);
     this.clock = clock;
     this.schema = schema;
     this.#parts = parts;
     this.#configuredPorts = parts.ports;
     this.#redescribeTimer = new Timer(clock);
-    this.#writeTimer = new Timer(clock);
-    this.#writeFailureLog = new LogOnce(parts.log);
-    this.#clockLog = new LogOnce(parts.log);
+    this.#learnedWriter = new LearnedWriter(clock, parts.log, () => this.#writeLearned());
     this.#ruleAddresses = new RuleAddresses(cache.rules);
     this.#idPrefixes = new IdPrefixes(idPrefixesOf(cache));
     this.devices = new DeviceRegistry(clock, (id) => this.#findPort(id)?.isOnline ?? false);
@@ -148,7 +143,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   start(): void {
     this.#stopChecking = every(this.clock, CHECK_EVERY, () => this.#check());
-    this.#logClock();
+    this.clock.logDoubt();
     this.#registry.startNew();
     this.#rules.start();
   }
@@ -160,7 +155,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     await this.#rules.stop('the gateway has stopped');
     await this.#registry.stop('the gateway has stopped');
     this.#redescribeTimer.clear();
-    this.#writeTimer.clear();
+    this.#learnedWriter.stop();
     this.#hasStopped = true;
   }
 
@@ -221,14 +216,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   #check(): void {
     this.devices.checkAvailability();
     this.leases.retryReleases();
-    this.#logClock();
-  }
-
-  #logClock(): void {
-    const { doubt } = this.clock;
-    if (doubt)
-      this.#clockLog.report(`the time is not known, because ${doubt}. Until then, heating plans send nothing.`);
-    else this.#clockLog.end('the time is now used, and heating plans run');
+    this.clock.logDoubt();
   }
 
   #findPort(id: string): PortRunner | undefined {
@@ -309,7 +297,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     const portOf = (id: string): PortRunner => this.port(id);
     this.hardware = describeDevices(devices, portOf, this.#idPrefixes);
     this.devices.setDevices([...this.hardware, ...describeDevices(this.#ruleEntries, portOf, this.#idPrefixes)]);
-    this.#writeTimer.set(WRITE_LEARNED_AFTER, () => this.#writeLearned());
+    this.#learnedWriter.schedule();
   }
 
   #detailsOf(port: string, address: string): EntryDetails {
@@ -318,16 +306,9 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     return prefix ? { ...description, learned: { ...description.learned, unique_id_prefix: prefix } } : description;
   }
 
-  #writeLearned(): void {
+  #writeLearned(): Promise<void> | undefined {
     // A device's channels can depend on its last values. If a crash lost those, its entities would be removed.
     this.emit('saveNeeded');
-    if (this.schema.error) return;
-    this.schemaEditor
-      .writeLearned((port) => this.port(port).canRun)
-      .then(
-        () => this.#writeFailureLog.end('the schema can be saved again'),
-        (error: unknown) =>
-          this.#writeFailureLog.report(`what was learned is not in the schema yet: ${messageOf(error)}`),
-      );
+    return this.schema.error ? undefined : this.schemaEditor.writeLearned((port) => this.port(port).canRun);
   }
 }

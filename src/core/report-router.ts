@@ -35,7 +35,7 @@ export class ReportRouter {
     }
   }
 
-  servicesFor(port: string): Pick<PortContext, 'report' | 'infer' | 'emit' | 'markOffline' | 'stateOf'> {
+  servicesFor(port: string): Pick<PortContext, 'report' | 'infer' | 'reportOld' | 'emit' | 'markOffline' | 'stateOf'> {
     const { devices, inbox, onInboxChange } = this.#parts;
     return {
       report: (address, values) => this.#report(port, address, values),
@@ -43,6 +43,10 @@ export class ReportRouter {
         const device = devices.deviceAt(deviceKey(port, address));
         if (device) devices.update(device, values);
         else inbox.update(deviceKey(port, address), values);
+      },
+      reportOld: (address, values) => {
+        const device = devices.deviceAt(deviceKey(port, address));
+        if (device) devices.addOld(device, values);
       },
       emit: (address, channel, eventType, details) => {
         const device = this.#report(port, address, {});

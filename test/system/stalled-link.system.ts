@@ -3,8 +3,10 @@ import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { SECOND } from '#dist/core/time/clock';
 import { serve } from '#dist/simulators/simulator';
+import { CulRig } from '../drivers/cul/rig.js';
 import { eventually } from '../support/basics.js';
 import { CONTROLLER, Rig, schemaOf } from '../support/rig.js';
+import { VelbusRig } from '../support/velbus-rig.js';
 import { stallingProxy } from './stalling-proxy.js';
 
 /** `before` and `stalled` are commands for the device `id`. `hasRun` says whether the hardware has obeyed `stalled`. */
@@ -15,6 +17,29 @@ const DRIVERS = {
     before: { setpoint: 19 },
     stalled: { setpoint: 30 },
     hasRun: (rig) => rig.house.rooms[0].programme.value === 30,
+  },
+  velbus: {
+    createRig: (t) =>
+      new VelbusRig(t, {
+        bus: [{ address: 0x0b, model: 'VMB4RYLD' }],
+        schema: schemaOf({ pump: '0x0B/1' }, 'cabinet'),
+      }),
+    id: 'pump',
+    before: { state: 'OFF' },
+    stalled: { state: 'ON' },
+    hasRun: (rig) => Boolean(rig.module(0x0b).channelState(1).on),
+  },
+  cul: {
+    createRig: (t) =>
+      new CulRig(t, {
+        schema: schemaOf({ valve: 'max/0A1B2C' }, 'radio'),
+        devices: [{ id: '0A1B2C', kind: 'radiator', pairedTo: '123456' }],
+        port: { max_address: '123456' },
+      }),
+    id: 'valve',
+    before: { setpoint: 19 },
+    stalled: { setpoint: 30 },
+    hasRun: (rig) => rig.simulator.devices[0].setpoint === 30,
   },
 };
 

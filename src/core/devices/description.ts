@@ -10,7 +10,7 @@ export interface Description extends EntryDetails {
   readonly features: readonly Feature[];
   /** The device is offline when it has not been heard for this long. Absent for a device that never sends. */
   readonly offlineAfterMs?: number;
-  /** By channel, how long a rule may use a value, where this device differs from `FRESH_FOR` in `state-store.ts`. */
+  /** By channel, how long a rule may use a value, where this device differs from `defaultFreshFor`. */
   readonly freshForMs?: Readonly<Record<string, number>>;
   /** For the channels `state` and `setpoint`, if the hardware can end a command by itself. */
   readonly leases?: Readonly<Record<string, LeaseCommands>>;

@@ -151,6 +151,12 @@ export class DeviceRegistry extends EventEmitter<DeviceEvents> {
     if (outcome) this.emit(outcome === 'changed' ? 'state' : 'refreshed', device);
   }
 
+  /** See `PortContext.reportOld`. */
+  addOld(device: Device, values: Values): void {
+    this.#store.addOld(device.key, values);
+    this.emit('state', device);
+  }
+
   /** Call it regularly, and when the status of a port changes. */
   checkAvailability(): void {
     for (const device of this.#all) {

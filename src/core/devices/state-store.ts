@@ -13,8 +13,12 @@ const FRESH_FOR: ReadonlyMap<string, number> = new Map([
   ...['temperature', 'illuminance', 'dark', 'occupancy', 'presence'].map((name) => [name, 25 * HOUR] as const),
 ]);
 
+export function defaultFreshFor(channel: string): number {
+  return FRESH_FOR.get(channel) ?? Number.POSITIVE_INFINITY;
+}
+
 function freshFor({ freshForMs }: Device, channel: string): number {
-  return freshForMs?.[channel] ?? FRESH_FOR.get(channel) ?? Number.POSITIVE_INFINITY;
+  return freshForMs?.[channel] ?? defaultFreshFor(channel);
 }
 
 export interface FreshValue {
@@ -69,6 +73,14 @@ export class StateStore {
       state.heardAt.set(name, now);
     }
     return outcome;
+  }
+
+  /** Adds values of unknown age, which can be shown and are never fresh. They replace no value that has an age. */
+  addOld(key: string, values: Values): void {
+    const state = this.#states.get(key) ?? this.replace(key, {}, new Map());
+    for (const name in values) {
+      if (!state.heardAt.has(name)) state.values[name] = values[name] ?? null;
+    }
   }
 
   /** Takes values that were heard earlier in this run, at these times on the monotonic clock. */

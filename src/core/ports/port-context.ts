@@ -92,12 +92,14 @@ export interface PortContext extends Io {
   setStatus(status: PortStatus): void;
   count(counter: string): void;
   /**
-   * The device was heard, and reported these values. An address that is not in the schema goes to the inbox.
+   * The device was heard, and reported these values just now. An address that is not in the schema goes to the inbox.
    * A value that is not a channel is kept for `stateOf`, and is not published.
    */
   report(address: string, values: Values): void;
   /** These values follow from what other devices reported, so they do not make the device available. */
   infer(address: string, values: Values): void;
+  /** Values of unknown age, such as those that another program saved. They are shown, and no rule uses them. */
+  reportOld(address: string, values: Values): void;
   emit(address: string, channel: string, eventType: string, details?: Values): void;
   /** The device cannot be used, for this reason. It is offline, or removed from the inbox, until the next `report`. */
   markOffline(address: string, problem?: DeviceProblem): void;

@@ -23,6 +23,7 @@ export function closableServices(services: PortServices): { readonly services: P
       time: { ...services.time, report: whileOpen(services.time.report) },
       report: whileOpen(services.report),
       infer: whileOpen(services.infer),
+      reportOld: whileOpen(services.reportOld),
       emit: whileOpen(services.emit),
       markOffline: whileOpen(services.markOffline),
       trace: whileOpen(services.trace),

@@ -1,4 +1,5 @@
 import { Rejection } from '../errors.js';
+import { type Log, LogOnce } from '../log.js';
 import { type Cancel, type Clock, DAY, HOUR, SECOND } from './clock.js';
 import { isoTime } from './local-time.js';
 
@@ -29,13 +30,15 @@ export function refuseUntrusted(time: TimeAccess): void {
 export class GatewayClock implements Clock {
   readonly #host: Clock;
   readonly #lastSave: number;
+  readonly #doubtLog: LogOnce;
   #waitEnds: number;
   #source: string | undefined;
   #reported: { readonly epoch: number; readonly at: number } | undefined;
   #isDoubtful = false;
 
   /** `lastSave` is the latest time that an earlier run has reached. */
-  constructor(host: Clock, lastSave: number) {
+  constructor(host: Clock, lastSave: number, log: Log) {
+    this.#doubtLog = new LogOnce(log);
     this.#host = host;
     this.#lastSave = lastSave;
     this.#waitEnds = host.elapsed() + LONGEST_WAIT;
@@ -62,6 +65,13 @@ export class GatewayClock implements Clock {
       return `the computer's clock is behind the last save, at ${isoTime(this.#lastSave)}. The gateway waits up to an hour for it to be corrected`;
     this.#waitEnds = Number.NEGATIVE_INFINITY;
     return undefined;
+  }
+
+  /** Call it regularly. */
+  logDoubt(): void {
+    const { doubt } = this;
+    if (doubt) this.#doubtLog.report(`heating plans send nothing, because ${doubt}`);
+    else this.#doubtLog.end('the time is now taken to be right, and heating plans run');
   }
 
   /** The time to give to the next run as `lastSave`. */

@@ -6,7 +6,6 @@ import { isRecord } from '../../core/scalars.js';
 import { MASK } from '../../core/secrets.js';
 import type { DeviceCache } from './device-cache.js';
 import { BATTERY_OFFLINE_AFTER } from './devices/description.js';
-import { isMeasurement } from './devices/measurements.js';
 import { ZigbeeNode } from './devices/node.js';
 import { LEFT_NETWORK } from './devices/problems.js';
 import { DeviceSetup } from './devices/setup.js';
@@ -33,11 +32,6 @@ interface DeviceRouterParts {
   /** A device has new values. */
   onValues(address: string, values: Values): void;
   onDatabaseChange(): void;
-}
-
-/** An imported measurement has no known age, and a rule would use it as if it had just been heard. */
-function withoutMeasurements(state: Readonly<Record<string, unknown>>): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(state).filter(([key]) => key !== 'action' && !isMeasurement(key)));
 }
 
 /** Holds the paired devices, and passes each event of zigbee-herdsman to the device that it is about. */
@@ -83,7 +77,7 @@ export class DeviceRouter {
       const wasSeenRecently = context.clock.now() - (device.lastSeen ?? 0) < BATTERY_OFFLINE_AFTER;
       if (hasNoState && wasSeenRecently) context.report(node.address, {});
       const importedState = importedStates[node.address];
-      if (isRecord(importedState)) node.publish(withoutMeasurements(importedState));
+      if (isRecord(importedState)) node.showImported(importedState);
       setup.publishStage();
     }
     this.#listen();

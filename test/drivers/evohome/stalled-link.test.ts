@@ -1,7 +1,7 @@
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
-import { startBehindLink } from '../../link/stalling-link.js';
 import { BIG_HOUSE, CONTROLLER, Rig, schemaOf } from '../../support/rig.js';
+import { startBehindLink } from '../../support/stalling-link.js';
 
 const LOUNGE = { lounge: `${CONTROLLER}/00` };
 const FAN = { fan: '32:100080, make: orcon, remote: 37:100081' };

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
-import { StallingLink, startBehindLink } from '../../link/stalling-link.js';
+import { StallingLink, startBehindLink } from '../../support/stalling-link.js';
 import { ClockRig } from './rig.js';
 
 const OLD_REPLY = '!19:0015.01.26+2118';

@@ -39,6 +39,7 @@ class RecordedPort {
       count: record('count'),
       report: record('report', setValues),
       infer: record('infer', setValues),
+      reportOld: record('reportOld', setValues),
       emit: record('emit'),
       markOffline: record('markOffline', (address, problem) => Object.assign(this.problems, { [address]: problem })),
       trace: record('trace'),

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
 import { HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
 import { zigbee } from '#dist/drivers/zigbee/index';
@@ -70,10 +72,15 @@ t.test('mains devices and the demand of valves are read after a start', async (t
   t.equal(rig.state('valve').heat_demand, 0, 'a valve that did not answer is asked again');
 });
 
-t.test('the measurements that Zigbee2MQTT had saved are not passed on', async (t) => {
+t.test('the measurements that Zigbee2MQTT had saved are shown, and are not fresh', async (t) => {
   const rig = await ZigbeeRig.paired(t, { devices: { climate } });
   const imported = JSON.stringify({ [climate.ieee]: { temperature: 5, battery: 12 } });
-  await rig.restart(() => rig.write('zigbee/imported-state.json', imported));
+  await rig.restart(() => {
+    fs.rmSync(join(rig.folder, 'state/memory.json'));
+    rig.write('zigbee/imported-state.json', imported);
+  });
+  await rig.clock.advance(1000);
   t.equal(rig.state('climate').battery, 12);
-  t.not(rig.state('climate').temperature, 5);
+  t.equal(rig.state('climate').temperature, 5);
+  t.equal(rig.gateway.devices.fresh(rig.gateway.device('climate'), 'temperature'), undefined);
 });

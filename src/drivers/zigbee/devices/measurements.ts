@@ -1,6 +1,7 @@
 /** The measurements that rules use only while they are fresh, and how often a device repeats them. */
 import type { Models } from 'zigbee-herdsman';
 import type { Description } from '../../../core/devices/description.js';
+import { defaultFreshFor } from '../../../core/devices/state-store.js';
 import { HOUR, MINUTE, SECOND } from '../../../core/time/clock.js';
 import type { MappedChannel } from '../exposes/channel-mapping.js';
 
@@ -17,11 +18,7 @@ const MEASUREMENTS: Readonly<Record<string, string>> = {
   'msIlluminanceMeasurement measuredValue': 'illuminance',
   'msOccupancySensing occupancy': 'occupancy',
 };
-const MEASUREMENT_PROPERTY = /^(pi_heating_demand|(local_)?temperature|illuminance|dark|occupancy|presence)(_|$)/;
-const SETTING_PROPERTY = /_(calibration|unit|timeout|sensitivity)/;
 
-/** How long the core uses a value by default. */
-const DEFAULT_FRESH_FOR = { demand: 90 * MINUTE, other: 25 * HOUR };
 /** For a valve that reports only changes. It is offline after a silence of this length. */
 const UNREPEATED_DEMAND_FRESH_FOR = 25 * HOUR;
 const REPORT_DELAY = 10 * MINUTE;
@@ -53,16 +50,10 @@ export function reportIntervalsOf(device: Models.Device): Record<string, number>
   return intervals;
 }
 
-/** `property` is a key in a converter's payload. */
-export function isMeasurement(property: string): boolean {
-  return MEASUREMENT_PROPERTY.test(property) && !SETTING_PROPERTY.test(property);
-}
-
-function freshFor(name: string, intervalSeconds: number | undefined): number | undefined {
-  const isDemand = name === HEAT_DEMAND;
+function freshFor(channel: string, intervalSeconds: number | undefined, isDemand: boolean): number | undefined {
   if (intervalSeconds === undefined) return isDemand ? UNREPEATED_DEMAND_FRESH_FOR : undefined;
   const ms = 2 * intervalSeconds * SECOND + REPORT_DELAY;
-  return ms > DEFAULT_FRESH_FOR[isDemand ? 'demand' : 'other'] ? ms : undefined;
+  return ms > defaultFreshFor(channel) ? ms : undefined;
 }
 
 /** A value stays fresh when one report is lost. */
@@ -71,7 +62,7 @@ export function freshnessOf(
   reportIntervals: Readonly<Record<string, number>>,
 ): Description['freshForMs'] {
   const entries = channels.flatMap(({ channel, expose: { name } }) => {
-    const ms = freshFor(name, reportIntervals[name]);
+    const ms = freshFor(channel.name, reportIntervals[name], name === HEAT_DEMAND);
     return ms === undefined ? [] : [[channel.name, ms] as const];
   });
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;

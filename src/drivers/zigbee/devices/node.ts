@@ -28,6 +28,12 @@ type Payload = Record<string, unknown>;
 type ConverterContext = Omit<Tz.Meta, 'message' | 'mapped' | 'endpoint_name'> & { device: Models.Device };
 type DeviceEvent = 'start' | 'deviceJoined' | 'deviceAnnounce' | 'deviceNetworkAddressChanged';
 
+interface Translation {
+  readonly values: Values;
+  readonly events: readonly { readonly name: string; readonly type: string }[];
+  readonly eventDetails: Values;
+}
+
 interface NodeParts {
   readonly context: PortContext;
   readonly cache: DeviceCache;
@@ -177,6 +183,20 @@ export class ZigbeeNode {
   /** Translates a converter's payload to channel values and events. `extraValues` are published as they are. */
   publish(payload: Payload, extraValues: Values = {}): void {
     if (this.#portStopped.aborted) return;
+    const { values, events, eventDetails } = this.#translate(payload, extraValues);
+    this.#context.infer(this.address, values);
+    for (const { name, type } of events) this.#context.emit(this.address, name, type, eventDetails);
+    this.reports.notify(values);
+    this.#onValues(values);
+  }
+
+  /** The state that Zigbee2MQTT had saved. Its age is unknown. */
+  showImported(payload: Payload): void {
+    this.#context.reportOld(this.address, this.#translate(payload, {}).values);
+  }
+
+  /** It also merges the payload into the state that the converters read. */
+  #translate(payload: Payload, extraValues: Values): Translation {
     const state = this.#cache.converterStateOf(this.address);
     const eventDetails: Record<string, Value> = {};
     for (const [key, raw] of Object.entries(payload)) {
@@ -193,10 +213,7 @@ export class ZigbeeNode {
       if (channel.type !== 'event') values[channel.name] = raw === null ? null : read(state[expose.property]);
       else if (raw) events.push({ name: channel.name, type: String(raw) });
     }
-    this.#context.infer(this.address, values);
-    for (const { name, type } of events) this.#context.emit(this.address, name, type, eventDetails);
-    this.reports.notify(values);
-    this.#onValues(values);
+    return { values, events, eventDetails };
   }
 
   /** A payload with `null` for each of these exposes on the endpoint. */

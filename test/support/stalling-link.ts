@@ -1,4 +1,7 @@
-import { pipePair } from '../support/basics.js';
+import { pipePair } from './basics.js';
+
+/** The arguments of `stall`, by their description. */
+export const STALLS = { 'both ways': {}, 'towards the stick': { toGateway: false } };
 
 /**
  * Stands between a rig and its simulator. While a direction is stalled its bytes wait, as in a socket's buffer. They are

@@ -7,7 +7,9 @@ import { CLUSTER, TYPE } from '#dist/simulators/zigbee/attributes';
 import { Flash } from '#dist/simulators/zigbee/flash';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { ZNP_REQUEST } from '#dist/simulators/zigbee/znp';
-import { BarePortRig, commandContext } from './bare-port-rig.js';
+import { BarePortRig, commandContext } from '../drivers/zigbee/bare-port-rig.js';
+
+t.setTimeout(600_000);
 
 const { plug, bulb, climate } = DEMO_DEVICES;
 const devices = { plug, climate };

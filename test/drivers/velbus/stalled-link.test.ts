@@ -1,8 +1,8 @@
 import t from 'tap';
 import { every, MINUTE, SECOND } from '#dist/core/time/clock';
 import { schemaOf } from '../../support/rig.js';
+import { STALLS, StallingLink } from '../../support/stalling-link.js';
 import { VelbusRig } from '../../support/velbus-rig.js';
-import { StallingLink } from './stalling-link.js';
 
 const bus = [
   { address: 0x0b, model: 'VMB4RYLD' },
@@ -21,11 +21,11 @@ async function openRig(t, answersStatusRequest = true, options = {}) {
 }
 
 for (const [name, answersStatusRequest] of Object.entries(INTERFACES)) {
-  for (const direction of ['both ways', 'towards the stick']) {
+  for (const direction of Object.keys(STALLS)) {
     t.test(`a link to ${name} that stalls ${direction} is reset, and the command never runs`, async (t) => {
       const { rig, link } = await openRig(t, answersStatusRequest);
       const stopReports = every(rig.clock, 700, () => rig.module(0x0b).report('status', 1));
-      link.stall(direction);
+      link.stall(STALLS[direction]);
       const { stick } = rig;
       const wasResetAtResult = rig.gateway.set('porch', { state: 'ON' }).then(({ status }) => {
         t.equal(status, 'failed');
@@ -77,7 +77,7 @@ t.test('an empty bus behind a server that ignores status requests stays online',
 
 t.test('a buffer that stays full resets the link, and the waiting command is never sent', async (t) => {
   const { rig, link } = await openRig(t);
-  link.stall('towards the stick');
+  link.stall({ toGateway: false });
   await rig.hear(0, '0B', 'high');
   t.match(await rig.set('porch', { state: 'ON' }), { status: 'rejected', error: /buffer stays full/ });
   link.heal();

@@ -1,7 +1,7 @@
 import t from 'tap';
 import { every, MINUTE, SECOND } from '#dist/core/time/clock';
 import { schemaOf } from '../../support/rig.js';
-import { StallingLink } from '../velbus/stalling-link.js';
+import { STALLS, StallingLink } from '../../support/stalling-link.js';
 import { CulRig } from './rig.js';
 
 async function openRig(t) {
@@ -16,13 +16,13 @@ async function openRig(t) {
   return { rig, link, valve: rig.simulator.devices[0] };
 }
 
-for (const direction of ['both ways', 'towards the stick']) {
+for (const direction of Object.keys(STALLS)) {
   for (const [id, values] of Object.entries({ valve: { setpoint: 30 }, lamp: { state: 'ON' } })) {
     t.test(`a link that stalls ${direction} is reset, and the command to a ${id} never runs`, async (t) => {
       const { rig, link, valve } = await openRig(t);
       const { stick } = rig;
       const stopReports = every(rig.clock, SECOND, () => valve.report());
-      stick.prependListener('data', (chunk) => /^(Zs|is)/.test(chunk) && link.stall(direction));
+      stick.prependListener('data', (chunk) => /^(Zs|is)/.test(chunk) && link.stall(STALLS[direction]));
       const wasResetAtResult = rig.gateway.set(id, values).then(({ status }) => {
         t.equal(status, 'failed');
         return stick.destroyed;
