@@ -108,6 +108,7 @@ testProperty(
     actions.demand(51);
     for (const { kind, value, wait } of steps) {
       await actions[kind](value);
+      rig.stopWatchingFiles();
       await rig.clock.advance(wait);
     }
     await rig.stop();

@@ -146,6 +146,12 @@ export class Rig {
     await this.start();
   }
 
+  /** For a test that lets days pass. Polling the files would take most of its time. */
+  stopWatchingFiles() {
+    void this.setup.settingsFile.close();
+    this.gateway.schema.close();
+  }
+
   /** The gateway loses its timers and its links, so none of its code runs again: it sends and saves nothing more. */
   kill() {
     this.running = undefined;

@@ -144,6 +144,7 @@ t.test('the clock of a bus is set again each day', async (t) => {
     if (data[0] === 0xd8) count++;
     return false;
   };
+  rig.stopWatchingFiles();
   await rig.clock.advance(2 * DAY + 2 * MINUTE);
   t.equal(count, 2);
 });
@@ -211,6 +212,7 @@ t.test(
     await rig.clock.advance(MINUTE);
     rig.isPlugged = false;
     rig.stick.destroy();
+    rig.stopWatchingFiles();
     await rig.clock.advance(23 * HOUR);
     t.ok(rig.gateway.clock.isTrusted);
     await rig.clock.advance(2 * HOUR);

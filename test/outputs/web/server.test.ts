@@ -128,6 +128,7 @@ t.test('the schema is checked before it is saved, keeps its line ends, and never
 
 t.test('a device’s history is its last day, and no more', async (t) => {
   const { rig, call } = await open(t, {}, { after: MINUTE });
+  rig.stopWatchingFiles();
   await rig.clock.advance(25 * HOUR);
   const { times, series } = (await call('GET api/devices/lounge/history')).json;
   t.equal(times.length, 1441);
