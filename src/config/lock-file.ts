@@ -66,7 +66,7 @@ export class LockFile {
   constructor(folder: string, hasLocalLock: boolean) {
     this.#path = join(folder, 'gateway.lock');
     this.#self = describeThisProcess(folder, hasLocalLock);
-    this.#content = `${JSON.stringify(this.#self)}\n`;
+    this.#content = `${JSON.stringify({ version: 1, ...this.#self })}\n`;
   }
 
   get holder(): Holder | undefined {
