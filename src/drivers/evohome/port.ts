@@ -10,11 +10,11 @@ import { MINUTE, Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { type CachedState, readCachedState } from './cached-state.js';
 import { Connection } from './connection.js';
+import { DeviceRouter } from './device-router.js';
 import type { DeviceContext } from './devices/device-kind.js';
 import { kindOf } from './devices/index.js';
 import { Discovery } from './discovery/index.js';
 import { FakedSensors } from './faked-sensors.js';
-import { MessageRouter } from './message-router.js';
 import { isEsp, portOptions } from './options.js';
 import { EvohomePoller } from './poller.js';
 import type { Priority } from './radio/job.js';
@@ -46,7 +46,7 @@ export class EvohomePort implements Port {
   readonly #poller: EvohomePoller;
   readonly #pollUpdateTimer: Timer;
   readonly #fakedSensors: FakedSensors;
-  readonly #router: MessageRouter;
+  readonly #router: DeviceRouter;
   #addresses: readonly string[] = [];
   #stoppedAt: number | undefined;
 
@@ -109,7 +109,7 @@ export class EvohomePort implements Port {
       reprocess: (message) => this.#router.updateState(message, false),
       onStatusChange: () => this.#updateStatus(),
     });
-    this.#router = new MessageRouter({
+    this.#router = new DeviceRouter({
       context,
       isListenOnly,
       transmitter,

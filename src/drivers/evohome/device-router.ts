@@ -25,7 +25,7 @@ export interface RouterParts {
 }
 
 /** Passes each received message to the parts of the port that use it. */
-export class MessageRouter {
+export class DeviceRouter {
   readonly #parts: RouterParts;
 
   constructor(parts: RouterParts) {
