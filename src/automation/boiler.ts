@@ -115,7 +115,7 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
   /** The relay is switched off before its port stops. That ends the burst, and starts the wait. */
   #noteRelease({ key }: Device, now: number): void {
     const last = this.#lastCommand;
-    if (last?.state !== 'ON' || last.key !== key || this.#context.gateway.leases.has(key)) return;
+    if (last?.state !== 'ON' || last.error || last.key !== key || this.#context.gateway.leases.has(key)) return;
     this.#mode = 'off';
     this.#lastCommand = { state: 'OFF', key, at: now };
   }

@@ -75,7 +75,9 @@ export class PlanThermostats {
     const held = thermostats.filter((device) => !device.leases?.setpoint || leases.has(device.key));
     const heldKeys = held.map(({ key }) => key);
     this.#applied = pick(heldKeys, this.#applied);
-    for (const key of this.#attempts.keys()) if (!heldKeys.includes(key)) this.#attempts.delete(key);
+    for (const key of this.#attempts.keys()) {
+      if (!thermostats.some((device) => device.key === key)) this.#attempts.delete(key);
+    }
     for (const device of thermostats) {
       const channel = device.channels.find(({ name }) => name === 'setpoint');
       const setpoint = channel && leases.isReady(device.port) ? this.#setpointFor(device, channel, target) : undefined;

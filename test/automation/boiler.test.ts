@@ -85,6 +85,19 @@ t.test('on a first start, a boiler waits a limited time for the driver to descri
   t.equal(neverDescribed.state('boiler').problem, true);
 });
 
+t.test('a relay that rejects every command is tried every 30 s, also at full demand', async (t) => {
+  const rig = await open(t, { unknown: new Set(['relay_1']) });
+  const { leases } = rig.gateway;
+  const switchRelay = leases.switchRelay.bind(leases);
+  let attempts = 0;
+  // Without the limit, attempts in an endless loop would hang the test.
+  leases.switchRelay = (...args) => (++attempts > 100 ? new Promise(() => {}) : switchRelay(...args));
+  for (const valve of ['valve_1', 'valve_2']) await rig.report(valve, { heat_demand: 100 });
+  await rig.clock.advance(100 * SECOND);
+  t.equal(attempts, 3);
+  t.match(rig.state('boiler'), { mode: 'on', problem: true, reason: /unknown channel "state"/ });
+});
+
 const events = fc.record({
   kind: fc.constantFrom('demand', 'demand', 'demand', 'restart', 'crash', 'jump', 'valveOffline', 'toggleRelayFault'),
   value: fc.constantFrom(0, 1, 50, 99),
