@@ -7,6 +7,7 @@ import { ZigbeeRig, zigbeeSchema } from '../../support/zigbee-rig.js';
 
 const { plug, bulb, valve } = DEMO_DEVICES;
 const LEASE = 5 * MINUTE;
+const HEAT_DEMAND = 8;
 
 const leaseOf = (rig, id) => rig.gateway.device(id).leases?.state;
 const send = (rig, { ieee }, values) => rig.clock.wait(rig.port.commands.set(ieee, values));
@@ -105,3 +106,34 @@ t.test('a switch is released after it has left the schema, even if it was offlin
   t.equal(relayOf(rig).isOn, false);
   t.equal(relayOf(rig).remainingMs, 0);
 });
+
+async function withRunningBoiler(t, timedOn) {
+  const rig = await ZigbeeRig.paired(t, { devices: { plug, valve } });
+  relayOf(rig).timedOn = timedOn;
+  await rig.save(`${rig.schema}boilers:\n  stove: { relay: plug, valves: valve, continuous_above: 50 }\n`);
+  rig.at('valve').change(CLUSTER.thermostat, HEAT_DEMAND, 255);
+  await rig.clock.advance(7 * MINUTE);
+  return rig;
+}
+
+t.test('a boiler keeps a Zigbee relay on, and the relay drops when the gateway is gone', async (t) => {
+  const rig = await withRunningBoiler(t, 'standard');
+  t.hasStrict(rig.state('stove'), { mode: 'on', problem: false, warning: null });
+  t.ok(relayOf(rig).remainingMs > 3 * MINUTE);
+  // The stop must not be able to switch the relay off.
+  rig.device('plug').isUnreachable = true;
+  await rig.stop();
+  t.equal(relayOf(rig).isOn, true);
+  await rig.clock.advance(LEASE);
+  t.equal(relayOf(rig).isOn, false);
+});
+
+for (const timedOn of ['refuses', 'drops', 'staysOn']) {
+  t.test(`a boiler heats with a warning if its relay takes no timer: ${timedOn}`, async (t) => {
+    const rig = await withRunningBoiler(t, timedOn);
+    t.equal(relayOf(rig).isOn, true);
+    t.match(rig.state('stove'), { mode: 'on', problem: false, warning: /^plug has no timer/ });
+    await rig.stop();
+    t.equal(relayOf(rig).isOn, false);
+  });
+}
