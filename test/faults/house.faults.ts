@@ -115,6 +115,8 @@ for (const { name, port, mayLoseCommands, run } of shuffled) {
 
 t.test(`after all faults, with seed ${SEED}`, async (t) => {
   clearInterval(traffic);
+  // The last command of a fault may still be under way. A device takes its commands in order, so these end after it.
+  await untilAllPortsWork();
   const delivered = commands.filter(({ mayBeLost }) => !mayBeLost);
   await eventually(() => delivered.every((sent) => resultsOf(sent).length > 0), { within: 70_000 }).catch(() => {});
   t.strictSame(

@@ -29,7 +29,16 @@ const DRIVERS = {
     stalled: { state: 'ON' },
     hasRun: (rig) => Boolean(rig.module(0x0b).channelState(1).on),
   },
-  cul: {
+  'cul, outlet': {
+    createRig: (t) => new CulRig(t, { schema: schemaOf({ lamp: 'it/A1' }, 'radio') }),
+    id: 'lamp',
+    before: { state: 'OFF' },
+    stalled: { state: 'ON' },
+    hasRun: (rig) => rig.simulator.codes.some((code) => code.endsWith('FF')),
+  },
+  'cul, MAX!': {
+    // The driver first asks for the radio credit, so the command itself is never written.
+    status: 'rejected',
     createRig: (t) =>
       new CulRig(t, {
         schema: schemaOf({ valve: 'max/0A1B2C' }, 'radio'),
@@ -85,7 +94,7 @@ for (const [driver, row] of Object.entries(DRIVERS)) {
     const { rig, proxy, set, pass, until } = await open(t, row);
     proxy.stall();
     const outcome = await set(row.stalled);
-    t.equal(outcome.result, 'failed');
+    t.equal(outcome.result, row.status ?? 'failed');
     t.equal(outcome.port, 'offline');
     await pass(10 * SECOND);
     t.notOk(rig.port.isOnline, 'the port stays offline while the stall lasts');
@@ -108,7 +117,7 @@ for (const [driver, row] of Object.entries(DRIVERS)) {
     const result = rig.gateway.set(row.id, row.stalled);
     await pass(SECOND / 2);
     await rig.stop();
-    t.equal((await result).status, 'failed');
+    t.equal((await result).status, row.status ?? 'failed');
     await pass(SECOND);
     proxy.heal();
     await pass(5 * SECOND);
