@@ -92,12 +92,12 @@ export class PlanThermostats {
     if (applied?.point !== point) return Math.min(Math.max(setpoint, min ?? setpoint), max ?? setpoint);
     if (!device.leases?.setpoint || applied.ends_at === endsAt) return undefined;
     // Only the deadline has to change. The thermostat keeps its setpoint, which the user may have set.
-    const isPlansOverride =
+    const isOverrideFromPlan =
       applied.ends_at === undefined
         ? Object.entries(heldBy).every(([name, value]) => this.#reported(device, name) === value)
         : this.#reported(device, 'until') === applied.until;
     const current = this.#reported(device, 'setpoint');
-    if (isPlansOverride && typeof current === 'number') return current;
+    if (isOverrideFromPlan && typeof current === 'number') return current;
     if (this.#attempts.get(device.key)?.notBefore !== Number.POSITIVE_INFINITY) this.#attempts.delete(device.key);
     return undefined;
   }

@@ -189,7 +189,7 @@ export class Leases {
         this.#release(lease).then((error) => ({ error })),
       );
       if (!outcome || outcome.error)
-        log.warn(`${unreleased(lease)}: ${outcome?.error ?? 'it did not answer in time.'}`);
+        log.warn(`${releaseWarning(lease)}: ${outcome?.error ?? 'it did not answer in time.'}`);
     });
     await Promise.all(releases);
   }
@@ -210,10 +210,10 @@ export class Leases {
     attempts.failures++;
     attempts.notBefore = clock.elapsed() + backOffDelay(RETRY, attempts.failures);
     if (portOf(lease.port) && attempts.failures < MOST_ATTEMPTS) {
-      if (attempts.failures === 1) log.warn(`${unreleased(lease)}, and will be tried again: ${error}`);
+      if (attempts.failures === 1) log.warn(`${releaseWarning(lease)}, and will be tried again: ${error}`);
       return;
     }
-    log.error(`${unreleased(lease)}, and will not be tried again: ${error}`);
+    log.error(`${releaseWarning(lease)}, and will not be tried again: ${error}`);
     this.#end(lease);
   }
 }
@@ -227,7 +227,7 @@ function rejectionOf(device: Device, values: Values): Result | undefined {
   }
 }
 
-function unreleased({ port, address, channel }: Lease): string {
+function releaseWarning({ port, address, channel }: Lease): string {
   const key = deviceKey(port, address);
   return channel === 'state' ? `the relay ${key} may still be on` : `the thermostat ${key} may still have an override`;
 }

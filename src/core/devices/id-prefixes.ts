@@ -1,5 +1,5 @@
 import { freeId } from '../schema/naming.js';
-import { deviceKey, type Entry } from '../schema/schema.js';
+import { deviceKey, type Entry, splitDeviceKey } from '../schema/schema.js';
 
 const NO_PREFIX = '';
 
@@ -48,7 +48,7 @@ export class IdPrefixes {
     const taken = new Set<string>();
     const prefixFromRenamedPort = ({ address }: Entry): string | undefined =>
       [...previous].find(([key, prefix]) => {
-        const [port = ''] = key.split('/');
+        const { port } = splitDeviceKey(key);
         return key === deviceKey(port, address) && !portsInUse.has(port) && !taken.has(prefix);
       })?.[1];
     const sources: ((entry: Entry) => string | undefined)[] = [

@@ -59,7 +59,7 @@ export class StateStore {
 
   /** The values count as heard now. `refreshed` means that none has changed, and that a value has become fresh again. */
   update(device: Device, values: Values): 'changed' | 'refreshed' | undefined {
-    const state = this.#states.get(device.key) ?? this.replace(device.key, {}, new Map());
+    const state = this.#getOrCreate(device.key);
     const now = this.#clock.elapsed();
     let outcome: 'changed' | 'refreshed' | undefined;
     for (const name in values) {
@@ -77,7 +77,7 @@ export class StateStore {
 
   /** Adds values of unknown age, which can be shown and are never fresh. They replace no value that has an age. */
   addOld(key: string, values: Values): void {
-    const state = this.#states.get(key) ?? this.replace(key, {}, new Map());
+    const state = this.#getOrCreate(key);
     for (const name in values) {
       if (!state.heardAt.has(name)) state.values[name] = values[name] ?? null;
     }
@@ -115,6 +115,10 @@ export class StateStore {
     const now = this.#clock.now();
     const names = [...state.heardAt.keys()];
     return Object.fromEntries(names.map((name) => [name, Math.floor(now - Number(this.#ageOf(state, name)))]));
+  }
+
+  #getOrCreate(key: string): DeviceState {
+    return this.#states.get(key) ?? this.replace(key, {}, new Map());
   }
 
   #toMonotonic(epoch: number): number {

@@ -1,6 +1,7 @@
 import t from 'tap';
-import { MINUTE, SECOND } from '#dist/core/time/clock';
+import { SECOND } from '#dist/core/time/clock';
 import { cul } from '#dist/drivers/cul/index';
+import { assertPortStopsCleanly } from '../../support/port-stop.js';
 import { schemaOf } from '../../support/rig.js';
 import { CulRig, openPairedRig } from './rig.js';
 
@@ -61,21 +62,9 @@ const MOMENTS = {
 for (const [moment, open] of Object.entries(MOMENTS)) {
   t.test(`a port that stops ${moment} leaves nothing behind, and a new port can start`, async (t) => {
     const rig = await open(t);
-    const { gateway } = rig;
     const deviceCount = rig.ids.length;
     const logged = rig.log.lines.length;
-    const stopped = rig.port.stop('it was removed.');
-    // The gateway would stop the port a second time, which would clear what the first stop left behind.
-    rig.port.stop = () => stopped;
-    await rig.stop();
-    rig.simulator.stop();
-    await rig.clock.advance(0);
-    t.equal(rig.clock.pending, 0, 'no timer is left');
-    t.ok(!rig.stick || rig.stick.destroyed, 'no link is open');
-    const written = rig.sent.length;
-    await rig.clock.advance(10 * MINUTE);
-    t.equal(rig.sent.length, written, 'nothing more is written');
-    t.equal(gateway.devices.all.length, deviceCount, 'nothing is added to the schema');
+    await assertPortStopsCleanly(t, rig, deviceCount);
     t.notMatch(rig.log.lines.slice(logged).join('\n'), /^warn/m, 'the stop logs no fault');
 
     await rig.start();

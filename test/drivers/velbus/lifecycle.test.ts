@@ -1,6 +1,7 @@
 import t from 'tap';
 import { MINUTE, SECOND } from '#dist/core/time/clock';
 import { velbus } from '#dist/drivers/velbus/index';
+import { assertPortStopsCleanly } from '../../support/port-stop.js';
 import { schemaOf } from '../../support/rig.js';
 import { VelbusRig } from '../../support/velbus-rig.js';
 
@@ -54,24 +55,12 @@ for (const [moment, { options, isUnplugged, prepare, start }] of Object.entries(
     rig.isPlugged = true;
     await prepare?.(rig);
     const deviceCount = rig.ids.length;
-    const { gateway } = rig;
     if (start) {
       const { sent } = rig.port.counters();
       start(rig);
       while (rig.port.counters().sent === sent) await Promise.resolve();
     }
-    const stopped = rig.port.stop('it was removed.');
-    // The gateway would stop the port a second time, which would clear what the first stop left behind.
-    rig.port.stop = () => stopped;
-    await rig.stop();
-    rig.simulator.stop();
-    await rig.clock.advance(0);
-    t.equal(rig.clock.pending, 0, 'no timer is left');
-    t.ok(!rig.stick || rig.stick.destroyed, 'no link is open');
-    const written = rig.sent.length;
-    await rig.clock.advance(10 * MINUTE);
-    t.equal(rig.sent.length, written, 'nothing more is written');
-    t.equal(gateway.devices.all.length, deviceCount, 'nothing is added to the schema');
+    await assertPortStopsCleanly(t, rig, deviceCount);
 
     rig.simulator.dropsFrame = () => false;
     await rig.start();
