@@ -3,11 +3,12 @@ import fs from 'node:fs';
 import { z } from 'zod';
 import { LOADERS } from '#dist/app/drivers';
 import { type Fault, InvalidFile } from '#dist/config/fault';
-import { catchInvalidFile, checkSettings, type SettingsReading, type SettingsSource } from '#dist/config/settings';
+import { checkSettings, readSettingsWith, type SettingsReading, type SettingsSource } from '#dist/config/settings';
 import { SETTINGS_FILE, settingsFormat } from '#dist/config/settings-format';
-import { type Secrets, YamlDocument } from '#dist/config/yaml-document';
+import type { Secrets, YamlDocument } from '#dist/config/yaml-document';
 import { Failure } from '#dist/core/errors';
 import { isRecord, mapping, type Problem, problemsOf } from '#dist/core/scalars';
+import type { Path } from '#dist/core/schema/schema';
 
 export type Options = Readonly<Record<string, unknown>>;
 
@@ -45,13 +46,18 @@ function combine(options: Options, document: YamlDocument, filePorts: readonly u
     Number(index) + by,
     ...rest,
   ];
+  const ofPorts = (problems: readonly Problem[]): Problem[] =>
+    problems
+      .filter(({ path }) => isPort(path))
+      .map(({ path, message }) => ({ path: shift(path, optionPorts.length), message }));
+  const portPaths = (paths: readonly Path[]): Path[] =>
+    paths.filter(isPort).map((path) => shift(path, optionPorts.length));
   return {
     value: { ...structuredClone(options), ports: [...structuredClone(optionPorts), ...filePorts] },
     usedSecrets: document.usedSecrets,
-    secretPaths: document.secretPaths.filter(isPort).map((path) => shift(path, optionPorts.length)),
-    secretProblems: document.secretProblems
-      .filter(({ path }) => isPort(path))
-      .map(({ path, message }) => ({ path: shift(path, optionPorts.length), message })),
+    ignored: { problems: ofPorts(document.ignored.problems), emptyKeys: portPaths(document.ignored.emptyKeys) },
+    secretPaths: portPaths(document.secretPaths),
+    secretProblems: ofPorts(document.secretProblems),
     locate({ path, message }) {
       const isInFile = isPort(path) && Number(path[1]) >= optionPorts.length;
       return isInFile
@@ -63,13 +69,13 @@ function combine(options: Options, document: YamlDocument, filePorts: readonly u
 
 /** `text` is that of `gateway.yaml`, and is empty if there is no such file. */
 export function readAddonSettings(options: Options, text: string, secrets: Secrets): Promise<SettingsReading> {
-  return catchInvalidFile(async () => {
-    const document = new YamlDocument(text, SETTINGS_FILE, secrets);
+  return readSettingsWith(text, secrets, async (document) => {
     const { data: file, error } = fileFormat.safeParse(document.value ?? {});
     if (!file) throw new InvalidFile(problemsOf(error).map((problem) => document.locate(problem)));
     const reading = await checkSettings(combine(options, document, file.ports), process.env, LOADERS);
     const unused = Object.keys(file).filter((key) => key !== 'ports' && key !== 'version');
-    const warning = `${SETTINGS_FILE}: the add-on takes only ports from this file. Set these on the Configuration tab: ${unused.join(', ')}.`;
-    return { ...reading, warnings: unused.length > 0 ? [warning] : [] };
+    const message = `the add-on takes only ports from this file. Set these on the Configuration tab: ${unused.join(', ')}.`;
+    const warnings = unused.length > 0 ? [{ source: SETTINGS_FILE, message }] : [];
+    return { ...reading, warnings: [...reading.warnings, ...warnings] };
   });
 }

@@ -1,9 +1,10 @@
 import type { Device } from '../core/devices/device.js';
 import type { DeviceRegistry } from '../core/devices/device-registry.js';
 import { nameIn, type Value } from '../core/devices/feature.js';
+import { areaKey } from '../core/schema/areas.js';
 
 export function isSameArea(one: string | undefined, other: string): boolean {
-  return one?.toLowerCase() === other.toLowerCase();
+  return one !== undefined && areaKey(one) === areaKey(other);
 }
 
 interface Light {

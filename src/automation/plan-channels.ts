@@ -5,6 +5,7 @@ import { celsius, setpoint, until } from '../core/devices/vocabulary.js';
 import { Rejection } from '../core/errors.js';
 import { check } from '../core/scalars.js';
 import type { Patch } from '../core/schema/schema.js';
+import { withoutAccents } from './formats/day-names.js';
 import type { RuleOf } from './formats/rules.js';
 import { pointsOf, timeOfDay, type Week, week } from './formats/week.js';
 
@@ -20,7 +21,7 @@ function numbered(
     pointsOf(day).map((point, n) => ({
       ...point,
       days,
-      stem: `${days.toLowerCase().replace(/\W+/g, '_')}_${n + 1}`,
+      stem: `${withoutAccents(days).toLowerCase().replace(/\W+/g, '_')}_${n + 1}`,
       label: `${days} ${n + 1}`,
     })),
   );

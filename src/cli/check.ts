@@ -48,10 +48,10 @@ export async function main(args: string[]): Promise<number> {
   };
   if (settings) collectFaults(() => readCertificates(settings.mqtt, folder));
   const schemaReading = collectFaults(() => readSchemaFile(folder, reading));
-  faults.push(...(schemaReading?.missingPorts ?? []));
+  faults.push(...(schemaReading?.missingPorts ?? []), ...(schemaReading?.ignoredText ?? []));
   if (!settings || !schemaReading || faults.length > 0) throw new InvalidFile(faults);
 
-  for (const warning of schemaReading.warnings)
+  for (const warning of [...reading.warnings, ...schemaReading.warnings])
     console.error(formatFault({ ...warning, message: `warning: ${warning.message}` }));
   if (json) console.log(JSON.stringify({ settings: reading.masked, schema: maskedSchema(schemaReading) }, null, 2));
   else

@@ -11,6 +11,12 @@ export function formatFault({ source, line, message }: Fault): string {
   return `${source}${line === undefined ? '' : `:${line}`}: ${message}`;
 }
 
+/** The faults that `before` does not have. A fault that has only moved to another line is not new. */
+export function newFaults(before: readonly Fault[], faults: readonly Fault[]): Fault[] {
+  const known = new Set(before.map(({ message }) => message));
+  return faults.filter(({ message }) => !known.has(message));
+}
+
 /** A file that cannot be used. The message has one line for each fault. */
 export class InvalidFile extends Error {
   readonly faults: readonly Fault[];

@@ -44,6 +44,13 @@ function clashes(port: PortSettings, earlier: readonly PortReading[], index: num
     }));
 }
 
+function secondPort(driver: NamedDriver | undefined, earlier: readonly PortReading[], index: number): Problem[] {
+  const first = driver?.hasOnePort && earlier.find((port) => port.settings?.driver === driver.name);
+  if (!first) return [];
+  const message = `there can be only one ${driver.name} port, and that is ${quote(first.id)}. Remove one of the two.`;
+  return [{ path: ['ports', index, 'driver'], message }];
+}
+
 /** `secretProblems` are those of the whole file. */
 export async function readPorts(
   list: readonly unknown[],
@@ -63,6 +70,7 @@ export async function readPorts(
         ? [{ path: [...path, 'driver'], message: unknownDriver(name, loaders) }]
         : []),
       ...(data ? clashes(data, readings, index) : problemsOf(error, path)),
+      ...secondPort(driver, readings, index),
     ]);
     const settings = problems.length === 0 ? data : undefined;
     readings.push({ id: portShape.id.safeParse(id).data, driver, settings, problems });

@@ -7,7 +7,7 @@ import type { Schema, SchemaEdit } from '../core/schema/schema.js';
 import type { Clock } from '../core/time/clock.js';
 import { sleep } from '../core/time/sleep.js';
 import { backUp, writeAtomically } from './atomic-write.js';
-import { type Fault, formatFault, InvalidFile } from './fault.js';
+import { type Fault, formatFault, InvalidFile, newFaults } from './fault.js';
 import { FileWatcher, POLL_EVERY } from './file-watcher.js';
 import { LastGoodCopy, type Snapshot } from './last-good-copy.js';
 import { editSchemaText } from './schema-edit.js';
@@ -80,6 +80,10 @@ export class SchemaFile implements PortSchemaStore {
       if (!faults.has(fault.port)) faults.set(fault.port, formatFault(fault));
     }
     return faults;
+  }
+
+  get ignoredText(): readonly string[] {
+    return this.#good?.ignoredText.map(formatFault) ?? [];
   }
 
   get warnings(): readonly string[] {
@@ -175,6 +179,9 @@ export class SchemaFile implements PortSchemaStore {
     if (reading.missingPorts.length > 0 && this.#movesDeviceToMissingPort(reading)) {
       throw new InvalidFile(reading.missingPorts);
     }
+    // At the start, the rest of such a file runs. Later, the user is at hand, and the schema in force is the safer one.
+    const newlyIgnored = this.#good ? newFaults(this.#good.ignoredText, reading.ignoredText) : [];
+    if (newlyIgnored.length > 0) throw new InvalidFile(newlyIgnored);
     return { ...reading, bytes };
   }
 
@@ -225,6 +232,7 @@ export class SchemaFile implements PortSchemaStore {
     }
     const isNew = this.#error || !this.#good?.bytes.equals(good.bytes);
     if (isNew) log.info(`${SCHEMA_FILE} has ${good.schema.devices.length} devices`);
+    if (isNew) for (const fault of good.ignoredText) log.error(formatFault(fault));
     if (isNew) for (const warning of good.warnings) log.warn(formatFault(warning));
     this.#accept(good);
   }

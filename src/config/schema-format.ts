@@ -1,7 +1,8 @@
 /** What `schema.yaml` may contain. */
 import { z } from 'zod';
-import { duration, matching, oneOf, text, toNumber } from '../core/scalars.js';
+import { duration, matching, oneOf, text } from '../core/scalars.js';
 import { ROLES } from '../core/schema/schema.js';
+import { toNumber } from '../core/units.js';
 
 export const SCHEMA_FILE = 'schema.yaml';
 export const SCHEMA_VERSION = 1;

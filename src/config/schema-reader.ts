@@ -9,6 +9,7 @@ import type { Path, Schema } from '../core/schema/schema.js';
 import { type Fault, InvalidFile } from './fault.js';
 import { SchemaContent } from './schema-content.js';
 import { SCHEMA_FILE, SCHEMA_VERSION } from './schema-format.js';
+import { schemaWarnings } from './schema-warnings.js';
 import { type Secrets, withSecretProblems, YamlDocument } from './yaml-document.js';
 
 /** Returns the channels that the devices of a schema would have, by id. */
@@ -35,6 +36,8 @@ export interface SchemaReading {
   readonly drivers: PortDrivers;
   /** One for each such entry. The rest of the schema can run. */
   readonly missingPorts: readonly MissingPort[];
+  /** Text that the reading leaves out. Release 0.1.0 accepted such text, so the rest of the schema can run. */
+  readonly ignoredText: readonly Fault[];
   /** What is unwise, and does not stop the schema from running. */
   readonly warnings: readonly Fault[];
   readonly usedSecrets: ReadonlyMap<string, string>;
@@ -63,10 +66,8 @@ function missingPortsOf(document: YamlDocument, content: SchemaContent, portIds:
     });
 }
 
-/** Throws an `InvalidFile`, unless the only faults are missing ports. */
-export function readSchema(text: string, drivers: PortDrivers, options: SchemaOptions = {}): SchemaReading {
-  const { portIds = [...drivers.keys()], preview, secrets, moreWarnings } = options;
-  const document = new YamlDocument(text, SCHEMA_FILE, secrets);
+function readDocument(document: YamlDocument, drivers: PortDrivers, options: SchemaOptions): SchemaReading {
+  const { portIds = [...drivers.keys()], preview, moreWarnings } = options;
   if (document.value === undefined) {
     const message = `the file is empty. A house with no devices is "version: ${SCHEMA_VERSION}".`;
     throw new InvalidFile([{ source: SCHEMA_FILE, line: 1, message }]);
@@ -82,15 +83,35 @@ export function readSchema(text: string, drivers: PortDrivers, options: SchemaOp
     ...ruleFaults(schema, content.ids, preview && (() => preview(schema, drivers))),
   ]);
   const missingPorts = portIds === 'unknown' ? [] : missingPortsOf(document, content, portIds);
-  if (problems.length > 0) throw new InvalidFile([...missingPorts, ...problems.map((each) => document.locate(each))]);
-  const warnings = [...sharedThermostats(schema), ...(moreWarnings?.(schema) ?? [])].map((each) =>
-    document.locate(each),
-  );
+  const locate = (problem: Problem): Fault => document.locate(problem);
+  const ignoredText = document.ignored.problems.map(locate);
+  if (problems.length > 0) throw new InvalidFile([...missingPorts, ...ignoredText, ...problems.map(locate)]);
+  const warnings = [
+    ...schemaWarnings(document, schema, portIds === 'unknown' ? [] : portIds),
+    ...sharedThermostats(schema),
+    ...(moreWarnings?.(schema) ?? []),
+  ].map(locate);
   const { usedSecrets, secretPaths } = document;
-  return { schema, drivers, missingPorts, warnings, usedSecrets, secretPaths };
+  return { schema, drivers, missingPorts, ignoredText, warnings, usedSecrets, secretPaths };
 }
 
-/** Throws an `InvalidFile` for any fault, a missing port too. */
+/** Throws an `InvalidFile`, unless the only faults are missing ports and ignored text. */
+export function readSchema(text: string, drivers: PortDrivers, options: SchemaOptions = {}): SchemaReading {
+  const read = (corrects: boolean): SchemaReading =>
+    readDocument(new YamlDocument(text, SCHEMA_FILE, { secrets: options.secrets, corrects }), drivers, options);
+  try {
+    return read(true);
+  } catch (error) {
+    // `{ aera:Lounge }` is corrected to an unknown key. Release 0.1.0 ran without it, so this release must too.
+    try {
+      return read(false);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+/** Throws an `InvalidFile` for a missing port too. */
 export function parseSchema(text: string, drivers: PortDrivers, options: SchemaOptions = {}): Schema {
   const { schema, missingPorts } = readSchema(text, drivers, options);
   if (missingPorts.length > 0) throw new InvalidFile(missingPorts);

@@ -3,7 +3,7 @@
  * and not on the parsed file, so that it also covers a broken file and an entry that has been commented out.
  */
 import { MASK } from '../core/secrets.js';
-import { lineAt, type Span, skip } from './yaml-tree.js';
+import { lineAt, type Span, skip } from './yaml-nodes.js';
 
 /** It also matches a damaged placeholder, which must not be saved as the new secret. */
 const PLACEHOLDER = /"\*{8}(\d+)"|\*{6,}\d*/g;

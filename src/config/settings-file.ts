@@ -4,7 +4,7 @@ import type { Log } from '../core/log.js';
 import type { PortConfig } from '../core/ports/port-config.js';
 import type { Clock } from '../core/time/clock.js';
 import type { Environment } from './environment.js';
-import { type Fault, InvalidFile } from './fault.js';
+import { type Fault, formatFault, InvalidFile, newFaults } from './fault.js';
 import { FileWatcher } from './file-watcher.js';
 import { LastGoodCopy } from './last-good-copy.js';
 import type { DriverLoaders } from './port-settings.js';
@@ -110,8 +110,8 @@ export class SettingsFile {
     const hadFaults = this.#faults.length > 0;
     const { bytes, reading } = await readFile(this.#parts, false);
     this.#faults = reading.faults;
-    this.#isFileInForce = isUsable(reading);
-    if (isUsable(reading)) {
+    this.#isFileInForce = isUsable(reading) && newFaults(this.#current.ignoredText, reading.ignoredText).length === 0;
+    if (isUsable(reading) && this.#isFileInForce) {
       this.#current = { ...reading, ports: keepWorkingPorts(this.#current.ports, reading) };
       this.#unsavedBytes = bytes;
     }
@@ -125,7 +125,7 @@ export class SettingsFile {
       : [`running on the last good settings until ${SETTINGS_FILE} is corrected`];
     return [
       ...(this.error?.split('\n') ?? []).map((text) => ({ level: 'error', text }) as const),
-      ...[...fallback, ...(this.#current.warnings ?? [])].map((text) => ({ level: 'warn', text }) as const),
+      ...[...fallback, ...this.#current.warnings.map(formatFault)].map((text) => ({ level: 'warn', text }) as const),
     ];
   }
 

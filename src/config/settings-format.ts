@@ -76,7 +76,10 @@ const homeassistant = mapping({
 const web = mapping({
   enabled: flag.default(true).describe('Whether to serve the web page and its API.'),
   host: text.default('127.0.0.1').describe('Any address but loopback needs a password.'),
-  allowed_hosts: listOf(text).default([]).describe('Other names that the page is opened by, such as a proxy’s.'),
+  allowed_hosts: listOf(text)
+    .overwrite((hosts) => hosts.flatMap((host) => host.split(/[\s,]+/)))
+    .default([])
+    .describe('Other names that the page is opened by, such as a proxy’s.'),
   port: wholeNumber(0, 65_535).default(8099),
   password: secret.optional(),
 }).refine(({ enabled, host, password }) => !enabled || password || LOOPBACK.test(host), {
@@ -106,7 +109,7 @@ const evogateway = mapping({
     .describe('What their unique ids start with.'),
 });
 
-const location = mapping({ latitude: numberFrom(-90, 90), longitude: numberFrom(-180, 180) });
+const location = mapping({ latitude: numberFrom(-90, 90, '°'), longitude: numberFrom(-180, 180, '°') });
 
 export const sections = { mqtt, homeassistant, web, evogateway, location };
 

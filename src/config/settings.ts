@@ -11,14 +11,20 @@ import { maskPaths } from './masking.js';
 import { type DriverLoaders, type PortReading, readPorts } from './port-settings.js';
 import { SETTINGS_FILE, type Settings, settingsFormat } from './settings-format.js';
 import { type Secrets, withSecretProblems, YamlDocument } from './yaml-document.js';
+import { emptyKeyWarning } from './yaml-ignored-text.js';
 
 /** Settings as plain data. A `YamlDocument` is one; the add-on makes one from its options. */
-export type SettingsSource = Pick<YamlDocument, 'value' | 'usedSecrets' | 'secretPaths' | 'secretProblems' | 'locate'>;
+export type SettingsSource = Pick<
+  YamlDocument,
+  'value' | 'ignored' | 'usedSecrets' | 'secretPaths' | 'secretProblems' | 'locate'
+>;
 
 export interface SettingsReading {
   /** Absent if there is a fault outside the ports. Its `ports` are those that have no fault. */
   readonly settings: Settings | undefined;
   readonly faults: readonly Fault[];
+  /** Those of the faults that only leave some text out. Release 0.1.0 accepted such text, so it stops nothing. */
+  readonly ignoredText: readonly Fault[];
   /** Every port that has an id, with a fault or without. */
   readonly ports: readonly PortConfig[];
   /** An item in the list of ports has no valid id. */
@@ -28,7 +34,7 @@ export interface SettingsReading {
   readonly masked: unknown;
   readonly usedSecrets: ReadonlyMap<string, string>;
   /** Things to log that are not faults. */
-  readonly warnings?: readonly string[];
+  readonly warnings: readonly Fault[];
 }
 
 type General = Omit<Settings, 'ports'>;
@@ -74,6 +80,13 @@ function valueAt(content: unknown, path: readonly PropertyKey[]): unknown {
   return path.reduce((node, step) => (typeof node === 'object' && node ? Reflect.get(node, step) : undefined), content);
 }
 
+/** The ignored text may have been meant as the page's password, so the page must not be served without one. */
+function withoutUnprotectedPage(general: General, ignoredText: readonly Problem[]): General {
+  const mayBePassword = ({ path }: Problem): boolean => path[0] === 'web' && /^pass/i.test(String(path[1]));
+  if (general.web.password || !ignoredText.some(mayBePassword)) return general;
+  return { ...general, web: { ...general.web, enabled: false } };
+}
+
 export async function checkSettings(
   source: SettingsSource,
   environment: Environment,
@@ -84,6 +97,8 @@ export async function checkSettings(
   const overrideOf = (problem: Problem): Override | undefined =>
     overrides.find(({ path }) => isDeepStrictEqual(path, problem.path));
   const secretProblems = source.secretProblems.filter((problem) => !overrideOf(problem));
+  const ignoredText = source.ignored.problems.filter((problem) => !overrideOf(problem));
+  const emptyKeys = source.ignored.emptyKeys.filter((path) => path.length > 1).map(emptyKeyWarning);
   const locate = (problem: Problem): Fault => {
     const override = overrideOf(problem);
     return override ? { source: override.variable, message: problem.message } : source.locate(problem);
@@ -109,9 +124,12 @@ export async function checkSettings(
     driver && settings ? maskSecrets(driver.portOptions, settings) : { id, driver: driver?.name },
   );
   const isUsable = general && generalProblems.length === 0;
+  const workingPorts = ports.flatMap(({ settings }) => settings ?? []);
   return {
-    settings: isUsable ? { ...general, ports: ports.flatMap(({ settings }) => settings ?? []) } : undefined,
-    faults: [...generalProblems, ...portProblems].map(locate),
+    settings: isUsable ? { ...withoutUnprotectedPage(general, ignoredText), ports: workingPorts } : undefined,
+    faults: [...ignoredText, ...generalProblems, ...portProblems].map(locate),
+    ignoredText: ignoredText.map(locate),
+    warnings: emptyKeys.filter((warning) => !overrideOf(warning)).map(locate),
     ports: configs,
     hasUnnamedPort: ports.some(({ id }) => id === undefined),
     drivers: driversOf(configs),
@@ -127,8 +145,23 @@ export async function catchInvalidFile(read: () => Promise<SettingsReading>): Pr
   } catch (error) {
     if (!(error instanceof InvalidFile)) throw error;
     const empty = { ports: [], hasUnnamedPort: false, drivers: new Map(), masked: {}, usedSecrets: new Map() };
-    return { ...empty, settings: undefined, faults: error.faults };
+    return { ...empty, settings: undefined, faults: error.faults, ignoredText: [], warnings: [] };
   }
+}
+
+/** `check` reads the settings in a document. If a correction gives a fault, the text is read again without any. */
+export async function readSettingsWith(
+  text: string,
+  secrets: Secrets | undefined,
+  check: (document: YamlDocument) => Promise<SettingsReading>,
+): Promise<SettingsReading> {
+  const read = (corrects: boolean): Promise<SettingsReading> =>
+    catchInvalidFile(() => check(new YamlDocument(text, SETTINGS_FILE, { secrets, corrects })));
+  const runsWhole = ({ faults, ignoredText }: SettingsReading): boolean => faults.length === ignoredText.length;
+  const corrected = await read(true);
+  if (runsWhole(corrected)) return corrected;
+  const uncorrected = await read(false);
+  return runsWhole(uncorrected) ? uncorrected : corrected;
 }
 
 export function readSettings(
@@ -137,5 +170,5 @@ export function readSettings(
   loaders: DriverLoaders,
   secrets?: Secrets,
 ): Promise<SettingsReading> {
-  return catchInvalidFile(() => checkSettings(new YamlDocument(text, SETTINGS_FILE, secrets), environment, loaders));
+  return readSettingsWith(text, secrets, (document) => checkSettings(document, environment, loaders));
 }

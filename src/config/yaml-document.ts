@@ -4,7 +4,9 @@ import { isRecord, type Problem } from '../core/scalars.js';
 import type { Path } from '../core/schema/schema.js';
 import { redact } from '../core/secrets.js';
 import { type Fault, InvalidFile } from './fault.js';
-import { DEEPEST_NESTING, lineAt, parseTree, type YamlNode } from './yaml-tree.js';
+import { findIgnoredText, type IgnoredText } from './yaml-ignored-text.js';
+import { lineAt, type YamlNode } from './yaml-nodes.js';
+import { DEEPEST_NESTING, parseTree } from './yaml-tree.js';
 
 /** Five thousand devices need a tenth of this. A few lines of aliases can expand to billions of values. */
 const MOST_VALUES = 1_000_000;
@@ -12,11 +14,21 @@ const MOST_VALUES = 1_000_000;
 /** Returns the value for `!secret NAME`, or throws an error that says why there is none. */
 export type Secrets = (name: string) => string;
 
+export interface YamlOptions {
+  /** Without it, the value of `!secret NAME` is that text itself. */
+  readonly secrets?: Secrets;
+  /** `false` reads `{ a: 19,5 }` and `{ a:b }` as YAML defines them, and as release 0.1.0 did. */
+  readonly corrects?: boolean;
+  /** Whether a key holds a secret. By default, `password` and `key` do. */
+  readonly isSecret?: (name: string) => boolean;
+}
+
 /** A YAML file's content as plain data. It can find the line of any key. */
 export class YamlDocument {
   readonly source: string;
   /** Scalars are text, and a key with no value is left out. */
   readonly value: unknown;
+  readonly ignored: IgnoredText;
   /** By name, the values that `!secret` took. */
   readonly usedSecrets = new Map<string, string>();
   /** Where `!secret` is used. */
@@ -31,12 +43,12 @@ export class YamlDocument {
   #lineEnds: number[] | undefined;
   #values = 0;
 
-  /** Without `secrets`, the value of `!secret NAME` is that text itself. */
-  constructor(text: string, source: string, secrets?: Secrets) {
+  constructor(text: string, source: string, { secrets, corrects, isSecret }: YamlOptions = {}) {
     this.source = source;
     this.#text = text;
     this.#secrets = secrets;
-    this.#root = parseTree(text, source);
+    this.#root = parseTree(text, source, corrects);
+    this.ignored = findIgnoredText(text, this.#root, isSecret);
     this.value = this.#root && this.#valueOf(this.#root, 0);
   }
 

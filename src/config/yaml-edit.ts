@@ -12,7 +12,8 @@ import {
   type NewValue,
   scalarSpans,
 } from './yaml-layout.js';
-import { type MapNode, type Pair, parseTree, type Span, skip, UP_TO_COLON, type YamlNode } from './yaml-tree.js';
+import { type MapNode, type Pair, type Span, skip, UP_TO_COLON, type YamlNode } from './yaml-nodes.js';
+import { parseTree } from './yaml-tree.js';
 
 type Path = readonly (string | number)[];
 

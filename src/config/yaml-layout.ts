@@ -1,6 +1,6 @@
 /** Formats new YAML, and finds the comments that must be kept when old YAML is removed. */
 import type { Patch } from '../core/schema/schema.js';
-import type { Span, YamlNode } from './yaml-tree.js';
+import type { Span, YamlNode } from './yaml-nodes.js';
 
 export type NewValue = NonNullable<Patch[string]>;
 

@@ -1,4 +1,4 @@
-/** YAML as a tree that has the position of each node in the text: for line numbers, and for edits in place. */
+/** Parses YAML into the tree of `yaml-nodes.ts`. */
 import {
   COLLECTION_STYLE,
   EVENT_ID,
@@ -10,79 +10,41 @@ import {
   YAMLException,
 } from 'js-yaml';
 import { InvalidFile } from './fault.js';
+import { correctPairs } from './yaml-corrections.js';
+import {
+  type ListNode,
+  lineAt,
+  type MapNode,
+  type Pair,
+  type ScalarNode,
+  type SecretNode,
+  skip,
+  UP_TO_COLON,
+  type YamlNode,
+} from './yaml-nodes.js';
+import { NO_BREAK_SPACE, syntaxFault } from './yaml-syntax-fault.js';
 
 export const DEEPEST_NESTING = 20;
 /** Fifty for each device. The parser needs memory for each key and item, so they are counted before it starts. */
 const MOST_PARTS = 250_000;
 
-export interface Span {
-  readonly start: number;
-  readonly end: number;
-}
-
-export interface ScalarNode extends Span {
-  readonly kind: 'scalar';
-  /** Always text, as typed. Nothing, `~` and `null` give `null`. */
-  readonly value: string | null;
-}
-
-/** `!secret NAME`. Its span includes the tag. */
-export interface SecretNode extends Span {
-  readonly kind: 'secret';
-  readonly name: string;
-}
-
-export interface AliasNode extends Span {
-  readonly kind: 'alias';
-  readonly target: YamlNode;
-}
-
-export interface ListNode extends Span {
-  readonly kind: 'list';
-  readonly flow: boolean;
-  readonly items: readonly YamlNode[];
-}
-
-export interface Pair {
-  readonly name: string;
-  readonly key: Span;
-  readonly value: YamlNode;
-}
-
-export interface MapNode extends Span {
-  readonly kind: 'map';
-  readonly flow: boolean;
-  readonly pairs: ReadonlyMap<string, Pair>;
-}
-
-export type YamlNode = ScalarNode | SecretNode | AliasNode | ListNode | MapNode;
-
 const NOTHING = /^(|~|null)$/i;
 /** What may be between the last item of a flow collection and its closing bracket. */
 const UP_TO_BRACKET = /(?:[\s,]|#[^\r\n]*)*[\]}]/y;
-export const UP_TO_COLON = /[ \t]*:/y;
-
-export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
-}
-
-/** The offset after what a sticky pattern matches at `offset`, or `offset` itself. */
-export function skip(pattern: RegExp, text: string, offset: number): number {
-  pattern.lastIndex = offset;
-  return pattern.test(text) ? pattern.lastIndex : offset;
-}
 
 class TreeBuilder {
   readonly #text: string;
   readonly #source: string;
   readonly #events: readonly Event[];
+  readonly #corrects: boolean;
   readonly #anchors = new Map<string, YamlNode>();
   #next = 0;
 
-  constructor(text: string, source: string, events: readonly Event[]) {
+  constructor(text: string, source: string, events: readonly Event[], corrects: boolean) {
     this.#text = text;
     this.#source = source;
     this.#events = events;
+    this.#corrects = corrects;
   }
 
   /** An editor may leave empty documents around the real one, such as after a closing `---`. */
@@ -158,24 +120,36 @@ class TreeBuilder {
   }
 
   #map(start: number, flow: boolean): MapNode {
-    const pairs = new Map<string, Pair>();
+    const typedPairs: Pair[] = [];
     let end = start + 1;
     while (!this.#closes()) {
       const key = this.#node(end);
       if (key.kind !== 'scalar')
         this.#fail(key.start, 'a key must be plain text. If this is a value, put it in quotes.');
       const name = key.value ?? this.#text.slice(key.start, key.end);
-      const first = pairs.get(name);
-      if (first) {
-        const line = lineAt(this.#text, first.key.start);
-        this.#fail(key.start, `${JSON.stringify(name)} is already on line ${line}. Rename or remove one of them.`);
-      }
       if (name === '__proto__') this.#fail(key.start, '"__proto__" cannot be a key. Rename it.');
       const value = this.#node(skip(UP_TO_COLON, this.#text, key.end));
-      pairs.set(name, { name, key, value });
+      typedPairs.push({ name, key, value });
       end = value.end;
     }
+    const pairs = this.#byName(flow && this.#corrects ? correctPairs(this.#text, typedPairs) : typedPairs);
     return { kind: 'map', flow, pairs, start, end: flow ? skip(UP_TO_BRACKET, this.#text, end) : end };
+  }
+
+  #byName(list: readonly Pair[]): Map<string, Pair> {
+    const pairs = new Map<string, Pair>();
+    for (const pair of list) {
+      const first = pairs.get(pair.name);
+      if (first) {
+        const line = lineAt(this.#text, first.key.start);
+        this.#fail(
+          pair.key.start,
+          `${JSON.stringify(pair.name)} is already on line ${line}. Rename or remove one of them.`,
+        );
+      }
+      pairs.set(pair.name, pair);
+    }
+    return pairs;
   }
 
   #closes(): boolean {
@@ -189,10 +163,8 @@ class TreeBuilder {
   }
 }
 
-const NO_BREAK_SPACE = 'this line has a no-break space, as text from a web page may. Type a plain space.';
-
-/** Returns nothing for a file with no content. */
-export function parseTree(text: string, source: string): YamlNode | undefined {
+/** Returns nothing for a file with no content. Without `corrects`, text between braces is read as YAML defines it. */
+export function parseTree(text: string, source: string, corrects = true): YamlNode | undefined {
   const fault = (line: number, message: string): InvalidFile => new InvalidFile([{ source, line, message }]);
   let parts = 0;
   for (const { index } of text.matchAll(/[,[{]|[-?:](?=\s)/g))
@@ -202,15 +174,9 @@ export function parseTree(text: string, source: string): YamlNode | undefined {
   const joined = text.search(/^[ -]*\w+:\u00a0/m);
   if (joined >= 0) throw fault(lineAt(text, joined), NO_BREAK_SPACE);
   try {
-    return new TreeBuilder(text, source, parseEvents(text, { maxDepth: DEEPEST_NESTING })).root();
+    return new TreeBuilder(text, source, parseEvents(text, { maxDepth: DEEPEST_NESTING }), corrects).root();
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const noBreakSpace = text.search(/(^ *|[:-])\u00a0/m);
-    if (noBreakSpace >= 0) throw fault(lineAt(text, noBreakSpace), NO_BREAK_SPACE);
-    // The exception's own message quotes the lines around the fault, which may hold a password.
-    throw fault(
-      (error.mark?.line ?? 0) + 1,
-      `${error.reason}. Indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`,
-    );
+    throw new InvalidFile([{ source, ...syntaxFault(text, error) }]);
   }
 }

@@ -23,6 +23,7 @@ import { PortRegistry } from './ports/port-registry.js';
 import { PortRunner } from './ports/port-runner.js';
 import type { PortServices } from './ports/port-services.js';
 import { ReportRouter } from './report-router.js';
+import { areaSpeller } from './schema/areas.js';
 import { LearnedWriter } from './schema/learned-writer.js';
 import { deviceKey, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
@@ -293,10 +294,11 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #describeAll(): void {
     if (!this.#appliedSchema) return;
-    const { devices } = this.#appliedSchema;
+    const spellArea = areaSpeller(this.#appliedSchema);
     const portOf = (id: string): PortRunner => this.port(id);
-    this.hardware = describeDevices(devices, portOf, this.#idPrefixes);
-    this.devices.setDevices([...this.hardware, ...describeDevices(this.#ruleEntries, portOf, this.#idPrefixes)]);
+    this.hardware = describeDevices(this.#appliedSchema.devices.map(spellArea), portOf, this.#idPrefixes);
+    const rules = describeDevices(this.#ruleEntries.map(spellArea), portOf, this.#idPrefixes);
+    this.devices.setDevices([...this.hardware, ...rules]);
     this.#learnedWriter.schedule();
   }
 

@@ -5,28 +5,15 @@
 import { z } from 'zod';
 import { quote, Rejection } from './errors.js';
 import { unknownWord } from './spelling.js';
+import { toNumber, toSeconds } from './units.js';
 
 const BOOLEAN_WORDS = new Map<string, boolean>([
   ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
   ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
 ]);
-const SECONDS_IN: Readonly<Record<string, number>> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
-
-/** Accepts a decimal point or a decimal comma: `21.5` or `21,5`. */
-export function toNumber(input: unknown): number | undefined {
-  if (typeof input === 'number') return Number.isFinite(input) ? input : undefined;
-  if (typeof input !== 'string' || !/^[+-]?(\d{1,15}([.,]\d*)?|[.,]\d+)$/.test(input.trim())) return undefined;
-  return Number(input.replace(',', '.'));
-}
 
 export function toBoolean(input: unknown): boolean | undefined {
   return typeof input === 'object' ? undefined : BOOLEAN_WORDS.get(String(input).trim().toLowerCase());
-}
-
-function toSeconds(input: unknown): number | undefined {
-  const [, amount, unit] = (typeof input === 'string' && /^(.*?)\s*(s|min|m|h|d)$/i.exec(input.trim())) || [];
-  const number = toNumber(amount ?? input);
-  return number === undefined ? undefined : number * (SECONDS_IN[unit?.toLowerCase() ?? 's'] ?? 1);
 }
 
 export function expecting(what: string): { error: (issue: { input?: unknown }) => string } {
@@ -65,9 +52,10 @@ export function wholeNumber(min: number, max: number): z.ZodType<number> {
   return z.preprocess((input) => toNumber(input) ?? input, number);
 }
 
-export function numberFrom(min: number, max: number): z.ZodType<number> {
+/** `unit` may be typed after the number. */
+export function numberFrom(min: number, max: number, unit?: string): z.ZodType<number> {
   const error = expecting(`a number from ${min} to ${max}`);
-  return z.preprocess((input) => toNumber(input) ?? input, z.number(error).min(min, error).max(max, error));
+  return z.preprocess((input) => toNumber(input, unit) ?? input, z.number(error).min(min, error).max(max, error));
 }
 
 export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {

@@ -12,6 +12,16 @@ export function isPath(path: string): boolean {
   return REPLAY.test(path) || !path.includes('://');
 }
 
+/** A host and a port, an IP address, or a mistyped "tcp://". */
+const NETWORK_ADDRESS = /^(([\w.-]+|\[[\da-f:]+\]):\d+|\d+(\.\d+){3}|(tcp|tls)(:(?!\/\/)|\/\/).*)$/i;
+
+/** The type of `path`. `kinds` names the kinds of path that `isValid` accepts. */
+export function pathOption(isValid: (path: string) => boolean, kinds: string): z.ZodString {
+  return text
+    .refine((path) => !NETWORK_ADDRESS.test(path), 'is a network address, so write it as tcp://host:port')
+    .refine(isValid, `must be ${kinds}`);
+}
+
 /** The port options of every driver whose stick is on a link. Each driver sets its own defaults for the first two. */
 export const linkOptions = z.object({
   baud_rate: wholeNumber(300, 4_000_000).meta({ title: 'Baud rate' }),
@@ -19,7 +29,7 @@ export const linkOptions = z.object({
     title: 'Watchdog',
     description: 'The silence after which the stick is reopened. 0 is never.',
   }),
-  path: text.refine(isPath, 'must be a serial port, tcp://host:port, tls://host:port or file://packet.log').meta({
+  path: pathOption(isPath, 'a serial port, tcp://host:port, tls://host:port or file://packet.log').meta({
     title: 'Path',
     description: 'A serial port, tcp://host:port, tls://host:port, or file://packet.log to replay a log.',
   }),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { daysOf, pointsAround, week } from '#dist/automation/formats/week';
+import { pointsAround, week } from '#dist/automation/formats/week';
 import { DAY, HOUR, MINUTE } from '#dist/core/time/clock';
 import { isoTime } from '#dist/core/time/local-time';
 import { testProperty } from '../support/basics.js';
@@ -102,13 +102,6 @@ t.test('the last point applies until the next, and summer time neither skips nor
   const night = { daily: { '01:00': 15, '02:30': 16, '03:15': 17 } };
   t.strictSame(pointsAt(night, '2026-03-29T03:05+02:00'), ['03-29T03:00:00+02:00 16', '03-29T03:15:00+02:00 17']);
   t.strictSame(pointsAt(night, '2026-10-25T02:10+01:00'), ['10-25T02:30:00+02:00 16', '10-25T03:15:00+01:00 17']);
-});
-
-t.test('days are read as ranges and lists', async (t) => {
-  t.strictSame(daysOf('fri-mon'), [4, 5, 6, 0]);
-  t.strictSame(daysOf('Sat, Sunday'), [5, 6]);
-  t.equal(daysOf('mo'), undefined);
-  t.equal(daysOf('mon-'), undefined);
 });
 
 const days = fc.oneof(fc.constantFrom('mon', 'tue-thu', 'fri-sun', 'daily'), fc.string());

@@ -95,7 +95,7 @@ t.test('a secret that cannot be used is reported with its line, and without its 
   const cases = [
     [undefined, /^gateway.yaml:2: !secret needs the file secrets.yaml/],
     ['other: hunter2', /^gateway.yaml:2: secrets.yaml has no value for "page"/],
-    ['page: #hunter2', /^gateway.yaml:2: .*in quotes if it starts with a symbol/],
+    ['page: #hunter2', /^gateway.yaml:2: secrets.yaml:1: .*starts with "#". Put the whole value in quotes/],
     ['page: [hunter2]', /^gateway.yaml:2: "page" in secrets.yaml must be a single value/],
     ['other: 1\npage: hunter2: x', /^gateway.yaml:2: the secret cannot be read. secrets.yaml:2: /],
     ['page: hunter2', /^gateway.yaml:2: embedded_port must be a whole number from 0 to 65535\.\n$/],

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { toNumber } from '#dist/core/scalars';
 import { MINUTE } from '#dist/core/time/clock';
 import { isoTime, parseTime } from '#dist/core/time/local-time';
+import { toNumber, toSeconds } from '#dist/core/units';
 import { testProperty } from '../support/basics.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../support/rig.js';
 import { toyDriver } from '../support/toy-driver.js';
@@ -118,5 +118,16 @@ testProperty(
     fc.integer({ min: -9999, max: 9999 }),
     fc.constantFrom('.', ','),
     (tenths, mark) => toNumber(String(tenths / 10).replace('.', mark)) === tenths / 10,
+  ),
+);
+
+testProperty(
+  t,
+  'a duration is the sum of its parts',
+  fc.property(
+    fc.nat(99),
+    fc.nat(99),
+    fc.constantFrom('', ' '),
+    (hours, minutes, gap) => toSeconds([hours, 'hours', minutes, 'min'].join(gap)) === hours * 3600 + minutes * 60,
   ),
 );

@@ -28,9 +28,9 @@ export const RULE_FORMATS = {
     ...labels,
     relay: text,
     valves: devices,
-    continuous_above: numberFrom(1, 100_000).default(200).describe('The sum of demands from which it stays on.'),
+    continuous_above: numberFrom(1, 100_000, '%').default(200).describe('The sum of demands from which it stays on.'),
     run_base: duration.default(60),
-    run_factor: numberFrom(0, 1000)
+    run_factor: numberFrom(0, 1000, '%')
       .default(30)
       .describe('The percentage of the sum that is added to run_base, as seconds.'),
     wait: duration.default(300),
@@ -44,7 +44,7 @@ export const RULE_FORMATS = {
     level: text.optional().describe('The floor that it is on.'),
     neighbors: z.record(z.string(), oneOf(['open', 'leads', 'follows']), 'must be a mapping of areas').default({}),
     lights_off_after: duration.optional().describe('Lets motion switch its lights.'),
-    dark_below: numberFrom(0, 200_000).default(10).describe('In lux.'),
+    dark_below: numberFrom(0, 200_000, 'lx').default(10).describe('In lux.'),
   }),
   scenes: mapping({ ...labels, turn_on: steps, turn_off: steps.default([]) }),
 };

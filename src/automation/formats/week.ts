@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
 import { numberFrom } from '../../core/scalars.js';
+import { ENGLISH_DAYS, readDays } from './day-names.js';
 
-const DAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 const MOST_POINTS = 24;
 
 /** Its keys are as the user typed them, so that it can be edited in place. */
@@ -12,21 +12,6 @@ export type Week = Readonly<Record<string, Readonly<Record<string, number>>>>;
 export interface SwitchPoint {
   readonly at: number;
   readonly setpoint: number;
-}
-
-/** The days in text such as `mon`, `sat,sun`, `fri-mon` or `daily`. Monday is 0. */
-export function daysOf(text: string): number[] | undefined {
-  const dayOf = (word: string): number => DAYS.findIndex((day) => word.length >= 3 && day.startsWith(word));
-  const ranges = text
-    .toLowerCase()
-    .replace(/\s/g, '')
-    .replace(/^daily$/, 'mon-sun')
-    .split(',')
-    .map((range) => range.split(/[-–]/).map(dayOf));
-  if (ranges.some((ends) => ends.length > 2 || ends.includes(-1))) return undefined;
-  return ranges.flatMap(([first = 0, last = first]) =>
-    Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, n) => (first + n) % 7),
-  );
 }
 
 /** As `06:30`, or nothing if the text is not a time of day. */
@@ -41,7 +26,7 @@ export function pointsOf(day: Week[string]): { key: string; time: string; setpoi
   return points.sort((a, b) => a.time.localeCompare(b.time));
 }
 
-export const anySetpoint = numberFrom(0, 40);
+export const anySetpoint = numberFrom(0, 40, '°C');
 
 export const week: z.ZodType<Week> = z
   .record(
@@ -52,12 +37,14 @@ export const week: z.ZodType<Week> = z
   .superRefine((groups, context) => {
     const fault = (message: string, ...path: string[]): void => context.addIssue({ code: 'custom', path, message });
     const taken = new Set<number>();
+    const meanings = readDays(Object.keys(groups));
     for (const [name, day] of Object.entries(groups)) {
-      const days = daysOf(name);
+      const [days, otherDays] = meanings.get(name) ?? [];
       const points = pointsOf(day);
-      if (!days) fault('names no days: write mon, mon-fri, "sat,sun" or daily', name);
+      if (!days) fault('names no days: write mon, mon-fri, "sat,sun", weekdays, weekend or daily', name);
+      if (otherDays) fault('means other days in each language: write the names in full', name);
       const again = days?.find((each) => taken.size === taken.add(each).size);
-      if (again !== undefined) fault(`has ${DAYS[again]} for the second time`, name);
+      if (again !== undefined) fault(`has ${ENGLISH_DAYS[again]} for the second time`, name);
       if (points.length > MOST_POINTS) fault(`has more than ${MOST_POINTS} switch points`, name);
       for (const [n, { key, time }] of points.entries()) {
         if (!timeOfDay(key)) fault(`is no time of day: write it as ${quote('06:30')}`, name, key);
@@ -69,8 +56,11 @@ export const week: z.ZodType<Week> = z
 
 /** The switch point in force, and the next. If summer time skips a switch point, it runs when the clocks go forward. */
 export function pointsAround(schedule: Week, now: number): { current?: SwitchPoint; next?: SwitchPoint } {
+  const meanings = readDays(Object.keys(schedule));
   const byDay = new Map(
-    Object.entries(schedule).flatMap(([name, day]) => (daysOf(name) ?? []).map((each) => [each, pointsOf(day)])),
+    Object.entries(schedule).flatMap(([name, day]) =>
+      (meanings.get(name)?.[0] ?? []).map((each) => [each, pointsOf(day)]),
+    ),
   );
   const today = new Date(now);
   const points = Array.from({ length: 15 }, (_, n) => today.getDate() - 7 + n).flatMap((date) => {

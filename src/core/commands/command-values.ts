@@ -3,9 +3,10 @@ import { z } from 'zod';
 import type { Device } from '../devices/device.js';
 import type { Channel, Value, Values } from '../devices/feature.js';
 import { quote, Rejection } from '../errors.js';
-import { isRecord, jsonOf, toBoolean, toNumber } from '../scalars.js';
+import { isRecord, jsonOf, toBoolean } from '../scalars.js';
 import { unknownWord } from '../spelling.js';
 import { isoTime, parseTime } from '../time/local-time.js';
+import { toNumber } from '../units.js';
 
 /** In bytes. */
 export const LARGEST_COMMAND = 64 * 1024;
@@ -58,7 +59,7 @@ function convert(channel: Channel, input: unknown): Value | undefined {
   const word = typeof input === 'string' ? input.trim().toLowerCase() : undefined;
   switch (channel.type) {
     case 'number': {
-      const number = toNumber(input);
+      const number = toNumber(input, channel.unit);
       const { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY } = channel;
       return number !== undefined && number >= min && number <= max ? number : undefined;
     }

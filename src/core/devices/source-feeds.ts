@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
-import { isRecord, jsonOf, toNumber } from '../scalars.js';
+import { isRecord, jsonOf } from '../scalars.js';
 import type { Clock } from '../time/clock.js';
+import { toNumber } from '../units.js';
 import type { DeviceRegistry } from './device-registry.js';
 import type { Feed, Sample, Source } from './source.js';
 

@@ -52,4 +52,6 @@ export interface Driver {
   catalogue?(): object;
   /** Its ports can be the `time_source`. */
   readonly isTimeSource?: boolean;
+  /** A gateway can run only one port of this driver. */
+  readonly hasOnePort?: boolean;
 }

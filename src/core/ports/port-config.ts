@@ -33,6 +33,8 @@ export interface PortSchemaStore extends SchemaStore {
   readonly drivers: PortDrivers;
   /** For each port that the current schema names and the settings do not have, the fault with its line. */
   readonly missingPorts: ReadonlyMap<string, string>;
+  /** The text that the current schema leaves out, each as a fault with its line. */
+  readonly ignoredText: readonly string[];
   /** What is unwise in the current schema, each with its line. */
   readonly warnings: readonly string[];
   /** Reads the schema again with these ports, and then calls the `onChange` listeners. */
@@ -40,8 +42,8 @@ export interface PortSchemaStore extends SchemaStore {
 }
 
 /** Everything that is wrong with the schema, including what does not stop it from running. */
-export function schemaFaultsOf({ error, missingPorts }: PortSchemaStore): string | undefined {
-  return error ?? ([...missingPorts.values()].join('\n') || undefined);
+export function schemaFaultsOf({ error, missingPorts, ignoredText }: PortSchemaStore): string | undefined {
+  return error ?? ([...missingPorts.values(), ...ignoredText].join('\n') || undefined);
 }
 
 /**

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.js';
-import { isPath, linkOptions } from '../../link/options.js';
+import { isPath, linkOptions, pathOption } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';
 import { MAKES } from './codec/messages/fan-modes.js';
 
@@ -12,16 +12,14 @@ export function isEsp(path: string): boolean {
 }
 
 export const portOptions = linkOptions.extend({
-  path: text
-    .refine(
-      (path) => isPath(path) || isEsp(path),
-      'must be a serial port, tcp://host:port, mqtt://broker or file://packet.log',
-    )
-    .meta({
-      title: 'Path',
-      description:
-        'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
-    }),
+  path: pathOption(
+    (path) => isPath(path) || isEsp(path),
+    'a serial port, tcp://host:port, mqtt://broker or file://packet.log',
+  ).meta({
+    title: 'Path',
+    description:
+      'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
+  }),
   baud_rate: linkOptions.shape.baud_rate.default(115_200),
   // A controller sends a frame at least every three minutes.
   watchdog: linkOptions.shape.watchdog.default(600),

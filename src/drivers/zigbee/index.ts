@@ -17,4 +17,5 @@ export const zigbee: Driver = {
   // A CC2531, a LaunchPad, and the ConBee II. Most other sticks have the id of a generic serial chip.
   serial: { usbIds: ['0451:16a8', '0451:16c8', '0451:bef3', '1cf1:0030'] },
   decode,
+  hasOnePort: true,
 };

@@ -1,14 +1,15 @@
 /** The keys of a Zigbee port in `gateway.yaml`, and of its entries in `schema.yaml`. */
 import { z } from 'zod';
 import { duration, flag, listOf, matching, oneOf, text, wholeNumber } from '../../core/scalars.js';
-import { isPath, linkOptions } from '../../link/options.js';
+import { isPath, linkOptions, pathOption } from '../../link/options.js';
 
 export const ADAPTERS = ['zstack', 'ember', 'deconz', 'zigate', 'zboss', 'zoh', 'ezsp'] as const;
 
 export const portOptions = z.object({
-  path: text
-    .refine((path) => isPath(path) && !/^(tls|file):/.test(path), 'must be a serial port or tcp://host:port')
-    .meta({ title: 'Path', description: 'A serial port, or tcp://host:port.' }),
+  path: pathOption((path) => isPath(path) && !/^(tls|file):/.test(path), 'a serial port or tcp://host:port').meta({
+    title: 'Path',
+    description: 'A serial port, or tcp://host:port.',
+  }),
   adapter: oneOf(ADAPTERS)
     .default('zstack')
     .meta({ title: 'Adapter', description: 'The firmware of the stick. A CC2531 or CC2652 is zstack.' }),

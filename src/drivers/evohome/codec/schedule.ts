@@ -30,7 +30,7 @@ function weekOf<Point extends { time_of_day: string }>(
     );
 }
 
-export const zoneWeek = weekOf(mapping({ time_of_day, heat_setpoint: numberFrom(5, 35) }));
+export const zoneWeek = weekOf(mapping({ time_of_day, heat_setpoint: numberFrom(5, 35, '°C') }));
 export const hotWaterWeek = weekOf(mapping({ time_of_day, enabled: flag }));
 
 export interface SwitchPoint {

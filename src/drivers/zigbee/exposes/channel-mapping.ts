@@ -1,7 +1,8 @@
 /** Maps one expose to one channel, and translates values between the two. */
 import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import type { Channel, Value, Values } from '../../../core/devices/feature.js';
-import { isRecord, toNumber } from '../../../core/scalars.js';
+import { isRecord } from '../../../core/scalars.js';
+import { toNumber } from '../../../core/units.js';
 import { type Expose, PUBLISHED, SETTABLE } from './format.js';
 import { canonicalUnit, quantityOfBinary, quantityOfNumber } from './quantities.js';
 
