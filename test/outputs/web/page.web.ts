@@ -187,6 +187,19 @@ t.test('the page asks for the password, and with no ports shows the lines to add
   }
 });
 
+t.test('typing replaces the selected text of a field, although an update has changed that text', async (t) => {
+  const plan = 'heating_plans:\n  plan: { thermostats: [zone], schedule: { daily: { 06:00: 20 } } }\n';
+  const zone = 'devices:\n  zone: { port: gone, address: a }\n';
+  const { url } = await startGateway(t, [], zone + plan);
+  const { page } = await openPage(t, browser, `${url}#/device/plan`);
+  const field = page.getByRole('textbox', { name: 'Setpoint when off' });
+  await field.selectText();
+  await fetch(`${url}api/devices/plan/set`, { method: 'POST', body: '{"off_setpoint": 7.5}' });
+  await eventually(async () => (await field.inputValue()) === '7.5');
+  await page.keyboard.type('12');
+  t.equal(await field.inputValue(), '12');
+});
+
 t.test('with 1,000 devices, an update redraws only its device’s card', async (t) => {
   const house = await openDemoHouse(systemClock);
   t.teardown(house.close);

@@ -1,6 +1,6 @@
 /** A control for each type of channel. No control is specific to a driver. */
-import type { GenericEventHandler, InputEventHandler, JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import type { GenericEventHandler, InputEventHandler, JSX, RefObject } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Channel, Value } from '../../../core/devices/feature.js';
 import { formatEnumValue, formatValue } from './format.js';
 import { t } from './translations.js';
@@ -54,20 +54,35 @@ function Dropdown({ channel, label, requested, send }: ControlProps): JSX.Elemen
   );
 }
 
+/** A new value clears a field's selection. Typing would then add to the text, and 9 after 21 would send 219. */
+function useKeptSelection(value: string): RefObject<HTMLInputElement | null> {
+  const ref = useRef<HTMLInputElement>(null);
+  const field = ref.current;
+  const isAllSelected = field?.selectionStart === 0 && field.selectionEnd === field.value.length;
+  useLayoutEffect(() => {
+    if (isAllSelected && field === document.activeElement) field.select();
+  }, [value]);
+  return ref;
+}
+
 /** Holds the text that is being typed, so that an update from the gateway does not overwrite it. */
 function useDraft(
   requested: Value,
   send: ControlProps['send'],
 ): {
+  ref: RefObject<HTMLInputElement | null>;
   value: string;
   onInput: InputEventHandler<HTMLInputElement>;
   onChange: GenericEventHandler<HTMLInputElement>;
   set(text?: string): void;
 } {
   const [draft, set] = useState<string>();
+  const value =
+    draft ?? (typeof requested === 'object' && requested ? JSON.stringify(requested) : String(requested ?? ''));
   return {
     set,
-    value: draft ?? (typeof requested === 'object' && requested ? JSON.stringify(requested) : String(requested ?? '')),
+    value,
+    ref: useKeptSelection(value),
     onInput: ({ currentTarget }) => set(currentTarget.value),
     onChange: ({ currentTarget }) => {
       if (currentTarget.value !== '' || currentTarget.type === 'text') send(currentTarget.value);
