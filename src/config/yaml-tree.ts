@@ -28,7 +28,7 @@ export const DEEPEST_NESTING = 20;
 /** Fifty for each device. The parser needs memory for each key and item, so they are counted before it starts. */
 const MOST_PARTS = 250_000;
 
-const NOTHING = /^(|~|null)$/i;
+const NOTHING = /^(|~|null|Null|NULL)$/;
 /** What may be between the last item of a flow collection and its closing bracket. */
 const UP_TO_BRACKET = /(?:[\s,]|#[^\r\n]*)*[\]}]/y;
 
