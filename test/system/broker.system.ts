@@ -33,8 +33,10 @@ t.test('TLS with a private CA and a client certificate', async (t) => {
 
   const cases = [
     [{ ca: 'ca.pem', ...client }, /connected to the broker/],
-    [client, /cannot use the broker.*self.signed/],
-    [{ ca: 'ca.pem' }, /cannot use the broker.*certificate required/],
+    [client, /cannot use the broker.*self.signed.*Set mqtt.ca/],
+    [{ ca: 'ca.pem' }, /cannot use the broker.*certificate required.*Set mqtt.cert/s],
+    [{ url: `mqtt://127.0.0.1:${port}` }, /cannot use the broker.*with mqtts:/],
+    [{ url: `mqtts://localhost:${port}`, ca: 'ca.pem', ...client }, /use the host name that is in/],
   ];
   for (const [options, outcome] of cases) {
     const gateway = runWith(t, folder, { url, ...options });
@@ -49,7 +51,7 @@ t.test('a refused password is reported, and is not logged', async (t) => {
   execFileSync('mosquitto_passwd', ['-c', '-b', join(folder, 'passwords'), 'hearthgate', 'p@ss:word']);
   const { port } = await startMosquitto(t, [`password_file ${folder}/passwords`]);
   const refused = runWith(t, folder, { url: `mqtt://hearthgate:hunter2@127.0.0.1:${port}` });
-  await refused.prints(/Not authorized/);
+  await refused.prints(/Not authorized. Check mqtt.username/);
   t.equal(await refused.stop(), 0);
   t.notMatch(refused.stdout + refused.stderr, 'hunter2');
   await t.resolves(
@@ -69,4 +71,5 @@ t.test('WebSockets', async (t) => {
   await t.resolves(
     runWith(t, makeFolder(), { url: `ws://127.0.0.1:${port}` }).prints(/connected to the broker at ws:/),
   );
+  await t.resolves(runWith(t, makeFolder(), { url: `mqtt://127.0.0.1:${port}` }).prints(/cannot use.*ws:\/\//));
 });

@@ -3,6 +3,7 @@ import type { IPublishPacket, MqttClient } from 'mqtt';
 import type { Clock } from '../../core/time/clock.js';
 import type { BridgeWatcher } from './bridge-watcher.js';
 import type { RetainedCommands } from './retained-commands.js';
+import type { Subscriber } from './subscriber.js';
 
 /** The subscription identifiers of MQTT 5, with which the broker says why it sends a message. */
 export const SUBSCRIPTION_ID = { storedCommands: 1, liveCommands: 2, other: 3 };
@@ -27,6 +28,7 @@ export interface ReplayGuard {
 
 export interface GuardParts {
   readonly client: MqttClient;
+  readonly subscriber: Subscriber;
   readonly retainedCommands: RetainedCommands;
   readonly bridges: BridgeWatcher;
   readonly clock: Clock;
@@ -57,15 +59,24 @@ function runUnlessReplayed({ retainedCommands, bridges }: GuardParts, command: C
  * has another identifier, and that asks for no stored messages. Mosquitto 2.0.11 would not change `rap` at that point.
  */
 export function mqtt5Guard(parts: GuardParts): ReplayGuard {
-  const { client } = parts;
+  const { client, subscriber } = parts;
   const { storedCommands, liveCommands, other } = SUBSCRIPTION_ID;
   return {
-    subscribe(filters, onReady) {
-      client.subscribe(filters, { qos: 1, rap: true, properties: { subscriptionIdentifier: storedCommands } }, () => {
-        if (client.disconnecting || client.stream.destroyed) return;
-        client.subscribe(filters, { qos: 1, rap: true, rh: 2, properties: { subscriptionIdentifier: liveCommands } });
-        onReady?.();
+    async subscribe(filters, onReady) {
+      const { stream } = client;
+      await subscriber.subscribe(filters, {
+        qos: 1,
+        rap: true,
+        properties: { subscriptionIdentifier: storedCommands },
       });
+      if (client.disconnecting || stream.destroyed) return;
+      void subscriber.subscribe(filters, {
+        qos: 1,
+        rap: true,
+        rh: 2,
+        properties: { subscriptionIdentifier: liveCommands },
+      });
+      onReady?.();
     },
     receive(command) {
       const { retain, properties } = command.packet;
@@ -81,7 +92,7 @@ export function mqtt5Guard(parts: GuardParts): ReplayGuard {
 export function embeddedBrokerGuard(parts: GuardParts, wasRetained: RetainLookup): ReplayGuard {
   return {
     subscribe(filters, onReady) {
-      parts.client.subscribe(filters, { qos: 1 });
+      void parts.subscriber.subscribe(filters, { qos: 1 });
       onReady?.();
     },
     receive(command) {

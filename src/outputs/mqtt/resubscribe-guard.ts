@@ -38,7 +38,7 @@ export class ResubscribeGuard implements ReplayGuard {
   }
 
   subscribe(filters: string[], onReady?: () => void): void {
-    this.#parts.client.subscribe(filters, { qos: 1 });
+    void this.#parts.subscriber.subscribe(filters, { qos: 1 });
     onReady?.();
   }
 
@@ -106,9 +106,7 @@ export class ResubscribeGuard implements ReplayGuard {
   /** Resolves to whether the broker answered. */
   #resubscribe(filters: string[]): Promise<boolean> {
     this.#hasResubscribed = true;
-    return new Promise((resolve) => {
-      this.#parts.client.subscribe(filters, { qos: 1 }, (error) => resolve(!error));
-    });
+    return this.#parts.subscriber.subscribe(filters, { qos: 1 });
   }
 
   #enqueue(waiting: WaitingCommand): void {

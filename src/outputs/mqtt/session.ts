@@ -1,21 +1,34 @@
 import { Socket } from 'node:net';
 import type { IClientOptions, MqttClient } from 'mqtt';
-import { messageOf } from '../../core/errors.js';
-import { type Log, LogOnce } from '../../core/log.js';
-import { type Cancel, type Clock, SECOND, Timer } from '../../core/time/clock.js';
+import type { Log } from '../../core/log.js';
+import { type Cancel, type Clock, SECOND } from '../../core/time/clock.js';
 import { withTimeout } from '../../core/time/sleep.js';
 import { ConfirmedPublisher } from './confirmed-publisher.js';
+import { ConnectionLog } from './connection-log.js';
+import { DeliveryCheck } from './delivery-check.js';
+import { Outbox } from './outbox.js';
+import { PacketLimit } from './packet-limit.js';
+import { Pinger } from './pinger.js';
 import { connectWithFallback } from './protocol-version.js';
 import type { RetainLookup } from './replay-guard.js';
+import { Results } from './results.js';
+import { Retries } from './retries.js';
+import { type OwnershipTest, StaleTopics } from './stale-topics.js';
+import { Subscriber } from './subscriber.js';
 import { type CommandTopics, type Handler, Subscriptions } from './subscriptions.js';
-import { matchFilter } from './topics.js';
 
-const RECONNECT_EVERY = 2 * SECOND;
-/** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
-const RETAINED_ARRIVE_WITHIN = 10 * SECOND;
 const DISCONNECT_TIMEOUT = 2 * SECOND;
-/** In bytes. Up to this backlog, every message is sent. Above it, only the newest payload of each topic waits. */
-const LARGEST_BACKLOG = 256 * 1024;
+const CLIENT_OPTIONS: IClientOptions = {
+  // With a persistent session, the broker would deliver the commands that were sent during an outage.
+  clean: true,
+  resubscribe: false,
+  queueQoSZero: false,
+  // The cache would have a buffer for each of the 65,536 message ids.
+  writeCache: false,
+  keepalive: 30,
+  reconnectPeriod: 2 * SECOND,
+  reconnectOnConnackError: true,
+};
 
 export type BrokerAccess = Pick<
   IClientOptions,
@@ -32,8 +45,6 @@ export interface StatusTopic {
   payload(isOnline: boolean): string;
 }
 
-type OwnershipTest = (wildcards: readonly string[], payload: Buffer) => boolean;
-
 /**
  * The connection to the broker. It keeps the newest payload of every retained topic, so an outage of any length needs
  * no extra memory, and the broker gets every topic again when it returns. It can be used before `connect` is called.
@@ -42,24 +53,43 @@ export class Session {
   readonly #status: StatusTopic;
   readonly #clock: Clock;
   readonly #log: Log;
-  readonly #staleTopicTimer: Timer;
-  readonly #retained = new Map<string, string>();
-  readonly #unsent = new Set<string>();
+  readonly #pinger = new Pinger();
+  readonly #limit = new PacketLimit(this.#pinger);
+  readonly #confirmed = new ConfirmedPublisher(this.#limit);
+  readonly #outbox: Outbox;
+  readonly #results: Results;
+  readonly #subscriber: Subscriber;
   readonly #subscriptions: Subscriptions;
-  readonly #owned: { readonly filter: readonly string[]; readonly isOurs: OwnershipTest }[] = [];
+  readonly #staleTopics: StaleTopics;
+  readonly #deliveryCheck: DeliveryCheck;
+  readonly #retries: Retries;
   readonly #connectListeners: (() => void)[] = [];
   #client: MqttClient | undefined;
-  #confirmed: ConfirmedPublisher | undefined;
-  #isReady = false;
-  #mayRemoveStaleTopics = false;
+  #connectionLog: ConnectionLog | undefined;
   #isClosing = false;
 
   constructor(status: StatusTopic, commands: CommandTopics, clock: Clock, log: Log) {
+    const pinger = this.#pinger;
+    const limit = this.#limit;
+    const confirmed = this.#confirmed;
+    const outbox = new Outbox(status.topic, limit, pinger, clock, log);
+    const subscriber = new Subscriber(pinger, clock, log);
+    const subscriptions = new Subscriptions(commands, subscriber, clock);
+    const staleTopics = new StaleTopics(outbox, subscriber, clock);
+    const check = new DeliveryCheck(
+      { statusTopic: status.topic, outbox, subscriptions, confirmed, pinger, clock },
+      log,
+    );
     this.#status = status;
     this.#clock = clock;
     this.#log = log;
-    this.#staleTopicTimer = new Timer(clock);
-    this.#subscriptions = new Subscriptions(commands, clock);
+    this.#outbox = outbox;
+    this.#subscriber = subscriber;
+    this.#subscriptions = subscriptions;
+    this.#staleTopics = staleTopics;
+    this.#deliveryCheck = check;
+    this.#results = new Results({ confirmed, limit, largestPayload: () => check.largestPayload }, clock, log);
+    this.#retries = new Retries({ limit, outbox, subscriber, subscriptions, staleTopics }, clock);
   }
 
   /** True for some seconds after a bridge has connected to the broker, while it repeats its retained messages. */
@@ -70,56 +100,46 @@ export class Session {
   /** Returns at once. It keeps trying until `close` is called. */
   connect({ url, wasRetained, ...access }: BrokerAccess): void {
     if (this.#isClosing) return;
-    const { protocol, host } = new URL(url);
-    const broker = `the broker at ${protocol}//${host}`;
-    const outageLog = new LogOnce(this.#log);
-    const reportOutage = (reason: string): void => {
-      if (!this.#isClosing) outageLog.report(reason);
-    };
-    const options: IClientOptions = {
-      ...access,
-      // With a persistent session, the broker would deliver the commands that were sent during an outage.
-      clean: true,
-      resubscribe: false,
-      queueQoSZero: false,
-      // The cache would have a buffer for each of the 65,536 message ids.
-      writeCache: false,
-      keepalive: 30,
-      reconnectPeriod: RECONNECT_EVERY,
-      reconnectOnConnackError: true,
-      will: { topic: this.#status.topic, payload: Buffer.from(this.#status.payload(false)), retain: true, qos: 1 },
-    };
+    const connectionLog = new ConnectionLog(url, this.#clock, this.#log);
+    const payload = Buffer.from(this.#status.payload(false));
+    const will = { topic: this.#status.topic, payload, retain: true, qos: 1 } as const;
+    const options = { ...access, ...CLIENT_OPTIONS, will };
+    this.#connectionLog = connectionLog;
     this.#client = connectWithFallback(url, options, {
-      onConnect: (client) => {
-        outageLog.end('the broker is back');
-        this.#log.info(`connected to ${broker}`);
-        this.#log.debug(`the connection uses MQTT ${client.options.protocolVersion === 5 ? '5' : '3.1.1'}`);
-        client.stream.once('close', () => {
-          this.#isReady = false;
-          this.#subscriptions.suspend();
-          reportOutage(`lost ${broker}`);
-        });
-        if (client.stream instanceof Socket) client.stream.setNoDelay(true);
-        this.#subscriptions.resume(client, wasRetained, () => this.#resume(client));
+      onAttempt: (client) => connectionLog.attempting(client),
+      onFailure: (attempt) => {
+        connectionLog.failed(attempt);
+        this.#retries.afterOutage();
       },
-      onError: (error) => reportOutage(`cannot use ${broker}: ${messageOf(error)}`),
+      onConnect: (client) => {
+        connectionLog.connected(client);
+        this.#subscribe(client, wasRetained);
+      },
+      onLoss: (client, error) => {
+        const wasInTrial = this.#suspend(client, error);
+        const wasStable = connectionLog.lost(error, wasInTrial);
+        if (wasStable && !wasInTrial) this.#retries.afterOutage();
+      },
     });
-    this.#confirmed = new ConfirmedPublisher(this.#client);
+    this.#pinger.attach(this.#client);
     this.#client.on('message', (topic, payload, packet) => {
-      if (packet.retain) this.#clearIfStale(topic, payload);
+      if (packet.retain) this.#staleTopics.receiveRetained(topic, payload);
+      this.#deliveryCheck.receive(topic, payload);
       this.#subscriptions.receive(topic, payload, packet);
     });
   }
 
   async close(): Promise<void> {
     this.#isClosing = true;
-    this.#staleTopicTimer.clear();
-    this.#subscriptions.suspend();
+    for (const part of [this.#staleTopics, this.#subscriptions, this.#retries]) part.suspend();
+    for (const part of [this.#outbox, this.#results, this.#subscriber, this.#deliveryCheck]) part.close();
+    this.#connectionLog?.close();
     const client = this.#client;
     if (!client) return;
     const disconnect = async (): Promise<void> => {
-      const isTaken = await this.#confirmed?.publish(this.#status.topic, this.#status.payload(false), true);
-      if (isTaken) await client.endAsync();
+      const offline = { topic: this.#status.topic, payload: this.#status.payload(false), retain: true };
+      this.#confirmed.resume(client);
+      if ((await this.#confirmed.publish(offline)) === 'taken') await client.endAsync();
     };
     if (client.connected) await withTimeout(this.#clock, DISCONNECT_TIMEOUT, disconnect()).catch(() => {});
     // If the broker did not get the offline status, breaking the connection makes it publish the last will.
@@ -134,25 +154,22 @@ export class Session {
 
   /** Sends only a changed payload. An empty payload clears the topic. */
   publishRetained(topic: string, payload: string): void {
-    if ((this.#retained.get(topic) ?? '') !== payload) this.republish(topic, payload);
+    if ((this.#outbox.retained.get(topic) ?? '') !== payload) this.republish(topic, payload);
   }
 
   /** Like `publishRetained`, but it also sends an unchanged payload. */
   republish(topic: string, payload: string): void {
-    if (payload) this.#retained.set(topic, payload);
-    else this.#retained.delete(topic);
-    this.#unsent.add(topic);
-    this.#flush();
+    this.#outbox.publishRetained(topic, payload);
   }
 
   /** For a message that is useless later. It is dropped if it cannot be sent now. */
   publishEvent(topic: string, payload: string): void {
-    this.#writableClient?.publish(topic, payload);
+    this.#outbox.publishEvent(topic, payload);
   }
 
   /** For the result of a command or a request. It is kept until the broker has it. */
   publishResult(topic: string, payload: string): void {
-    if (!this.#isClosing) void this.#confirmed?.publish(topic, payload);
+    if (this.#client && !this.#isClosing) void this.#results.publish(topic, payload);
   }
 
   /** The handler never gets what the broker had stored before. On a command topic, it gets no bridge's replay either. */
@@ -162,66 +179,44 @@ export class Session {
 
   /** A retained topic under this filter is stale, and is cleared, if this session has not published it. */
   own(filter: string, isOurs: OwnershipTest = () => true): void {
-    this.#owned.push({ filter: filter.split('/'), isOurs });
+    this.#staleTopics.own(filter, isOurs);
   }
 
   /** Call it once the schema has loaded; before that, every retained topic looks stale. */
   allowStaleTopicRemoval(): void {
-    if (this.#mayRemoveStaleTopics) return;
-    this.#mayRemoveStaleTopics = true;
-    this.#findStaleTopics();
+    this.#staleTopics.allow();
   }
 
   republishAll(): void {
-    for (const topic of this.#retained.keys()) this.#unsent.add(topic);
-    // The status goes last, so that no subscriber takes the topics of an earlier run for current.
-    this.#retained.set(this.#status.topic, this.#status.payload(true));
-    this.#unsent.delete(this.#status.topic);
-    this.#unsent.add(this.#status.topic);
-    this.#flush();
+    this.#outbox.resendAll(this.#status.payload(true));
   }
 
-  get #connectedClient(): MqttClient | undefined {
-    return this.#isReady && this.#client?.connected && !this.#isClosing ? this.#client : undefined;
+  #subscribe(client: MqttClient, wasRetained: RetainLookup | undefined): void {
+    if (client.stream instanceof Socket) client.stream.setNoDelay(true);
+    this.#limit.resume(client);
+    this.#subscriber.resume(client);
+    this.#subscriptions.resume(client, wasRetained, () => {
+      this.#staleTopics.find();
+      this.#subscriber.afterTrials(() => this.#startPublishing(client, wasRetained !== undefined));
+    });
   }
 
-  get #writableClient(): MqttClient | undefined {
-    const client = this.#connectedClient;
-    return client && client.stream.writableLength < LARGEST_BACKLOG ? client : undefined;
-  }
-
-  #resume(client: MqttClient): void {
-    this.#isReady = true;
-    client.stream.on('drain', () => this.#flush());
-    if (this.#mayRemoveStaleTopics) this.#findStaleTopics();
+  #startPublishing(client: MqttClient, isEmbedded: boolean): void {
+    if (this.#isClosing) return;
+    this.#outbox.resume(client);
     for (const listener of this.#connectListeners) listener();
     this.republishAll();
+    this.#confirmed.resume(client);
+    this.#retries.resume();
+    if (!isEmbedded) void this.#deliveryCheck.run(client);
   }
 
-  #findStaleTopics(): void {
-    const filters = this.#owned.map(({ filter }) => filter.join('/'));
-    if (filters.length === 0 || !this.#connectedClient) return;
-    this.#connectedClient.subscribe(filters);
-    this.#staleTopicTimer.set(RETAINED_ARRIVE_WITHIN, () => this.#connectedClient?.unsubscribe(filters));
-  }
-
-  #flush(): void {
-    for (const topic of this.#unsent) {
-      const client = this.#writableClient;
-      if (!client) return;
-      this.#unsent.delete(topic);
-      client.publish(topic, this.#retained.get(topic) ?? '', { retain: true });
-    }
-  }
-
-  #clearIfStale(topic: string, payload: Buffer): void {
-    const levels = topic.split('/');
-    const isOwned = this.#owned.some(({ filter, isOurs }) => {
-      const wildcards = matchFilter(filter, levels);
-      return wildcards && isOurs(wildcards, payload);
-    });
-    if (!isOwned || this.#retained.has(topic) || payload.length === 0) return;
-    this.#unsent.add(topic);
-    this.#flush();
+  /** Returns whether the connection ended in the trial of a packet size or a filter. */
+  #suspend(client: MqttClient, error: Error | undefined): boolean {
+    const wasInTrial = [this.#limit.suspend(), this.#subscriber.suspend()].includes(true);
+    for (const part of [this.#outbox, this.#staleTopics, this.#subscriptions, this.#retries]) part.suspend();
+    this.#confirmed.suspend(client, error);
+    this.#deliveryCheck.suspend(wasInTrial);
+    return wasInTrial;
   }
 }

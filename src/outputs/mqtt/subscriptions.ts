@@ -11,6 +11,7 @@ import {
 } from './replay-guard.js';
 import { ResubscribeGuard } from './resubscribe-guard.js';
 import type { RetainedCommands } from './retained-commands.js';
+import { type Answer, type Subscriber, sendSubscribe } from './subscriber.js';
 import { matchFilter } from './topics.js';
 
 /** `wildcards` has the topic level for each `+` of the filter. */
@@ -40,13 +41,15 @@ interface Connection {
 /** A session's subscriptions. It makes them again at each connection, and passes each new message to its handlers. */
 export class Subscriptions {
   readonly #commands: CommandTopics;
+  readonly #subscriber: Subscriber;
   readonly #clock: Clock;
   readonly #bridges: BridgeWatcher;
   readonly #all = new Set<Subscription>();
   readonly #unclearable = new Set<string>();
   #connection: Connection | undefined;
 
-  constructor(commands: CommandTopics, clock: Clock) {
+  constructor(commands: CommandTopics, subscriber: Subscriber, clock: Clock) {
+    this.#subscriber = subscriber;
     this.#commands = commands;
     this.#clock = clock;
     this.#bridges = new BridgeWatcher(clock);
@@ -60,12 +63,26 @@ export class Subscriptions {
     const isCommand = this.#commands.filters.includes(filter);
     const subscription = { filter, levels: filter.split('/'), isCommand, handler };
     this.#all.add(subscription);
-    if (isCommand) this.#connection?.guard.subscribe([filter]);
-    else this.#connection?.client.subscribe(filter, this.#connection.options);
+    this.#subscribe(subscription);
     return () => {
       this.#all.delete(subscription);
-      if (![...this.#all].some((other) => other.filter === filter)) this.#connection?.client.unsubscribe(filter);
+      if (!this.#has(filter)) this.#subscriber.forget(filter);
     };
+  }
+
+  /** Subscribes to a topic with no handler, so that the broker sends its retained copy. A refusal is not logged. */
+  async peek(topic: string): Promise<Answer> {
+    const connection = this.#connection;
+    if (this.#subscriber.refused.has(topic)) return 'refused';
+    return connection ? sendSubscribe(connection.client, topic, connection.options) : 'interrupted';
+  }
+
+  endPeek(topic: string): void {
+    if (!this.#has(topic)) this.#subscriber.unsubscribe(topic);
+  }
+
+  retryRefused(): void {
+    for (const each of this.#all) if (this.#subscriber.refused.has(each.filter)) this.#subscribe(each);
   }
 
   /** Calls `onReady` once commands are taken. */
@@ -75,8 +92,8 @@ export class Subscriptions {
     const guard = this.#createGuard(client, hasIds, wasRetained);
     const properties = hasIds ? { subscriptionIdentifier: SUBSCRIPTION_ID.other } : undefined;
     this.#connection = { client, guard, redeliveries: new Redeliveries(), options: { qos: 1, properties } };
-    this.#bridges.subscribe(client);
-    client.subscribe(this.#filters(false), this.#connection.options);
+    this.#bridges.subscribe(this.#subscriber);
+    void this.#subscriber.subscribe(this.#filters(false), this.#connection.options);
     guard.subscribe(this.#filters(true), onReady);
   }
 
@@ -100,12 +117,27 @@ export class Subscriptions {
     }
   }
 
+  #has(filter: string): boolean {
+    return [...this.#all].some((each) => each.filter === filter);
+  }
+
+  #subscribe({ filter, isCommand }: Subscription): void {
+    if (isCommand) this.#connection?.guard.subscribe([filter]);
+    else if (this.#connection) void this.#subscriber.subscribe([filter], this.#connection.options);
+  }
+
   #filters(areCommands: boolean): string[] {
     return [...this.#all].filter(({ isCommand }) => isCommand === areCommands).map(({ filter }) => filter);
   }
 
   #createGuard(client: MqttClient, hasIds: boolean, wasRetained: RetainLookup | undefined): ReplayGuard {
-    const parts = { client, retainedCommands: this.#commands.retained, bridges: this.#bridges, clock: this.#clock };
+    const parts = {
+      client,
+      subscriber: this.#subscriber,
+      retainedCommands: this.#commands.retained,
+      bridges: this.#bridges,
+      clock: this.#clock,
+    };
     if (wasRetained) return embeddedBrokerGuard(parts, wasRetained);
     return hasIds ? mqtt5Guard(parts) : new ResubscribeGuard(parts, this.#unclearable);
   }
