@@ -13,6 +13,8 @@ export class Fixture {
   /** `schema.yaml` as the user wrote it, before the release added to it. */
   readonly userSchema: string;
   readonly pairings: string;
+  /** The retained messages that the release left on the broker, as gzipped JSON pairs of topic and payload. */
+  readonly retained: string;
   readonly #folder: string;
 
   constructor(folder: string) {
@@ -20,6 +22,7 @@ export class Fixture {
     this.data = join(folder, 'data');
     this.userSchema = join(folder, 'user-schema.yaml');
     this.pairings = join(folder, 'pairings.json');
+    this.retained = join(folder, 'retained.json.gz');
   }
 
   listing(name: string) {

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { dump } from 'js-yaml';
 import { ManualClock } from '../support/clock.js';
 import { Fixture, REOPENED_AFTER_MS } from './fixture.js';
@@ -59,6 +60,7 @@ async function recordData(fixture: Fixture) {
   // An outlet cannot be asked for its state, so only the data folder has it.
   await installation.command('ac_outlet', 'set/state', 'ON');
   await installation.stop();
+  fs.writeFileSync(fixture.retained, gzipSync(JSON.stringify([...installation.retained])));
   assert.ok(installation.clock.elapsed() < REOPENED_AFTER_MS, 'the recording took too long');
   fs.writeFileSync(fixture.pairings, `${JSON.stringify(installation.hardware.pairings(), null, 2)}\n`);
 }
