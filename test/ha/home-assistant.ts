@@ -5,14 +5,23 @@ import { makeFolder } from '../support/basics.js';
 import { freePort, launch, ROOT } from '../support/process.js';
 import { pythonWith } from '../support/python.js';
 
-const TESTED_VERSION = '2025.4.4';
-const VERSION = process.env.HEARTHGATE_HA_VERSION ?? TESTED_VERSION;
-/** A later pycares breaks the resolver of the tested version. */
-const PACKAGES = [
-  `homeassistant==${VERSION}`,
-  'paho-mqtt==2.1.0',
-  ...(VERSION === TESTED_VERSION ? ['pycares==4.5.0'] : []),
-];
+export const VERSION = process.env.HEARTHGATE_HA_VERSION ?? '2026.12.2';
+
+/** By version, the libraries that its integrations need. Each pin is from an integration's manifest. */
+const LIBRARIES = {
+  // A later pycares breaks this version's resolver.
+  '2025.4.4': ['pycares==4.5.0'],
+  '2026.12.2': [
+    'hassil==3.13.1',
+    'home-assistant-intents==2026.12.1',
+    'gazetteer-matcher==1.1.0',
+    'aiohasupervisor==0.11.0',
+    'numpy==2.3.2',
+    'PyTurboJPEG==1.8.3',
+  ],
+};
+if (!LIBRARIES[VERSION]) throw new Error(`HEARTHGATE_HA_VERSION must be one of ${Object.keys(LIBRARIES)}`);
+const PACKAGES = [`homeassistant==${VERSION}`, 'paho-mqtt==2.1.0', ...LIBRARIES[VERSION]];
 
 /** A real Home Assistant, driven through its own APIs. */
 export class HomeAssistant {
@@ -87,7 +96,7 @@ export class HomeAssistant {
     const [entities, devices, areas, states] = await Promise.all([...registries, this.send('get_states')]);
     return entities
       .filter(({ platform }) => platform === 'mqtt')
-      .map(({ entity_id, unique_id, device_id }) => {
+      .map(({ id: registryId, entity_id, unique_id, device_id, disabled_by, entity_category }) => {
         const device = devices.find(({ id }) => id === device_id);
         const { state, attributes } = states.find((each) => each.entity_id === entity_id) ?? {
           state: 'unavailable',
@@ -96,12 +105,19 @@ export class HomeAssistant {
         return {
           entity_id,
           unique_id,
+          registryId,
+          isDisabled: disabled_by !== null,
+          entity_category,
           state,
           attributes,
           device,
           area: areas.find(({ area_id }) => area_id === device?.area_id)?.name,
         };
       });
+  }
+
+  async say(text, language = 'en') {
+    return (await this.send('conversation/process', { language, text })).response;
   }
 
   async entity(entity_id) {

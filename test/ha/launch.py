@@ -7,6 +7,7 @@ import asyncio
 import json
 import logging
 import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -18,7 +19,7 @@ logging.getLogger("homeassistant.components.camera.img_util").disabled = True
 
 
 def stay_on_loopback(event, args):
-    if event in ("socket.connect", "socket.sendto") and isinstance(args[1], tuple):
+    if event in ("socket.bind", "socket.connect", "socket.sendto", "socket.sendmsg") and isinstance(args[1], tuple):
         host = args[1][0]
     elif event == "socket.getaddrinfo":
         host = args[0]
@@ -31,15 +32,20 @@ def stay_on_loopback(event, args):
 
 sys.addaudithook(stay_on_loopback)
 
-from homeassistant import auth, bootstrap, config_entries, core, core_config, loader
+# paho-mqtt would bind the local end of its connection to every interface.
+create_connection = socket.create_connection
+socket.create_connection = lambda *args, **options: create_connection(*args, **{**options, "source_address": None})
+
+from homeassistant import auth, bootstrap, config_entries, const, core, core_config, loader
 from homeassistant.components.network import util as network_util
 from homeassistant.setup import async_setup_component
 
 # Home Assistant would learn its own address by connecting a socket towards the internet.
 network_util.async_get_source_ip = lambda _target: LOOPBACK
 
+IS_2025 = const.MAJOR_VERSION == 2025
 COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
-PLATFORMS = ["binary_sensor", "button", "climate", "cover", "event", "fan", "light", "lock", "number", "select", "sensor", "siren", "switch", "text", "valve", "water_heater"]
+PLATFORMS = ["binary_sensor", "button", "climate", "cover", "event", "fan", "light", "lock", "number", "select", "sensor", "siren", "switch", "text", "update", "valve", "water_heater"]
 
 
 async def access_token(hass):
@@ -49,13 +55,27 @@ async def access_token(hass):
 
 async def add_broker(hass, port):
     flow = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
-    result = await hass.config_entries.flow.async_configure(flow["flow_id"], {"broker": LOOPBACK, "port": port})
+    answers = {"broker": LOOPBACK, "port": port}
+    if not IS_2025:
+        answers["other_settings"] = {"set_client_cert": False, "set_ca_cert": "off"}
+    result = await hass.config_entries.flow.async_configure(flow["flow_id"], answers)
     assert result["result"].state is config_entries.ConfigEntryState.LOADED, result
+
+
+def http_config(folder, port):
+    """Since 2026, an `http` key is a trial. After five minutes Home Assistant would listen on every interface."""
+    settings = {"server_host": [LOOPBACK], "server_port": port}
+    if IS_2025:
+        return {"http": settings}
+    storage = Path(folder, ".storage")
+    storage.mkdir(exist_ok=True)
+    (storage / "http").write_text(json.dumps({"version": 1, "key": "http", "data": settings}))
+    return {}
 
 
 async def main(folder, http_port, broker_port):
     config = {
-        "http": {"server_host": LOOPBACK, "server_port": http_port},
+        **http_config(folder, http_port),
         "alexa": {"smart_home": {}},
         "google_assistant": {"project_id": "hearthgate", "report_state": False},
     }

@@ -1,8 +1,9 @@
 import t from 'tap';
 import { fullState } from '#dist/core/devices/device';
 import { nameIn } from '#dist/core/devices/feature';
-import { entitiesOf, TRIGGER_PLATFORM } from '#dist/outputs/homeassistant/entities';
+import { entitiesOf } from '#dist/outputs/homeassistant/entities';
 import { viewOf } from '#dist/outputs/homeassistant/light-views';
+import { TRIGGER_PLATFORM } from '#dist/outputs/homeassistant/triggers';
 import { Topics } from '#dist/outputs/mqtt/topics';
 import { eventually } from '../support/basics.js';
 import { everyModel } from '../support/definitions.js';
@@ -78,6 +79,7 @@ t.test(
       await publish(`homeassistant/${entity.platform}/${id}/config`, {
         ...entity.config,
         ...identity,
+        enabled_by_default: undefined,
         device: { identifiers: [id], name: id },
       });
     }
