@@ -50,7 +50,12 @@ export async function startMqttOutputs(setup: GatewaySetup, gateway: Gateway): P
   const status = { topic: topics.status, payload: (isOnline: boolean) => (isOnline ? 'online' : 'offline') };
   const retainedCommands = new RetainedCommands(new RetainedCommandsFile(folder, log), clock, log);
   const session = new Session(status, { filters: topics.commandFilters, retained: retainedCommands }, clock, log);
-  const discoveryOptions = { enabled: homeassistant.enabled, prefix: homeassistant.discovery_prefix, version: VERSION };
+  const discoveryOptions = {
+    enabled: homeassistant.enabled,
+    prefix: homeassistant.discovery_prefix,
+    suggestsEntityIds: homeassistant.suggest_entity_ids,
+    version: VERSION,
+  };
   const discovery = new Discovery(gateway, session, topics, clock, discoveryOptions);
   const stopPublishing = publishGateway(gateway, session, topics, clock);
   discovery.start(commandRunner(session, topics, log));

@@ -1,6 +1,6 @@
 /** What `schema.yaml` may contain. */
 import { z } from 'zod';
-import { duration, matching, oneOf, text } from '../core/scalars.js';
+import { duration, entityId, matching, oneOf, text } from '../core/scalars.js';
 import { ROLES } from '../core/schema/schema.js';
 import { toNumber } from '../core/units.js';
 
@@ -15,6 +15,7 @@ export const entryShape = {
   model: text.optional().describe('The gateway fills this in.'),
   as: oneOf(ROLES).optional().describe('What a relay is used as.'),
   offline_after: duration.optional().describe('The silence after which it counts as offline. 0 is never.'),
+  entity_id: entityId,
   unique_id_prefix: matching(/^\w{1,64}$/, 'a word of letters, digits and "_"')
     .optional()
     .describe('Part of its ids in Home Assistant. The gateway fills it in when another port has the same address.'),

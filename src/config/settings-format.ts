@@ -71,6 +71,7 @@ const mqtt = mapping({
 const homeassistant = mapping({
   enabled: flag.default(true).describe('Whether to announce the devices to Home Assistant.'),
   discovery_prefix: topic.default('homeassistant'),
+  suggest_entity_ids: flag.default(true).describe('Whether new entities get ids made from the ids in the schema.'),
 });
 
 const web = mapping({

@@ -25,7 +25,7 @@ import type { PortServices } from './ports/port-services.js';
 import { ReportRouter } from './report-router.js';
 import { areaSpeller } from './schema/areas.js';
 import { LearnedWriter } from './schema/learned-writer.js';
-import { deviceKey, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
+import { deviceKey, type Entry, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
 import { idPrefixesOf, lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
@@ -294,11 +294,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #describeAll(): void {
     if (!this.#appliedSchema) return;
+    const { devices, mentions } = this.#appliedSchema;
     const spellArea = areaSpeller(this.#appliedSchema);
-    const portOf = (id: string): PortRunner => this.port(id);
-    this.hardware = describeDevices(this.#appliedSchema.devices.map(spellArea), portOf, this.#idPrefixes);
-    const rules = describeDevices(this.#ruleEntries.map(spellArea), portOf, this.#idPrefixes);
-    this.devices.setDevices([...this.hardware, ...rules]);
+    const describe = (entries: readonly Entry[]): Device[] =>
+      describeDevices(entries.map(spellArea), (id) => this.port(id), this.#idPrefixes, mentions);
+    this.hardware = describe(devices);
+    this.devices.setDevices([...this.hardware, ...describe(this.#ruleEntries)]);
     this.#learnedWriter.schedule();
   }
 

@@ -46,6 +46,11 @@ export const topic = matching(
   'a topic with no "+", "#" or empty level',
 ).max(500, 'is too long');
 
+/** A domain in front is allowed, because people copy whole ids from Home Assistant. */
+export const entityId = matching(/^([a-z_]{1,32}\.)?[a-z\d][a-z\d_]{0,63}$/, 'lower-case letters, digits and "_"')
+  .optional()
+  .describe('What its entity ids in Home Assistant start with. By default, its id.');
+
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
   const error = expecting(`a whole number from ${min} to ${max}`);
   const number = z.number(error).min(min, error).max(max, error).multipleOf(1, error);

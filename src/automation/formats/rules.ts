@@ -1,11 +1,15 @@
 /** The four kinds of rule in `schema.yaml`, and the devices that they name. */
 import { z } from 'zod';
 import type { Values } from '../../core/devices/feature.js';
-import { duration, flag, listOf, mapping, numberFrom, oneOf, text } from '../../core/scalars.js';
+import { duration, entityId, flag, listOf, mapping, numberFrom, oneOf, text } from '../../core/scalars.js';
 import type { Entry, Mention, Path, Schema } from '../../core/schema/schema.js';
 import { anySetpoint, week } from './week.js';
 
-const labels = { name: text.optional(), area: text.optional().describe('The room that it is in.') };
+const labels = {
+  name: text.optional(),
+  area: text.optional().describe('The room that it is in.'),
+  entity_id: entityId,
+};
 const devices = listOf(text).refine(
   (ids) => ids.length > 0 && new Set(ids).size === ids.length,
   'must name at least one device, and each once',
@@ -41,6 +45,7 @@ export const RULE_FORMATS = {
   areas: mapping({
     id: text.optional().describe('By default, the name of the area with "_" for each space.'),
     name: labels.name,
+    entity_id: entityId,
     level: text.optional().describe('The floor that it is on.'),
     neighbors: z.record(z.string(), oneOf(['open', 'leads', 'follows']), 'must be a mapping of areas').default({}),
     lights_off_after: duration.optional().describe('Lets motion switch its lights.'),
@@ -73,7 +78,9 @@ export function rulesOf(schema: Schema | undefined): Rule[] {
 }
 
 export function mentionsIn(rules: readonly Rule[]): Mention[] {
-  return rules.flatMap((rule) => referencesOf(rule).map(({ id, path }) => ({ rule: rule.id, device: id, path })));
+  return rules.flatMap((rule) =>
+    referencesOf(rule).map(({ id, path, sets }) => ({ rule: rule.id, device: id, path, sets })),
+  );
 }
 
 /** A place where a rule names a device. */
@@ -94,7 +101,7 @@ export function referencesOf(rule: Rule): Reference[] {
       return rule.thermostats.map((id, n) => ({ path: at('thermostats', n), id, sets: 'setpoint' }));
     case 'boilers':
       return [
-        { path: at('relay'), id: rule.relay, values: { state: 'ON' } },
+        { path: at('relay'), id: rule.relay, sets: 'state', values: { state: 'ON' } },
         ...rule.valves.map((id, n) => ({ path: at('valves', n), id, reads: 'heat_demand' })),
       ];
     case 'scenes':

@@ -15,6 +15,8 @@ export interface Device {
   readonly key: string;
   /** Distinguishes it from a device with the same driver and address on another port. See `IdPrefixes`. */
   readonly idPrefix: string | undefined;
+  /** What the user wants its entity ids in Home Assistant to start with. */
+  readonly entityId: string | undefined;
   readonly name: string;
   readonly area: string | undefined;
   readonly model: string;
@@ -29,6 +31,8 @@ export interface Device {
   readonly offlineAfterMs: number | 'never' | undefined;
   readonly freshForMs: Description['freshForMs'];
   readonly leases: Description['leases'];
+  /** The channels that a plan or a boiler keeps under its control. */
+  readonly ruleChannels: readonly string[];
 }
 
 /** Why one device is offline while its port works. */
@@ -47,7 +51,7 @@ export function makeDevice(
   entry: Entry,
   driver: string,
   description: Description,
-  { parent, idPrefix }: { readonly parent?: string; readonly idPrefix?: string } = {},
+  { parent, idPrefix, ruleChannels = [] }: Partial<Pick<Device, 'parent' | 'idPrefix' | 'ruleChannels'>> = {},
 ): Device {
   const model = entry.model ?? description.model;
   return {
@@ -57,6 +61,7 @@ export function makeDevice(
     address: entry.address,
     key: deviceKey(entry.port, entry.address),
     idPrefix,
+    entityId: entry.entity_id?.replace(/^\w+\./, ''),
     name: entry.name === undefined ? description.name : fillName(entry.name, { ...entry, model }),
     area: entry.area,
     model,
@@ -69,6 +74,7 @@ export function makeDevice(
     offlineAfterMs: offlineAfterMs(entry, description),
     freshForMs: description.freshForMs,
     leases: description.leases,
+    ruleChannels,
   };
 }
 

@@ -87,7 +87,7 @@ export interface Channel {
 export interface Feature {
   /**
    * - `thermostat`: `temperature` and `setpoint`, and perhaps `mode`, `preset` and `action`.
-   * - `water_heater`: `temperature`, `setpoint` and `mode`.
+   * - `water_heater`: `temperature`, `setpoint` and `mode`. Its device also has a `switch` called `state`.
    * - `fan`: `state`, and perhaps `mode` and `speed`.
    * - `light`: `state`, and perhaps `brightness`, `transition`, `color_temp`, `color` and `color_mode`.
    * - `cover`: `state`, and perhaps `moving`, `position` and `tilt`.
@@ -111,6 +111,8 @@ export interface Feature {
   readonly channels: readonly [Channel, ...Channel[]];
   /** Set for a feature that is not for daily use. */
   readonly category?: 'diagnostic' | 'config';
+  /** Few users need it, so an output may leave it out until it is asked for. */
+  readonly isRarelyUsed?: boolean;
   /** Distinguishes features of the same kind on one device. With `l1`, its channels are `state_l1` and so on. */
   readonly part?: string;
   /** The names under which the previous program announced it. Using them keeps its history in Home Assistant. */
@@ -134,7 +136,11 @@ export function diagnostic(channel: Channel): Feature {
   return { kind: 'sensor', channels: [channel], category: 'diagnostic' };
 }
 
-/** A setting that the user rarely changes. */
+/** A setting that is not for daily use. */
 export function config(channel: Channel): Feature {
   return { kind: 'setting', channels: [{ ...channel, writable: true }], category: 'config' };
+}
+
+export function rarelyUsed(feature: Feature): Feature {
+  return { ...feature, isRarelyUsed: true };
 }

@@ -18,14 +18,18 @@ export function looksLikeTemplate(name: string): boolean {
   return name.search(PLACEHOLDER) >= 0;
 }
 
-/** `Kid's Room` gives `kids_room`, or `kids_room_2` when that is taken. */
-export function freeId(name: string, taken: ReadonlySet<string>): string {
-  const words = name
+/** In lower case, and without accents or apostrophes. */
+export function wordsOf(name: string): string[] {
+  const plain = name
     .normalize('NFKD')
     .replace(/[\p{M}'’]/gu, '')
-    .toLowerCase()
-    .match(/[\p{L}\p{N}]+/gu);
-  const stem = [...(words?.join('_') ?? 'device')].slice(0, LONGEST_STEM).join('');
+    .toLowerCase();
+  return plain.match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+/** `Kid's Room` gives `kids_room`, or `kids_room_2` when that is taken. */
+export function freeId(name: string, taken: ReadonlySet<string>): string {
+  const stem = [...(wordsOf(name).join('_') || 'device')].slice(0, LONGEST_STEM).join('');
   let id = stem;
   for (let number = 2; taken.has(id); number++) id = `${stem}_${number}`;
   return id;

@@ -22,6 +22,7 @@ export interface Entry {
   readonly model?: string;
   readonly as?: (typeof ROLES)[number];
   readonly offline_after?: number;
+  readonly entity_id?: string;
   readonly unique_id_prefix?: string;
   /** The driver's own keys. */
   readonly [option: string]: unknown;
@@ -39,6 +40,8 @@ export interface Mention {
   readonly rule: string;
   readonly device: string;
   readonly path: Path;
+  /** The channel of that device that the rule keeps under its control. */
+  readonly sets?: string;
 }
 
 export interface Schema {

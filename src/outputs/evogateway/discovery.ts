@@ -211,6 +211,10 @@ export class Discovery {
       mode_state_template: "{{ 'heat' if value_json.mode == 'on' else value_json.mode }}",
       mode_command_topic: this.#topics.device(device.id, 'set/mode'),
       mode_command_template: "{{ 'on' if value == 'heat' else value }}",
+      // Without these, `climate.turn_on` would keep the hot water on permanently.
+      power_command_topic: this.#topics.device(device.id, 'set/mode'),
+      payload_on: 'auto',
+      payload_off: 'off',
     };
   }
 }

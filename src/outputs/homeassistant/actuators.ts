@@ -1,5 +1,5 @@
 /** The entities of switches, fans, lights, covers, locks and sirens. */
-import { channelOf, type Feature, nameIn } from '../../core/devices/feature.js';
+import { type Channel, channelOf, type Feature, nameIn } from '../../core/devices/feature.js';
 import { type Entity, entityName, type FeatureTopics, multiChannelEntity } from './entity.js';
 import { needsView } from './light-views.js';
 
@@ -26,7 +26,28 @@ export function onOff({ channels: [channel] }: Feature, { device, state, set, te
   };
 }
 
-export function fan(feature: Feature, { state, set, template }: FeatureTopics): Entity {
+/** Sets of modes that are a fan's speeds, from slow to fast. */
+const SPEED_MODES = [['low', 'medium', 'high'], ['normal', 'boost'], [...'123456789']];
+
+/** Asked for a percentage, Home Assistant fails on a fan that has none. So its modes stand for percentages. */
+function percentageOfModes({ name, values = [] }: Channel, { state, set }: FeatureTopics): Entity['config'] {
+  const speeds = SPEED_MODES.map((modes) => modes.filter((mode) => values.includes(mode))).find(
+    ({ length }) => length > 1,
+  );
+  if (!speeds) return {};
+  const modes = [values.includes('off') ? 'off' : speeds[0], ...speeds];
+  const numbers = Object.fromEntries(modes.map((mode, number) => [mode, number]));
+  return {
+    speed_range_max: speeds.length,
+    percentage_state_topic: state,
+    percentage_value_template: `{{ ${JSON.stringify(numbers)}.get(value_json.${name}) }}`,
+    percentage_command_topic: set('mode'),
+    percentage_command_template: `{{ ${JSON.stringify(modes)}[value] }}`,
+  };
+}
+
+export function fan(feature: Feature, topics: FeatureTopics): Entity {
+  const { state, set, template } = topics;
   const mode = channelOf(feature, 'mode');
   const speed = channelOf(feature, 'speed');
   return multiChannelEntity(feature, 'fan', {
@@ -39,6 +60,7 @@ export function fan(feature: Feature, { state, set, template }: FeatureTopics): 
       preset_mode_value_template: template('mode'),
       preset_mode_command_topic: set('mode'),
     }),
+    ...(mode && !speed && percentageOfModes(mode, topics)),
     ...(speed && {
       speed_range_max: speed.max,
       percentage_state_topic: state,

@@ -4,10 +4,12 @@ import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import type { Commander } from '../mqtt/commands.js';
 import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
-import { entitiesOf, TRIGGER_PLATFORM } from './entities.js';
+import { entitiesOf } from './entities.js';
 import type { Entity } from './entity.js';
+import { entityIdConfig } from './entity-ids.js';
 import { gatewayEntities } from './gateway-entities.js';
 import { serveLightViews } from './light-views.js';
+import { TRIGGER_PLATFORM } from './triggers.js';
 
 /** Home Assistant says that it is online a moment before it listens. */
 const REPUBLISH_AFTER = SECOND;
@@ -18,6 +20,7 @@ const ORIGIN = '"origin":{"name":"Hearthgate"';
 export interface DiscoveryOptions {
   readonly enabled: boolean;
   readonly prefix: string;
+  readonly suggestsEntityIds: boolean;
   readonly version: string;
 }
 
@@ -142,10 +145,12 @@ export class Discovery {
       device: { identifiers: [identity, ...(device?.former ? [device.former.identity] : [])], ...deviceInfo },
       origin: { name: 'Hearthgate', sw_version: this.#options.version },
     };
+    const idStem = device?.entityId ?? (this.#options.suggestsEntityIds && (device?.id ?? this.#topics.slug));
     const configs = new Map(
       entities.map((entity) => {
         const own = entity.platform !== TRIGGER_PLATFORM && {
           unique_id: entity.former?.uniqueId ?? `${identity}_${entity.key}`,
+          ...(idStem && entityIdConfig(idStem, entity)),
           availability: availabilityTopics.map((topic) => ({ topic })),
           availability_mode: 'all',
         };

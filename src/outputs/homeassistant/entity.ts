@@ -7,6 +7,8 @@ export interface Entity {
   /** Unique among the device's entities, and part of the unique id. It must never change. */
   readonly key: string;
   readonly config: Readonly<Record<string, unknown>>;
+  /** What follows the device's part of the entity id. By default, the entity's name. */
+  readonly idSuffix?: string;
   readonly former?: Feature['former'];
 }
 

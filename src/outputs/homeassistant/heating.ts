@@ -1,5 +1,7 @@
-import { channelOf, type Feature } from '../../core/devices/feature.js';
+import { channelOf, type Feature, nameIn } from '../../core/devices/feature.js';
 import { type Entity, type FeatureTopics, multiChannelEntity } from './entity.js';
+import { thermostatName } from './entity-names.js';
+import { sensor } from './single-channel.js';
 
 /** Home Assistant refuses a thermostat that lists any other mode. */
 const HVAC_MODES = ['auto', 'heat', 'cool', 'off', 'dry', 'fan_only'];
@@ -24,16 +26,33 @@ function heaterConfig(feature: Feature, { state, set, template }: FeatureTopics)
   };
 }
 
+/** Off lasts until it is turned on, as for a thermostat. On heats now, and then the schedule takes over. */
 export function waterHeater(feature: Feature, topics: FeatureTopics): Entity {
-  return multiChannelEntity(feature, 'water_heater', heaterConfig(feature, topics));
+  return multiChannelEntity(feature, 'water_heater', {
+    ...heaterConfig(feature, topics),
+    power_command_topic: topics.command,
+    payload_on: JSON.stringify({ state: 'ON' }),
+    payload_off: JSON.stringify({ mode: 'off' }),
+  });
+}
+
+/** Without these, `climate.turn_on` sends the mode `heat`, which holds one temperature permanently. */
+function powerConfig(feature: Feature, { device, set }: FeatureTopics): Entity['config'] {
+  const { writable, values = [] } = channelOf(feature, 'mode') ?? {};
+  // A plan that has no expiring override needs the thermostat's own schedule to stay off.
+  const needsHeatMode = device.ruleChannels.includes('setpoint') && !device.leases?.setpoint;
+  if (!writable || !values.includes('auto') || !values.includes('off') || needsHeatMode) return {};
+  return { power_command_topic: set('mode'), payload_on: 'auto', payload_off: 'off' };
 }
 
 export function thermostat(feature: Feature, topics: FeatureTopics): Entity {
   const { state, set, template } = topics;
   const mode = channelOf(feature, 'mode');
   const preset = channelOf(feature, 'preset');
-  return multiChannelEntity(feature, 'climate', {
+  const entity = multiChannelEntity(feature, 'climate', {
+    ...(feature.part === undefined && { name: thermostatName(topics.device.name) }),
     ...heaterConfig(feature, topics),
+    ...powerConfig(feature, topics),
     temp_step: channelOf(feature, 'setpoint')?.step,
     modes: mode?.values?.filter((value) => HVAC_MODES.includes(value)) ?? ['heat'],
     ...(!mode && { mode_state_template: 'heat' }),
@@ -47,4 +66,19 @@ export function thermostat(feature: Feature, topics: FeatureTopics): Entity {
     }),
     ...(channelOf(feature, 'action') && { action_topic: state, action_template: template('action') }),
   });
+  return { ...entity, idSuffix: feature.part ?? '' };
+}
+
+/** Home Assistant keeps long-term statistics only for sensors, and cannot ask a water heater for its temperature. */
+export function temperatureSensors(feature: Feature, topics: FeatureTopics): Entity[] {
+  const channel = channelOf(feature, 'temperature');
+  if (!channel || (feature.kind !== 'thermostat' && feature.kind !== 'water_heater')) return [];
+  const names = [channel.name, nameIn(feature.part, 'local_temperature')];
+  const hasSensor = topics.device.features.some(
+    ({ kind, channels }) => kind === 'sensor' && names.includes(channels[0].name),
+  );
+  const label = ['Temperature', feature.part?.replaceAll('_', ' ')].join(' ').trim();
+  const statistic = { ...channel, label, unit: '°C', quantity: 'temperature' } as const;
+  const entity = sensor({ kind: 'sensor', channels: [statistic] }, topics);
+  return hasSensor ? [] : [{ ...entity, config: { ...entity.config, value_template: topics.template('temperature') } }];
 }

@@ -64,7 +64,8 @@ export function sensor({ channels: [channel] }: Feature, { state, template }: Fe
       return { platform: 'sensor', key, config: { ...base, device_class: 'timestamp' } };
     case 'number': {
       const state_class = channel.isTotal ? 'total_increasing' : 'measurement';
-      return { platform: 'sensor', key, config: { ...base, unit_of_measurement: unit, state_class } };
+      const icon = /(^|_)demand(_|$)/.test(key) ? 'mdi:radiator' : undefined;
+      return { platform: 'sensor', key, config: { ...base, unit_of_measurement: unit, state_class, icon } };
     }
     case 'text':
       return { platform: 'sensor', key, config: base };

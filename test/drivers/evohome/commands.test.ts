@@ -71,7 +71,7 @@ t.test('an invalid command is rejected, and nothing is written', async (t) => {
     ['lounge', { mode: 'auto', preset: 'permanent' }, /does not go with/],
     ['lounge', { temperature: 20 }, /cannot be set/],
     ['hot_water', { setpoint: 55, until: TONIGHT }, /until goes with/],
-    ['hot_water', { mode: 'on', boost: 'ON' }, /not both/],
+    ['hot_water', { mode: 'on', boost: 'ON' }, /only one of mode, boost and state/],
     ['controller', { mode: 'heat_off', until: TONIGHT }, /takes no until/],
     ['boiler', { state: 'ON' }, /takes no commands/],
   ];

@@ -10,7 +10,9 @@ const configs = async (t, rig) =>
 t.test('a zone is a thermostat in its room', async (t) => {
   const rig = await MqttRig.open(t);
   t.hasStrict(rig.watcher.last(LOUNGE), {
-    name: null,
+    name: 'Heating',
+    default_entity_id: 'climate.lounge',
+    object_id: 'lounge',
     unique_id: 'hearthgate_evohome_01_145038_00_thermostat',
     modes: ['auto', 'heat', 'off'],
     temperature_command_topic: 'hearthgate/devices/lounge/set/setpoint',
@@ -83,6 +85,13 @@ t.test('a relay is announced only on the platform of its role', async (t) => {
     );
     t.equal(found[0][1].optimistic, true);
   }
+});
+
+t.test('with suggest_entity_ids off, only an entry that asks for an entity id gets one', async (t) => {
+  const schema = schemaOf({ lounge: '01:145038/00', kitchen: '01:145038/01, entity_id: galley' });
+  const rig = await MqttRig.open(t, { schema, settings: { homeassistant: { suggest_entity_ids: false } } });
+  t.equal(rig.watcher.last(LOUNGE).default_entity_id, undefined);
+  t.equal(rig.watcher.last(LOUNGE.replace('_00_', '_01_')).default_entity_id, 'climate.galley');
 });
 
 t.test('turning discovery off removes every config', async (t) => {

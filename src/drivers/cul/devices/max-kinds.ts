@@ -41,7 +41,7 @@ const THERMOSTAT: Feature[] = [
   },
   diagnostic(yesNo('keys_locked', 'Keys locked')),
 ];
-const VALVE = [...THERMOSTAT, sensor(heatDemand)];
+const VALVE = [...THERMOSTAT, diagnostic(heatDemand)];
 const BUTTON: Feature = {
   kind: 'button',
   channels: [{ name: 'button', label: 'Button', type: 'event', values: ['on', 'off'] }],

@@ -21,6 +21,7 @@ const SETTINGS = new SettingsGroup('10A0', {
 
 const FEATURES: readonly Feature[] = [
   { kind: 'water_heater', channels: [temperature, setpointChannel, choice('mode', 'Mode', ['auto', 'on', 'off'])] },
+  { kind: 'switch', channels: [{ name: 'state', label: 'State', type: 'switch', writable: true }] },
   { kind: 'switch', channels: [{ name: 'boost', label: 'Boost', type: 'switch', writable: true }] },
   sensor({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
   sensor(until),
@@ -35,21 +36,24 @@ function readMode({ mode, active, until }: Fields): Values {
   return {
     mode: mode === 'follow_schedule' ? 'auto' : forcedMode,
     boost: onOff(mode && isTimed && active === true),
+    state: onOff(active),
     active: scalarOf(active),
     until: timeOf(until),
   };
 }
 
-function overrideFor({ mode, boost, until }: Values, now: number): Fields | undefined {
-  if (mode !== undefined && boost !== undefined) throw new Rejection('give a mode or a boost, not both.');
-  const isForced = boost === 'ON' || mode === 'on' || mode === 'off';
-  if (until !== undefined && !isForced) throw new Rejection('until goes with the mode on or off, or with a boost.');
+/** Without an `until`, a mode is permanent, a boost lasts an hour, and a state lasts until the next switch point. */
+function overrideFor({ mode, boost, state, until }: Values, now: number): Fields | undefined {
+  if ([mode, boost, state].filter((value) => value !== undefined).length > 1) {
+    throw new Rejection('give only one of mode, boost and state.');
+  }
+  const isForced = boost === 'ON' || state !== undefined || mode === 'on' || mode === 'off';
+  if (until !== undefined && !isForced) throw new Rejection('until goes with the mode on or off, a state or a boost.');
   if (!isForced) return mode === 'auto' ? { mode: 'follow_schedule' } : undefined;
   const end = until ?? (boost === 'ON' ? now + BOOST_DURATION : undefined);
-  const active = mode !== 'off';
-  return end === undefined
-    ? { mode: 'permanent_override', active }
-    : { mode: 'temporary_override', active, until: overrideEnd(end, now) };
+  const active = mode !== 'off' && state !== 'OFF';
+  if (end !== undefined) return { mode: 'temporary_override', active, until: overrideEnd(end, now) };
+  return { mode: state === undefined ? 'permanent_override' : 'advanced_override', active };
 }
 
 export const hotWater: DeviceKind = {

@@ -85,7 +85,7 @@ export const valve: DeviceKind = {
   describe: describeMember('Radiator valve', 'Valve', BATTERY_OFFLINE_AFTER, [
     sensor(temperature),
     diagnostic(setpoint),
-    sensor(heatDemand),
+    diagnostic(heatDemand),
     diagnostic(windowOpen),
     ...BATTERY_FEATURES,
   ]),
@@ -121,7 +121,7 @@ function readRelay(fields: Fields): Values {
 export const relay: DeviceKind = {
   describe: describeMember('Relay', 'Relay', MAINS_OFFLINE_AFTER, [
     sensor({ name: 'state', label: 'State', type: 'switch', quantity: 'running' }),
-    sensor(heatDemand),
+    diagnostic(heatDemand),
   ]),
   readers: {
     '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
@@ -145,7 +145,7 @@ export const underfloorController: DeviceKind = {
     MAINS_OFFLINE_AFTER,
     [sensor(heatDemand)],
     CIRCUITS.flatMap((n) => [
-      sensor(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
+      diagnostic(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
       diagnostic(celsius(`setpoint_${n}`, `Circuit ${n} setpoint`)),
     ]),
   ),

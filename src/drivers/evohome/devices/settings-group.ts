@@ -1,4 +1,11 @@
-import { type Channel, config, type Feature, type Value, type Values } from '../../../core/devices/feature.js';
+import {
+  type Channel,
+  config,
+  type Feature,
+  rarelyUsed,
+  type Value,
+  type Values,
+} from '../../../core/devices/feature.js';
 import type { Fields } from '../codec/values.js';
 import type { Transaction } from '../transaction.js';
 import { numberOf, scalarOf } from './conversions.js';
@@ -10,7 +17,7 @@ export class SettingsGroup {
   readonly #channels: readonly (readonly [field: string, channel: Channel])[];
 
   constructor(code: string, channelsByField: Readonly<Record<string, Channel>>) {
-    this.features = Object.values(channelsByField).map(config);
+    this.features = Object.values(channelsByField).map(config).map(rarelyUsed);
     this.#code = code;
     this.#channels = Object.entries(channelsByField);
   }

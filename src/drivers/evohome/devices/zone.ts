@@ -1,4 +1,4 @@
-import { config, type Feature, sensor, type Value, type Values } from '../../../core/devices/feature.js';
+import { config, type Feature, rarelyUsed, sensor, type Value, type Values } from '../../../core/devices/feature.js';
 import {
   action,
   amount,
@@ -100,7 +100,7 @@ function featuresOf(device: DeviceContext): Feature[] {
     sensor(until),
     sensor(heatDemand),
     sensor(windowOpen),
-    config({ name: 'zone_name', label: 'Name on the controller', type: 'text', max: 20 }),
+    rarelyUsed(config({ name: 'zone_name', label: 'Name on the controller', type: 'text', max: 20 })),
     ...ZONE_SETTINGS.features,
     ...(isMixing(device) ? MIXING_SETTINGS.features : []),
   ];

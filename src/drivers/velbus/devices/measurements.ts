@@ -32,15 +32,14 @@ const CHANNEL_MEASUREMENTS: readonly Channel[] = [
 const COUNTER_CHANNELS = {
   kWh: { total: amount('energy', 'Energy', 'kWh', 'energy'), rate: POWER },
   'm³': { total: amount('gas', 'Gas', 'm³', 'gas'), rate: amount('flow', 'Flow', 'm³/h', 'volume_flow_rate') },
-  L: { total: amount('water', 'Water', 'L', 'water'), rate: amount('flow', 'Flow', 'L/h') },
+  L: { total: amount('water', 'Water', 'L', 'water'), rate: amount('flow', 'Flow', 'L/h', 'volume_flow_rate') },
 };
 
+/** A counter called "Gas meter" gives "Gas meter" and "Gas meter flow". */
 function numbered(channel: Channel, number: string | undefined, name?: string): Channel {
-  return {
-    ...channel,
-    name: `${channel.name}_${number}`,
-    label: name ? `${name} ${channel.label.toLowerCase()}` : `${channel.label} ${number}`,
-  };
+  const word = channel.label.toLowerCase();
+  const named = name?.toLowerCase().includes(word) ? name : `${name} ${word}`;
+  return { ...channel, name: `${channel.name}_${number}`, label: name ? named : `${channel.label} ${number}` };
 }
 
 export function measurementFeatures({ module: { model, counters, names }, state }: DeviceContext): Feature[] {

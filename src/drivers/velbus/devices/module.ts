@@ -4,6 +4,7 @@ import {
   config,
   diagnostic,
   type Feature,
+  rarelyUsed,
   sensor,
   type Value,
   type Values,
@@ -61,11 +62,11 @@ function buttonFeatures(module: Module, number: number): Feature[] {
   };
   // A panel has up to 32 buttons. A button without a name counts as unused, and gets no controls.
   if (!module.names[number]) return [event];
-  const features = [event, config({ name: `press_${number}`, label: `Press ${label}`, type: 'action' })];
+  const features = [config({ name: `press_${number}`, label: `Press ${label}`, type: 'action' })];
   if ('led_on' in messages)
     features.push(config({ ...choice(`led_${number}`, `${label} LED`, ['off', 'on', 'slow', 'fast']), assumed: true }));
   if ('lock' in messages) features.push(config({ name: `lock_${number}`, label: `Lock ${label}`, type: 'switch' }));
-  return features;
+  return [event, ...features.map(rarelyUsed)];
 }
 
 function moduleFeatures(device: DeviceContext): Feature[] {
@@ -81,9 +82,11 @@ function moduleFeatures(device: DeviceContext): Feature[] {
     ...measurementFeatures(device),
   ];
   if ('select_program' in model.messages)
-    features.push(config(choice('program', 'Program', Object.values(PROGRAMS ?? {}))));
+    features.push(rarelyUsed(config(choice('program', 'Program', Object.values(PROGRAMS ?? {})))));
   if (reports(model, 'clock_alarm_1'))
-    features.push(...[1, 2].map((number) => diagnostic(yesNo(`clock_alarm_${number}`, `Clock alarm ${number}`))));
+    features.push(
+      ...[1, 2].map((number) => diagnostic(yesNo(`clock_alarm_${number}`, `Clock alarm ${number}`))).map(rarelyUsed),
+    );
   if ('memo' in model.messages) features.push(MEMO);
   // This gives every module at least one entity, so that it exists as a device to list its outputs under.
   features.push(diagnostic({ name: 'firmware', label: 'Firmware', type: 'text' }));

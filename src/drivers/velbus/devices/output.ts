@@ -1,5 +1,5 @@
 /** What relays, dimmers and blinds share. Each offers only what its family has messages for. */
-import { type Channel, config, type Feature, type Values } from '../../../core/devices/feature.js';
+import { type Channel, config, type Feature, rarelyUsed, type Values } from '../../../core/devices/feature.js';
 import { choice } from '../../../core/devices/vocabulary.js';
 import { reports } from '../catalogue/index.js';
 import type { ChannelFields } from '../codec/channel-fields.js';
@@ -20,7 +20,11 @@ export function reportsOverride({ module: { model } }: DeviceContext): boolean {
 export function overrideFeatures(device: DeviceContext): Feature[] {
   const overrides = supportedOverrides(device);
   if (overrides.length === 0) return [];
-  return [config({ ...choice('override', 'Override', ['none', ...overrides]), assumed: !reportsOverride(device) })];
+  return [
+    rarelyUsed(
+      config({ ...choice('override', 'Override', ['none', ...overrides]), assumed: !reportsOverride(device) }),
+    ),
+  ];
 }
 
 function blindState({ moving, position }: ChannelFields): string {
