@@ -1,15 +1,12 @@
 /** Connects the gateway to the files in its data folder. */
-import fs from 'node:fs';
-import { join } from 'node:path';
 import { rulesDriver } from '../automation/index.js';
-import { writeAtomically } from '../config/atomic-write.js';
 import { dataFilesIn } from '../config/data-files.js';
 import type { DriverLoaders } from '../config/port-settings.js';
 import { SchemaFile } from '../config/schema-file.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
 import { schemaTextIn } from '../config/schema-text.js';
 import type { SettingsFile } from '../config/settings-file.js';
-import { STARTER_SCHEMA } from '../config/starter-files.js';
+import { STARTER_SCHEMA, writeStarter } from '../config/starter-files.js';
 import { StateCacheFile } from '../config/state-cache-file.js';
 import { Gateway } from '../core/gateway.js';
 import type { Io } from '../core/ports/port-context.js';
@@ -42,12 +39,9 @@ export interface OpenGateway {
   stop(): Promise<void>;
 }
 
-/** A user who deletes the whole schema wants to start again, so in that case no entry counts as deleted. */
+/** A user who deletes the schema and its last good copy wants to start afresh, so then no entry counts as deleted. */
 function ensureSchema(folder: string, cache: StateCache): StateCache {
-  const path = join(folder, SCHEMA_FILE);
-  if (fs.lstatSync(path, { throwIfNoEntry: false })) return cache;
-  writeAtomically(path, STARTER_SCHEMA);
-  return { ...cache, entries: {} };
+  return writeStarter(folder, SCHEMA_FILE, STARTER_SCHEMA) ? { ...cache, entries: {} } : cache;
 }
 
 async function secretEntryKeys(loaders: DriverLoaders): Promise<string[]> {

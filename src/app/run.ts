@@ -32,7 +32,7 @@ function copyJsonSchemas(folder: string, log: Log): void {
     for (const name of fs.readdirSync(packagePath('json-schema'))) {
       const content = fs.readFileSync(packagePath(`json-schema/${name}`));
       const path = join(folder, 'json-schema', name);
-      if (!readBytes(path)?.equals(content)) writeAtomically(path, content);
+      if (!readBytes(path)?.equals(content)) writeAtomically(path, content, { isState: true });
     }
   } catch (error) {
     log.warn(`the JSON Schemas for editors could not be written: ${messageOf(error)}`);

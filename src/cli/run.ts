@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import { LOADERS } from '../app/drivers.js';
 import { runUntilStopped } from '../app/run.js';
-import { writeAtomically } from '../config/atomic-write.js';
 import { lockFolder } from '../config/folder-lock.js';
 import { openSettingsFile } from '../config/settings-file.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
-import { STARTER_SETTINGS } from '../config/starter-files.js';
-import { readBytes } from '../config/text-file.js';
+import { STARTER_SETTINGS, writeStarter } from '../config/starter-files.js';
 import { DATA_OPTION, dataFolder, readArguments } from './usage.js';
 
 export async function main(args: string[]): Promise<number> {
@@ -14,7 +12,7 @@ export async function main(args: string[]): Promise<number> {
   const lock = await lockFolder(folder);
   const path = join(folder, SETTINGS_FILE);
   // Only the owner may read it, because the user will put the broker's password in it.
-  if (!readBytes(path)) writeAtomically(path, STARTER_SETTINGS, { mode: 0o600 });
+  writeStarter(folder, SETTINGS_FILE, STARTER_SETTINGS, 0o600);
   return runUntilStopped({
     folder,
     lock,

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import { Failure, messageOf } from '../core/errors.js';
 import type { DataFiles } from '../core/ports/port-context.js';
-import { backUp, writeAtomically } from './atomic-write.js';
+import { saveFailure, writeAtomically } from './atomic-write.js';
 import { decodeText, readBytes } from './text-file.js';
 
 export function dataFilesIn(folder: string): DataFiles {
@@ -14,10 +13,10 @@ export function dataFilesIn(folder: string): DataFiles {
       const path = join(folder, name);
       try {
         const old = readBytes(path);
-        if (old) backUp(path, old);
-        writeAtomically(path, content, { mode: isSecret ? 0o600 : undefined });
+        if (old?.equals(Buffer.from(content))) return;
+        writeAtomically(path, content, { mode: isSecret ? 0o600 : undefined, backup: old });
       } catch (error) {
-        throw new Failure(`${name} could not be saved, and is unchanged: ${messageOf(error)}`);
+        throw saveFailure(name, error);
       }
     },
   };

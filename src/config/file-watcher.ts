@@ -17,11 +17,14 @@ function stampOf(path: string): string {
 /** Notices when any of some files has changed since it was read. */
 export class FileWatcher {
   readonly #paths: readonly string[];
+  readonly #otherStamp: (() => string) | undefined;
   #readStamp = '';
   #polledStamp = '';
   #stopPolling: Cancel | undefined;
 
-  constructor(paths: readonly string[]) {
+  /** A change in the result of `otherStamp` counts as a change of the files. */
+  constructor(paths: readonly string[], otherStamp?: () => string) {
+    this.#otherStamp = otherStamp;
     this.#paths = paths;
   }
 
@@ -52,6 +55,6 @@ export class FileWatcher {
   }
 
   #stamp(): string {
-    return this.#paths.map(stampOf).join('\n');
+    return [...this.#paths.map(stampOf), this.#otherStamp?.()].join('\n');
   }
 }

@@ -29,7 +29,7 @@ export class RetainedCommandsFile {
 
   save(digests: Readonly<Record<string, string>>): void {
     try {
-      writeAtomically(this.#path, JSON.stringify({ version: 1, digests }), { mode: 0o600 });
+      writeAtomically(this.#path, JSON.stringify({ version: 1, digests }), { mode: 0o600, isState: true });
     } catch (error) {
       this.#failureLog.report(`${NAME} cannot be saved: ${messageOf(error)}`);
     }

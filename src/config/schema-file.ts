@@ -3,21 +3,27 @@ import { isDeepStrictEqual } from 'node:util';
 import { Failure, messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { driversOf, type PortConfig, type PortDrivers, type PortSchemaStore } from '../core/ports/port-config.js';
-import type { Schema, SchemaEdit } from '../core/schema/schema.js';
-import type { Clock } from '../core/time/clock.js';
+import type { EditOptions } from '../core/schema/editable-schema.js';
+import { deviceKey, type Schema, type SchemaEdit } from '../core/schema/schema.js';
+import { type Clock, MINUTE } from '../core/time/clock.js';
 import { sleep } from '../core/time/sleep.js';
-import { backUp, writeAtomically } from './atomic-write.js';
 import { type Fault, formatFault, InvalidFile } from './fault.js';
 import { FileWatcher, POLL_EVERY } from './file-watcher.js';
 import { LastGoodCopy, type Snapshot } from './last-good-copy.js';
+import { attempt } from './new-file.js';
+import { PartialSaveGuard, refuseCutOff } from './partial-save.js';
 import { editSchemaText } from './schema-edit.js';
 import { SCHEMA_FILE } from './schema-format.js';
 import { type Preview, readSchema, type SchemaReading } from './schema-reader.js';
+import { SchemaWriter } from './schema-writer.js';
 import { SECRETS_FILE, secretsFrom, secretsInFolder } from './secrets-file.js';
+import { missingFileMessage } from './starter-files.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
 
 const EDIT_ATTEMPTS = 10;
-const MISSING_FILE = 'the file is missing. Put it back, or take one from backups/.';
+/** For this long after a save that lacks the end of the file, the edits that can wait do so. */
+const WAIT_AFTER_SHORT_SAVE = MINUTE;
+const MISSING_FILE = missingFileMessage(SCHEMA_FILE);
 
 export interface SchemaFileParts {
   readonly folder: string;
@@ -41,24 +47,31 @@ export class SchemaFile implements PortSchemaStore {
   readonly #path: string;
   readonly #watcher: FileWatcher;
   readonly #lastGood: LastGoodCopy;
+  readonly #writer: SchemaWriter;
+  readonly #guard = new PartialSaveGuard(SCHEMA_FILE);
+  readonly #closed = new AbortController();
   readonly #listeners: (() => void)[] = [];
   #ports: readonly PortConfig[];
   #good: GoodSchema | undefined;
   #error: string | undefined;
+  #waitUntil = 0;
+  #undoneEntries: readonly string[] = [];
 
   constructor(parts: SchemaFileParts) {
     const { folder, clock, log } = parts;
     this.#parts = parts;
     this.#path = join(folder, SCHEMA_FILE);
     this.#ports = parts.ports;
-    this.#watcher = new FileWatcher([this.#path, join(folder, SECRETS_FILE)]);
+    this.#watcher = new FileWatcher([this.#path, join(folder, SECRETS_FILE)], () => this.#writer.stamp());
     this.#lastGood = new LastGoodCopy(folder, SCHEMA_FILE);
+    this.#writer = new SchemaWriter(folder, this.#lastGood.bytes, clock, log);
     this.#load();
     if (this.#error) {
       log.warn(
         `running ${this.#good ? 'on the last good schema' : 'with no devices'} until ${SCHEMA_FILE} is corrected`,
       );
     }
+    this.#guard.start(clock, () => this.#watcher.markUnread());
     this.#watcher.start(clock, () => this.#load());
   }
 
@@ -92,6 +105,15 @@ export class SchemaFile implements PortSchemaStore {
 
   close(): void {
     this.#watcher.stop();
+    this.#guard.stop();
+    this.#writer.close();
+    this.#closed.abort();
+  }
+
+  takeUndoneEntries(): readonly string[] {
+    const keys = this.#undoneEntries;
+    this.#undoneEntries = [];
+    return keys;
   }
 
   setPorts(ports: readonly PortConfig[]): void {
@@ -110,6 +132,7 @@ export class SchemaFile implements PortSchemaStore {
   /** The faults that should stop this text from being saved. A port that is already missing is not one of them. */
   check(text: string): readonly Fault[] {
     try {
+      refuseCutOff(SCHEMA_FILE, this.#good?.bytes, Buffer.from(text));
       const { missingPorts } = this.#readFromDisk(Buffer.from(text));
       const alreadyMissing = this.missingPorts;
       return missingPorts.filter(({ port }) => !alreadyMissing.has(port));
@@ -119,15 +142,25 @@ export class SchemaFile implements PortSchemaStore {
     }
   }
 
-  async edit(plan: (schema: Schema) => SchemaEdit): Promise<void> {
-    for (let attempt = 0; attempt < EDIT_ATTEMPTS; attempt++) {
-      if (this.#watcher.isUnchanged && this.#tryEdit(plan)) return;
-      await sleep(this.#parts.clock, POLL_EVERY);
+  /** Saves the user's text from the page. Returns `false`, and writes nothing, if the file no longer has `old`. */
+  save(old: Buffer, bytes: Buffer): boolean {
+    return this.#writer.replace(old, bytes);
+  }
+
+  async edit(plan: (schema: Schema) => SchemaEdit, options: EditOptions = {}): Promise<void> {
+    const { clock } = this.#parts;
+    for (let count = 0; count < EDIT_ATTEMPTS; count++) {
+      while (options.canWait && clock.elapsed() < this.#waitUntil) {
+        await sleep(clock, this.#waitUntil - clock.elapsed(), this.#closed.signal);
+        if (this.#closed.signal.aborted) return;
+      }
+      if (this.#watcher.isUnchanged && this.#tryEdit(plan, options)) return;
+      await sleep(clock, POLL_EVERY);
     }
     throw new Failure(`${SCHEMA_FILE} was left alone, because something else keeps writing to it.`);
   }
 
-  #tryEdit(plan: (schema: Schema) => SchemaEdit): boolean {
+  #tryEdit(plan: (schema: Schema) => SchemaEdit, { undoable, onSaved }: EditOptions): boolean {
     if (this.#error || !this.#good) throw new Failure(`the schema has to be corrected first. ${this.#error}`);
     const { bytes, schema, drivers, usedSecrets } = this.#good;
     const edit = plan(schema);
@@ -136,26 +169,52 @@ export class SchemaFile implements PortSchemaStore {
     if (editedBytes.equals(bytes)) return true;
     if (editedBytes.length > LARGEST_FILE) throw new Failure(`${SCHEMA_FILE} would pass its limit of 4 MiB.`);
     const edited = this.#readSnapshot({ bytes: editedBytes, secrets: usedSecrets }, drivers);
-    if (!this.#replace(bytes, editedBytes)) {
+    if (!this.#writer.replace(bytes, editedBytes)) {
       this.#watcher.markUnread();
       return false;
     }
-    // If the user saved straight after this write, the next poll must read that.
-    this.#watcher.markRead();
-    if (!readBytes(this.#path)?.equals(editedBytes)) this.#watcher.markUnread();
+    this.#writer.recordEdit(editedBytes, undoable, this.#guard.short);
+    onSaved?.();
+    this.#markRead(editedBytes);
     this.#accept(edited);
     return true;
   }
 
-  #replace(old: Buffer, bytes: Buffer): boolean {
-    const beforeReplacing = (): boolean => {
-      backUp(this.#path, old);
-      return readBytes(this.#path)?.equals(old) ?? false;
-    };
-    try {
-      return writeAtomically(this.#path, bytes, { beforeReplacing });
-    } catch (error) {
-      throw new Failure(`${SCHEMA_FILE} could not be saved, and is unchanged: ${messageOf(error)}`);
+  /** Reads the user's save, after restoring it if a write of the gateway's fell in the middle of it. */
+  #readSave(): Buffer | undefined {
+    this.#watcher.markRead();
+    const current = this.#writer.restoreInterruptedSave((bytes) => attempt(() => this.#readFromDisk(bytes)));
+    this.#markRead(current);
+    return current;
+  }
+
+  /** If the user has saved since the file had `bytes`, the next poll must read that. */
+  #markRead(bytes: Buffer | undefined): void {
+    this.#watcher.markRead();
+    if (!isDeepStrictEqual(readBytes(this.#path), bytes) || this.#writer.hasLateWrite) this.#watcher.markUnread();
+  }
+
+  /** Throws an `InvalidFile` if the file looks only partly saved. */
+  #checkComplete(bytes: Buffer): void {
+    const before = this.#guard.short;
+    this.#guard.check(this.#good?.bytes ?? this.#lastGood.bytes, bytes);
+    if (!this.#guard.short) this.#waitUntil = 0;
+    else if (this.#guard.short !== before) this.#waitUntil = this.#parts.clock.elapsed() + WAIT_AFTER_SHORT_SAVE;
+  }
+
+  /** Accepts the user's version, and makes the edits again that restoring it has undone. */
+  #acceptSave(good: GoodSchema): void {
+    const undone = this.#writer.takeUndone();
+    if (undone?.length === 0) {
+      const keysOf = (reading?: GoodSchema): string[] =>
+        reading?.schema.devices.map(({ port, address }) => deviceKey(port, address)) ?? [];
+      const kept = new Set(keysOf(good));
+      this.#undoneEntries = keysOf(this.#good ?? this.#readLastGood()).filter((key) => !kept.has(key));
+    }
+    for (const edit of undone?.toReversed() ?? []) edit.undo();
+    this.#accept(good);
+    for (const edit of undone ?? []) {
+      edit.redo().catch((error: unknown) => this.#parts.log.warn(`an edit was not made again: ${messageOf(error)}`));
     }
   }
 
@@ -211,12 +270,12 @@ export class SchemaFile implements PortSchemaStore {
 
   #load(): void {
     const { log } = this.#parts;
-    this.#watcher.markRead();
     let good: GoodSchema;
     try {
-      const bytes = readBytes(this.#path);
+      const bytes = this.#readSave();
       if (!bytes) throw new InvalidFile([{ source: SCHEMA_FILE, line: 1, message: MISSING_FILE }]);
       good = this.#readFromDisk(bytes);
+      this.#checkComplete(bytes);
     } catch (error) {
       if (!(error instanceof InvalidFile)) throw error;
       if (error.message !== this.#error) for (const line of error.message.split('\n')) log.error(line);
@@ -226,7 +285,7 @@ export class SchemaFile implements PortSchemaStore {
     const isNew = this.#error || !this.#good?.bytes.equals(good.bytes);
     if (isNew) log.info(`${SCHEMA_FILE} has ${good.schema.devices.length} devices`);
     if (isNew) for (const warning of good.warnings) log.warn(formatFault(warning));
-    this.#accept(good);
+    this.#acceptSave(good);
   }
 
   #accept(good: GoodSchema): void {

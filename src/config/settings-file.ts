@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, quote } from '../core/errors.js';
 import type { Log } from '../core/log.js';
@@ -7,20 +8,23 @@ import type { Environment } from './environment.js';
 import { type Fault, InvalidFile } from './fault.js';
 import { FileWatcher } from './file-watcher.js';
 import { LastGoodCopy } from './last-good-copy.js';
+import { PartialSaveGuard } from './partial-save.js';
 import type { DriverLoaders } from './port-settings.js';
 import { SECRETS_FILE, secretsFrom, secretsInFolder } from './secrets-file.js';
 import { catchInvalidFile, readSettings, type SettingsReading } from './settings.js';
 import { SETTINGS_FILE, type Settings } from './settings-format.js';
+import { missingFileMessage } from './starter-files.js';
 import { decodeText, readBytes } from './text-file.js';
 import type { Secrets } from './yaml-document.js';
 
-const EMPTY_FILE = 'the file is empty or missing. A file with only default settings is "version: 1".';
+const EMPTY_FILE = 'the file is empty. A file with only default settings is "version: 1".';
+const BROKEN_LINK = 'the file is a link to a file that is missing. Mount or restore that file, or delete the link.';
 
 export interface SettingsFileParts {
   readonly folder: string;
   /** Reads the text of the file. */
   read(text: string, secrets: Secrets): Promise<SettingsReading>;
-  /** In the add-on, the file only adds ports. There, a missing file is no fault, and a broken file stops nothing. */
+  /** In the add-on, the file only adds ports. There, it need not exist, and a broken file stops nothing. */
   readonly isOptional?: boolean;
 }
 
@@ -51,11 +55,13 @@ function keepWorkingPorts(before: readonly PortConfig[], reading: SettingsReadin
 export class SettingsFile {
   readonly #parts: SettingsFileParts;
   readonly #watcher: FileWatcher;
+  readonly #guard = new PartialSaveGuard(SETTINGS_FILE);
   #current: UsableSettings;
   /** The content that `#current` was read from, until it has been saved as the last good copy. */
   #unsavedBytes: Buffer | undefined;
   #faults: readonly Fault[];
   #isFileInForce: boolean;
+  #hasSeenFile: boolean;
   #reloading: Promise<void> = Promise.resolve();
 
   private constructor(parts: SettingsFileParts, watcher: FileWatcher, file: FileReading, current: UsableSettings) {
@@ -63,6 +69,7 @@ export class SettingsFile {
     this.#watcher = watcher;
     this.#current = current;
     this.#faults = file.reading.faults;
+    this.#hasSeenFile = file.bytes.length > 0;
     this.#isFileInForce = file.reading === current;
     this.#unsavedBytes = this.#isFileInForce ? file.bytes : undefined;
   }
@@ -71,7 +78,7 @@ export class SettingsFile {
   static async open(parts: SettingsFileParts): Promise<SettingsFile> {
     const watcher = new FileWatcher([SETTINGS_FILE, SECRETS_FILE].map((name) => join(parts.folder, name)));
     watcher.markRead();
-    const file = await readFile(parts, true);
+    const file = await readFile(parts);
     const current = isUsable(file.reading) ? file.reading : await readFallback(parts);
     if (!current) throw new InvalidFile(file.reading.faults);
     return new SettingsFile(parts, watcher, file, current);
@@ -90,6 +97,7 @@ export class SettingsFile {
   /** Logs the faults, now and after each edit. `onChange` is not called again until its promise has settled. */
   watch(clock: Clock, log: Log, onChange: () => Promise<void>): void {
     this.#finishReading(log, []);
+    this.#guard.start(clock, () => this.#watcher.markUnread());
     this.#watcher.start(clock, () => {
       this.#watcher.markRead();
       this.#reloading = this.#reloading
@@ -102,13 +110,15 @@ export class SettingsFile {
   /** Resolves when no edit is being applied any more. */
   close(): Promise<void> {
     this.#watcher.stop();
+    this.#guard.stop();
     return this.#reloading;
   }
 
   async #reload(log: Log): Promise<void> {
     const loggedBefore = this.#linesToLog().map(({ text }) => text);
     const hadFaults = this.#faults.length > 0;
-    const { bytes, reading } = await readFile(this.#parts, false);
+    const { bytes, reading } = await readFile(this.#parts, { guard: this.#guard, hasSeenFile: this.#hasSeenFile });
+    this.#hasSeenFile ||= bytes.length > 0;
     this.#faults = reading.faults;
     this.#isFileInForce = isUsable(reading);
     if (isUsable(reading)) {
@@ -157,16 +167,30 @@ interface FileReading {
   readonly reading: SettingsReading;
 }
 
-async function readFile({ folder, read, isOptional }: SettingsFileParts, isStart: boolean): Promise<FileReading> {
+interface EarlierReadings {
+  readonly guard: PartialSaveGuard;
+  readonly hasSeenFile: boolean;
+}
+
+async function readFile(
+  { folder, read, isOptional }: SettingsFileParts,
+  before?: EarlierReadings,
+): Promise<FileReading> {
   let bytes: Buffer | undefined;
   const reading = await catchInvalidFile(() => {
     bytes = readBytes(join(folder, SETTINGS_FILE));
     const text = bytes ? decodeText(bytes, SETTINGS_FILE) : '';
     // An editor or a failed save can leave the file empty. Reading that as "no ports" would stop them all.
-    const isLost = bytes ? text.trim() === '' : !isOptional;
-    const mayBeEmpty = (): boolean =>
-      isStart && !new LastGoodCopy(folder, SETTINGS_FILE).read()?.bytes.toString().trim();
-    if (isLost && !mayBeEmpty()) throw new InvalidFile([{ source: SETTINGS_FILE, line: 1, message: EMPTY_FILE }]);
+    const lastGood = new LastGoodCopy(folder, SETTINGS_FILE);
+    const isBrokenLink = !bytes && fs.lstatSync(join(folder, SETTINGS_FILE), { throwIfNoEntry: false });
+    // An optional file that goes while the gateway runs was deleted. One that is absent at the start may be not mounted.
+    const isDeleted = isOptional && !bytes && before && (before.hasSeenFile || !lastGood.hasContent);
+    const mayBeEmpty = isDeleted || (!before && !lastGood.hasContent);
+    if (isBrokenLink || (text.trim() === '' && !mayBeEmpty)) {
+      const missing = isBrokenLink ? BROKEN_LINK : missingFileMessage(SETTINGS_FILE);
+      throw new InvalidFile([{ source: SETTINGS_FILE, line: 1, message: bytes ? EMPTY_FILE : missing }]);
+    }
+    if (bytes) (before?.guard ?? new PartialSaveGuard(SETTINGS_FILE)).check(lastGood.bytes, bytes);
     return read(text, secretsInFolder(folder));
   });
   return { bytes: bytes ?? Buffer.alloc(0), reading };

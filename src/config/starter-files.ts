@@ -1,4 +1,7 @@
 /** What a new data folder begins with. */
+import { join } from 'node:path';
+import { LastGoodCopy } from './last-good-copy.js';
+import { createExclusively } from './new-file.js';
 
 export const SETTINGS_HEADER = `# yaml-language-server: $schema=json-schema/gateway.json
 #
@@ -34,3 +37,12 @@ export const STARTER_SCHEMA = `# yaml-language-server: $schema=json-schema/schem
 version: 1
 devices:
 `;
+
+/** Returns whether it wrote the file. A file that has a last good copy may only be not mounted yet, so it gets no starter. */
+export function writeStarter(folder: string, name: string, content: string, mode?: number): boolean {
+  return !new LastGoodCopy(folder, name).hasContent && createExclusively(join(folder, name), content, mode);
+}
+
+export function missingFileMessage(name: string): string {
+  return `the file is missing. It is read as soon as it is back. To start afresh, stop Hearthgate and delete state/last-good-${name} too.`;
+}

@@ -45,7 +45,7 @@ export class StateCacheFile {
     const content = JSON.stringify({ ...cache, saved_at: undefined });
     if (content === this.#saved) return;
     try {
-      writeAtomically(this.#path, JSON.stringify(cache));
+      writeAtomically(this.#path, JSON.stringify(cache), { isState: true });
       this.#saved = content;
       this.#failureLog.end('the last known state can be saved again');
     } catch (error) {

@@ -47,6 +47,10 @@ export function encodeLike(original: Buffer, text: string): Buffer {
   return iconv.decode(bytes, name) === text ? bytes : Buffer.from(text);
 }
 
+export function startsWith(bytes: Buffer, start: Buffer): boolean {
+  return bytes.subarray(0, start.length).equals(start);
+}
+
 /** Returns `undefined` if the file does not exist. */
 export function readBytes(path: string): Buffer | undefined {
   const source = basename(path);

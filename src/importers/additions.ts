@@ -1,17 +1,20 @@
 /** For an import that adds a port and its devices to a house. The existing content of both files is kept. */
 
 import fs from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 import { dump } from 'js-yaml';
-import { backUp, writeAtomically } from '../config/atomic-write.js';
+import { saveFailure, writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
+import { LastGoodCopy } from '../config/last-good-copy.js';
+import { createExclusively } from '../config/new-file.js';
+import { refuseCutOff } from '../config/partial-save.js';
 import { editSchemaText } from '../config/schema-edit.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
 import { parseSchema } from '../config/schema-reader.js';
 import { secretsInFolder } from '../config/secrets-file.js';
 import { readSettings, type SettingsReading } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
-import { SETTINGS_HEADER, STARTER_SCHEMA, STARTER_SETTINGS } from '../config/starter-files.js';
+import { missingFileMessage, SETTINGS_HEADER, STARTER_SCHEMA, STARTER_SETTINGS } from '../config/starter-files.js';
 import { decodeText, encodeLike, readBytes } from '../config/text-file.js';
 import { Rejection } from '../core/errors.js';
 import { freeId } from '../core/schema/naming.js';
@@ -74,12 +77,33 @@ async function settingsWith(
   throw new Rejection(`Add a port with "driver: ${driver}" to ${path}, and import again.`);
 }
 
+/** Refuses a file that is not mounted or only partly saved, because the additions would become its only content. */
+function readWhole(folder: string, name: string): Buffer | undefined {
+  const path = join(folder, name);
+  const bytes = readBytes(path);
+  const lastGood = new LastGoodCopy(folder, name);
+  if (bytes) refuseCutOff(name, lastGood.bytes, bytes);
+  else if (lastGood.hasContent || fs.lstatSync(path, { throwIfNoEntry: false }))
+    throw new InvalidFile([{ source: name, message: missingFileMessage(name) }]);
+  return bytes;
+}
+
+/** Returns `false`, and writes nothing, if the file no longer has `old`. */
+function replace(path: string, old: Buffer | undefined, bytes: Buffer, mode: number | undefined): boolean {
+  try {
+    if (!old) return createExclusively(path, bytes, mode);
+    return writeAtomically(path, bytes, { backup: old, beforeReplacing: () => readBytes(path)?.equals(old) ?? false });
+  } catch (error) {
+    throw saveFailure(basename(path), error);
+  }
+}
+
 /** Validates the additions, and returns the function that writes them. */
 export async function planAdditions(context: ImportContext, additions: Additions): Promise<() => void> {
   const settingsPath = join(context.dataFolder, SETTINGS_FILE);
   const schemaPath = join(context.dataFolder, SCHEMA_FILE);
-  const oldSettings = readBytes(settingsPath);
-  const oldSchema = readBytes(schemaPath);
+  const oldSettings = readWhole(context.dataFolder, SETTINGS_FILE);
+  const oldSchema = readWhole(context.dataFolder, SCHEMA_FILE);
   const settingsText = await settingsWith(
     oldSettings && decodeText(oldSettings, SETTINGS_FILE),
     additions,
@@ -111,8 +135,7 @@ export async function planAdditions(context: ImportContext, additions: Additions
   const save = (path: string, old: Buffer | undefined, text: string, mode?: number): void => {
     const bytes = old ? encodeLike(old, text) : Buffer.from(text);
     if (old?.equals(bytes)) return;
-    if (old) backUp(path, old);
-    writeAtomically(path, bytes, { mode });
+    if (!replace(path, old, bytes, mode)) throw new Rejection(`${path} was saved during the import. Import again.`);
     context.progress(`Wrote ${path}`);
   };
   return () => {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { MINUTE } from '#dist/core/time/clock';
+import { intercept } from '../support/intercept.js';
 import { CONTROLLER, Rig } from '../support/rig.js';
 
 const SCHEMA = `version: 1
@@ -15,15 +16,6 @@ devices:
 `;
 const open = (t, options = {}) => Rig.open(t, { schema: SCHEMA, after: 10_000, ...options });
 const rename = (rig, name) => rig.request('rename', { id: 'lounge', name });
-
-/** Replaces a function of `fs` for the rest of the test, or until the result is called. */
-function intercept(t, name, replacement) {
-  const original = fs[name];
-  fs[name] = (...args) => replacement(original, ...args);
-  const restore = () => Object.assign(fs, { [name]: original });
-  t.teardown(restore);
-  return restore;
-}
 
 t.test('a name is filled from its entry', async (t) => {
   t.equal((await open(t)).gateway.device('lounge').name, 'Snug Zone <nothing>');
@@ -102,7 +94,7 @@ t.test('when the disk fills at any step of a save, the old file survives and the
   const before = rig.schema;
   for (const step of ['openSync', 'writeFileSync', 'fsyncSync', 'renameSync']) {
     const restore = intercept(t, step, (original, file, ...rest) => {
-      if (step === 'openSync' && rest[0] !== 'w') return original(file, ...rest);
+      if (step === 'openSync' && rest[0] !== 'wx') return original(file, ...rest);
       if (step === 'writeFileSync') original(file, rest[0].slice(0, 20));
       throw Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC' });
     });
@@ -148,9 +140,11 @@ t.test('a damaged state file only causes a refresh', async (t) => {
   }
 });
 
-t.test('deleting the whole schema while the gateway is down starts again with a scan', async (t) => {
+t.test('deleting the schema and its last good copy while the gateway is down starts again with a scan', async (t) => {
   const rig = await open(t);
-  await rig.restart(() => fs.rmSync(join(rig.folder, 'schema.yaml')));
+  await rig.restart(() => {
+    for (const name of ['schema.yaml', 'state/last-good-schema.yaml']) fs.rmSync(join(rig.folder, name));
+  });
   await rig.clock.advance(MINUTE);
   t.equal(rig.gateway.device('lounge').name, 'Lounge');
 });

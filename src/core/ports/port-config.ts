@@ -1,5 +1,5 @@
 import type { Log } from '../log.js';
-import type { SchemaStore } from '../schema/schema.js';
+import type { EditableSchema } from '../schema/editable-schema.js';
 import type { Driver } from './driver.js';
 import type { PortSettings } from './port-context.js';
 
@@ -28,7 +28,7 @@ export function driversOf(ports: readonly PortConfig[]): PortDrivers {
 }
 
 /** A schema whose entries are read with the drivers of the configured ports. */
-export interface PortSchemaStore extends SchemaStore {
+export interface PortSchemaStore extends EditableSchema {
   /** The drivers that the current schema was read with. */
   readonly drivers: PortDrivers;
   /** For each port that the current schema names and the settings do not have, the fault with its line. */

@@ -3,6 +3,7 @@ import pickBy from 'ramda/es/pickBy';
 import { z } from 'zod';
 import { quote, Rejection } from '../errors.js';
 import { unknownWord } from '../spelling.js';
+import type { EditableSchema } from './editable-schema.js';
 import { freeId, looksLikeTemplate } from './naming.js';
 import {
   deviceKey,
@@ -12,7 +13,6 @@ import {
   type Path,
   type Schema,
   type SchemaEdit,
-  type SchemaStore,
 } from './schema.js';
 
 /** The keys that the gateway wrote into an entry, with their values. `null` means that it left the key out. */
@@ -64,13 +64,13 @@ function labelPatch(labels: Labels): Patch {
  * values, leave the user's values alone, and distinguish a deleted entry from a new device.
  */
 export class SchemaEditor {
-  readonly #store: SchemaStore;
+  readonly #store: EditableSchema;
   readonly #describe: (port: string, address: string) => EntryDetails;
   /** By device key. It has every device that has ever been in the schema. */
   readonly #written: Map<string, WrittenKeys>;
 
   constructor(
-    store: SchemaStore,
+    store: EditableSchema,
     describe: (port: string, address: string) => EntryDetails,
     cached: Readonly<Record<string, WrittenKeys>>,
   ) {
@@ -83,13 +83,15 @@ export class SchemaEditor {
     return Object.fromEntries(this.#written);
   }
 
-  /** Records the entries that the user wrote. Returns whether there was a new entry. */
+  /** Records the entries that the user wrote. Returns whether the record has changed. */
   registerEntries(schema: Schema): boolean {
+    const undoneKeys = this.#store.takeUndoneEntries();
+    for (const key of undoneKeys) this.#written.delete(key);
     const newKeys = schema.devices
       .map(({ port, address }) => deviceKey(port, address))
       .filter((key) => !this.#written.has(key));
     for (const key of newKeys) this.#written.set(key, {});
-    return newKeys.length > 0;
+    return newKeys.length + undoneKeys.length > 0;
   }
 
   /** Adds the devices that a scan found, except those that the user has deleted or ignored. Returns the new ids. */
@@ -170,7 +172,7 @@ export class SchemaEditor {
         written.set(deviceKey(entry.port, entry.address), changes);
       }
       return { patch: { devices } };
-    });
+    }, true);
   }
 
   #changesTo(entry: Entry): WrittenKeys {
@@ -191,12 +193,26 @@ export class SchemaEditor {
   }
 
   /** The keys that `plan` puts in `written` are recorded only after the file has been saved. */
-  async #edit(plan: (schema: Schema, written: Map<string, WrittenKeys>) => SchemaEdit): Promise<void> {
+  #edit(plan: (schema: Schema, written: Map<string, WrittenKeys>) => SchemaEdit, canWait = false): Promise<void> {
     const written = new Map<string, WrittenKeys>();
-    await this.#store.edit((schema) => {
+    const before = new Map<string, WrittenKeys | undefined>();
+    const onSaved = (): void => {
+      for (const [key, keys] of written) {
+        before.set(key, this.#written.get(key));
+        this.#written.set(key, { ...this.#written.get(key), ...keys });
+      }
+    };
+    const undo = (): void => {
+      for (const [key, keys] of before) {
+        if (keys) this.#written.set(key, keys);
+        else this.#written.delete(key);
+      }
+    };
+    const planAfresh = (schema: Schema): SchemaEdit => {
       written.clear();
       return plan(schema, written);
-    });
-    for (const [key, keys] of written) this.#written.set(key, { ...this.#written.get(key), ...keys });
+    };
+    const redo = (): Promise<void> => this.#edit(plan, canWait);
+    return this.#store.edit(planAfresh, { canWait, onSaved, undoable: { undo, redo } });
   }
 }
