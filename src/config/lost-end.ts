@@ -32,7 +32,7 @@ function restAfter(old: string, text: string, startsEntry: (line: string) => boo
   if (old.startsWith(text)) return old.slice(text.length);
   const lines = linesOf(text);
   const start = lines.findLastIndex((line) => isEnded(line) && startsEntry(line));
-  const lastEntry = `\n${lines.slice(Math.max(start, 0)).join('')}`;
+  const lastEntry = `\n${lines.slice(start < 0 ? lines.length - 1 : start).join('')}`;
   const at = old.indexOf(lastEntry);
   return at < 0 ? '' : old.slice(at + lastEntry.length);
 }
@@ -53,6 +53,9 @@ export function lostEnd(old: string, text: string): LostEnd | undefined {
   if (!hasLostLastEntry && !hasLostRest) return undefined;
 
   const lastLine = isEnded(text) ? '' : (newLines.at(-1) ?? '');
+  // The last entry was edited, so a missing line end is the only sign of a cut.
+  const isShorter = keys.size < new Set(oldLines.filter(startsEntry).map(keyOf)).size;
+  if (rest === '' && isShorter && hasContent(lastLine) && isEnded(old)) return { stops: 'entry', rest };
   const [cutLine = '', ...laterLines] = linesOf(lastLine + rest);
   if (lastLine.trim() !== '' && cutLine.trimEnd().length > lastLine.length) {
     if (laterLines.some(hasContent)) return { stops: 'line', rest };

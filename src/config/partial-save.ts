@@ -1,9 +1,10 @@
-import { type Clock, SECOND, Timer } from '../core/time/clock.js';
+import { type Clock, MINUTE, SECOND, Timer } from '../core/time/clock.js';
 import { InvalidFile } from './fault.js';
 import { type LostEnd, lostEnd } from './lost-end.js';
 import { decodeText, startsWith } from './text-file.js';
 
 const WAIT_FOR_REST = 30 * SECOND;
+const MAY_CONTINUE_FOR = MINUTE;
 const STOPS_IN_LINE =
   'the file stops in the middle of this line, so it looks only partly saved. Save it again. If it is complete, add an empty line at its end.';
 const STOPS_IN_ENTRY = `the file stops in the middle of an entry, so it may still be being saved. It is used as it is if nothing follows within ${WAIT_FOR_REST / SECOND} seconds.`;
@@ -36,8 +37,9 @@ export function refuseCutOff(source: string, previous: Buffer | undefined, bytes
 /** Keeps a file from being used while an editor seems to be saving it. Over SFTP or Samba, a save can pause for long. */
 export class PartialSaveGuard {
   readonly #source: string;
-  #waiting: { readonly timer: Timer; readonly readAgain: () => void } | undefined;
+  #waiting: { readonly clock: Clock; readonly timer: Timer; readonly readAgain: () => void } | undefined;
   #short: ShortVersion | undefined;
+  #shortSince = 0;
 
   constructor(source: string) {
     this.#source = source;
@@ -48,9 +50,15 @@ export class PartialSaveGuard {
     return this.#short;
   }
 
+  /** The last save lacks the end of the file, and is so recent that the end may still come. */
+  get mayContinue(): boolean {
+    if (!this.#short || !this.#waiting) return false;
+    return this.#waiting.clock.elapsed() - this.#shortSince < MAY_CONTINUE_FOR;
+  }
+
   /** Until this is called, nothing is waited for, because a file that is found at the start may be old. */
   start(clock: Clock, readAgain: () => void): void {
-    this.#waiting = { timer: new Timer(clock), readAgain };
+    this.#waiting = { clock, timer: new Timer(clock), readAgain };
   }
 
   stop(): void {
@@ -65,6 +73,7 @@ export class PartialSaveGuard {
     }
     if (!this.#short?.bytes.equals(bytes)) {
       this.#short = this.#nextPart(bytes) ?? compare(previous, bytes, this.#source);
+      this.#shortSince = this.#waiting?.clock.elapsed() ?? Number.NEGATIVE_INFINITY;
       this.#waiting?.timer.clear();
       if (this.#short?.stops === 'entry') this.#waiting?.timer.set(WAIT_FOR_REST, this.#waiting.readAgain);
     }

@@ -20,6 +20,16 @@ function encodedPart(file: Buffer, text: string): Buffer {
   return encodeLike(file, ` ${text}`).subarray(encodeLike(file, ' ').length);
 }
 
+/** The first half and the lines that used to follow it, up to the first line that the gateway did not write itself. */
+function continuation({ bytes: half, rest }: ShortVersion, edited: Buffer): Buffer | undefined {
+  let continued = half;
+  for (const [line] of rest.matchAll(/\s*\S.*/gy)) {
+    continued = Buffer.concat([continued, encodedPart(half, line)]);
+    if (!startsWith(edited, continued)) return continued;
+  }
+  return undefined;
+}
+
 /** Returns `undefined` if `current` looks like an ordinary save. `edited` is what the gateway made of `short`. */
 export function rejoin(
   short: ShortVersion,
@@ -30,9 +40,7 @@ export function rejoin(
   const second = secondHalf(short, edited, current);
   if (!second?.length) return undefined;
   const whole = Buffer.concat([short.bytes, second]);
-  const nextLine = /^\s*\S.*/.exec(short.rest)?.[0];
-  const continued = nextLine && Buffer.concat([short.bytes, encodedPart(short.bytes, nextLine)]);
-  // The gateway itself continues with that line if the user approves the deleted entry again.
-  if (continued && startsWith(whole, continued) && !startsWith(edited, continued)) return whole;
+  const continued = continuation(short, edited);
+  if (continued && startsWith(whole, continued)) return whole;
   return !isValid(current) && isValid(whole) ? whole : undefined;
 }

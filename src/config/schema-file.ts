@@ -5,7 +5,7 @@ import type { Log } from '../core/log.js';
 import { driversOf, type PortConfig, type PortDrivers, type PortSchemaStore } from '../core/ports/port-config.js';
 import type { EditOptions } from '../core/schema/editable-schema.js';
 import { deviceKey, type Schema, type SchemaEdit } from '../core/schema/schema.js';
-import { type Clock, MINUTE } from '../core/time/clock.js';
+import type { Clock } from '../core/time/clock.js';
 import { sleep } from '../core/time/sleep.js';
 import { type Fault, formatFault, InvalidFile } from './fault.js';
 import { FileWatcher, POLL_EVERY } from './file-watcher.js';
@@ -21,8 +21,6 @@ import { missingFileMessage } from './starter-files.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
 
 const EDIT_ATTEMPTS = 10;
-/** For this long after a save that lacks the end of the file, the edits that can wait do so. */
-const WAIT_AFTER_SHORT_SAVE = MINUTE;
 const MISSING_FILE = missingFileMessage(SCHEMA_FILE);
 
 export interface SchemaFileParts {
@@ -54,7 +52,6 @@ export class SchemaFile implements PortSchemaStore {
   #ports: readonly PortConfig[];
   #good: GoodSchema | undefined;
   #error: string | undefined;
-  #waitUntil = 0;
   #undoneEntries: readonly string[] = [];
 
   constructor(parts: SchemaFileParts) {
@@ -150,8 +147,8 @@ export class SchemaFile implements PortSchemaStore {
   async edit(plan: (schema: Schema) => SchemaEdit, options: EditOptions = {}): Promise<void> {
     const { clock } = this.#parts;
     for (let count = 0; count < EDIT_ATTEMPTS; count++) {
-      while (options.canWait && clock.elapsed() < this.#waitUntil) {
-        await sleep(clock, this.#waitUntil - clock.elapsed(), this.#closed.signal);
+      while (options.canWait && this.#guard.mayContinue) {
+        await sleep(clock, POLL_EVERY, this.#closed.signal);
         if (this.#closed.signal.aborted) return;
       }
       if (this.#watcher.isUnchanged && this.#tryEdit(plan, options)) return;
@@ -192,14 +189,6 @@ export class SchemaFile implements PortSchemaStore {
   #markRead(bytes: Buffer | undefined): void {
     this.#watcher.markRead();
     if (!isDeepStrictEqual(readBytes(this.#path), bytes) || this.#writer.hasLateWrite) this.#watcher.markUnread();
-  }
-
-  /** Throws an `InvalidFile` if the file looks only partly saved. */
-  #checkComplete(bytes: Buffer): void {
-    const before = this.#guard.short;
-    this.#guard.check(this.#good?.bytes ?? this.#lastGood.bytes, bytes);
-    if (!this.#guard.short) this.#waitUntil = 0;
-    else if (this.#guard.short !== before) this.#waitUntil = this.#parts.clock.elapsed() + WAIT_AFTER_SHORT_SAVE;
   }
 
   /** Accepts the user's version, and makes the edits again that restoring it has undone. */
@@ -275,7 +264,7 @@ export class SchemaFile implements PortSchemaStore {
       const bytes = this.#readSave();
       if (!bytes) throw new InvalidFile([{ source: SCHEMA_FILE, line: 1, message: MISSING_FILE }]);
       good = this.#readFromDisk(bytes);
-      this.#checkComplete(bytes);
+      this.#guard.check(this.#good?.bytes ?? this.#lastGood.bytes, bytes);
     } catch (error) {
       if (!(error instanceof InvalidFile)) throw error;
       if (error.message !== this.#error) for (const line of error.message.split('\n')) log.error(line);

@@ -86,7 +86,9 @@ t.test('a slow save, with any pauses and any edit of the gateway’s in between'
     const { path, clock, file, editor, text, ids } = openFile();
     if (isInPlace) fs.linkSync(path, `${path}.link`);
     const write = startSave(t, path, reopens);
-    const [first, second = first] = splits.toSorted((a, b) => a - b);
+    // A small part that lands on top of the gateway's text looks like an edit of that text, and is left as it is.
+    const mayPauseTwice = reopens || !isInPlace;
+    const [first, second = first] = splits.slice(0, mayPauseTwice ? 2 : 1).toSorted((a, b) => a - b);
     const [makeEdit, trace] = edits[edit];
     write(saved.slice(0, first));
     await clock.advance(pause);
@@ -109,7 +111,7 @@ t.test('a slow save, with any pauses and any edit of the gateway’s in between'
     if (file.error || !ids().includes('attic')) throw new Error(`it is not applied: ${file.error}`);
     if (isEdited && !text().includes(trace)) throw new Error(`the edit is lost:\n${text()}`);
   });
-  testProperty(t, 'loses no line and no edit', property, Number(process.env.RUNS ?? 40));
+  testProperty(t, 'loses no line and no edit', property, 40);
 });
 
 t.test('the rest is restored after a pause of many minutes', async (t) => {
@@ -183,6 +185,10 @@ t.test('a file that stops within an entry is used after 30 seconds', async (t) =
   t.equal(ids().length, 3);
   await clock.advance(3 * SECOND);
   t.strictSame(ids(), ['lounge']);
+});
+
+t.test('a cut in an entry that was also edited is noticed', async (t) => {
+  t.equal(lostEnd(WHOLE, HALF.replace('Wing', 'West').slice(0, -3)).stops, 'entry');
 });
 
 t.test('ordinary edits at the end of the file are not taken for half a save', async (t) => {
