@@ -12,8 +12,6 @@ import { type PendingBackup, prepareBackup } from './backups.js';
 import { attempt, copyPermissions, isNotAllowed, syncFolder, temporaryPathFor, writeNewFile } from './new-file.js';
 import { DamagedFile, writeInPlace } from './write-in-place.js';
 
-export { backUp } from './backups.js';
-
 export interface WriteOptions {
   /** The permissions of a new file. An existing file keeps its permissions. */
   readonly mode?: number;

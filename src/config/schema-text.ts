@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import type { LineFault, SchemaText } from '../core/schema/schema.js';
-import { backUp, writeAtomically } from './atomic-write.js';
+import { writeAtomically } from './atomic-write.js';
 import type { SchemaFile } from './schema-file.js';
 import { SCHEMA_FILE } from './schema-format.js';
 import { hideSecrets, restoreSecrets } from './secret-placeholders.js';
@@ -46,9 +46,7 @@ export function schemaTextIn(folder: string, file: SchemaFile, secretKeys: () =>
       // A browser sends every line end as LF.
       const lineEnd = /\r\n?/.exec(old.text)?.[0] ?? '\n';
       const text = restoreSecrets(edited, old.text, keys).text.replace(/\r\n?|\n/g, lineEnd);
-      backUp(path, old.bytes);
-      const beforeReplacing = (): boolean => readFile(keys).version === version;
-      return writeAtomically(path, encodeLike(old.bytes, text), { beforeReplacing });
+      return file.save(old.bytes, encodeLike(old.bytes, text));
     },
   };
 }
