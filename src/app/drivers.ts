@@ -78,3 +78,23 @@ export const LOADERS: DriverLoaders = new Map(Object.entries(DRIVERS).map(([name
 export async function loadAllDrivers(loaders = LOADERS): Promise<Map<string, Driver>> {
   return new Map(await Promise.all([...loaders].map(async ([name, load]) => [name, await load()] as const)));
 }
+
+const MOST_BYTES_TO_RECOGNISE = 4096;
+
+/** See `PortContext.recogniseDriver`. A driver that cannot be loaded recognises nothing. */
+export async function recogniseDriver(
+  loaders: DriverLoaders,
+  bytes: Buffer,
+  ownDriver: string | undefined,
+): Promise<string | undefined> {
+  if (bytes.length === 0) return undefined;
+  const sample = bytes.subarray(-MOST_BYTES_TO_RECOGNISE);
+  for (const [name, load] of loaders) {
+    if (name === ownDriver) continue;
+    const isRecognised = await load()
+      .then(({ serial }) => serial?.recognises?.(sample))
+      .catch(() => false);
+    if (isRecognised) return name;
+  }
+  return undefined;
+}

@@ -18,7 +18,7 @@ import type { SchemaText } from '../core/schema/schema.js';
 import { secretKeysOf } from '../core/secrets.js';
 import type { StateCache } from '../core/state-cache.js';
 import { type Clock, every, MINUTE } from '../core/time/clock.js';
-import { loadAllDrivers } from './drivers.js';
+import { loadAllDrivers, recogniseDriver } from './drivers.js';
 import { followSettings } from './live-settings.js';
 import type { Logger } from './logger.js';
 import { findMissingDrivers, previousDriversOf } from './previous-drivers.js';
@@ -85,6 +85,7 @@ export async function openGateway(setup: GatewaySetup): Promise<OpenGateway> {
     log,
     io,
     files: dataFilesIn(folder),
+    recogniseDriver: (bytes, ownDriver) => recogniseDriver(drivers, bytes, ownDriver),
   });
   currentCache = () => gateway.cachedState();
   const save = (): void => cacheFile.save(gateway.cachedState());

@@ -44,6 +44,8 @@ export interface GatewayParts {
   readonly log: Log;
   readonly io: Io;
   readonly files: DataFiles;
+  /** See `PortContext.recogniseDriver`. */
+  readonly recogniseDriver: (bytes: Buffer, ownDriver: string | undefined) => Promise<string | undefined>;
 }
 
 interface GatewayEvents {
@@ -246,6 +248,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       time: this.clock.accessFor(id),
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),
+      recogniseDriver: (bytes) => this.#parts.recogniseDriver(bytes, config.driver?.name),
       redescribe: () => this.#redescribeTimer.set(0, () => this.#describeAll()),
       adopt: async (addresses) => {
         const ids = await this.schemaEditor.adopt(id, withoutMissingPortAddresses(addresses, config, this.schema, log));

@@ -42,6 +42,11 @@ export interface Driver {
   readonly serial?: {
     /** As `vendor:product` or `vendor`, in lower-case hex. `hearthgate ports` suggests the driver for these. */
     readonly usbIds: readonly string[];
+    /**
+     * Whether these received bytes contain the protocol's banner or valid framing. They may start and end within a
+     * frame. It is pure, and practically never true for noise or for another protocol.
+     */
+    recognises?(bytes: Buffer): boolean;
   };
   /**
    * Decodes the frame or frames in one line of a packet log. Throws a `Rejection` that says why it cannot.

@@ -113,4 +113,9 @@ export interface PortContext extends Io {
   redescribe(): void;
   /** Adds devices to the schema. Call it only for devices that a scan has shown to be part of this installation. */
   adopt(addresses: readonly string[]): Promise<void>;
+  /**
+   * The name of another driver that recognises these received bytes, of which the last 4,096 count. It never rejects.
+   * It loads the other drivers, so call it only when the stick has failed to speak this port's protocol.
+   */
+  recogniseDriver(bytes: Buffer): Promise<string | undefined>;
 }
