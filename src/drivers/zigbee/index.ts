@@ -1,5 +1,6 @@
 import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress } from './address.js';
+import { framingsIn } from './codec/framings.js';
 import { decode } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
@@ -14,7 +15,10 @@ export const zigbee: Driver = {
   describe,
   createPort: (context) => new ZigbeePort(context),
   requests: REQUESTS,
-  // A CC2531, a LaunchPad, and the ConBee II. Most other sticks have the id of a generic serial chip.
-  serial: { usbIds: ['0451:16a8', '0451:16c8', '0451:bef3', '1cf1:0030'] },
+  serial: {
+    // A CC2531, a LaunchPad, and the ConBee II. Most other sticks have the id of a generic serial chip.
+    usbIds: ['0451:16a8', '0451:16c8', '0451:bef3', '1cf1:0030'],
+    recognises: (bytes) => framingsIn(bytes).length > 0,
+  },
   decode,
 };
