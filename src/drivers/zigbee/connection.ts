@@ -3,19 +3,15 @@ import { Controller } from 'zigbee-herdsman';
 import { Failure, Rejection } from '../../core/errors.js';
 import { type Cancel, type Clock, every, MINUTE, SECOND, Timer } from '../../core/time/clock.js';
 import { withTimeout } from '../../core/time/sleep.js';
-import {
-  BACKUP_FILE,
-  DATABASE_FILE,
-  type NetworkSettings,
-  type NetworkStore,
-  START_AFRESH_HINT,
-} from './network-store.js';
+import { BACKUP_FILE, DATABASE_FILE, type NetworkSettings, type NetworkStore } from './network-store.js';
 import type { PortOptions } from './options.js';
+import { restoreByteOrder } from './stack/byte-order.js';
 import { FrameTracker } from './stack/frame-tracker.js';
 import { getMethod, getPrivate, onAssignment, wrapMethod } from './stack/hooks.js';
 import { type GuardedStep, installNetworkGuard } from './stack/network-guard.js';
 import { installSendGuard } from './stack/send-guard.js';
 import { installStallDetection, resetSocket } from './stack/stall-detection.js';
+import { StickCheck } from './stack/stick-check.js';
 import {
   AdapterCloser,
   clearDeviceCaches,
@@ -23,13 +19,13 @@ import {
   listEntities,
   retireController,
 } from './stack/teardown.js';
+import { explainStartError, refusalOf } from './start-errors.js';
+import { framingOf } from './wrong-stick.js';
 
 const START_TIMEOUT = 3 * MINUTE;
 const CLEAN_STOP_TIMEOUT = 3 * SECOND;
 const CLOSE_TIMEOUT = SECOND;
 const DATABASE_SAVE_INTERVAL = 30 * MINUTE;
-const OTHER_NETWORK_MESSAGE = `the stick runs a network that is not the one in zigbee/network.json, so it is left alone. Plug in the right stick, restore that folder, or adopt the network with "hearthgate import zigbee2mqtt". ${START_AFRESH_HINT}`;
-const BLANK_STICK_MESSAGE = `the stick is blank, and there is no backup that it could take the network from. Plug in the stick that has the network. ${START_AFRESH_HINT}`;
 
 interface ConnectionParts {
   readonly options: PortOptions;
@@ -48,6 +44,7 @@ export class Connection {
   readonly #parts: ConnectionParts;
   /** The timeout of the start, and after that the watchdog. */
   readonly #timer: Timer;
+  readonly #stickCheck: StickCheck;
   readonly #stopping = new AbortController();
   /** Present once the controller has created its adapter. */
   #adapterCloser: AdapterCloser | undefined;
@@ -62,6 +59,7 @@ export class Connection {
     const { options, network, store, clock } = parts;
     this.#parts = parts;
     this.#timer = new Timer(clock);
+    this.#stickCheck = new StickCheck(framingOf(options.adapter), clock, (error) => this.#failStart(error));
     this.controller = new Controller({
       network: {
         panID: network.pan_id,
@@ -85,14 +83,19 @@ export class Connection {
     });
   }
 
-  /** Throws a `Rejection` for a problem that only the user can fix. */
+  /** Throws a `Rejection` for a problem that only the user can fix, or a `WrongStick`. */
   async start(): Promise<void> {
     const { clock } = this.#parts;
     const failure = new Promise<never>((_, reject) => {
       this.#failStart = reject;
     });
     this.#timer.set(START_TIMEOUT, () => this.#failStart(new Failure('the stick did not finish starting')));
-    await Promise.race([this.controller.start(this.#stopping.signal), failure]);
+    restoreByteOrder();
+    await Promise.race([this.controller.start(this.#stopping.signal), failure]).catch((error: unknown) => {
+      if (error instanceof Rejection || this.#isLost) throw error;
+      throw this.#stickCheck.fault ?? explainStartError(error);
+    });
+    this.#stickCheck.stop();
     // zigbee-herdsman would write its whole database every five minutes, only to update `lastSeen`.
     clearPrivateTimer(this.controller, 'databaseSaveTimer');
     await Promise.race([this.#completeCoordinatorRecord(), failure]);
@@ -111,6 +114,7 @@ export class Connection {
     const wasRunning = this.#isRunning;
     this.#isRunning = false;
     this.#timer.clear();
+    this.#stickCheck.stop();
     this.#cancelDatabaseSaves?.();
     this.#stopping.abort();
     this.#failStart(new Failure('the port is stopping'));
@@ -146,6 +150,7 @@ export class Connection {
     const transport = getPrivate(adapter, 'transport');
     if (!(transport instanceof EventEmitter)) throw new Error('zigbee-herdsman no longer has transport');
     this.#transport = transport;
+    this.#stickCheck.install(transport);
     const onStall = (): void => {
       if (this.#isRunning) this.#handleLoss('it did not take a command, so the connection was reset');
     };
@@ -171,7 +176,7 @@ export class Connection {
   #assertAllowed(step: GuardedStep): void {
     const isAllowed = step === 'erase' ? this.#parts.mayEraseStick : !this.#parts.store.hasDevices;
     if (isAllowed) return;
-    const rejection = new Rejection(step === 'erase' ? OTHER_NETWORK_MESSAGE : BLANK_STICK_MESSAGE);
+    const rejection = refusalOf(step, this.#parts.options.adapter);
     // Some adapters would catch the error, and try again.
     this.#failStart(rejection);
     throw rejection;

@@ -25,6 +25,7 @@ import { maskedMessageOf, setLibraryLog } from './stack/logging.js';
 import './stack/polyfill.js';
 import { Transaction } from './transaction.js';
 import { untilAborted } from './until-aborted.js';
+import { WrongStick } from './wrong-stick.js';
 
 const GROUP_SYNC_INTERVAL = 5 * MINUTE;
 
@@ -94,7 +95,7 @@ export class Network {
   async start(): Promise<void> {
     const { context, cache, store } = this.#parts;
     await this.#connection.start().catch((error: unknown) => {
-      throw error instanceof Rejection ? error : new Failure(maskedMessageOf(error));
+      throw error instanceof Rejection || error instanceof WrongStick ? error : new Failure(maskedMessageOf(error));
     });
     this.#stopping.signal.throwIfAborted();
     store.markFormed(this.#settings);

@@ -15,6 +15,7 @@ import { archiveNetworkFolder, NetworkStore } from './network-store.js';
 import { type PortOptions, portOptions } from './options.js';
 import { implementRequests } from './requests/index.js';
 import { StackLock } from './stack/lock.js';
+import { explainWrongStick, WrongStick } from './wrong-stick.js';
 
 /** The user may have plugged in the right stick, or restored the files, by then. */
 const RETRY_CONFIGURATION_ERROR_AFTER = 5 * MINUTE;
@@ -42,6 +43,7 @@ export class ZigbeePort implements Port {
   /** Settles when every earlier connection has released the stick. */
   #closed: Promise<unknown> = Promise.resolve();
   #mayEraseStick = false;
+  #hasBeenOnline = false;
 
   constructor(context: PortContext) {
     this.#context = context;
@@ -140,20 +142,37 @@ export class ZigbeePort implements Port {
       });
       await this.#network.start();
       this.#mayEraseStick = false;
+      this.#hasBeenOnline = true;
       this.#reconnectDelay.opened();
     } catch (error) {
       if (signal.aborted) return;
-      if (error instanceof Rejection) this.#retryLater('configuration_error', error.message);
+      if (error instanceof WrongStick) await this.#reportWrongStick(error, signal);
+      else if (error instanceof Rejection)
+        this.#retryLater('configuration_error', error.message, RETRY_CONFIGURATION_ERROR_AFTER);
       else this.#retryLater('communication_error', whyNotOpen(path, messageOf(error)));
     }
   }
 
-  #retryLater(detail: 'configuration_error' | 'communication_error', message: string): void {
+  /** It is tried again as soon as a lost stick is, because the right stick may only be hung or still starting. */
+  async #reportWrongStick(fault: WrongStick, attempt: AbortSignal): Promise<void> {
+    const explanation = await explainWrongStick(fault, this.#options, this.#context);
+    if (attempt.aborted) return;
+    const isHung = this.#hasBeenOnline && fault.received.length === 0;
+    if (isHung) {
+      const message = `the stick no longer answers. Unplug it for a moment. If it is another stick now: ${explanation}`;
+      this.#retryLater('communication_error', message);
+    } else this.#retryLater('configuration_error', explanation);
+  }
+
+  #retryLater(
+    detail: 'configuration_error' | 'communication_error',
+    message: string,
+    delayMs = this.#reconnectDelay.next(),
+  ): void {
     if (this.#network?.isOnline) this.#context.count('reconnects');
     void this.#close();
     this.#context.setStatus({ status: 'offline', detail, message });
-    const delay = detail === 'configuration_error' ? RETRY_CONFIGURATION_ERROR_AFTER : this.#reconnectDelay.next();
-    this.#retryTimer.set(delay, () => void this.#open());
+    this.#retryTimer.set(delayMs, () => void this.#open());
   }
 
   #close(): Promise<unknown> {

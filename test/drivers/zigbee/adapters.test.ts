@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { Adapter } from 'zigbee-herdsman/dist/adapter/index.js';
+import { BuffaloZdo } from 'zigbee-herdsman/dist/zspec/zdo/buffaloZdo.js';
 import { ADAPTERS } from '#dist/drivers/zigbee/options';
+import { restoreByteOrder } from '#dist/drivers/zigbee/stack/byte-order';
 import { installNetworkGuard } from '#dist/drivers/zigbee/stack/network-guard';
 import { installSendGuard } from '#dist/drivers/zigbee/stack/send-guard';
 import { installStallDetection } from '#dist/drivers/zigbee/stack/stall-detection';
@@ -37,4 +39,12 @@ t.test('every adapter has the methods that the driver intercepts', async (t) => 
     t.doesNotThrow(() => installStallDetection(adapter, adapter.transport, {}), kind);
     t.doesNotThrow(() => installSendGuard(adapter, () => {}), kind);
   }
+});
+
+t.test('the byte order of a ZiGate does not stay for the next adapter', async (t) => {
+  const nodeDescriptorRequest = () => BuffaloZdo.buildRequest(false, 2, 0x1234).toString('hex');
+  await createAdapter('zigate', 'tcp://127.0.0.1:1');
+  t.equal(nodeDescriptorRequest(), '1234');
+  restoreByteOrder();
+  t.equal(nodeDescriptorRequest(), '3412');
 });
