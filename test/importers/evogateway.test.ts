@@ -127,8 +127,8 @@ t.test('existing files are kept, and a bad folder changes nothing', async (t) =>
   const cases = [
     [{}, /no evogateway.cfg/],
     [{ 'evogateway.cfg': `${V4}oops` }, /evogateway.cfg:14/],
-    [{ 'evogateway.cfg': V4, 'ramses_rf_schema.json': '{,}' }, /ramses_rf_schema.json is not/],
-    [{ 'evogateway.cfg': V4.replace('mygateway', '#') }, /Nothing was written/],
+    [{ 'evogateway.cfg': V4, 'ramses_rf_schema.json': '{,}' }, /ramses_rf_schema.json:1 is not/],
+    [{ 'evogateway.cfg': V4.replace('evohome/', '$SYS/') }, /Nothing was written/],
   ];
   for (const [files, stderr] of cases)
     t.match(await finished(hearthgate(t, ['import', 'evogateway', makeFolder(files), '--data', data])), {

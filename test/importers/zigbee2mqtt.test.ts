@@ -98,7 +98,7 @@ t.test('a folder that would not resume its network is refused, and nothing is wr
   const cases = [
     [{ 'coordinator_backup.json': JSON.stringify({ ...BACKUP, network_key: { key: '00' } }) }, /differ in network_key/],
     [{ 'configuration.yaml': 'advanced: { pan_id: GENERATE }' }, /never started/],
-    [{ 'secret.yaml': 'password: x' }, /takes key from secret.yaml/],
+    [{ 'secret.yaml': 'password: x' }, /takes key from secret.yaml, which does not/],
     [{ 'database.db': '' }, /database.db is missing or damaged/],
   ];
   for (const [changedFiles, stderr] of cases) {

@@ -3,6 +3,9 @@ import { toBoolean } from '../../core/scalars.js';
 
 export const CFG = 'evogateway.cfg';
 
+/** What a writer may mean as a comment or as quotes. Python reads both as part of the value. */
+const DECORATED = /\s[#;]|^(["']).*\1$/;
+
 interface Setting {
   readonly section: string;
   readonly key: string;
@@ -45,17 +48,49 @@ export class Cfg {
 
   /** Searches all sections: v3 and v4 put some keys in different sections, and no key has two meanings. */
   text(key: string): string | undefined {
-    const matches = this.#settings.filter((setting) => setting.key === key);
-    for (const setting of matches) setting.isUsed = true;
-    return matches.at(-1)?.value;
+    for (const setting of this.#settings) if (setting.key === key) setting.isUsed = true;
+    const [setting, ...repeats] = this.#settingsOf(key);
+    const other = repeats.find(({ value }) => value !== setting?.value);
+    if (other) throw this.refusal(key, `has another value on line ${other.line}. Remove one of the two.`);
+    if (setting?.value.includes('\n'))
+      throw this.refusal(key, 'continues on the next line, because that line is indented. Remove the indentation.');
+    return setting?.value;
+  }
+
+  /** For a value that cannot hold a comment or quotes. */
+  plain(key: string): string | undefined {
+    const text = this.text(key);
+    if (!DECORATED.test(text ?? '')) return text;
+    throw this.refusal(key, 'has quotes or a comment, which evoGateway reads as part of the value. Remove them.');
   }
 
   flag(key: string, fallback: boolean): boolean {
-    const text = this.text(key);
+    const text = this.plain(key);
     const value = text ? toBoolean(text) : fallback;
-    if (value !== undefined) return value;
-    const line = this.#settings.findLast((setting) => setting.key === key)?.line;
-    throw new Rejection(`${CFG}:${line}: ${key} must be True or False.`);
+    if (value === undefined) throw this.refusal(key, 'must be True or False.');
+    return value;
+  }
+
+  wholeNumber(key: string): number | undefined {
+    const text = this.plain(key);
+    if (!text) return undefined;
+    if (/^\+?\d+(_\d+)*$/.test(text)) return Number(text.replaceAll('_', ''));
+    throw this.refusal(key, 'must be a whole number, with no unit, point or comma.');
+  }
+
+  /** The message never has the value, which may be a password. */
+  refusal(key: string, message: string): Rejection {
+    return new Rejection(`${CFG}:${this.#settingsOf(key)[0]?.line}: ${key} ${message}`);
+  }
+
+  /** One for each value that was read, and that may not be what its writer meant. */
+  get doubts(): string[] {
+    return this.#settings
+      .filter(({ isUsed, value }) => isUsed && DECORATED.test(value))
+      .map(
+        ({ key, line }) =>
+          `${CFG}:${line}: ${key} seems to have quotes or a comment. They are kept as part of the value, as evoGateway keeps them.`,
+      );
   }
 
   /** The keys that have a value, and that were never read. */
@@ -63,5 +98,12 @@ export class Cfg {
     return this.#settings
       .filter(({ isUsed, value }) => !isUsed && value)
       .map(({ section, key }) => `[${section}] ${key}`);
+  }
+
+  /** A key in `[DEFAULT]` counts only if no other section has it. */
+  #settingsOf(key: string): Setting[] {
+    const matches = this.#settings.filter((setting) => setting.key === key);
+    const specific = matches.filter(({ section }) => section !== 'DEFAULT');
+    return specific.length > 0 ? specific : matches;
   }
 }

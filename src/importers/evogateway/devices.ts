@@ -1,7 +1,8 @@
 import mapObjIndexed from 'ramda/es/mapObjIndexed';
 import { isRecord } from '../../core/scalars.js';
-import { freeId, looksLikeTemplate } from '../../core/schema/naming.js';
+import { freeId } from '../../core/schema/naming.js';
 import type { Patch } from '../../core/schema/schema.js';
+import { usableName } from '../names.js';
 import { PORT } from './settings.js';
 
 type Json = Readonly<Record<string, unknown>>;
@@ -93,7 +94,7 @@ export class DeviceImport {
     if (this.#addedAddresses.has(address) || this.blocked.includes(address)) return;
     this.#addedAddresses.add(address);
     const id = freeId(name ?? fallback, new Set(Object.keys(this.entries)));
-    this.entries[id] = { port: PORT, address, name: name && !looksLikeTemplate(name) ? name : null, ...rest };
+    this.entries[id] = { port: PORT, address, name: usableName(name, this.notes), ...rest };
   }
 
   #addDevice(id: string, zone?: { readonly name: string; readonly area: string | null }, rest: Patch = {}): void {

@@ -1,8 +1,8 @@
 /** Reads the folder of an evoGateway v3 or v4. */
 import { basename } from 'node:path';
-import { messageOf, Rejection } from '../../core/errors.js';
-import { isRecord } from '../../core/scalars.js';
+import { Rejection } from '../../core/errors.js';
 import type { Patch } from '../../core/schema/schema.js';
+import { parseJsonObject } from '../json-file.js';
 import { CFG, Cfg } from './cfg.js';
 import { DeviceImport } from './devices.js';
 import { PORT, settingsOf } from './settings.js';
@@ -26,42 +26,39 @@ function readFile(folder: Folder, path: string): string | undefined {
   return folder(`config/${name}`) ?? folder(path) ?? folder(name);
 }
 
-function readJson(folder: Folder, name: string): Readonly<Record<string, unknown>> | undefined {
+function readJson(folder: Folder, name: string, notes: string[]): Readonly<Record<string, unknown>> | undefined {
   const text = readFile(folder, name);
-  if (!text?.trim()) return undefined;
-  try {
-    const content: unknown = JSON.parse(text);
-    if (isRecord(content)) return content;
-    throw new Error('it must be one object');
-  } catch (error) {
-    throw new Rejection(`${name} is not the JSON that evoGateway writes: ${messageOf(error)}`);
-  }
+  if (text?.trim()) return parseJsonObject(text, name, 'evoGateway');
+  if (text !== undefined) notes.push(`${name} is empty, so no names come from it.`);
+  return undefined;
 }
 
 export function importEvoGateway(folder: Folder): Imported {
   const text = readFile(folder, CFG);
   if (text === undefined) throw new Rejection(`there is no ${CFG} in that folder, nor in its config folder.`);
+  if (!text.trim()) throw new Rejection(`${CFG} is empty. Restore it from a backup, and import again.`);
   const cfg = new Cfg(text);
+  const notes: string[] = [];
   const isV3 =
     ['MQTT_PUB_TOPIC', 'MQTT_SUB_TOPIC', 'DEVICES_FILE'].some((key) => cfg.has(key)) && !cfg.has('MQTT_ROOT_TOPIC');
-  const schemaName = cfg.text('SCHEMA_FILE') || 'ramses_rf_schema.json';
-  const schema = readJson(folder, schemaName) ?? (isV3 ? readJson(folder, 'ramsesrf_schema.json') : undefined);
+  const schemaName = cfg.plain('SCHEMA_FILE') || 'ramses_rf_schema.json';
+  const schema =
+    readJson(folder, schemaName, notes) ?? (isV3 ? readJson(folder, 'ramsesrf_schema.json', notes) : undefined);
   const usesZones = isV3 && cfg.flag('LOAD_ZONES_FROM_FILE', true);
   const devices = new DeviceImport({
     schema: schema ?? {},
-    aliases: (isV3 && readJson(folder, cfg.text('DEVICES_FILE') || 'devices.json')) || {},
-    zoneNames: (usesZones && readJson(folder, cfg.text('ZONES_FILE') || 'zones.json')) || {},
+    aliases: (isV3 && readJson(folder, cfg.plain('DEVICES_FILE') || 'devices.json', notes)) || {},
+    zoneNames: (usesZones && readJson(folder, cfg.plain('ZONES_FILE') || 'zones.json', notes)) || {},
   });
   const settings = settingsOf(cfg, isV3, devices.controller);
   const willScan = Object.keys(devices.entries).length === 0;
-  const notes: string[] = [];
   if (!schema || !devices.controller) {
     const advice = willScan ? 'The first run scans for your system.' : 'Send a scan request once the gateway runs.';
     notes.push(`${schemaName} names no controller, or is missing. ${advice}`);
   }
   if (!cfg.text('MQTT_SERVER'))
     notes.push('there is no MQTT_SERVER, so the embedded broker will run. Set mqtt.url to use your own.');
-  notes.push(...devices.notes);
+  notes.push(...devices.notes, ...cfg.doubts);
   if (cfg.unused.length > 0) notes.push(`these settings have no counterpart: ${cfg.unused.join(', ')}.`);
   return {
     settings,

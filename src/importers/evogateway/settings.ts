@@ -1,11 +1,13 @@
-import { Rejection } from '../../core/errors.js';
 import { slug } from '../../outputs/evogateway/slug.js';
-import { CFG, type Cfg } from './cfg.js';
+import { urlHost } from '../host.js';
+import type { Cfg } from './cfg.js';
 
 export const PORT = 'heating';
 
 function topicIn(cfg: Cfg, key: string): string | undefined {
-  return cfg.text(key)?.replace(/^\/+|\/+$/g, '') || undefined;
+  const topic = cfg.text(key)?.replace(/^\/+|\/+$/g, '') || undefined;
+  if (!/[#+]/.test(topic ?? '')) return topic;
+  throw cfg.refusal(key, 'is a topic, so it cannot have "#" or "+". A comment needs a line of its own.');
 }
 
 function v3Topics(cfg: Cfg): object {
@@ -46,23 +48,38 @@ function v4Topics(cfg: Cfg): object {
 }
 
 function pathOf(cfg: Cfg): string {
-  const path = (cfg.text('COM_PORT') || '/dev/ttyUSB0').replace(/^socket:/, 'tcp:');
-  if (!path.startsWith('rfc2217:')) return path;
-  throw new Rejection(
-    `${CFG}: rfc2217 is not supported. Put ser2net in raw mode, and import a copy that has COM_PORT = socket://host:port.`,
+  const path = (cfg.plain('COM_PORT') || '/dev/ttyUSB0').replace(/^socket:/, 'tcp:');
+  const [, scheme] = /^(rfc2217|mqtts?):/.exec(path) ?? [];
+  if (!scheme) return path;
+  throw cfg.refusal(
+    'COM_PORT',
+    `uses ${scheme}, which is not supported. Import a copy that has a serial port there, or socket://host:port for ser2net in raw mode.`,
+  );
+}
+
+function brokerOf(cfg: Cfg): string | undefined {
+  const server = cfg.plain('MQTT_SERVER');
+  if (!server) return undefined;
+  const host = urlHost(server);
+  if (host) return `mqtt://${host}:1883`;
+  throw cfg.refusal(
+    'MQTT_SERVER',
+    'must be only a host name or an IP address. Set another port later, in gateway.yaml.',
   );
 }
 
 /** The content of `gateway.yaml`. A key that is undefined keeps its default. */
 export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefined): object {
-  const server = cfg.text('MQTT_SERVER');
+  const url = brokerOf(cfg);
   const username = cfg.text('MQTT_USER') || undefined;
   const keysWithJson = cfg.flag('MQTT_PUB_KV_WITH_JSON', !isV3);
   const onlyJson = cfg.flag('MQTT_PUB_AS_JSON', false);
-  const level = cfg.text('LOG_LEVEL')?.toLowerCase();
-  const logSize = Number(cfg.text('LOG_FILE_ROTATE_BYTES'));
-  const logFiles = Number(cfg.text('LOG_FILE_ROTATE_COUNT'));
-  const watchdogSeconds = Number(cfg.text('RF_RESTART_TIMEOUT'));
+  const level = cfg
+    .text('LOG_LEVEL')
+    ?.toLowerCase()
+    .replace(/^(critical|fatal)/, 'error');
+  const logSize = cfg.wholeNumber('LOG_FILE_ROTATE_BYTES');
+  const logFiles = cfg.wholeNumber('LOG_FILE_ROTATE_COUNT');
   const port = {
     id: PORT,
     driver: 'evohome',
@@ -70,15 +87,15 @@ export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefin
     controller,
     listen_only: cfg.flag('DISABLE_SENDING', false) || undefined,
     eavesdrop: cfg.flag('ENABLE_EAVESDROP', false) || undefined,
-    watchdog: Number.isInteger(watchdogSeconds) && cfg.text('RF_RESTART_TIMEOUT') ? watchdogSeconds : undefined,
+    watchdog: cfg.wholeNumber('RF_RESTART_TIMEOUT'),
     packet_log: cfg.text('PACKET_LOG_FILE') !== '',
-    packet_log_size: logSize && logSize >= 1024 ? logSize : undefined,
+    packet_log_size: logSize && logSize >= 1024 ? Math.min(logSize, 2 ** 30) : undefined,
     packet_log_files: logFiles ? Math.min(logFiles, 99) : undefined,
   };
   return {
     version: 1,
     mqtt: {
-      url: server ? `mqtt://${server}:1883` : undefined,
+      url,
       username,
       password: (username && cfg.text('MQTT_PW')) || undefined,
     },

@@ -1,9 +1,7 @@
 /** Reads a VelbusLink project. Such a file may hold a password and a customer's details, so no message quotes it. */
-import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import sortBy from 'ramda/es/sortBy';
-import { z } from 'zod';
 import { quote, Rejection } from '../../core/errors.js';
-import { looksLikeTemplate } from '../../core/schema/naming.js';
+import { toBoolean } from '../../core/scalars.js';
 import type { Patch } from '../../core/schema/schema.js';
 import { addressOf, FIRST_MODULE, LAST_MODULE } from '../../drivers/velbus/address.js';
 import { blankRecord } from '../../drivers/velbus/cached-state.js';
@@ -11,33 +9,13 @@ import { channelsOf, memoryOf, modelNamed } from '../../drivers/velbus/catalogue
 import { readChannelNames } from '../../drivers/velbus/codec/memory.js';
 import { describeDevice } from '../../drivers/velbus/describe.js';
 import { type Module, partsOf } from '../../drivers/velbus/device-cache.js';
+import { urlHost } from '../host.js';
+import { usableName } from '../names.js';
+import { type ConnectionElement, type ModuleElement, parseProject } from './xml.js';
 
 /** The default names of the channels of a DALI gateway. */
 const FACTORY_NAME = /^(Channel A\d+|Group G\d+|Broadcast)$/;
-
-const optionalText = z.string().catch('');
-const moduleFormat = z.object({
-  type: optionalText,
-  address: optionalText,
-  build: optionalText,
-  Caption: optionalText,
-  Memory: optionalText,
-});
-const projectFormat = z.object({
-  Project: z.object({
-    Connection: z
-      .object({
-        NetworkHost: optionalText,
-        NetworkPort: optionalText,
-        NetworkSsl: optionalText,
-        NetworkPassword: optionalText,
-        NetworkRequireAuth: optionalText,
-      })
-      .optional()
-      .catch(undefined),
-    Modules: z.object({ Module: z.array(moduleFormat) }),
-  }),
-});
+const LAST_TCP_PORT = 65_535;
 
 export interface Project {
   /** VelbusLink's connection to the bus, if it is a network connection. */
@@ -47,27 +25,33 @@ export interface Project {
   readonly notes: readonly string[];
 }
 
-function entriesOf(module: Module): Project['entries'] {
+function entriesOf(module: Module, notes: string[]): Project['entries'] {
   return [undefined, ...partsOf(module)].map((part) => {
     const address = addressOf(module.address, part);
     const { name, model } = describeDevice(address, module, {});
     const names = part === undefined && Object.keys(module.names).length > 0 ? module.names : null;
-    return { name, entry: { address, name: looksLikeTemplate(name) ? null : name, model, names } };
+    return { name, entry: { address, name: usableName(name, notes), model, names } };
   });
 }
 
-function readModule({
-  type,
-  address: addressList,
-  build: buildText,
-  Caption,
-  Memory,
-}: z.infer<typeof moduleFormat>): Module | undefined {
+/** Returns `undefined` unless it is all pairs of hex digits. */
+function memoryIn({ Memory }: ModuleElement): Buffer | undefined {
+  const hex = Memory.replace(/\s/g, '');
+  const bytes = Buffer.from(hex, 'hex');
+  return bytes.length * 2 === hex.length ? bytes : undefined;
+}
+
+function toAddress(text: string): number {
+  return /^(0x)?[\da-f]{1,2}$/i.test(text.trim()) ? Number.parseInt(text, 16) : Number.NaN;
+}
+
+function readModule(element: ModuleElement): Module | undefined {
+  const { type, address: addressList, build: buildText, Caption } = element;
   const model = modelNamed(type);
-  const [address = 0, ...subs] = addressList.split(',').map((text) => Number.parseInt(text, 16));
+  const [address = 0, ...subs] = addressList.split(',').map(toAddress);
   if (!model || !(address >= FIRST_MODULE && address <= LAST_MODULE)) return undefined;
   const build = Number(buildText) || null;
-  const names = readChannelNames(memoryOf(model, build), Buffer.from(Memory.replace(/\s/g, ''), 'hex'));
+  const names = readChannelNames(memoryOf(model, build), memoryIn(element) ?? Buffer.alloc(0));
   // The project does not list the DALI devices. Until a scan, a channel counts as connected if the user has named it.
   const fitted = channelsOf(model, 'dimmer').filter((channel) => names[channel] && !FACTORY_NAME.test(names[channel]));
   return {
@@ -82,42 +66,40 @@ function readModule({
   };
 }
 
-function parseXml(xml: string): unknown {
-  const validity = XMLValidator.validate(xml);
-  if (validity !== true)
-    throw new Rejection(`this is no VelbusLink project: its XML is broken on line ${validity.err.line}.`);
-  const parser = new XMLParser({
-    ignoreAttributes: false,
-    attributeNamePrefix: '',
-    parseTagValue: false,
-    htmlEntities: true,
-    isArray: (name) => name === 'Module',
-  });
-  try {
-    return parser.parse(xml);
-  } catch {
-    // The validator accepts some broken XML that the parser refuses.
-    throw new Rejection('this is no VelbusLink project: its XML is broken.');
-  }
+function flagIn(connection: ConnectionElement, name: 'NetworkSsl' | 'NetworkRequireAuth'): boolean {
+  const flag = toBoolean(connection[name] || 'False');
+  if (flag === undefined) throw new Rejection(`the project's ${name} must be True or False.`);
+  return flag;
+}
+
+function readConnection(connection: ConnectionElement | undefined): Project['connection'] {
+  if (!connection?.NetworkHost) return undefined;
+  const { NetworkHost, NetworkPort: port, NetworkPassword } = connection;
+  const host = urlHost(NetworkHost);
+  if (!host) throw new Rejection("the project's NetworkHost must be only a host name or an IP address.");
+  if (!/^\d+$/.test(port) || Number(port) > LAST_TCP_PORT)
+    throw new Rejection("the project's NetworkPort must be a port number, such as 27015.");
+  return {
+    path: `${flagIn(connection, 'NetworkSsl') ? 'tls' : 'tcp'}://${host}:${port}`,
+    key: (flagIn(connection, 'NetworkRequireAuth') && NetworkPassword) || undefined,
+  };
 }
 
 export function readProject(xml: string): Project {
-  const { Connection: network, Modules } = projectFormat.safeParse(parseXml(xml.trimStart())).data?.Project ?? {};
-  if (!Modules) throw new Rejection('this is no VelbusLink project, or it has no modules.');
-  const modules = Modules.Module.map(readModule);
-  const knownModules = modules.filter((module) => module !== undefined);
-  const skipped = Modules.Module.filter((_, index) => !modules[index]);
-  const path =
-    network?.NetworkHost &&
-    `${network.NetworkSsl === 'True' ? 'tls' : 'tcp'}://${network.NetworkHost}:${network.NetworkPort}`;
-  return {
-    connection: path
-      ? { path, key: (network.NetworkRequireAuth === 'True' && network.NetworkPassword) || undefined }
-      : undefined,
-    entries: sortBy(({ address }) => address, knownModules).flatMap(entriesOf),
-    notes: skipped.map(
-      ({ type, address }) =>
-        `the ${quote(type)} at ${quote(address)}: the catalogue lacks its type, or it has no address.`,
-    ),
-  };
+  const { Connection, Modules } = parseProject(xml);
+  const notes: string[] = [];
+  const modules: Module[] = [];
+  for (const element of Modules.Module) {
+    const module = readModule(element);
+    const title = `the ${quote(element.type)} at ${quote(element.address)}`;
+    if (!module) notes.push(`${title}: the catalogue lacks its type, or it has no valid address.`);
+    else if (modules.some(({ address }) => address === module.address))
+      notes.push(`${title}: another module has the same address.`);
+    else {
+      modules.push(module);
+      if (!memoryIn(element)) notes.push(`the channel names of ${title}: its Memory is damaged.`);
+    }
+  }
+  const entries = sortBy(({ address }) => address, modules).flatMap((module) => entriesOf(module, notes));
+  return { connection: readConnection(Connection), entries, notes };
 }

@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { writeAtomically } from '../../config/atomic-write.js';
 import { decodeText, readBytes } from '../../config/text-file.js';
-import { YamlDocument } from '../../config/yaml-document.js';
 import { archiveNetworkFolder, NETWORK_FOLDER } from '../../drivers/zigbee/network-store.js';
 import { planAdditions, refuseOverlap } from '../additions.js';
 import type { ImportContext } from '../importer.js';
 import type { Folder } from './folder.js';
 import { readZigbee2Mqtt } from './read-folder.js';
+import { parseYaml } from './yaml.js';
 
 function openFolder(path: string): Folder {
   const text = (name: string): string | undefined => {
@@ -16,7 +16,7 @@ function openFolder(path: string): Folder {
   };
   return {
     text,
-    yaml: (name) => new YamlDocument(text(name) ?? '', name).value,
+    yaml: (name) => parseYaml(text(name) ?? '', name),
     list: (name) => (fs.existsSync(join(path, name)) ? fs.readdirSync(join(path, name)) : []),
   };
 }
