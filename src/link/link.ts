@@ -4,13 +4,14 @@ import type { PortContext } from '../core/ports/port-context.js';
 import { maskUrl } from '../core/secrets.js';
 import { SECOND, Timer } from '../core/time/clock.js';
 import { isReplay, type LinkOptions } from './options.js';
-import { ReconnectDelay, whyNotOpen } from './reconnect.js';
+import { REOPEN_AFTER_MS, ReconnectDelay, whyNotOpen } from './reconnect.js';
 import { destroyAndDiscard } from './socket.js';
 
 export interface LinkListener {
   /** Returns the function that takes this connection's bytes. */
   opened(): (chunk: Buffer) => void;
-  closed(reason: string): void;
+  /** `wasOpen` is `false` if the path could not be opened. */
+  closed(reason: string, wasOpen: boolean): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
@@ -25,11 +26,13 @@ export class Link {
   readonly #timer: Timer;
   readonly #reconnectDelay: ReconnectDelay;
   #pipe: Duplex | undefined;
+  #baudRate: number;
   #heardAt = 0;
   #stopped = false;
 
-  constructor(options: LinkOptions, context: LinkContext, listener: LinkListener) {
+  constructor(options: Required<LinkOptions>, context: LinkContext, listener: LinkListener) {
     this.#options = options;
+    this.#baudRate = options.baud_rate;
     this.#context = context;
     this.#listener = listener;
     this.#timer = new Timer(context.clock);
@@ -37,8 +40,8 @@ export class Link {
   }
 
   start(): void {
-    const { path, baud_rate } = this.#options;
-    this.#context.dial(path, baud_rate).then(
+    const { path } = this.#options;
+    this.#context.dial(path, this.#baudRate).then(
       (pipe) => this.#use(pipe),
       (error: unknown) => this.#retry(whyNotOpen(maskUrl(path), messageOf(error))),
     );
@@ -53,6 +56,13 @@ export class Link {
     if (!this.#pipe) return;
     this.#context.count('reconnects');
     this.#retry(`lost ${maskUrl(this.#options.path)}: ${why}.`);
+  }
+
+  /** Like `reset`, but the listener is not told, and the speed may change. */
+  reopen(baudRate = this.#baudRate): void {
+    this.#baudRate = baudRate;
+    this.#close();
+    if (!this.#stopped) this.#timer.set(REOPEN_AFTER_MS, () => this.start());
   }
 
   /** Unsent bytes are discarded here too, because a command that the stop ends has been reported as failed. */
@@ -98,10 +108,11 @@ export class Link {
   }
 
   #retry(reason: string): void {
+    const wasOpen = this.#pipe !== undefined;
     this.#close();
     if (this.#stopped) return;
     this.#timer.set(this.#reconnectDelay.next(), () => this.start());
-    this.#listener.closed(reason);
+    this.#listener.closed(reason, wasOpen);
   }
 
   #close(): void {

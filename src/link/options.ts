@@ -34,7 +34,14 @@ export const linkOptions = z.object({
     .meta({ title: 'Packet log files', description: 'How many older logs are kept.' }),
 });
 
-export type LinkOptions = z.infer<typeof linkOptions>;
+/** `baud_rate` is absent if the user has not set it and the firmware comes at several speeds. */
+export type LinkOptions = Omit<z.infer<typeof linkOptions>, 'baud_rate'> & { readonly baud_rate?: number };
+
+/** The option `baud_rate` for firmware that comes at several speeds. Forms show the usual speed as its default. */
+export function baudRateAmong(baudRates: readonly [number, ...number[]]): z.ZodOptional<z.ZodType<number>> {
+  const description = `If it is not set, the gateway tries ${baudRates.join(' and ')}.`;
+  return linkOptions.shape.baud_rate.optional().meta({ description, default: baudRates[0] });
+}
 
 export function isReplay(path: string): boolean {
   return REPLAY.test(path);

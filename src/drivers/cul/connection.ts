@@ -3,11 +3,12 @@ import { Failure, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, SECOND } from '../../core/time/clock.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
-import { LineLink } from '../../link/line-link.js';
+import type { OfflineStatus } from '../../link/checked-link.js';
+import { LineLink, type LineProtocol } from '../../link/line-link.js';
 import { isNetwork, isReplay } from '../../link/options.js';
-import { type Line, readLine } from './codec/line.js';
+import { isFromCulfw, type Line, readLine } from './codec/line.js';
 import type { Firmware } from './firmware.js';
-import type { PortOptions } from './options.js';
+import { BAUD_RATES, type PortOptions } from './options.js';
 
 /** An Arduino restarts when its port opens. */
 const BOOT_TIME_MS = 2 * SECOND;
@@ -26,7 +27,7 @@ export interface ConnectionListener {
   /** The stick has been identified, or has restarted, and needs its settings. */
   ready(): void;
   line(line: Line): void;
-  closed(reason: string): void;
+  closed(status: OfflineStatus): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
@@ -53,8 +54,18 @@ export class Connection {
     this.#context = context;
     this.#listener = listener;
     this.#lines = new ResponseWaiter(context.clock);
-    const bootTime = isNetwork(options.path) ? 0 : BOOT_TIME_MS;
-    this.#link = new LineLink(options, { bootTime, lineEnd: '\n' }, context, {
+    const protocol: LineProtocol = {
+      answersAs: 'culfw does',
+      hardwareAdvice: 'The stick must have the firmware culfw or a-culfw.',
+      baudRates: BAUD_RATES,
+      bootTime: isNetwork(options.path) ? 0 : BOOT_TIME_MS,
+      ask: () => {
+        this.write('V');
+        return REPLY_TIMEOUT_MS;
+      },
+      lineEnd: '\n',
+    };
+    this.#link = new LineLink(options, protocol, context, {
       ready: () => {
         if (this.#isReplay) return;
         this.#stopPolling = every(context.clock, POLL_INTERVAL_MS, () => void this.#poll());
@@ -63,11 +74,13 @@ export class Connection {
       line: (text) => {
         const line = readLine(text);
         context.count(line.kind === 'damaged' ? 'damaged' : 'received');
+        if (isFromCulfw(text) || (this.firmware && line.kind === 'credit')) this.#link.confirm();
+        if (!this.#link.isReady) return;
         listener.line(line);
         this.#lines.notify(line);
       },
-      closed: (reason) => {
-        listener.closed(reason);
+      closed: (status) => {
+        listener.closed(status);
         this.#handleDisconnected();
       },
       finished: () => listener.finished(),

@@ -1,5 +1,6 @@
 import type { Driver } from '../../core/ports/driver.js';
 import { anyAddress, STICK } from './address.js';
+import { recognises } from './codec/line.js';
 import { decodeLine } from './decode.js';
 import { describe } from './describe.js';
 import { entryOptions, portOptions } from './options.js';
@@ -14,7 +15,7 @@ export const cul: Driver = {
   describe,
   requests: requestTypes,
   // A nanoCUL has the USB id of a plain serial chip, whichever firmware it runs.
-  serial: { usbIds: [] },
+  serial: { usbIds: [], recognises },
   decode: decodeLine,
   createPort: (context) => new CulPort(context),
 };

@@ -2,13 +2,16 @@
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { flag, matching } from '../../core/scalars.js';
-import { linkOptions } from '../../link/options.js';
+import { baudRateAmong, linkOptions } from '../../link/options.js';
+
+/** a-culfw has the second on the serial pins of a MapleCUN or a CUBe, and the first on every other board. */
+export const BAUD_RATES = [38_400, 115_200] as const;
 
 const maxAddress = matching(/^[\dA-Fa-f]{6}$/, 'six hex digits');
 const code = matching(/^([01Ff]{10})?[01Ff]{2}$/, 'the last 2, or all 12, of the symbols 0, 1 and F');
 
 export const portOptions = linkOptions.extend({
-  baud_rate: linkOptions.shape.baud_rate.default(38_400),
+  baud_rate: baudRateAmong(BAUD_RATES),
   // The stick is polled for its credit every 30 s.
   watchdog: linkOptions.shape.watchdog.default(120),
   max_address: maxAddress.optional().meta({

@@ -44,9 +44,9 @@ export class CulPort implements Port {
         if (this.#addresses.length === 0 || this.#max.hasDevices) this.#addStickToSchema();
       },
       line: (line) => this.#handleLine(line),
-      closed: (message) => {
+      closed: (status) => {
         this.#max.handleDisconnected();
-        context.setStatus({ status: 'offline', detail: 'communication_error', message });
+        context.setStatus(status);
       },
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });

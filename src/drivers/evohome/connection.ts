@@ -3,18 +3,24 @@ import type { Dial, PortContext } from '../../core/ports/port-context.js';
 import { SECOND } from '../../core/time/clock.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
-import { type Frame, parseFrame, withoutNoise } from './codec/frame.js';
+import { type Frame, formatFrame, parseFrame, withoutNoise } from './codec/frame.js';
 import { type Message, readMessage } from './codec/payload.js';
-import { isEsp, type PortOptions } from './options.js';
+import { BANNER } from './codec/recognise.js';
+import { BAUD_RATES, isEsp, type PortOptions } from './options.js';
 
 /**
  * Opening the serial port resets a Nano, which prints a banner when it is ready. An HGI80 prints no banner, so the
- * stick counts as ready after this time. A ramses_esp counts as ready only when it has been heard.
+ * stick is asked after this time. A ramses_esp on Wi-Fi counts as ready only when it has been heard.
  */
 const BOOT_TIME = 3 * SECOND;
+const ASK_AGAIN_AFTER = 2 * SECOND;
+/** evofw3 answers it with its banner, and sends nothing on the air. */
+const VERSION_COMMAND = '!V';
 
 export interface ConnectionListener extends Omit<StickListener, 'line'> {
   message(message: Message): void;
+  /** A harmless frame that every stick accepts. */
+  probeFrame(): Frame;
 }
 
 function listenOnlyReasonOf(portId: string, options: PortOptions): string | undefined {
@@ -23,7 +29,7 @@ function listenOnlyReasonOf(portId: string, options: PortOptions): string | unde
   return undefined;
 }
 
-/** The link to an evofw3 stick, an HGI80 or a ramses_esp. It sends only frames, because an HGI80 has no `!` commands. */
+/** The link to an evofw3 stick, an HGI80 or a ramses_esp. */
 export class Connection {
   /** Present if nothing may be sent. */
   readonly listenOnlyReason: string | undefined;
@@ -31,6 +37,7 @@ export class Connection {
   readonly #context: PortContext;
   readonly #stopping = new AbortController();
   #hasFinished = false;
+  #lastWritten: string | undefined;
 
   constructor(options: PortOptions, context: PortContext, listener: ConnectionListener) {
     this.listenOnlyReason = listenOnlyReasonOf(context.settings.id, options);
@@ -42,13 +49,23 @@ export class Connection {
     };
     this.#link = new LineLink(
       options,
-      { bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME, lineEnd: '\r\n' },
+      {
+        answersAs: 'evofw3 or an HGI80 does',
+        hardwareAdvice: 'The stick must be an HGI80, or have the firmware evofw3 or ramses_esp.',
+        baudRates: BAUD_RATES,
+        bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME,
+        isTrusted: isEsp(options.path),
+        ask: this.listenOnlyReason ? undefined : (step) => this.#ask(step, listener.probeFrame()),
+        lineEnd: '\r\n',
+      },
       { ...context, dial },
       {
         ...listener,
         line: (line) => {
           const frame = this.#parse(line);
-          if (!frame) return;
+          // A real echo has a signal strength, so it differs from what was written.
+          if (frame ? line !== this.#lastWritten : BANNER.test(line)) this.#link.confirm();
+          if (!frame || !this.#link.isReady) return;
           context.count('received');
           listener.message(readMessage(frame));
         },
@@ -75,12 +92,20 @@ export class Connection {
   }
 
   write(line: string): void {
+    this.#lastWritten = line;
     this.#link.write(line);
   }
 
   /** See `Link.reset`. */
   reset(why: string): void {
     this.#link.reset(why);
+  }
+
+  /** The frame comes first, because an HGI80 echoes that and has no `!` commands. */
+  #ask(step: number, probeFrame: Frame): number | undefined {
+    if (step === 1) this.#link.write(VERSION_COMMAND);
+    else this.write(formatFrame(probeFrame));
+    return step < 2 ? ASK_AGAIN_AFTER : undefined;
   }
 
   #parse(line: string): Frame | undefined {

@@ -2,9 +2,12 @@
 import { z } from 'zod';
 import { syncClock } from '../../core/ports/clock-sync.js';
 import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.js';
-import { isPath, linkOptions } from '../../link/options.js';
+import { baudRateAmong, isPath, linkOptions } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';
 import { MAKES } from './codec/messages/fan-modes.js';
+
+/** An HGI80 has only the first. evofw3 is built for either. */
+export const BAUD_RATES = [115_200, 57_600] as const;
 
 /** Whether the path is the MQTT broker of a ramses_esp stick. */
 export function isEsp(path: string): boolean {
@@ -22,7 +25,7 @@ export const portOptions = linkOptions.extend({
       description:
         'A serial port, tcp://host:port, mqtt://broker for a ramses_esp stick, or file://packet.log to replay a log.',
     }),
-  baud_rate: linkOptions.shape.baud_rate.default(115_200),
+  baud_rate: baudRateAmong(BAUD_RATES),
   // A controller sends a frame at least every three minutes.
   watchdog: linkOptions.shape.watchdog.default(600),
   controller: controllerId.optional().meta({

@@ -66,9 +66,10 @@ export class EvohomePort implements Port {
         this.#router.receive(message);
         this.#stallDetector.received();
       },
-      closed: (reason) => {
-        context.setStatus({ status: 'offline', detail: 'communication_error', message: reason });
-        this.#pause(reason);
+      probeFrame: () => this.#stallDetector.probeFrame(),
+      closed: (status) => {
+        context.setStatus(status);
+        this.#pause(status.message);
       },
       finished: () => {
         this.#discovery.finishListening();
@@ -83,6 +84,7 @@ export class EvohomePort implements Port {
         write: (line) => this.#connection.write(line),
         check: () => this.#stallDetector.check(),
         reset: () => this.#stallDetector.reset(),
+        unanswered: (id) => this.#discovery.handleUnanswered(id),
       },
       minGapMs,
     );

@@ -3,11 +3,12 @@ import { Failure, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { SECOND, Timer } from '../../core/time/clock.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
-import { LineLink } from '../../link/line-link.js';
+import type { OfflineStatus } from '../../link/checked-link.js';
+import { LineLink, type LineProtocol } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { GET_ALL, type Reply, readReply } from './codec/reply.js';
 import { OpenPolls, STALLED_AFTER_MS } from './open-polls.js';
-import type { PortOptions } from './options.js';
+import { BAUD_RATE, type PortOptions } from './options.js';
 
 const POLL_INTERVAL_MS = 2 * SECOND;
 /** A network bridge may begin with replies that it kept from an earlier connection. They are ignored. */
@@ -23,7 +24,7 @@ export interface ConnectionListener {
   reply(reply: Reply, requestedAt: number | undefined): void;
   /** The reply took so long that its time may be out of date. */
   lateReply(reply: Reply): void;
-  closed(reason: string): void;
+  closed(status: OfflineStatus): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
@@ -58,11 +59,22 @@ export class Connection {
     this.#lines = new ResponseWaiter(context.clock);
     this.#answers = new ResponseWaiter(context.clock);
     this.#pollTimer = new Timer(context.clock);
-    this.#link = new LineLink(options, { bootTime: 0, lineEnd: '\r' }, context, {
+    const protocol: LineProtocol = {
+      answersAs: 'an MK8900 does',
+      hardwareAdvice: 'The device must be an MK8900 clock.',
+      baudRates: [BAUD_RATE],
+      bootTime: PAUSE_BEFORE_FIRST_POLL_MS,
+      ask: (step) => {
+        this.#write(GET_ALL);
+        return step < 2 ? POLL_INTERVAL_MS : undefined;
+      },
+      lineEnd: '\r',
+    };
+    this.#link = new LineLink(options, protocol, context, {
       ready: () => this.#startPolling(),
       line: (line) => this.#handleLine(line),
-      closed: (reason) => {
-        listener.closed(reason);
+      closed: (status) => {
+        listener.closed(status);
         this.#handleDisconnected();
       },
       finished: () => listener.finished(),
@@ -113,7 +125,11 @@ export class Connection {
   }
 
   #startPolling(): void {
-    if (!this.#isReplay) this.#pollTimer.set(PAUSE_BEFORE_FIRST_POLL_MS, () => this.#poll());
+    if (this.#isReplay) return;
+    const now = this.#context.clock.elapsed();
+    const dueAt =
+      this.#lastPollAt === undefined ? now + PAUSE_BEFORE_FIRST_POLL_MS : this.#lastPollAt + POLL_INTERVAL_MS;
+    this.#pollTimer.set(Math.max(0, dueAt - now), () => this.#poll());
   }
 
   #poll(): void {
@@ -137,6 +153,7 @@ export class Connection {
 
   #handleLine(line: string): void {
     const reply = tryReadReply(line);
+    if (reply) this.#link.confirm();
     this.#lines.notify(line);
     // An echo of the poll is not damage. Nor is the answer to a user's line, whose format is not known.
     if (line === GET_ALL) return;

@@ -29,7 +29,7 @@ export class Mk8900Port implements Port {
     this.#connection = new Connection(options, context, {
       reply: (reply, requestedAt) => this.#report(reply, this.#timeSource.update(reply.time, requestedAt)),
       lateReply: (reply) => this.#report(reply, {}),
-      closed: (message) => context.setStatus({ status: 'offline', detail: 'communication_error', message }),
+      closed: (status) => context.setStatus(status),
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });
     this.requests = createRequests(this.#connection);

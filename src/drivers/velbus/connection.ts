@@ -1,14 +1,16 @@
 import { messageOf } from '../../core/errors.js';
 import { LogOnce } from '../../core/log.js';
-import type { Dial, PortContext, PortStatus } from '../../core/ports/port-context.js';
+import type { Dial, PortContext } from '../../core/ports/port-context.js';
 import { SECOND, Timer } from '../../core/time/clock.js';
+import { CheckedLink, type OfflineStatus } from '../../link/checked-link.js';
 import { splitLines } from '../../link/lines.js';
-import { Link } from '../../link/link.js';
 import { withoutStamp } from '../../link/log-file.js';
 import { isReplay } from '../../link/options.js';
 import { type PacketLog, packetLogOf } from '../../link/packet-log.js';
+import type { StickProtocol } from '../../link/stick-protocol.js';
 import { bytesOf, type Frame, Framer, hex } from './codec/frame.js';
-import { keyOf, type PortOptions } from './options.js';
+import { IDENTIFY_TIMEOUT_MS, identifyRequest, isIdentifyRequest } from './identify.js';
+import { BAUD_RATE, keyOf, type PortOptions } from './options.js';
 
 /** A server compares its whole first read with the key, so the first frame must not arrive in the same read. */
 const DELAY_AFTER_KEY_MS = SECOND / 2;
@@ -18,7 +20,8 @@ const FRAME_TIMEOUT_MS = 250;
 export interface ConnectionListener {
   ready(): void;
   frame(frame: Frame): void;
-  closed(status: PortStatus): void;
+  expectedModules(): readonly number[];
+  closed(status: OfflineStatus): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
@@ -28,7 +31,7 @@ export class Connection {
   readonly #options: PortOptions;
   readonly #context: PortContext;
   readonly #listener: ConnectionListener;
-  readonly #link: Link;
+  readonly #link: CheckedLink;
   /** Set from when the key is sent until the first frame may follow. */
   readonly #keyTimer: Timer;
   readonly #frameTimer: Timer;
@@ -45,12 +48,22 @@ export class Connection {
     this.#errorLog = new LogOnce(context.log);
     // The RS-232 interface draws its power from these two lines.
     const dial: Dial = (path, baudRate) => context.dial(path, baudRate, { rts: true, dtr: false });
-    this.#link = new Link(
+    const protocol: StickProtocol = {
+      answersAs: 'a Velbus interface does',
+      hardwareAdvice: 'The device must be a Velbus interface or server, on a bus that has power.',
+      baudRates: [BAUD_RATE],
+      bootTime: keyOf(options) === undefined ? 0 : DELAY_AFTER_KEY_MS,
+      timeoutMs: IDENTIFY_TIMEOUT_MS,
+      ask: (step) => this.#ask(step),
+    };
+    this.#link = new CheckedLink(
       options,
+      protocol,
       { ...context, dial },
       {
         opened: () => this.#handleOpened(),
-        closed: (reason) => this.#handleClosed(reason),
+        ready: () => this.#handleReady(),
+        closed: (status) => this.#handleClosed(status),
         finished: () => listener.finished(),
       },
     );
@@ -82,10 +95,9 @@ export class Connection {
     const { path } = this.#options;
     const key = keyOf(this.#options);
     const framer = new Framer();
-    if (key === undefined || isReplay(path)) this.#listener.ready();
-    else {
+    if (key !== undefined && !isReplay(path)) {
       this.#link.write(key);
-      this.#keyTimer.set(DELAY_AFTER_KEY_MS, () => this.#listener.ready());
+      this.#keyTimer.set(DELAY_AFTER_KEY_MS, () => this.#link.isReady && this.#listener.ready());
     }
     const receiveFrames = (read: () => Frame[]): void => {
       const droppedBefore = framer.dropped;
@@ -103,20 +115,33 @@ export class Connection {
     });
   }
 
-  #handleClosed(reason: string): void {
+  #handleReady(): void {
+    if (!this.#keyTimer.isSet) this.#listener.ready();
+  }
+
+  #handleClosed(status: OfflineStatus): void {
     const wasKeyRefused = this.#keyTimer.isSet;
     this.#keyTimer.clear();
+    this.#frameTimer.clear();
     this.#listener.closed(
       wasKeyRefused
-        ? { status: 'offline', detail: 'configuration_error', message: `${reason} Check the key.` }
-        : { status: 'offline', detail: 'communication_error', message: reason },
+        ? { ...status, detail: 'configuration_error', message: `${status.message} Check the key.` }
+        : status,
     );
+  }
+
+  #ask(step: number): number | undefined {
+    const triesEveryAddress = this.#link.isSilent && !this.#link.hasFault;
+    const request = identifyRequest(step, this.#listener.expectedModules(), triesEveryAddress);
+    if (request) this.write(bytesOf(request.frame));
+    return request?.waitMs;
   }
 
   #receiveFrame(frame: Frame): void {
     this.#context.count('received');
     this.#packetLog?.add(hex(bytesOf(frame)));
     try {
+      if (!isIdentifyRequest(frame)) this.#link.confirm();
       this.#listener.frame(frame);
     } catch (error) {
       this.#context.count('errors');

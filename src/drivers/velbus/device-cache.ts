@@ -45,6 +45,11 @@ export class DeviceCache {
     return [...this.#records.keys()];
   }
 
+  /** The modules that are likely to answer. */
+  get expectedModules(): number[] {
+    return [...new Set([...this.modulesInSchema, ...this.knownModules])];
+  }
+
   cachedState(): CachedState {
     return Object.fromEntries(this.#records);
   }

@@ -10,8 +10,8 @@ const CHECK_INTERVAL_MS = MINUTE;
 const STATUS_TIMEOUT_MS = SECOND;
 const PROBE_TIMEOUT_MS = 2 * SECOND;
 /** The probes must end well before a command's timeout. */
-const MAX_PROBES = 32;
-const STATUS_REQUEST = encode(INTERFACE, BROADCAST, 'request_interface_status');
+export const MAX_PROBES = 32;
+export const STATUS_REQUEST = encode(INTERFACE, BROADCAST, 'request_interface_status');
 
 export interface LinkCheckParts {
   readonly clock: Clock;
@@ -79,7 +79,7 @@ export class LinkCheck {
       if (!isAnswered()) await this.#answers.wait(timeoutMs, () => 'done');
       sendQueue.throwIfClosed();
     };
-    const modules = [...new Set([...cache.modulesInSchema, ...cache.knownModules])].slice(0, MAX_PROBES);
+    const modules = cache.expectedModules.slice(0, MAX_PROBES);
     await ask([STATUS_REQUEST], STATUS_TIMEOUT_MS);
     await ask(modules.map(probe), PROBE_TIMEOUT_MS);
     if (!isAnswered() && !sendQueue.isBusOff) onStall();

@@ -5,8 +5,10 @@ import { syncClock } from '../../core/ports/clock-sync.js';
 import { matching, secret, text } from '../../core/scalars.js';
 import { isNetwork, linkOptions } from '../../link/options.js';
 
+export const BAUD_RATE = 38_400;
+
 export const portOptions = linkOptions.extend({
-  baud_rate: linkOptions.shape.baud_rate.default(38_400),
+  baud_rate: linkOptions.shape.baud_rate.default(BAUD_RATE),
   // A bus may be quiet, but its modules are polled at least every five minutes.
   watchdog: linkOptions.shape.watchdog.default(900),
   sync_clock: syncClock,

@@ -95,10 +95,11 @@ export class VelbusPort implements Port {
     });
     this.#connection = new Connection(options, context, {
       ready: () => this.#handleOpened(),
+      expectedModules: () => this.#cache.expectedModules,
       frame: (frame) => router.route(frame),
       closed: (status) => {
         context.setStatus(status);
-        this.#handleDisconnected(status.message ?? '');
+        this.#handleDisconnected(status.message);
       },
       finished: () => context.setStatus({ status: 'online', message: 'the log has been replayed' }),
     });

@@ -7,7 +7,7 @@ import { BROADCAST, bytesOf, type Frame } from './codec/frame.js';
 import { decode, encode } from './codec/message.js';
 
 /** The bus is slow, and an interface buffers only six frames. */
-const FRAME_GAP_MS = 60;
+export const FRAME_GAP_MS = 60;
 /** While the interface is full or off the bus, its status is polled, in case its "ready" message was lost. */
 const INTERFACE_POLL_INTERVAL_MS = 10 * SECOND;
 /** The buffer empties in a fraction of a second. This leaves time for one poll and its answer. */

@@ -39,3 +39,14 @@ export function readLine(text: string): Line {
   const { frame, signal } = readFrame(digits) ?? {};
   return frame ? { kind: 'max', isOwn: verb !== '', frame, signal: dBm(signal) } : { kind: 'damaged' };
 }
+
+/** Whether only culfw prints this line. The shortest valid lines do not count, because noise can produce them. */
+export function isFromCulfw(text: string): boolean {
+  if (/^V \d+\.\d+[ -~]+$| is unknown\) Use one of/.test(text.trim())) return true;
+  const line = readLine(text);
+  return (line.kind === 'max' || line.kind === 'intertechno') && !line.isOwn;
+}
+
+export function recognises(bytes: Buffer): boolean {
+  return bytes.toString('latin1').split('\n').some(isFromCulfw);
+}

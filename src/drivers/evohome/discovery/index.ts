@@ -8,6 +8,7 @@ import type { Transmitter } from '../radio/transmitter.js';
 import type { Topology } from '../topology/topology.js';
 import { ControllerDetection } from './controller-detection.js';
 import { ControllerScan } from './controller-scan.js';
+import { HeardControllers } from './heard-controllers.js';
 
 /** The length of a scan on a port that only listens. It is a little more than one sync cycle. */
 const DEFAULT_LISTEN_MS = 4 * MINUTE;
@@ -31,6 +32,11 @@ export class Discovery {
   readonly #listenTimer: Timer;
   readonly #adoptRetryTimer: Timer;
   readonly #scans = new Map<string, ControllerScan>();
+  readonly #heard = new HeardControllers((id) => this.controllers.includes(id));
+  /** Runs for one sync cycle, in which every controller in range is heard. */
+  readonly #cycleTimer: Timer;
+  /** Each of the port's controllers should have been heard by now. */
+  #areControllersOverdue = false;
   /** From the port's options and from the schema. */
   #namedControllers: readonly string[] = [];
   /** Absent until the first detection has finished. */
@@ -43,6 +49,7 @@ export class Discovery {
 
   constructor(parts: DiscoveryParts) {
     this.#parts = parts;
+    this.#cycleTimer = new Timer(parts.context.clock);
     this.#listenTimer = new Timer(parts.context.clock);
     this.#adoptRetryTimer = new Timer(parts.context.clock);
   }
@@ -60,6 +67,8 @@ export class Discovery {
   }
 
   get statusMessage(): string | undefined {
+    const silentController = this.controllers.map((id) => this.#heard.whySilent(id)).find(Boolean);
+    if (silentController && this.#areControllersOverdue) return silentController;
     if (!this.#isScanWanted) return this.#problem;
     if (this.needsControllerChoice) {
       return `several controllers are in range: ${this.#detectedControllers?.join(', ')}. Set "controller" on the port to yours, or approve it from the inbox.`;
@@ -82,6 +91,7 @@ export class Discovery {
 
   start(): void {
     this.#isRunning = true;
+    this.#cycleTimer.set(DEFAULT_LISTEN_MS, () => this.#setControllersOverdue());
     this.#proceed();
   }
 
@@ -91,6 +101,7 @@ export class Discovery {
     this.#cancelDetection();
     for (const scan of this.#scans.values()) scan.cancel();
     this.#scans.clear();
+    this.#cycleTimer.clear();
     this.#listenTimer.clear();
     this.#adoptRetryTimer.clear();
   }
@@ -103,12 +114,25 @@ export class Discovery {
 
   receive(message: Message): void {
     this.#detection?.receive(message);
+    if (this.#heard.receive(message) && this.#isRunning) this.#parts.onStatusChange();
+  }
+
+  /** Call it when a device has not answered. Returns the likely cause, if a mistyped controller explains that. */
+  handleUnanswered(id: string): string | undefined {
+    if (this.controllers.includes(id)) this.#setControllersOverdue();
+    return this.#heard.whySilent(id);
   }
 
   /** Call it at the end of a replay, when no more frames will arrive. */
   finishListening(): void {
+    this.#areControllersOverdue = true;
     this.#detection?.finish();
     if (this.#listenTimer.isSet) this.#listenTimer.set(0, () => void this.#adopt());
+  }
+
+  #setControllersOverdue(): void {
+    this.#areControllersOverdue = true;
+    if (this.#isRunning) this.#parts.onStatusChange();
   }
 
   #proceed(): void {

@@ -59,7 +59,8 @@ export function isCommandWrite({ command, frame }: Job): boolean {
   return command !== undefined && frame.verb !== 'RQ';
 }
 
-export function failureOf({ frame, attempts, echoes }: Job): Failure {
+export function failureOf({ frame, attempts, echoes }: Job, knownCause: string | undefined): Failure {
+  if (knownCause) return new Failure(knownCause);
   return new Failure(
     echoes > 0
       ? `the stick sent it ${attempts} times, and ${frame.dst} did not answer. It may be out of range, or the stick may need tuning.`

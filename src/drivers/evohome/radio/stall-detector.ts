@@ -70,6 +70,12 @@ export class StallDetector {
     this.#parts.resetLink(STALLED);
   }
 
+  /** Every controller answers 2E04, so that probe also works with a stick that does not echo. */
+  probeFrame(): Frame {
+    const [controller] = this.#parts.controllers();
+    return controller ? readRequest(controller, '2E04') : TEST_FRAME;
+  }
+
   #probeAfterStall(): void {
     this.#probe((isAnswered) => {
       if (this.#state !== 'reopened') return;
@@ -88,7 +94,7 @@ export class StallDetector {
 
   #probe(onResult: (isAnswered: boolean) => void): void {
     const connection = this.#connection;
-    const frame = this.#probeFrame();
+    const frame = this.probeFrame();
     const awaits = (received: Message): boolean => isEcho(received, frame) || isReply(received, frame);
     const finish = (isAnswered: boolean): void => {
       if (connection === this.#connection) onResult(isAnswered);
@@ -97,11 +103,5 @@ export class StallDetector {
       () => finish(true),
       () => finish(false),
     );
-  }
-
-  /** Every controller answers 2E04, so that probe also works with a stick that does not echo. */
-  #probeFrame(): Frame {
-    const [controller] = this.#parts.controllers();
-    return controller ? readRequest(controller, '2E04') : TEST_FRAME;
   }
 }

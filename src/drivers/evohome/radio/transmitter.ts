@@ -25,6 +25,8 @@ export interface TransmitterLink {
   check(): void;
   /** Discards the frames that are waiting in the link. */
   reset(): void;
+  /** The stick has sent a frame to this device, and no attempt was answered. Returns the likely cause, if known. */
+  unanswered(id: string): string | undefined;
 }
 
 /** Sends one frame at a time, in order of priority, and waits for its reply. */
@@ -167,7 +169,7 @@ export class Transmitter {
       if (job.attempts === timeoutsMs.length) {
         // The job stays in the queue behind the probe, so that a stalled link is reset before the job fails.
         if (this.#mayBeInLink(job)) this.#link.check();
-        else this.#fail(job, failureOf(job));
+        else this.#failUnanswered(job);
       }
       this.#endAttempt();
     });
@@ -181,9 +183,13 @@ export class Transmitter {
   #awaitLateReply(job: Job): void {
     this.#inFlight = job;
     this.#timer.set(LATE_REPLY_MS, () => {
-      this.#fail(job, failureOf(job));
+      this.#failUnanswered(job);
       this.#endAttempt();
     });
+  }
+
+  #failUnanswered(job: Job): void {
+    this.#fail(job, failureOf(job, job.echoes > 0 ? this.#link.unanswered(job.frame.dst) : undefined));
   }
 
   #fail(job: Job, failure: Failure): void {

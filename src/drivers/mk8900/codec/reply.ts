@@ -21,6 +21,11 @@ export function readReply(line: string): Reply {
   return { time, temperature: Number(temperature) || 0, setpoint: Number(setpoint) };
 }
 
+export function recognises(bytes: Buffer): boolean {
+  const lines = bytes.toString('latin1').split(/[\r\n]/);
+  return lines.some((line) => REPLY.test(line.trim()));
+}
+
 export function writeReply({ time, temperature, setpoint }: Reply): string {
   const twoDigits = (value: number): string => String(Math.abs(value)).padStart(2, '0');
   const date = time.slice(2, 10).split('-').reverse().join('.');

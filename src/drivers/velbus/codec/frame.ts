@@ -96,3 +96,8 @@ export class Framer {
     return frames;
   }
 }
+
+export function recognises(bytes: Buffer): boolean {
+  const framer = new Framer();
+  return framer.take(bytes).length > 0 || framer.flush().length > 0;
+}
