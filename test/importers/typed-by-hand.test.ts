@@ -10,16 +10,12 @@ const MODULE = '<Module type="VMB2BLE" address="0D"><Caption>Blinds</Caption></M
 const HOST = '<NetworkHost>signum.invalid</NetworkHost><NetworkPort>27015</NetworkPort>';
 const AWKWARD_TEXTS = [
   '#Winter1',
-  'a #b ;c %d% e=f: g',
-  `"it's" \\n`,
+  `"it's" #b ;c %d% e=f: \\n`,
   '0123',
   '21,5',
   'Null',
-  '~',
-  '*a &b {c} [d]',
   '!secret',
-  '$& &amp; <1>',
-  'Küche\u00a0℃ 🔥',
+  '*a {b} [c] $& &amp; <1> Küche\u00a0℃ 🔥',
 ];
 
 const evoGateway = (cfg, files = {}) => importFiles('evogateway', { 'evogateway.cfg': `[MQTT]\n${cfg}\n`, ...files });

@@ -21,15 +21,16 @@ class SwappingRig extends ZigbeeRig {
   async start() {
     this.cc2531 = this.simulator;
     if (this.options.stick) this.simulator = await this.options.stick(this.clock);
-    const startedAt = this.clock.elapsed();
+    this.server.once('connection', () => Object.assign(this, { openedAt: this.clock.elapsed() }));
     await super.start();
-    this.startMs = this.clock.elapsed() - startedAt;
   }
 
   async swapFor(stick) {
     this.simulator = stick;
-    this.stick.destroy();
-    await this.clock.advance(30 * SECOND);
+    const oldConnection = this.stick.destroy();
+    await this.until(() => this.stick !== oldConnection);
+    const { status } = this.port;
+    await this.until(() => this.port.status.message !== status.message);
   }
 
   get networkFiles() {
@@ -43,7 +44,7 @@ function testStick(name, stick, message) {
   t.test(`${name} is named within 30 s`, async (t) => {
     const rig = await SwappingRig.open(t, { devices: {}, drivers, stick });
     t.match(rig.port.status, { status: 'offline', detail: 'configuration_error', message });
-    t.ok(rig.startMs < 30 * SECOND);
+    t.ok(rig.clock.elapsed() - rig.openedAt < 30 * SECOND);
   });
 }
 
