@@ -22,7 +22,7 @@ homeassistant:
 
 log_level: info
 
-# One entry for each stick. "hearthgate ports" lists those that are plugged in.
+# One entry for each stick. While there is none, the web page lists the sticks that are plugged in.
 ports:
   # - id: heating
   #   driver: evohome

@@ -9,6 +9,7 @@ const DATABASE = `{"id":1,"type":"Coordinator"}\n{"id":2,"type":"Router","ieeeAd
 const MODULE = '<Module type="VMB2BLE" address="0D"><Caption>Blinds</Caption></Module>';
 const HOST = '<NetworkHost>signum.invalid</NetworkHost><NetworkPort>27015</NetworkPort>';
 const AWKWARD_TEXTS = [
+  'nUll',
   '#Winter1',
   `"it's" #b ;c %d% e=f: \\n`,
   '0123',

@@ -45,6 +45,8 @@ t.test('each command sends its frame, and the state shows the answer', async (t)
     ['hot_water', { mode: 'on', until: TONIGHT }, '1F41 000104FFFFFF1E160F0107EA', { mode: 'on', until: TONIGHT }],
     ['hot_water', { mode: 'off' }, '1F41 000002FFFFFF', { mode: 'off', boost: 'OFF' }],
     ['hot_water', { boost: 'OFF' }, '1F41 000002FFFFFF', { mode: 'off' }],
+    ['hot_water', { state: 'ON' }, '1F41 000101FFFFFF', { state: 'ON', mode: 'on', boost: 'OFF' }],
+    ['hot_water', { state: 'OFF' }, '1F41 000001FFFFFF', { state: 'OFF', mode: 'off' }],
     ['hot_water', { setpoint: 55 }, '10A0 00157C0201F4', { setpoint: 55 }],
     ['controller', { mode: 'away' }, '2E04 03FFFFFFFFFFFF00', { mode: 'away', until: null }],
     ['controller', { until: TONIGHT }, '2E04 031E160F0107EA01', { mode: 'away', until: TONIGHT }],
