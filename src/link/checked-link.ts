@@ -1,10 +1,11 @@
 import type { PortContext, PortStatus } from '../core/ports/port-context.js';
 import { SECOND, Timer } from '../core/time/clock.js';
+import { BaudRates } from './baud-rates.js';
 import { Link, type LinkContext } from './link.js';
-import { isNetwork, isReplay, type LinkOptions } from './options.js';
+import { isReplay, type LinkOptions } from './options.js';
 import type { StickProtocol } from './stick-protocol.js';
 import { UnreadBytes } from './unread-bytes.js';
-import { type Finding, mostTelling, whyWrongStick } from './wrong-stick.js';
+import { type Finding, findingOf, mostTelling, whyWrongStick } from './wrong-stick.js';
 
 /** Two speeds, and the pause between them, take 22 s. */
 const TIMEOUT_MS = 10 * SECOND;
@@ -14,7 +15,7 @@ const TIMEOUT_AFTER_FAULT_MS = 30 * SECOND;
 const SUSPICIOUS = 256;
 /** A stick that has worked and cannot be asked must send more garbage than one burst of interference. */
 const LASTING = { weight: 1024, durationMs: 5 * SECOND };
-const STILL_SILENT = 'the stick still does not answer. Check its cable or its network connection';
+export const STALLED = 'the stick has stopped answering. Check its cable or its network connection';
 
 export interface CheckedLinkListener {
   /** Returns the function that takes this connection's bytes. It must call `confirm` for each valid frame. */
@@ -41,10 +42,8 @@ export class CheckedLink {
   readonly #unread = new UnreadBytes();
   readonly #askTimer: Timer;
   readonly #deadline: Timer;
-  /** The speeds to try. The first is in use. */
-  #baudRates: readonly number[];
-  /** The speed at which the stick last sent a valid frame. */
-  #workingRate: number | undefined;
+  readonly #baudRates: BaudRates;
+  #hasWorked = false;
   #isReady = false;
   /** The bytes since the last `confirm` are being judged. The object is replaced to discard a late verdict. */
   #attempt: object | undefined;
@@ -59,17 +58,15 @@ export class CheckedLink {
     context: CheckedLinkContext,
     listener: CheckedLinkListener,
   ) {
-    const { path, baud_rate } = options;
-    const firstRate = baud_rate ?? protocol.baudRates[0];
     this.#options = options;
     this.#protocol = protocol;
     this.#context = context;
     this.#listener = listener;
-    this.#isChecked = !isReplay(path) && !protocol.isTrusted;
+    this.#isChecked = !isReplay(options.path) && !protocol.isTrusted;
     this.#askTimer = new Timer(context.clock);
     this.#deadline = new Timer(context.clock);
-    this.#baudRates = baud_rate === undefined && !isNetwork(path) ? protocol.baudRates : [firstRate];
-    this.#link = new Link({ ...options, baud_rate: firstRate }, context, {
+    this.#baudRates = new BaudRates(options, protocol, context.log);
+    this.#link = new Link({ ...options, baud_rate: this.#baudRates.current }, context, {
       opened: () => this.#handleOpened(),
       closed: (reason, wasOpen) => this.#handleClosed(reason, wasOpen),
       finished: () => listener.finished(),
@@ -111,10 +108,10 @@ export class CheckedLink {
 
   /** The stick has sent its banner or a valid frame, and it is not just a copy of what was written. */
   confirm(): void {
-    const [rate] = this.#baudRates;
-    const isNewRate = rate !== (this.#workingRate ?? this.#protocol.baudRates[0]);
-    if (isNewRate && this.#baudRates.length > 1) this.#context.log.info(`the stick works at ${rate} baud`);
-    this.#workingRate = rate;
+    // An earlier frame of the same chunk may have caused a reset.
+    if (!this.#link.isOpen) return;
+    this.#hasWorked = true;
+    this.#baudRates.confirm();
     this.#endAttempt();
     this.#clearFault();
     this.#setReady();
@@ -144,22 +141,25 @@ export class CheckedLink {
 
   #isSuspicious(): boolean {
     const { weight, durationMs } = this.#unread;
-    if (this.#protocol.ask || this.#workingRate === undefined) return weight >= SUSPICIOUS;
+    if (this.#protocol.ask || !this.#hasWorked) return weight >= SUSPICIOUS;
     return weight >= LASTING.weight && durationMs >= LASTING.durationMs;
   }
 
   #startAttempt(delayMs: number): void {
-    const { ask, timeoutMs = TIMEOUT_MS } = this.#protocol;
+    const { ask, silenceTimeoutMs = TIMEOUT_MS } = this.#protocol;
     const step = (index: number): void => {
       const nextMs = ask?.(index);
       if (nextMs !== undefined) this.#askTimer.set(nextMs, () => step(index + 1));
     };
     this.#attempt = {};
-    this.#deadline.set(this.#fault ? TIMEOUT_AFTER_FAULT_MS : timeoutMs, () => void this.#judge());
+    this.#deadline.set(this.#fault ? TIMEOUT_AFTER_FAULT_MS : TIMEOUT_MS, () => {
+      const extraMs = this.isSilent && !this.#fault ? silenceTimeoutMs - TIMEOUT_MS : 0;
+      this.#deadline.set(extraMs, () => void this.#judge());
+    });
     this.#askTimer.set(delayMs, () => (ask ? step(0) : this.#acceptSilence()));
   }
 
-  /** For a stick that cannot be asked. The bytes are kept, because more garbage may follow. */
+  /** For a stick that need not answer. The bytes are kept, because more garbage may follow. */
   #acceptSilence(): void {
     if (this.#isSuspicious()) return;
     this.#deadline.clear();
@@ -170,31 +170,26 @@ export class CheckedLink {
   async #judge(): Promise<void> {
     const attempt = this.#attempt;
     this.#askTimer.clear();
-    const finding = await this.#examine();
+    const finding = await findingOf(this.#unread, this.#context);
     if (attempt !== this.#attempt) return;
-    const hasWorked = this.#workingRate !== undefined;
-    if (finding.kind === 'silence' && hasWorked && !this.#fault) {
-      this.#link.reset(STILL_SILENT);
-      return;
-    }
+    const isOnlySilent = finding.kind === 'silence' && !this.#fault;
+    if (isOnlySilent && this.#protocol.mayStaySilent?.()) this.#acceptSilence();
+    else if (isOnlySilent && this.#hasWorked) this.#link.reset(STALLED);
+    else this.#failAttempt(finding);
+  }
+
+  #failAttempt(finding: Finding): void {
     const isOtherDriver = finding.kind === 'other_driver';
     const wasReady = this.#isReady;
     this.#finding = mostTelling(this.#finding, finding);
     this.#failedAttempts++;
     this.#isReady = false;
     this.#endAttempt();
-    const hasSpeedsLeft = this.#failedAttempts < this.#baudRates.length && !isOtherDriver;
-    if (wasReady || hasWorked || !hasSpeedsLeft) this.#reportFault(this.#finding);
+    const hasSpeedsLeft = this.#failedAttempts < this.#baudRates.count && !isOtherDriver;
+    if (wasReady || this.#hasWorked || !hasSpeedsLeft) this.#reportFault(this.#finding);
     // Reopening discards unsent commands. Without any, another driver's stick is spared the reset that it may cause.
     if (isOtherDriver && !wasReady) this.#startAttempt(TIMEOUT_MS);
-    else this.#reopenAtNextSpeed();
-  }
-
-  async #examine(): Promise<Finding> {
-    if (this.isSilent) return { kind: 'silence' };
-    if (this.#unread.isEcho) return { kind: 'echo' };
-    const driver = await this.#context.recogniseDriver(this.#unread.bytes);
-    return driver === undefined ? { kind: 'garbage' } : { kind: 'other_driver', driver };
+    else this.#link.reopen(this.#baudRates.next());
   }
 
   #reportFault(finding: Finding): void {
@@ -207,11 +202,6 @@ export class CheckedLink {
     this.#fault = undefined;
     this.#finding = undefined;
     this.#failedAttempts = 0;
-  }
-
-  #reopenAtNextSpeed(): void {
-    this.#baudRates = [...this.#baudRates.slice(1), ...this.#baudRates.slice(0, 1)];
-    this.#link.reopen(this.#baudRates[0]);
   }
 
   #setReady(): void {

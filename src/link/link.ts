@@ -39,6 +39,10 @@ export class Link {
     this.#reconnectDelay = new ReconnectDelay(context.clock);
   }
 
+  get isOpen(): boolean {
+    return this.#pipe !== undefined;
+  }
+
   start(): void {
     const { path } = this.#options;
     this.#context.dial(path, this.#baudRate).then(
@@ -59,7 +63,7 @@ export class Link {
   }
 
   /** Like `reset`, but the listener is not told, and the speed may change. */
-  reopen(baudRate = this.#baudRate): void {
+  reopen(baudRate: number): void {
     this.#baudRate = baudRate;
     this.#close();
     if (!this.#stopped) this.#timer.set(REOPEN_AFTER_MS, () => this.start());
@@ -108,7 +112,7 @@ export class Link {
   }
 
   #retry(reason: string): void {
-    const wasOpen = this.#pipe !== undefined;
+    const wasOpen = this.isOpen;
     this.#close();
     if (this.#stopped) return;
     this.#timer.set(this.#reconnectDelay.next(), () => this.start());

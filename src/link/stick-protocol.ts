@@ -8,8 +8,10 @@ export interface StickProtocol {
   readonly baudRates: readonly [number, ...number[]];
   /** Opening the port resets many sticks, and they lose what is written for this many milliseconds. */
   readonly bootTime: number;
-  /** The time in which a stick must answer, at one speed. The default is 10 s. */
-  readonly timeoutMs?: number;
+  /** How long a stick that sends nothing at all is asked, at one speed. The least, and the default, is 10 s. */
+  readonly silenceTimeoutMs?: number;
+  /** Whether a working stick could leave every request unanswered. */
+  readonly mayStaySilent?: () => boolean;
   /** The path is of a kind that no other hardware can be behind, so any line makes the link ready. */
   readonly isTrusted?: boolean;
   /**

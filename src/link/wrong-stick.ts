@@ -1,12 +1,21 @@
 /** Explains why a stick does not speak its port's protocol. */
+import type { PortContext } from '../core/ports/port-context.js';
 import { isNetwork, type LinkOptions } from './options.js';
 import type { StickProtocol } from './stick-protocol.js';
+import type { UnreadBytes } from './unread-bytes.js';
 
 /** What a stick sent in place of valid frames. */
 export type Finding =
   { readonly kind: 'silence' | 'garbage' | 'echo' } | { readonly kind: 'other_driver'; readonly driver: string };
 
 const LEAST_TELLING_FIRST: readonly Finding['kind'][] = ['silence', 'garbage', 'echo', 'other_driver'];
+
+export async function findingOf(unread: UnreadBytes, context: Pick<PortContext, 'recogniseDriver'>): Promise<Finding> {
+  if (unread.bytes.length === 0) return { kind: 'silence' };
+  if (unread.isEcho) return { kind: 'echo' };
+  const driver = await context.recogniseDriver(unread.bytes);
+  return driver === undefined ? { kind: 'garbage' } : { kind: 'other_driver', driver };
+}
 
 /** The earlier finding stays unless the later one tells more, so that a port's message does not keep changing. */
 export function mostTelling(earlier: Finding | undefined, later: Finding): Finding {

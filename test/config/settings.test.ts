@@ -26,7 +26,7 @@ t.test('scalars are read as typed, and the rest has defaults', async (t) => {
   t.hasStrict((await read(SETTINGS)).settings, {
     mqtt: { password: '0123', base_topic: 'hearthgate' },
     homeassistant: { enabled: true, discovery_prefix: 'homeassistant' },
-    ports: [{ controller: '01:145038', baud_rate: 115_200, listen_only: false }],
+    ports: [{ controller: '01:145038', watchdog: 600, listen_only: false }],
   });
 });
 

@@ -22,7 +22,7 @@ t.test('an unplugged stick is retried with back-off, logged once, and used again
   t.match(rig.port.status, {
     status: 'offline',
     detail: 'communication_error',
-    message: /cannot open \/dev\/stick.*hearthgate ports/,
+    message: /cannot open \/dev\/stick: No such file.*(serial port|plugged in)/,
   });
   t.notOk(rig.isAvailable('lounge'));
   t.equal(rig.dials, 1 + 4 + 9, 'after 2, 4, 8 and 16 s, and then every 30 s');

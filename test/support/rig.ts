@@ -54,6 +54,8 @@ export class Rig {
   readonly options;
   isPlugged = true;
   dials = 0;
+  /** The speed of the last dial. */
+  baudRate;
   stick;
   running;
   setup;
@@ -85,7 +87,7 @@ export class Rig {
 
   /** Writes `gateway.yaml` from the options, unless they are as before. It throws if those have any fault. */
   async writeSettings(general, drivers) {
-    const port = { ...this.usualPort, path: '/dev/stick', ...this.options.port };
+    const port = { ...this.usualPort, path: this.#stickPath, ...this.options.port };
     const content = JSON.stringify({ ports: [port, ...(this.options.otherPorts ?? [])], ...general });
     const { faults } = await readSettings(content, {}, drivers);
     if (faults.length > 0) throw new InvalidFile(faults);
@@ -99,7 +101,9 @@ export class Rig {
     const io = createIo(this.folder, this.clock);
     const pipes = [];
     const dial = async (path, baudRate) => {
-      const pipe = await (path === '/dev/stick' ? this.#dial() : (this.dialOther?.(path) ?? io.dial(path, baudRate)));
+      const pipe = await (path === this.#stickPath
+        ? this.#dial(baudRate)
+        : (this.dialOther?.(path) ?? io.dial(path, baudRate)));
       pipes.push(pipe);
       return pipe;
     };
@@ -119,13 +123,19 @@ export class Rig {
     return this.setup;
   }
 
-  async #dial() {
+  /** The path that leads to the simulator, without a real connection. */
+  get #stickPath() {
+    return this.options.stickPath ?? '/dev/stick';
+  }
+
+  async #dial(baudRate) {
     this.dials++;
+    this.baudRate = baudRate;
     if (!this.isPlugged) throw new Error('No such file or directory');
     const { near, far } = pipePair();
     this.stick = far;
     far.on('data', (chunk) => this.sent.push({ at: this.clock.elapsed(), line: chunk.toString('latin1') }));
-    if (!this.options.withoutSimulator) this.simulator.attach(far);
+    if (!this.options.withoutSimulator) this.simulator.attach(far, baudRate);
     return near;
   }
 

@@ -1,3 +1,4 @@
+import { globalRegistry } from 'zod';
 import type { Log } from '../log.js';
 import type { SchemaStore } from '../schema/schema.js';
 import type { Driver } from './driver.js';
@@ -21,6 +22,14 @@ export interface PortConfig {
   readonly fault?: string;
   /** Text that no message about the port may contain. */
   readonly secrets?: readonly string[];
+}
+
+/** The settings for display. An option that is not set, and whose default the driver applies itself, shows that default. */
+export function withShownDefaults(settings: PortSettings, { portOptions }: Driver): PortSettings {
+  const defaults = Object.entries(portOptions)
+    .map(([key, type]) => [key, globalRegistry.get(type)?.default])
+    .filter(([, value]) => value !== undefined);
+  return { ...Object.fromEntries(defaults), ...settings };
 }
 
 export function driversOf(ports: readonly PortConfig[]): PortDrivers {

@@ -3,7 +3,7 @@ import { Failure, Rejection } from '../../core/errors.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import { type Cancel, every, SECOND } from '../../core/time/clock.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
-import type { OfflineStatus } from '../../link/checked-link.js';
+import { type OfflineStatus, STALLED } from '../../link/checked-link.js';
 import { LineLink, type LineProtocol } from '../../link/line-link.js';
 import { isNetwork, isReplay } from '../../link/options.js';
 import { isFromCulfw, type Line, readLine } from './codec/line.js';
@@ -17,7 +17,6 @@ const POLL_INTERVAL_MS = 30 * SECOND;
 const VERSION_ATTEMPTS = 5;
 /** The reporting mode that adds the signal strength to each received line. */
 const REPORT_WITH_SIGNAL = 0x21;
-const STALLED = 'the stick has stopped answering. Check its cable or its network connection';
 
 function versionIn(line: Line): string | undefined {
   return line.kind === 'version' ? line.version : undefined;

@@ -5,7 +5,7 @@ import { SECOND, Timer } from '../../core/time/clock.js';
 import { CheckedLink, type OfflineStatus } from '../../link/checked-link.js';
 import { splitLines } from '../../link/lines.js';
 import { withoutStamp } from '../../link/log-file.js';
-import { isReplay } from '../../link/options.js';
+import { isNetwork, isReplay } from '../../link/options.js';
 import { type PacketLog, packetLogOf } from '../../link/packet-log.js';
 import type { StickProtocol } from '../../link/stick-protocol.js';
 import { bytesOf, type Frame, Framer, hex } from './codec/frame.js';
@@ -53,7 +53,9 @@ export class Connection {
       hardwareAdvice: 'The device must be a Velbus interface or server, on a bus that has power.',
       baudRates: [BAUD_RATE],
       bootTime: keyOf(options) === undefined ? 0 : DELAY_AFTER_KEY_MS,
-      timeoutMs: IDENTIFY_TIMEOUT_MS,
+      silenceTimeoutMs: IDENTIFY_TIMEOUT_MS,
+      // A server may ignore the status request, and its bus may be empty.
+      mayStaySilent: () => isNetwork(options.path) && listener.expectedModules().length === 0,
       ask: (step) => this.#ask(step),
     };
     this.#link = new CheckedLink(
@@ -141,7 +143,7 @@ export class Connection {
     this.#context.count('received');
     this.#packetLog?.add(hex(bytesOf(frame)));
     try {
-      if (!isIdentifyRequest(frame)) this.#link.confirm();
+      if (this.#link.isReady || !isIdentifyRequest(frame)) this.#link.confirm();
       this.#listener.frame(frame);
     } catch (error) {
       this.#context.count('errors');

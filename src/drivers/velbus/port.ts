@@ -27,6 +27,7 @@ import { createRequests } from './requests.js';
 import { SendQueue } from './send-queue.js';
 import { type DeviceReport, Transaction } from './transaction.js';
 
+const MOST_MODULES_NAMED = 8;
 const BUS_OFF: PortStatus = {
   status: 'offline',
   detail: 'communication_error',
@@ -177,8 +178,14 @@ export class VelbusPort implements Port {
 
   #moduleAt(address: string): Module {
     const module = this.#cache.get(moduleOf(address));
-    if (!module) throw new Rejection(`module ${addressOf(moduleOf(address))} has not said what it is yet.`);
-    return module;
+    if (module) return module;
+    const { knownModules, modulesInSchema } = this.#cache;
+    const others = knownModules.filter((other) => !modulesInSchema.includes(other)).slice(0, MOST_MODULES_NAMED);
+    const names = others.map((other) => addressOf(other)).join(', ');
+    const hint = names ? `Heard, and not in the schema: ${names}.` : 'A scan finds every module.';
+    throw new Rejection(
+      `module ${addressOf(moduleOf(address))} has not said what it is yet. Check its address. ${hint}`,
+    );
   }
 
   /** A rule may release an output whose module is in neither the schema nor the cache. */

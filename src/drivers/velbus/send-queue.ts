@@ -63,7 +63,9 @@ export class SendQueue {
     return this.#isOpen;
   }
 
+  /** The first frame also waits, because the request that identified the interface may just have been written. */
   open(): void {
+    this.#gapTimer.set(FRAME_GAP_MS, () => this.#sendNext());
     this.#isOpen = true;
     this.#isBufferFull = false;
     this.#isBusOff = false;

@@ -168,3 +168,15 @@ t.test('a stick that restarts by itself is given its settings again', async (t) 
   rig.simulator.restart();
   t.strictSame(await rig.set('radiator', { setpoint: 21 }), CONFIRMED);
 });
+
+t.test('a mistyped max_address names the address that the device reports to', async (t) => {
+  const rig = await CulRig.open(t, {
+    schema: schemaOf({ valve: 'max/0A1B2C' }, 'radio'),
+    devices: [{ id: '0A1B2C', kind: 'radiator', pairedTo: '123456' }],
+    port: { max_address: '123465' },
+    after: 5000,
+  });
+  rig.simulator.devices[0].report();
+  await rig.clock.advance(10);
+  t.match((await rig.set('valve', { setpoint: 20 })).error, /reports to 123456.*max_address/);
+});

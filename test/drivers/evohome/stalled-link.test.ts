@@ -132,7 +132,9 @@ t.test('a silent device behind a stick that does not echo does not reset the lin
 });
 
 t.test('a stick that can only receive stays online, and returns after a command with its next frame', async (t) => {
-  const rig = await Rig.open(t, { schema: schemaOf(LOUNGE), withoutSimulator: true });
+  const rig = await Rig.open(t, { schema: schemaOf(LOUNGE), withoutSimulator: true, after: SECOND });
+  await rig.hear(`045  I --- ${CONTROLLER} --:------ ${CONTROLLER} 30C9 003 000802`);
+  await rig.clock.advance(MINUTE);
   t.equal(rig.dials, 1);
   await rig.set('lounge', { setpoint: 30 });
   await rig.clock.advance(6 * SECOND);

@@ -70,8 +70,11 @@ t.test('a stall is noticed without a command', async (t) => {
 });
 
 t.test('an empty bus behind a server that ignores status requests stays online', async (t) => {
-  const { rig } = await openRig(t, false, { bus: [], schema: undefined, port: { sync_clock: true } });
+  const rig = new VelbusRig(t, { bus: [], port: { sync_clock: true }, stickPath: 'tcp://127.0.0.1:6000' });
+  rig.simulator.answersStatusRequest = false;
+  await rig.start();
   await rig.clock.advance(2 * MINUTE);
+  t.equal(rig.port.status.status, 'online');
   t.equal(rig.dials, 1);
 });
 

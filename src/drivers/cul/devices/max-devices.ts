@@ -14,6 +14,7 @@ import { entryOptions } from '../options.js';
 import { Transaction } from '../transaction.js';
 import { MaxClocks } from './max-clocks.js';
 import { kindOfMax, payloadFor, valuesOf } from './max-kinds.js';
+import { MaxPairings } from './max-pairings.js';
 
 /** The frame types that only one kind of device sends. */
 const KIND_BY_FRAME_TYPE: Readonly<Record<number, Kind>> = {
@@ -45,6 +46,7 @@ export class MaxDevices {
   /** The port option `max_address`. */
   readonly #configuredAddress: string | undefined;
   readonly #beingPaired = new Set<string>();
+  readonly #pairings = new MaxPairings((id) => this.#entries.has(MAX_PREFIX + id));
   #entries = new Map<string, Entry>();
   #generatedAddress: string;
 
@@ -133,6 +135,7 @@ export class MaxDevices {
     const { type, src, dst, payload } = frame;
     const address = MAX_PREFIX + src;
     if (src === this.ownAddress || src === BROADCAST) return;
+    this.#pairings.receive(frame);
     const knownKind = this.#kindOf(address);
     const fields = fieldsOf(frame, knownKind === 'wall');
     // Both kinds of radiator thermostat send the same frame types. Only a ping shows which kind it is.
@@ -163,7 +166,10 @@ export class MaxDevices {
       payload = payloadFor(values, stateOf(address), clock.now());
       return payload;
     });
-    const ack = await transaction.send(message);
+    const ack = await transaction.send(message).catch((error: unknown) => {
+      const cause = this.#pairings.whyIgnored(message.dst, this.ownAddress);
+      throw cause ? new Failure(`${messageOf(error)} ${cause}`) : error;
+    });
     // If the acknowledgement leaves a field out, the device has accepted the value that was sent.
     const sent = fieldsOf({ ...ack, type: TYPE.set_temperature, payload });
     const reported = { ...sent, ...fieldsOf(ack, this.#kindOf(address) === 'wall') };
