@@ -1,7 +1,7 @@
 /** From the content of `gateway.yaml` to settings and faults. */
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../core/errors.js';
-import { driversOf, type PortConfig, type PortDrivers } from '../core/ports/port-config.js';
+import { driversOf, type PortConfig, type PortDrivers, withShownDefaults } from '../core/ports/port-config.js';
 import { isRecord, type Problem, problemsOf } from '../core/scalars.js';
 import { maskSecrets, secretsIn } from '../core/secrets.js';
 import { unknownWord } from '../core/spelling.js';
@@ -121,7 +121,9 @@ export async function checkSettings(
     ...(general ? [...evogatewayPortProblems(general, ports), ...timeSourceProblems(general, ports)] : []),
   ];
   const maskedPorts = ports.map(({ id, driver, settings }) =>
-    driver && settings ? maskSecrets(driver.portOptions, settings) : { id, driver: driver?.name },
+    driver && settings
+      ? maskSecrets(driver.portOptions, withShownDefaults(settings, driver))
+      : { id, driver: driver?.name },
   );
   const isUsable = general && generalProblems.length === 0;
   const workingPorts = ports.flatMap(({ settings }) => settings ?? []);

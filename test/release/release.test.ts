@@ -15,9 +15,13 @@ const readText = (...path: string[]) => fs.readFileSync(join(...path), 'utf8');
 const readJson = (...path: string[]) => JSON.parse(readText(...path));
 const filesIn = (folder: string) => fs.readdirSync(folder, { recursive: true });
 
+/** What a release published wrongly. 0.1.0 took a silent Velbus stick to be online, and so counted its light as off. */
+const CORRECTED = ['hearthgate/devices/Porch/state lacks state="OFF"'];
+
 function checkListing(t, fixture: Fixture, name: string, current: Listing) {
   const released = parseListing(readText(fixture.listing(name)));
-  t.strictSame(findMissing(released, current), [], `everything in ${name}.txt is still there`);
+  const missing = findMissing(released, current).filter((each) => !CORRECTED.includes(each));
+  t.strictSame(missing, [], `everything in ${name}.txt is still there`);
 }
 
 /** The lines of `original` that `text` does not have in the same order. */
