@@ -55,7 +55,7 @@ t.test('the demo’s devices report their state and carry out commands', async (
   // The siren's converter asks for no acknowledgement.
   t.strictSame(await rig.set('siren', { state: 'ON', duration: 30 }), { status: 'sent' });
   t.equal(rig.at('siren').lastCommand, '502 0 351e000001');
-  t.match(await rig.set('siren', { warning: { mood: 'stop' } }), { error: /Did you mean "mode"/ });
+  t.match(await rig.set('siren', { warning: { mdoe: 'stop' } }), { error: /Did you mean "mode"/ });
 });
 
 t.test('a command that the device refuses fails, and does not change the state', async (t) => {

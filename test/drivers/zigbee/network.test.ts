@@ -148,7 +148,10 @@ t.test('devices keep their channels while the stick is hung at the start', async
 });
 
 t.test('a second Zigbee port is refused, and the first keeps running', async (t) => {
-  const rig = await ZigbeeRig.open(t, { otherPorts: [{ id: 'second', driver: 'zigbee', path: 'COM9' }] });
+  const rig = await ZigbeeRig.open(t);
+  const settings = JSON.parse(rig.read('gateway.yaml'));
+  settings.ports.push({ id: 'second', driver: 'zigbee', path: 'COM9' });
+  await rig.save(JSON.stringify(settings), 'gateway.yaml');
   t.equal(rig.port.status.status, 'online');
-  t.match(rig.gateway.port('second').status.message, /one Zigbee port/);
+  t.match(rig.gateway.port('second').status.message, /only one zigbee port/);
 });

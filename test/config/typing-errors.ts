@@ -1,5 +1,4 @@
 /** A valid file with one typing error must be refused, get a warning, or still have all of its values. */
-import t from 'tap';
 import { LOADERS } from '#dist/app/drivers';
 import { InvalidFile } from '#dist/config/fault';
 import { loadDriver } from '#dist/config/port-settings';
@@ -93,15 +92,13 @@ function typingErrors(text) {
 
 /** A value that falls back to its default is still there, so it is found by having other characters. */
 function isReplaced(before, after) {
-  const characters = [...String(before), ' '];
-  const added = [...String(after)].filter((character) => !characters.includes(character));
-  return typeof before === 'boolean' ? before !== after : added.length > 0 && !DURATIONS.has(after);
+  if (typeof before === 'boolean') return before !== after;
+  const isDurationWithoutUnit = before === 300 && after === 5;
+  return !isDurationWithoutUnit && [...String(after)].some((character) => !`${before} `.includes(character));
 }
 
-/** `5m` without its unit. */
-const DURATIONS = new Set([5]);
-
-for (const [text, read] of Object.entries(READERS)) {
+async function sampleOf(name, text) {
+  const read = READERS[text];
   const expected = valuesIn(await read(text));
   const keepsValues = async (typed) => {
     const content = await read(typed);
@@ -110,12 +107,8 @@ for (const [text, read] of Object.entries(READERS)) {
     const isKept = ({ path, value }, index) => values[index].path !== path || !isReplaced(value, values[index].value);
     return values.length > expected.length || (values.length === expected.length && expected.every(isKept));
   };
-  t.test(`no value disappears when any character is dropped or swapped: ${text.split(':')[0]}`, async (t) => {
-    const lossy = [];
-    for (const typed of typingErrors(text)) if (!(await keepsValues(typed))) lossy.push(typed);
-    t.strictSame(
-      lossy.map((typed) => typed.split('\n').filter((line) => !text.split('\n').includes(line))),
-      [],
-    );
-  });
+  return { name, texts: typingErrors(text), keepsValues };
 }
+
+/** `texts` are all the versions of the file with one character dropped, or two neighbours swapped. */
+export const SAMPLES = [await sampleOf('schema.yaml', SCHEMA), await sampleOf('gateway.yaml', SETTINGS)];
