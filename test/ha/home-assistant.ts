@@ -76,6 +76,15 @@ export class HomeAssistant {
     return result;
   }
 
+  /** Returns the list that its events are added to. */
+  async subscribe(type, fields) {
+    const events = [];
+    const id = this.#id + 1;
+    await this.send(type, fields);
+    this.#pendingById.set(id, ({ event }) => events.push(event));
+    return events;
+  }
+
   async post(path, body) {
     const headers = { authorization: `Bearer ${this.#token}` };
     const response = await fetch(`http://127.0.0.1:${this.#port}${path}`, {

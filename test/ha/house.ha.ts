@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import omit from 'ramda/es/omit';
 import t from 'tap';
 import { eventually } from '../support/basics.js';
 import { wholeFile } from '../support/process.js';
@@ -20,7 +21,7 @@ function announced() {
     watcher.messages.map(({ topic }) => topic).filter((topic) => /^homeassistant\/\w+\/hearthgate\//.test(topic)),
   );
   return [...topics]
-    .filter((topic) => watcher.last(topic))
+    .filter((topic) => watcher.last(topic) && !topic.includes('/device_automation/'))
     .map((topic) => {
       const { unique_id, availability, device: deviceInfo } = watcher.last(topic);
       const device = watcher.last('hearthgate/devices').find(({ id }) => id === availability[1]?.topic.split('/')[2]);
@@ -36,6 +37,7 @@ async function differences() {
   const stale = entities.filter((entity) => !announcedEntities.some(({ unique_id }) => unique_id === entity.unique_id));
   const wrong = announcedEntities.flatMap(({ unique_id, platform, device, channel }) => {
     const entity = entities.find((each) => each.unique_id === unique_id);
+    if (entity?.isDisabled) return [];
     if (!entity || entity.state === 'unavailable') return [`${unique_id} is ${entity?.state ?? 'missing'}`];
     if (!device) return [];
     const expectedValues = PLATFORMS[platform].expectedValues(watcher.state(device.id), channel);
@@ -86,12 +88,43 @@ t.test('a zone is a thermostat card, and hot water a water heater with a boost',
   await assertInSync(t, 'with an end time showing');
 });
 
+t.test('turning a zone or the hot water off and on leaves no permanent override', async (t) => {
+  const { rooms, cylinder } = installation.simulators.evohome.houses[0];
+  for (const [entity_id, { programme }, overrideWhenOn] of [
+    ['climate.bedroom', rooms[2], 'follow_schedule'],
+    ['water_heater.hot_water', cylinder, 'advanced_override'],
+  ]) {
+    await ha.call(entity_id, 'turn_off');
+    await assertEventually(t, () => stateOf(entity_id), 'off', `${entity_id} is off`);
+    await ha.call(entity_id, 'turn_on');
+    await assertEventually(t, () => programme.mode.mode, overrideWhenOn, `${entity_id} is on`);
+  }
+  await assertEventually(t, () => stateOf('switch.hot_water'), 'on');
+});
+
+t.test('entity ids follow the schema, and what is seldom needed starts disabled', async (t) => {
+  const entities = (await ha.entities()).filter(({ unique_id }) => unique_id.startsWith('hearthgate_'));
+  const find = (id) => entities.find(({ entity_id }) => entity_id === id);
+  const repeatsWord = ({ entity_id }) => /[._]([a-z]+)_\1(_|$)/.test(entity_id);
+  t.strictSame(
+    entities.filter(repeatsWord).map(({ entity_id }) => entity_id),
+    [],
+  );
+  t.equal(find('sensor.lounge_temperature').attributes.state_class, 'measurement');
+  t.equal(find('sensor.lounge_valve_signal').isDisabled, true);
+  t.equal(find('sensor.lounge_valve_heat_demand').entity_category, 'diagnostic');
+  t.equal(find('sensor.lounge_until').entity_category, 'diagnostic');
+  t.equal(find('sensor.meters_water_meter_flow').attributes.device_class, 'volume_flow_rate');
+  const shown = entities.filter(({ isDisabled, entity_category }) => !isDisabled && !entity_category);
+  t.comment(`${shown.length} shown, ${entities.filter(({ isDisabled }) => isDisabled).length} disabled`);
+});
+
 t.test('every service call is confirmed by the hardware, and its state comes back', async (t) => {
   const entities = await ha.entities();
   // The duty cycle allows a frame a second, so only one entity of each kind is tested.
   const kinds = new Map(
     announced()
-      .filter(({ device }) => device)
+      .filter(({ device, unique_id }) => device && !entities.find((each) => each.unique_id === unique_id).isDisabled)
       .map((each) => [`${each.device.model} ${each.platform} ${each.channel?.name}`, each]),
   );
   for (const { unique_id, platform, device } of kinds.values()) {
@@ -151,13 +184,18 @@ t.test('evoGateway’s entities keep their unique ids, and work', async (t) => {
   }
 });
 
-t.test('a press of a button is an event', async (t) => {
+t.test('a press of a button is an event, and a device trigger', async (t) => {
+  const { device } = (await ha.entities()).find(({ entity_id }) => entity_id === 'event.study_panel_top_left');
+  const triggers = await ha.send('device_automation/trigger/list', { device_id: device.id });
+  const trigger = triggers.find(({ type, subtype }) => type === 'button_1' && subtype === 'long_press');
+  const fired = await ha.subscribe('subscribe_trigger', { trigger: omit(['metadata'], trigger) });
   installation.simulators.velbus.modules.find(({ plan }) => plan.address === 0x30).edge('long_pressed', 1);
   await assertEventually(
     t,
     async () => (await ha.entity('event.study_panel_top_left')).attributes.event_type,
     'long_press',
   );
+  await assertEventually(t, () => fired.length, 1);
 });
 
 t.test('Assist controls the hardware', (t) => checkAssist(t, installation));
@@ -186,7 +224,7 @@ t.test('a rename keeps the entity, and a removal deletes it', async (t) => {
   await assertEventually(
     t,
     async () => (await ha.entity('climate.kitchen')).attributes.friendly_name,
-    'Galley {{ 1 + 1 }}',
+    'Galley {{ 1 + 1 }} Heating',
   );
   await assertInSync(t, 'under its new topics');
   await ha.call('climate.kitchen', 'set_temperature', { temperature: 17 });
@@ -216,6 +254,12 @@ t.test('entities recover after a restart of the gateway, Home Assistant or the b
 });
 
 t.test('Home Assistant’s log is clean, except for the broker that was stopped on purpose', async (t) => {
+  const { issues } = await ha.send('repairs/list_issues');
+  t.strictSame(
+    issues.filter(({ domain }) => domain === 'mqtt'),
+    [],
+    'it asks for no repairs',
+  );
   await ha.stop();
   t.strictSame(ha.log, [
     "WARNING homeassistant.components.mqtt.client 'Error returned from MQTT server: The connection was lost.'",

@@ -44,7 +44,7 @@ from homeassistant.setup import async_setup_component
 network_util.async_get_source_ip = lambda _target: LOOPBACK
 
 IS_2025 = const.MAJOR_VERSION == 2025
-COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
+COMPONENTS = ["http", "auth", "api", "websocket_api", "config", "device_automation", "repairs", "intent", "conversation", "mqtt", "alexa", "google_assistant"]
 PLATFORMS = ["binary_sensor", "button", "climate", "cover", "event", "fan", "light", "lock", "number", "select", "sensor", "siren", "switch", "text", "update", "valve", "water_heater"]
 
 

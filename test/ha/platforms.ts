@@ -62,7 +62,8 @@ export const PLATFORMS = {
     expectedValues: ({ state, mode }) => ({ state: onOff(state), preset_mode: mode }),
     calls: ({ preset_modes }) => [
       ...ON_OFF_CALLS.toReversed(),
-      ['set_preset_mode', { preset_mode: preset_modes[2] }, { preset_mode: preset_modes[2] }],
+      ['set_percentage', { percentage: 100 }, { preset_mode: 'high', percentage: 100 }],
+      ['set_preset_mode', { preset_mode: preset_modes[1] }, { preset_mode: preset_modes[1] }],
     ],
   },
   light: {

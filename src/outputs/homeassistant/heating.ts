@@ -28,12 +28,15 @@ function heaterConfig(feature: Feature, { state, set, template }: FeatureTopics)
 
 /** Off lasts until it is turned on, as for a thermostat. On heats now, and then the schedule takes over. */
 export function waterHeater(feature: Feature, topics: FeatureTopics): Entity {
-  return multiChannelEntity(feature, 'water_heater', {
+  const entity = multiChannelEntity(feature, 'water_heater', {
+    // Assist cannot switch a water heater. The device's switch does that, and must be the only entity with its name.
+    name: 'Control',
     ...heaterConfig(feature, topics),
     power_command_topic: topics.command,
     payload_on: JSON.stringify({ state: 'ON' }),
     payload_off: JSON.stringify({ mode: 'off' }),
   });
+  return { ...entity, idSuffix: '' };
 }
 
 /** Without these, `climate.turn_on` sends the mode `heat`, which holds one temperature permanently. */

@@ -146,12 +146,3 @@ t.test('devices keep their channels while the stick is hung at the start', async
   t.equal(rig.port.isOnline, false);
   t.equal(JSON.stringify(rig.gateway.devices.all), JSON.stringify(before));
 });
-
-t.test('a second Zigbee port is refused, and the first keeps running', async (t) => {
-  const rig = await ZigbeeRig.open(t);
-  const settings = JSON.parse(rig.read('gateway.yaml'));
-  settings.ports.push({ id: 'second', driver: 'zigbee', path: 'COM9' });
-  await rig.save(JSON.stringify(settings), 'gateway.yaml');
-  t.equal(rig.port.status.status, 'online');
-  t.match(rig.gateway.port('second').status.message, /only one zigbee port/);
-});

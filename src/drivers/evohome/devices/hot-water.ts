@@ -1,4 +1,4 @@
-import { type Channel, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
+import { type Channel, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
 import { amount, choice, heatDemand, setpoint, temperature, until } from '../../../core/devices/vocabulary.js';
 import { Rejection } from '../../../core/errors.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
@@ -23,7 +23,7 @@ const FEATURES: readonly Feature[] = [
   { kind: 'water_heater', channels: [temperature, setpointChannel, choice('mode', 'Mode', ['auto', 'on', 'off'])] },
   { kind: 'switch', channels: [{ name: 'state', label: 'State', type: 'switch', writable: true }] },
   { kind: 'switch', channels: [{ name: 'boost', label: 'Boost', type: 'switch', writable: true }] },
-  sensor({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
+  diagnostic({ name: 'active', label: 'Active', type: 'boolean', quantity: 'running' }),
   sensor(until),
   sensor(heatDemand),
   ...SETTINGS.features.filter(({ channels }) => channels[0].name !== setpointChannel.name),

@@ -34,6 +34,9 @@ export const BUTTON_EVENTS: Readonly<Record<string, string>> = {
   released: 'release',
 };
 
+/** The other detectors repeat these with other thresholds. */
+const MAIN_DETECTORS = ['occupancy', 'dark'];
+
 /** Leaves out the inputs that count pulses, and the channels of a disabled sub-address, which never report. */
 function activeChannels(module: Module, ...kinds: readonly ('button' | 'input' | 'alarm')[]): number[] {
   return channelsOf(module.model, ...kinds).filter(
@@ -61,7 +64,7 @@ function buttonFeatures(module: Module, number: number): Feature[] {
     channels: [{ name: `button_${number}`, label, type: 'event', values: Object.values(BUTTON_EVENTS) }],
   };
   // A panel has up to 32 buttons. A button without a name counts as unused, and gets no controls.
-  if (!module.names[number]) return [event];
+  if (!module.names[number]) return [{ ...event, category: 'diagnostic' }];
   const features = [config({ name: `press_${number}`, label: `Press ${label}`, type: 'action' })];
   if ('led_on' in messages)
     features.push(config({ ...choice(`led_${number}`, `${label} LED`, ['off', 'on', 'slow', 'fast']), assumed: true }));
@@ -73,12 +76,14 @@ function moduleFeatures(device: DeviceContext): Feature[] {
   const { module } = device;
   const { model } = module;
   const detectors = Object.keys(model.detectors ?? {}).map(Number);
-  const contacts = [...activeChannels(module, 'input', 'alarm'), ...detectors].flatMap(
-    (channel) => contactChannel(module, channel) ?? [],
-  );
+  const contacts = [...activeChannels(module, 'input', 'alarm'), ...detectors].flatMap((number) => {
+    const channel = contactChannel(module, number);
+    if (!channel) return [];
+    return module.names[number] || MAIN_DETECTORS.includes(channel.name) ? sensor(channel) : diagnostic(channel);
+  });
   const features = [
     ...activeChannels(module, 'button', 'input').flatMap((number) => buttonFeatures(module, number)),
-    ...contacts.map(sensor),
+    ...contacts,
     ...measurementFeatures(device),
   ];
   if ('select_program' in model.messages)

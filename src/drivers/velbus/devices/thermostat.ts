@@ -1,4 +1,4 @@
-import { diagnostic, sensor, type Values } from '../../../core/devices/feature.js';
+import { diagnostic, type Values } from '../../../core/devices/feature.js';
 import { action, choice, setpoint, temperature, yesNo } from '../../../core/devices/vocabulary.js';
 import type { Model } from '../catalogue/index.js';
 import type { ChannelFields } from '../codec/channel-fields.js';
@@ -39,9 +39,7 @@ export const thermostat: DeviceKind = {
       ],
     },
     ...[...thermostatOutputs(module.model).values()].map((name) =>
-      name.startsWith('alarm')
-        ? diagnostic(yesNo(name, labelOf(name), 'problem'))
-        : sensor(yesNo(name, labelOf(name), 'running')),
+      diagnostic(yesNo(name, labelOf(name), name.startsWith('alarm') ? 'problem' : 'running')),
     ),
   ],
   /** A new mode or preset also changes the setpoint, so the setpoint is sent last. */
