@@ -9,8 +9,7 @@ import type { Secrets, YamlDocument } from '#dist/config/yaml-document';
 import { Failure } from '#dist/core/errors';
 import { isRecord, mapping, type Problem, problemsOf } from '#dist/core/scalars';
 import type { Path } from '#dist/core/schema/schema';
-
-export type Options = Readonly<Record<string, unknown>>;
+import { type Options, withoutIgnoredOptions } from './ignored-options.js';
 
 /** The file may have every key of `gateway.yaml`, because an import writes them. Only `ports` is used. */
 const fileFormat = mapping({
@@ -72,10 +71,11 @@ export function readAddonSettings(options: Options, text: string, secrets: Secre
   return readSettingsWith(text, secrets, async (document) => {
     const { data: file, error } = fileFormat.safeParse(document.value ?? {});
     if (!file) throw new InvalidFile(problemsOf(error).map((problem) => document.locate(problem)));
-    const reading = await checkSettings(combine(options, document, file.ports), process.env, LOADERS);
+    const applicable = await withoutIgnoredOptions(options);
+    const reading = await checkSettings(combine(applicable.value, document, file.ports), process.env, LOADERS);
     const unused = Object.keys(file).filter((key) => key !== 'ports' && key !== 'version');
     const message = `the add-on takes only ports from this file. Set these on the Configuration tab: ${unused.join(', ')}.`;
     const warnings = unused.length > 0 ? [{ source: SETTINGS_FILE, message }] : [];
-    return { ...reading, warnings: [...reading.warnings, ...warnings] };
+    return { ...reading, warnings: [...applicable.warnings.map(locateInOptions), ...reading.warnings, ...warnings] };
   });
 }
