@@ -1,12 +1,18 @@
 # The manifest of the Home Assistant add-on. Its options are those of gateway.yaml.
 name: Hearthgate
-version: "0.1.0"
+version: "0.2.0"
 slug: hearthgate
 description: Puts evohome, Zigbee, Velbus, MAX! and Intertechno in Home Assistant, through USB sticks and MQTT
 arch: [amd64, aarch64]
+homeassistant: "2025.4.0"
+# A clean stop switches the rules' relays off and saves the Zigbee network. The gateway gives up on it after 30 s.
+timeout: 40
 uart: true
 ingress: true
 ingress_port: 8099
+# The page's direct port. Never publish the ingress port, which trusts the source address.
+ports:
+  8100/tcp: null
 panel_icon: mdi:fireplace
 panel_title: Hearthgate
 services:
@@ -22,6 +28,8 @@ options:
     reject_unauthorized: true
   homeassistant:
     enabled: true
+    suggest_entity_ids: true
+  web: {}
   evogateway:
     enabled: false
     json: true
@@ -65,6 +73,10 @@ schema:
   homeassistant:
     enabled: bool
     discovery_prefix: str?
+    suggest_entity_ids: bool
+  web:
+    password: password?
+    allowed_hosts: str?
   evogateway:
     enabled: bool
     port: str?

@@ -13,12 +13,14 @@ const {
   HEARTHGATE_ADDON_SUPERVISOR: SUPERVISOR = 'http://supervisor',
   HEARTHGATE_ADDON_LISTEN: LISTEN = '0.0.0.0',
   HEARTHGATE_ADDON_INGRESS: INGRESS = '172.30.32.2',
+  HEARTHGATE_ADDON_DIRECT_PORT: DIRECT_PORT = '8100',
 } = process.env;
 
-function withIngress(reading: SettingsReading): SettingsReading {
+function withAddonPage(reading: SettingsReading): SettingsReading {
   const { settings } = reading;
   if (!settings) return reading;
-  return { ...reading, settings: { ...settings, web: { ...settings.web, host: LISTEN, ingressPeer: INGRESS } } };
+  const addon = { ingressPeer: INGRESS, directPort: Number(DIRECT_PORT) };
+  return { ...reading, settings: { ...settings, web: { ...settings.web, host: LISTEN, addon } } };
 }
 
 export async function runAddon(token: string): Promise<number> {
@@ -27,7 +29,7 @@ export async function runAddon(token: string): Promise<number> {
   const settingsFile = await SettingsFile.open({
     folder: FOLDER,
     isOptional: true,
-    read: async (text, secrets) => withIngress(await readAddonSettings(options, text, secrets)),
+    read: async (text, secrets) => withAddonPage(await readAddonSettings(options, text, secrets)),
   });
   return runUntilStopped({
     folder: FOLDER,

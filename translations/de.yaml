@@ -101,6 +101,19 @@ configuration:
       discovery_prefix:
         name: Präfix der Erkennung
         description: Dasselbe wie in der MQTT-Integration. Standard ist homeassistant.
+      suggest_entity_ids:
+        name: Entitäts-IDs vorschlagen
+        description: Neue Entitäten erhalten IDs aus den IDs im Schema, etwa climate.wohnzimmer. Bestehende IDs bleiben.
+  web:
+    name: Webseite
+    description: Nur für den direkten Port unter Netzwerk. Die Seite in der Seitenleiste braucht diese Optionen nicht.
+    fields:
+      password:
+        name: Passwort
+        description: Ohne Passwort liefert der direkte Port nichts aus.
+      allowed_hosts:
+        name: Weitere Hostnamen
+        description: Namen, unter denen du die Seite öffnest, durch Kommas getrennt. Eine IP-Adresse oder ein Name wie homeassistant.local braucht keinen Eintrag.
   log_level:
     name: Protokollstufe
     description: Wie viel protokolliert wird.
@@ -178,3 +191,5 @@ configuration:
       longitude:
         name: Längengrad
         description: Grad Ost.
+network:
+  8100/tcp: Direkter Port für die Webseite. Er braucht das Passwort unter Webseite.

@@ -101,6 +101,19 @@ configuration:
       discovery_prefix:
         name: Discovery prefix
         description: The same as in the MQTT integration. By default, homeassistant.
+      suggest_entity_ids:
+        name: Suggest entity ids
+        description: New entities get ids made from the ids in the schema, such as climate.lounge. Existing ids stay.
+  web:
+    name: Web page
+    description: Only for the direct port under Network. The page in the sidebar needs neither option.
+    fields:
+      password:
+        name: Password
+        description: Without it, the direct port serves nothing.
+      allowed_hosts:
+        name: Other host names
+        description: Names that you open the page by, separated by commas. An IP address or a name such as homeassistant.local needs no entry.
   log_level:
     name: Log level
     description: How much is logged.
@@ -178,3 +191,5 @@ configuration:
       longitude:
         name: Longitude
         description: Degrees east.
+network:
+  8100/tcp: Direct port for the web page. It needs the password under Web page.

@@ -101,6 +101,19 @@ configuration:
       discovery_prefix:
         name: Préfixe de découverte
         description: Le même que dans l'intégration MQTT. Par défaut, homeassistant.
+      suggest_entity_ids:
+        name: Suggérer les identifiants d'entité
+        description: Les nouvelles entités reçoivent des identifiants tirés de ceux du schéma, comme climate.salon. Les identifiants existants restent.
+  web:
+    name: Page web
+    description: Uniquement pour le port direct, sous Réseau. La page de la barre latérale n'a pas besoin de ces options.
+    fields:
+      password:
+        name: Mot de passe
+        description: Sans mot de passe, le port direct ne sert rien.
+      allowed_hosts:
+        name: Autres noms d'hôte
+        description: Les noms par lesquels vous ouvrez la page, séparés par des virgules. Inutile pour une adresse IP ou un nom comme homeassistant.local.
   log_level:
     name: Niveau du journal
     description: La quantité d'informations journalisées.
@@ -178,3 +191,5 @@ configuration:
       longitude:
         name: Longitude
         description: Degrés est.
+network:
+  8100/tcp: Port direct de la page web. Il exige le mot de passe défini sous Page web.

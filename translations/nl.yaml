@@ -101,6 +101,19 @@ configuration:
       discovery_prefix:
         name: Voorvoegsel voor ontdekken
         description: Hetzelfde als in de MQTT-integratie. Standaard homeassistant.
+      suggest_entity_ids:
+        name: Entiteit-id's voorstellen
+        description: Nieuwe entiteiten krijgen id's op basis van de id's in het schema, zoals climate.woonkamer. Bestaande id's blijven.
+  web:
+    name: Webpagina
+    description: Alleen voor de directe poort onder Netwerk. De pagina in de zijbalk heeft deze opties niet nodig.
+    fields:
+      password:
+        name: Wachtwoord
+        description: Zonder wachtwoord levert de directe poort niets.
+      allowed_hosts:
+        name: Andere hostnamen
+        description: Namen waarmee je de pagina opent, gescheiden door komma's. Een IP-adres of een naam als homeassistant.local hoeft er niet bij.
   log_level:
     name: Logniveau
     description: Hoeveel er wordt gelogd.
@@ -178,3 +191,5 @@ configuration:
       longitude:
         name: Lengtegraad
         description: Graden oost.
+network:
+  8100/tcp: Directe poort voor de webpagina. Vereist het wachtwoord onder Webpagina.

@@ -143,8 +143,16 @@ export const settingsFormat = mapping({
   ports: z.array(z.unknown(), 'must be a list: start each port with "- id:"').default([]),
 });
 
+/** In the add-on, `web.port` is only for ingress, and the password is for a second port. */
+export interface AddonPage {
+  /** The address from which the Supervisor forwards the requests of logged-in users. */
+  readonly ingressPeer: string;
+  /** The container's port that the user can publish on the host. */
+  readonly directPort: number;
+}
+
 export interface Settings extends Omit<z.infer<typeof settingsFormat>, 'ports' | 'web'> {
-  /** No file can set `ingressPeer`. Only the add-on does. */
-  readonly web: z.infer<typeof web> & { readonly ingressPeer?: string };
+  /** No file can set `addon`. Only the add-on does. */
+  readonly web: z.infer<typeof web> & { readonly addon?: AddonPage };
   readonly ports: readonly PortSettings[];
 }

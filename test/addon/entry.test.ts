@@ -60,33 +60,41 @@ t.test('an account of one’s own is used at the Supervisor’s broker', async (
   await t.resolves(enter(t, supervisor).prints(/connected to the broker/));
 });
 
-t.test('the sticks, the rules and the page start while there is no broker', async (t) => {
-  const path = await simulatedStick(t, 'velbus');
-  const supervisor = await mockSupervisor(t, { ports: [{ id: 'cabinet', driver: 'velbus', path }] });
-  const schema = `devices:
+t.test(
+  'the sticks, the rules and the direct port start with no broker, and with options that do not apply',
+  async (t) => {
+    const path = await simulatedStick(t, 'velbus');
+    const supervisor = await mockSupervisor(t, {
+      ports: [{ id: 'cabinet', driver: 'velbus', path, rtscts: false, channel: 11 }],
+      evogateway: { enabled: true },
+      web: { password: 'x' },
+    });
+    const schema = `devices:
   porch: { port: cabinet, address: 0x0B/1 }
 scenes:
   welcome: { turn_on: [{ device: porch, state: ON }] }
 `;
-  fs.writeFileSync(join(supervisor.folder, 'schema.yaml'), schema);
-  const pagePort = await freePort();
-  const addon = enter(t, { env: { ...supervisor.env, HEARTHGATE_WEB_PORT: pagePort, HEARTHGATE_WEB_PASSWORD: 'x' } });
-  await addon.prints(/waiting for an MQTT broker/);
-  const turnOn = { method: 'POST', headers: { authorization: 'Bearer x' }, body: '{"state": "ON"}' };
-  const statusOfScene = () =>
-    fetch(`http://127.0.0.1:${pagePort}/api/devices/welcome/set`, turnOn).then(
-      async (response) => (await response.json()).status,
-      () => 'no page',
-    );
-  await t.resolves(eventually(async () => (await statusOfScene()) === 'confirmed'));
+    fs.writeFileSync(join(supervisor.folder, 'schema.yaml'), schema);
+    const pagePort = await freePort();
+    const addon = enter(t, { env: { ...supervisor.env, HEARTHGATE_ADDON_DIRECT_PORT: pagePort } });
+    await addon.prints(/waiting for an MQTT broker/);
+    const turnOn = { method: 'POST', headers: { authorization: 'Bearer x' }, body: '{"state": "ON"}' };
+    const statusOfScene = () =>
+      fetch(`http://127.0.0.1:${pagePort}/api/devices/welcome/set`, turnOn).then(
+        async (response) => (await response.json()).status,
+        () => 'no page',
+      );
+    await t.resolves(eventually(async () => (await statusOfScene()) === 'confirmed'));
+    t.match(addon.stdout + addon.stderr, /the velbus driver ignores channel\./);
 
-  supervisor.service = await brokerWith(t, {});
-  const watcher = await Watcher.connect(t, `mqtt://127.0.0.1:${supervisor.service.port}`);
-  await t.resolves(
-    eventually(() => watcher.state('porch')?.state === 'ON'),
-    'the broker gets the state when it comes',
-  );
-});
+    supervisor.service = await brokerWith(t, {});
+    const watcher = await Watcher.connect(t, `mqtt://127.0.0.1:${supervisor.service.port}`);
+    await t.resolves(
+      eventually(() => watcher.state('porch')?.state === 'ON'),
+      'the broker gets the state when it comes',
+    );
+  },
+);
 
 t.test('ports can be in the options and in gateway.yaml, and a fault in one stops no other', async (t) => {
   const supervisor = await mockSupervisor(t, {

@@ -31,6 +31,7 @@ export async function mockSupervisor(t, options) {
     ),
     HEARTHGATE_ADDON_LISTEN: '127.0.0.1',
     HEARTHGATE_ADDON_INGRESS: '127.0.0.2',
+    HEARTHGATE_ADDON_DIRECT_PORT: '0',
     HEARTHGATE_ADDON_FOLDER: supervisor.folder,
     TMPDIR: makeFolder(),
   };

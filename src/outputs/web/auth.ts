@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
+import { type Log, LogOnce } from '../../core/log.js';
 import { type BackOff, backOffDelay } from '../../core/time/back-off.js';
 import { type Clock, MINUTE, SECOND } from '../../core/time/clock.js';
 import { sleep } from '../../core/time/sleep.js';
@@ -13,12 +14,19 @@ const MAX_WAITING_REQUESTS = 16;
 /** Further addresses share one record, so that using many addresses does not allow more guesses. */
 const MAX_TRACKED_ADDRESSES = 16;
 
+/** An mDNS name, or a name with no dots. A site on the internet cannot point such a name at this machine. */
+const LOCAL_NAME = /^[\w-]+(\.local)?$/;
+
+/** Decides which requests a port allows. */
+export interface Auth {
+  /** Throws an `HttpError` if the request is not allowed. */
+  authorize(request: IncomingMessage, isApi: boolean): Promise<void>;
+}
+
 export interface AuthOptions {
   readonly host: string;
   readonly password?: string;
   readonly allowed_hosts: readonly string[];
-  /** Set only by the add-on: the address from which Home Assistant forwards the requests of logged-in users. */
-  readonly ingressPeer?: string;
 }
 
 /** The wrong passwords from one address. */
@@ -48,8 +56,29 @@ function timingSafeTextEqual(one: string, other: string): boolean {
   return timingSafeEqual(digest(one), digest(other));
 }
 
-/** Decides which requests are allowed. It takes the client's address from the socket, never from a header. */
-export class Auth {
+/** Home Assistant has logged the user in. The client's address is taken from the socket, never from a header. */
+export function ingressAuth(ingressPeer: string): Auth {
+  return {
+    async authorize({ socket }) {
+      if (plainAddress(socket.remoteAddress) !== ingressPeer)
+        throw new HttpError(403, 'open this page from the sidebar of Home Assistant.');
+    },
+  };
+}
+
+/** Refuses every request with `reason`, and logs that once. */
+export function refuseAll(reason: string, log: Log): Auth {
+  const refusalLog = new LogOnce(log);
+  return {
+    async authorize() {
+      refusalLog.report(reason);
+      throw new HttpError(403, reason);
+    },
+  };
+}
+
+/** Checks the `Host` and `Origin` headers, and the password if there is one. No address is exempt. */
+export class PasswordAuth implements Auth {
   readonly #options: AuthOptions;
   readonly #clock: Clock;
   readonly #failedLogins = new Map<string, FailedLogins>();
@@ -59,15 +88,12 @@ export class Auth {
     this.#clock = clock;
   }
 
-  /** Throws a `Refusal` if the request is not allowed. The page's static files hold no data, so need no password. */
+  /** The page's static files hold no data, so need no password. */
   async authorize(request: IncomingMessage, isApi: boolean): Promise<void> {
-    const { password, ingressPeer } = this.#options;
+    const { password } = this.#options;
     const peer = plainAddress(request.socket.remoteAddress);
-    if (peer === ingressPeer) return;
     this.#checkHostAndOrigin(request);
-    if (!isApi) return;
-    if (password) await this.#checkPassword(peer, passwordIn(request), password);
-    else if (ingressPeer) throw new HttpError(401, 'open this page from the sidebar of Home Assistant.');
+    if (isApi && password) await this.#checkPassword(peer, passwordIn(request), password);
   }
 
   /** Blocks DNS rebinding (another site's name points at this machine) and cross-site requests from a browser. */
@@ -87,8 +113,9 @@ export class Auth {
       hostname(),
       `${hostname()}.local`,
     ];
-    // Behind Docker's port mapping the host's address is unknown, so with a password any IP address is accepted.
-    const isOurs = ownNames.some((each) => each.toLowerCase() === name) || (Boolean(password) && isIP(name) > 0);
+    // Behind Docker's port mapping the host's address and name are unknown, so with a password they may be any.
+    const mayBeDockerHost = Boolean(password) && (isIP(name) > 0 || LOCAL_NAME.test(name));
+    const isOurs = ownNames.some((each) => each.toLowerCase() === name) || mayBeDockerHost;
     if (!hostUrl || !(isOurs || isAllowed(hostUrl)))
       throw new HttpError(403, 'this Host is not ours. If it is, add it to web.allowed_hosts.');
     if (origin === undefined) return;

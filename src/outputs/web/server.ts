@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import fs from 'node:fs/promises';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { messageOf, Rejection } from '../../core/errors.js';
 import { type ApiParts, type Route, routesOf } from './api.js';
-import { Auth, type AuthOptions } from './auth.js';
+import type { Auth } from './auth.js';
 import { History } from './history.js';
 import { HttpError } from './http.js';
 
@@ -21,11 +21,6 @@ const HEADERS = {
   'referrer-policy': 'same-origin',
   'cache-control': 'no-store',
 };
-
-export interface WebServer {
-  readonly port: number;
-  stop(): Promise<void>;
-}
 
 function sendJson(response: ServerResponse, status: number, content: unknown): void {
   response.writeHead(status, {
@@ -65,37 +60,45 @@ async function serve(
   if (content !== undefined) sendJson(response, 200, content);
 }
 
-export async function startWebServer(
-  options: AuthOptions & { readonly port: number },
-  parts: Omit<ApiParts, 'history'>,
-): Promise<WebServer> {
-  const { gateway } = parts;
-  const server = createServer({ noDelay: true });
-  server.maxConnections = MOST_CONNECTIONS;
-  await once(server.listen(options.port, options.host), 'listening');
-  // Each open page listens too.
-  for (const emitter of [gateway, gateway.devices]) emitter.setMaxListeners(2 * MOST_CONNECTIONS);
-  const history = new History(gateway);
-  const auth = new Auth(options, gateway.clock);
-  const routes = routesOf({ ...parts, history });
-  server.on('request', (request, response) => {
-    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    serve(request, response, auth, routes).catch((error: unknown) => {
-      const isBadInput = error instanceof Rejection || error instanceof URIError;
-      if (response.headersSent) response.destroy();
-      else
-        sendJson(response, error instanceof HttpError ? error.status : isBadInput ? 400 : 500, {
-          error: messageOf(error),
-        });
+function sendError(response: ServerResponse, error: unknown): void {
+  const isBadInput = error instanceof Rejection || error instanceof URIError;
+  const status = error instanceof HttpError ? error.status : isBadInput ? 400 : 500;
+  if (response.headersSent) response.destroy();
+  else sendJson(response, status, { error: messageOf(error) });
+}
+
+/** The page and its API, on one or more ports. Each port has its own `Auth` and its own limit on connections. */
+export class WebServer {
+  readonly #gateway: ApiParts['gateway'];
+  readonly #history: History;
+  readonly #routes: Readonly<Record<string, Route>>;
+  readonly #servers: Server[] = [];
+
+  constructor(parts: Omit<ApiParts, 'history'>) {
+    this.#gateway = parts.gateway;
+    this.#history = new History(parts.gateway);
+    this.#routes = routesOf({ ...parts, history: this.#history });
+  }
+
+  /** Returns the port, which the system chooses if `port` is 0. */
+  async listen(host: string, port: number, auth: Auth): Promise<number> {
+    const server = createServer({ noDelay: true }, (request, response) => {
+      for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+      serve(request, response, auth, this.#routes).catch((error: unknown) => sendError(response, error));
     });
-  });
-  const address = server.address();
-  return {
-    port: typeof address === 'object' && address ? address.port : options.port,
-    async stop() {
-      history.stop();
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
-  };
+    server.maxConnections = MOST_CONNECTIONS;
+    await once(server.listen(port, host), 'listening');
+    this.#servers.push(server);
+    // Each open page listens too.
+    const mostListeners = (this.#servers.length + 1) * MOST_CONNECTIONS;
+    for (const emitter of [this.#gateway, this.#gateway.devices]) emitter.setMaxListeners(mostListeners);
+    const address = server.address();
+    return typeof address === 'object' && address ? address.port : port;
+  }
+
+  async stop(): Promise<void> {
+    this.#history.stop();
+    for (const server of this.#servers) server.close().closeAllConnections();
+    await Promise.all(this.#servers.map((server) => once(server, 'close')));
+  }
 }

@@ -9,10 +9,9 @@ import { HOUR, MINUTE, SECOND } from '#dist/core/time/clock';
 import { eventually } from '../../support/basics.js';
 import { Rig } from '../../support/rig.js';
 
-async function open(t, web = {}, { ingressPeer, ...options } = {}) {
+async function open(t, web = {}, options = {}) {
   const settings = { web: { port: 0, ...web }, mqtt: { url: 'mqtt://me:hunter2@127.0.0.1' } };
   const rig = await Rig.open(t, { ...options, settings });
-  Object.assign(rig.setup.settingsFile.current.settings.web, { ingressPeer });
   const page = await startPage(rig.setup, rig.running);
   t.teardown(() => page?.stop());
   /** Uses Node's HTTP client, because `fetch` cannot set the `Host` header. */
@@ -78,13 +77,14 @@ t.test('the API requires the password, and wrong passwords are delayed even in p
   await t.rejects(rig.parts({ web: { host: '0.0.0.0' } }), /set web.password/);
 });
 
-t.test('a foreign Host or Origin is refused, and no header makes a request count as ingress', async (t) => {
+t.test('a foreign Host or Origin is refused', async (t) => {
   const { page, call } = await open(t, { allowed_hosts: ['home.example'] });
   const { host, origin } = new URL(page.url);
   const cases = [
     [{ host: 'evil.example' }, 403],
     [{ host: `evil.example@${host}` }, 403],
     [{ host: '203.0.113.7' }, 403],
+    [{ host: 'other.local' }, 403],
     [{ origin: 'http://evil.example' }, 403],
     [{ origin: 'http://127.0.0.1:1' }, 403],
     [{ origin: 'null' }, 403],
@@ -94,16 +94,6 @@ t.test('a foreign Host or Origin is refused, and no header makes a request count
   ];
   for (const [headers, status] of cases)
     t.equal((await call('GET api/devices', undefined, { headers })).status, status, JSON.stringify(headers));
-
-  const headers = { 'x-forwarded-for': '172.30.32.2', 'x-ingress-path': '/x', 'x-remote-user-id': '1' };
-  for (const [web, ingressPeer, status] of [
-    [{ password: 'x' }, undefined, 401],
-    [{}, '172.30.32.2', 401],
-    [{ password: 'x' }, '127.0.0.1', 200],
-  ]) {
-    const server = await open(t, web, { ingressPeer });
-    t.equal((await server.call('GET api/devices', undefined, { headers })).status, status);
-  }
 });
 
 t.test('the schema is checked before it is saved, keeps its line ends, and never overwrites a newer one', async (t) => {
