@@ -7,8 +7,9 @@ import { VERSION } from '#dist/app/package';
 import { settingsJsonSchema } from '#dist/config/json-schema';
 import { readSettings } from '#dist/config/settings';
 
-/** The add-on always has a broker elsewhere, and its page behind ingress. */
-const NOT_OFFERED = /^(version|web(\.|$)|mqtt\.embedded_)/;
+/** The add-on always has a broker elsewhere, and its page at a fixed address. */
+const NOT_OFFERED = /^(version|web\.(enabled|host|port)|mqtt\.embedded_)/;
+const LANGUAGES = ['en', 'nl', 'de', 'fr'];
 
 const yaml = (path) => load(fs.readFileSync(path, 'utf8'));
 const manifest = yaml('config.yaml');
@@ -59,7 +60,7 @@ t.test('what has no default is optional, and the defaults are those of gateway.y
 });
 
 t.test('every option has a name and a description in every language', async (t) => {
-  for (const language of ['en', 'nl', 'de', 'fr']) {
+  for (const language of LANGUAGES) {
     const words = flatten(yaml(`translations/${language}.yaml`).configuration, ({ fields }) => fields);
     t.strictSame(Object.keys(words).sort(), Object.keys(options).sort(), language);
     t.ok(
@@ -70,8 +71,26 @@ t.test('every option has a name and a description in every language', async (t) 
   }
 });
 
-t.test('the manifest has the package’s version, and the store has its pictures', async (t) => {
+t.test('the direct port is off by default, is not the ingress port, and is described in every language', async (t) => {
+  t.strictSame(manifest.ports, { '8100/tcp': null });
+  t.equal(manifest.ingress_port, (await readSettings('{}', {}, LOADERS)).settings.web.port);
+  for (const language of LANGUAGES)
+    t.strictSame(Object.keys(yaml(`translations/${language}.yaml`).network), Object.keys(manifest.ports), language);
+});
+
+t.test('the manifest, the lock file and the changelog have the package’s version', async (t) => {
   t.equal(manifest.version, VERSION);
+  t.equal(JSON.parse(fs.readFileSync('package-lock.json', 'utf8')).version, VERSION);
+  t.equal(/^## (.*)/m.exec(fs.readFileSync('CHANGELOG.md', 'utf8'))[1], VERSION);
+});
+
+t.test('what the store shows first has no relative link or image, which would not work there', async (t) => {
+  const relativeLink = /\]\((?!https:)/;
+  t.notMatch(fs.readFileSync('README.md', 'utf8').split('\n## ')[0], relativeLink);
+  for (const name of ['DOCS.md', 'CHANGELOG.md']) t.notMatch(fs.readFileSync(name, 'utf8'), relativeLink, name);
+});
+
+t.test('the store has its pictures', async (t) => {
   const size = (path) => [16, 20].map((at) => fs.readFileSync(path).readUInt32BE(at));
   t.strictSame(
     [size('icon.png'), size('logo.png')],
