@@ -4,6 +4,7 @@ services:
     build: ..
     restart: unless-stopped
     init: true
+    stop_grace_period: 40s
     environment:
       # The zone that the controller's clock is set to.
       TZ: Europe/London

@@ -34,8 +34,8 @@ export const BUTTON_EVENTS: Readonly<Record<string, string>> = {
   released: 'release',
 };
 
-/** The other detectors repeat these with other thresholds. */
-const MAIN_DETECTORS = ['occupancy', 'dark'];
+/** The detectors that are of use in most houses. */
+const MAIN_DETECTORS = ['occupancy', 'dark', 'bell', 'door'];
 
 /** Leaves out the inputs that count pulses, and the channels of a disabled sub-address, which never report. */
 function activeChannels(module: Module, ...kinds: readonly ('button' | 'input' | 'alarm')[]): number[] {
