@@ -7,6 +7,7 @@ import type { Device } from './devices/device.js';
 import { DeviceRegistry } from './devices/device-registry.js';
 import { IdPrefixes } from './devices/id-prefixes.js';
 import { Inbox } from './devices/inbox.js';
+import { LabelWait } from './devices/label-wait.js';
 import { RuleAddresses } from './devices/rule-addresses.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
@@ -28,7 +29,7 @@ import { LearnedWriter } from './schema/learned-writer.js';
 import { deviceKey, type Entry, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { idPrefixesOf, lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
+import { idPrefixesOf, labelledKeysOf, lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
 import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
 import { GatewayClock } from './time/gateway-clock.js';
 
@@ -78,11 +79,14 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly #rules: PortRunner;
   readonly #router: ReportRouter;
   readonly #idPrefixes: IdPrefixes;
+  readonly #labelWait: LabelWait;
   readonly #ruleAddresses: RuleAddresses;
   readonly #redescribeTimer: Timer;
   readonly #learnedWriter: LearnedWriter;
   #configuredPorts: readonly PortConfig[];
   #appliedSchema: Schema | undefined;
+  /** The devices of that schema, by device key. */
+  #entries = new Map<string, Entry>();
   /** The rules of that schema, with their lasting addresses. */
   #ruleEntries: readonly RuleEntry[] = [];
   #hasStopped = false;
@@ -102,6 +106,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#learnedWriter = new LearnedWriter(clock, parts.log, () => this.#writeLearned());
     this.#ruleAddresses = new RuleAddresses(cache.rules);
     this.#idPrefixes = new IdPrefixes(idPrefixesOf(cache));
+    this.#labelWait = new LabelWait(labelledKeysOf(cache), clock, (key) => this.#areLabelsPending(key));
     this.devices = new DeviceRegistry(clock, (id) => this.#findPort(id)?.isOnline ?? false);
     this.leases = new Leases(cache.leases, {
       clock,
@@ -200,6 +205,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     return this.#command(id, (device) => this.port(device.port).commands.refresh(device.address));
   }
 
+  /** For a device that turns out to have been announced before, under another id. */
+  endLabelWait({ key }: Device): void {
+    this.#labelWait.end(key);
+    this.#redescribe();
+  }
+
   cachedState(): StateCache {
     const { ports, drivers } = this.#registry.cachedState();
     return {
@@ -212,12 +223,14 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       id_prefixes: this.#idPrefixes.cachedState(),
       leases: this.leases.cachedState(),
       rules: this.#ruleAddresses.cachedState(),
+      labelled: this.#labelWait.cachedState(),
       saved_at: this.clock.timeToSave,
     };
   }
 
   #check(): void {
     this.devices.checkAvailability();
+    if (this.#labelWait.isUpdateDue) this.#redescribe();
     this.leases.retryReleases();
     this.clock.logDoubt();
   }
@@ -250,7 +263,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       trace: (packet) => this.listenerCount('packet') > 0 && this.emit('packet', id, packet()),
       follow: (source) => this.sources.follow(source),
       recogniseDriver: (bytes) => this.#parts.recogniseDriver(bytes, config.driver?.name),
-      redescribe: () => this.#redescribeTimer.set(0, () => this.#describeAll()),
+      redescribe: () => this.#redescribe(),
       adopt: async (addresses) => {
         const ids = await this.schemaEditor.adopt(id, withoutMissingPortAddresses(addresses, config, this.schema, log));
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);
@@ -281,6 +294,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #applySchema(schema: Schema): void {
     this.#appliedSchema = schema;
+    this.#entries = new Map(schema.devices.map((entry) => [deviceKey(entry.port, entry.address), entry]));
+    this.#labelWait.keepOnly(new Set(this.#entries.keys()));
     this.#router.setSchema(schema);
     for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
     this.#ruleEntries = this.#ruleAddresses.assign(schema);
@@ -295,15 +310,31 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     if (this.schemaEditor.registerEntries(schema)) this.emit('saveNeeded');
   }
 
+  #redescribe(): void {
+    if (!this.#hasStopped) this.#redescribeTimer.set(0, () => this.#describeAll());
+  }
+
   #describeAll(): void {
     if (!this.#appliedSchema) return;
     const { devices, mentions } = this.#appliedSchema;
     const spellArea = areaSpeller(this.#appliedSchema);
-    const describe = (entries: readonly Entry[]): Device[] =>
-      describeDevices(entries.map(spellArea), (id) => this.port(id), this.#idPrefixes, mentions);
+    const parts = {
+      portOf: (id: string) => this.port(id),
+      idPrefixes: this.#idPrefixes,
+      labelWait: this.#labelWait,
+      schemaEditor: this.schemaEditor,
+    };
+    const describe = (entries: readonly Entry[]): Device[] => describeDevices(entries.map(spellArea), mentions, parts);
     this.hardware = describe(devices);
     this.devices.setDevices([...this.hardware, ...describe(this.#ruleEntries)]);
     this.#learnedWriter.schedule();
+  }
+
+  #areLabelsPending(key: string): boolean {
+    const entry = this.#entries.get(key);
+    const port = entry && this.#findPort(entry.port);
+    if (!entry || !port?.canRun) return false;
+    return this.schemaEditor.areLabelsPending(entry, port.unreadLabels(entry.address));
   }
 
   #detailsOf(port: string, address: string): EntryDetails {

@@ -26,6 +26,8 @@ export const stateCacheFormat = z.object({
   leases: z.record(z.string(), cachedLease).default({}),
   /** See `RuleAddresses`. */
   rules: z.array(cachedRule).default([]),
+  /** Device keys. See `LabelWait`. */
+  labelled: z.array(z.string()).optional(),
   /** In milliseconds since 1970. */
   saved_at: z.number().optional(),
 });
@@ -43,6 +45,11 @@ export const EMPTY_STATE_CACHE: StateCache = stateCacheFormat.parse({
 /** The latest time that the last run is known to have reached. */
 export function lastSaveOf({ saved_at, devices }: StateCache): number {
   return saved_at ?? Math.max(0, ...Object.values(devices).map(({ last_seen }) => last_seen));
+}
+
+/** Release 0.1.0 announced every device at once. */
+export function labelledKeysOf({ labelled, entries }: StateCache): readonly string[] {
+  return labelled ?? Object.keys(entries);
 }
 
 /** No device of release 0.1.0 has a prefix, so those devices keep their ids when a second bus is added. */

@@ -60,6 +60,7 @@ t.test('a removed port with no devices leaves no topic and no inbox entry', asyn
   await rig.save(SCHEMA);
   await rig.savePorts(HEATING + CABINET);
   t.ok(rig.connections.find(({ path }) => path === '/dev/garage').far.destroyed);
+  await rig.clock.advance(5000);
   t.notMatch(JSON.stringify(await rig.retained(t)), /garage/);
 });
 

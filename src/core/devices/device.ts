@@ -19,6 +19,10 @@ export interface Device {
   readonly entityId: string | undefined;
   readonly name: string;
   readonly area: string | undefined;
+  /** Its area, or else the room that its hardware names. Rules use only `area`. */
+  readonly suggestedArea: string | undefined;
+  /** It is new, and its name or area is about to change, so it must not be announced yet. See `LabelWait`. */
+  readonly isAwaitingLabels: boolean;
   readonly model: string;
   readonly manufacturer: string | undefined;
   readonly role: Entry['as'];
@@ -47,11 +51,14 @@ function offlineAfterMs({ offline_after }: Entry, description: Description): Dev
   return offline_after === 0 ? 'never' : offline_after * SECOND;
 }
 
+/** What the core knows of a device beside its entry and its description. */
+type Extras = Partial<Pick<Device, 'parent' | 'idPrefix' | 'ruleChannels' | 'suggestedArea' | 'isAwaitingLabels'>>;
+
 export function makeDevice(
   entry: Entry,
   driver: string,
   description: Description,
-  { parent, idPrefix, ruleChannels = [] }: Partial<Pick<Device, 'parent' | 'idPrefix' | 'ruleChannels'>> = {},
+  { parent, idPrefix, ruleChannels = [], suggestedArea, isAwaitingLabels = false }: Extras = {},
 ): Device {
   const model = entry.model ?? description.model;
   return {
@@ -64,6 +71,8 @@ export function makeDevice(
     entityId: entry.entity_id?.replace(/^\w+\./, ''),
     name: entry.name === undefined ? description.name : fillName(entry.name, { ...entry, model }),
     area: entry.area,
+    suggestedArea: entry.area ?? suggestedArea,
+    isAwaitingLabels,
     model,
     manufacturer: description.manufacturer,
     role: entry.as,

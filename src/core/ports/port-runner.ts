@@ -4,7 +4,7 @@ import type { PortRequest } from '../commands/port-request.js';
 import type { Description } from '../devices/description.js';
 import { messageOf, Rejection } from '../errors.js';
 import { type Log, LogOnce, mapLog } from '../log.js';
-import { type Entry, RULES_PORT } from '../schema/schema.js';
+import { type Entry, type Label, RULES_PORT } from '../schema/schema.js';
 import { redact, secretKeysOf, secretsIn } from '../secrets.js';
 import { type Cancel, SECOND } from '../time/clock.js';
 import { withTimeout } from '../time/sleep.js';
@@ -103,6 +103,10 @@ export class PortRunner {
     const entries = this.#entries ?? [];
     this.#describe ??= this.config.driver?.describe({ entries, cachedState: this.cachedState(), stateOf });
     return this.#describe?.(address) ?? { model: 'Unknown', name: address, features: [] };
+  }
+
+  unreadLabels(address: string): readonly Label[] {
+    return this.#port.unreadLabels?.(address) ?? [];
   }
 
   setEntries(entries: readonly Entry[]): void {

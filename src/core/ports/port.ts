@@ -2,7 +2,7 @@ import type { CommandContext, Delivery, Result } from '../commands/command.js';
 import type { PortRequest } from '../commands/port-request.js';
 import type { Description } from '../devices/description.js';
 import type { Values } from '../devices/feature.js';
-import type { Entry } from '../schema/schema.js';
+import type { Entry, Label } from '../schema/schema.js';
 
 /** A driver's connection to one stick, bus or group of hosts. The first four members are required. */
 export interface Port {
@@ -31,6 +31,8 @@ export interface Port {
    * Without it, the core calls `Driver.describe` with `cachedState()` after each `redescribe`.
    */
   describe?(address: string): Description;
+  /** The labels in the device's description that the port is about to read. Discovery waits for them. */
+  unreadLabels?(address: string): readonly Label[];
   /** Called after a `remove` request has taken the device out of the schema. Returns whether it left the network. */
   removeFromNetwork?(address: string): Promise<boolean>;
   /** Sets the bus's clock. Used when the port has the option `sync_clock`. */

@@ -9,6 +9,7 @@ import {
   deviceKey,
   type Entry,
   type EntryDetails,
+  type Label,
   type Patch,
   type Path,
   type Schema,
@@ -173,6 +174,19 @@ export class SchemaEditor {
       }
       return { patch: { devices } };
     }, true);
+  }
+
+  /** If it has, an entry without an area is one from which the user has removed the area. */
+  hasWrittenArea(key: string): boolean {
+    return typeof this.#written.get(key)?.area === 'string';
+  }
+
+  /** Whether a label that the user has not chosen is still to be read, or still to be written to the entry. */
+  areLabelsPending(entry: Entry, unread: readonly Label[]): boolean {
+    const written = this.#written.get(deviceKey(entry.port, entry.address)) ?? {};
+    if (unread.some((label) => entry[label] === undefined || entry[label] === written[label])) return true;
+    const changes = this.#changesTo(entry);
+    return 'name' in changes || 'area' in changes;
   }
 
   #changesTo(entry: Entry): WrittenKeys {

@@ -54,6 +54,8 @@ export interface Schema {
 
 export const EMPTY_SCHEMA: Schema = { devices: [], rules: [], mentions: [], ignored: {} };
 
+export type Label = 'name' | 'area';
+
 /** What the gateway writes into a device's entry. */
 export interface EntryDetails {
   readonly model: string;

@@ -58,13 +58,17 @@ export class EvohomePoller {
     for (const key of answeredKeys(frame)) this.#poller.markAnswered(key);
   }
 
+  hasBeenAnswered(request: Frame): boolean {
+    return this.#poller.hasBeenAnswered(requestKey(request));
+  }
+
   /**
    * The requests that read a device's state now. The first poll is always included. The others are included only if
    * the device has answered them before, and they are polled at least once a day.
    */
   refreshRequests(address: string): Frame[] {
     const isSupported = ({ request, intervalMs }: PolledRequest): boolean =>
-      intervalMs <= DAY && this.#poller.hasBeenAnswered(requestKey(request));
+      intervalMs <= DAY && this.hasBeenAnswered(request);
     return this.#statePollsOf(address)
       .filter((polled, index) => index === 0 || isSupported(polled))
       .map(({ request }) => request);

@@ -5,7 +5,7 @@ import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
-import type { Entry } from '../../core/schema/schema.js';
+import type { Entry, Label } from '../../core/schema/schema.js';
 import { MINUTE, Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { type CachedState, readCachedState } from './cached-state.js';
@@ -26,6 +26,7 @@ import { Readings } from './state/readings.js';
 import { ZoneDemand } from './state/zone-demand.js';
 import { Eavesdropper } from './topology/eavesdropper.js';
 import { Topology } from './topology/topology.js';
+import { unreadLabels } from './topology/unread-labels.js';
 import { Transaction } from './transaction.js';
 
 /** A ramses_esp accepts 80 frames a minute from its broker. */
@@ -143,6 +144,11 @@ export class EvohomePort implements Port {
   describe(address: string): Description {
     const device = this.#deviceAt(address);
     return kindOf(device).describe(device);
+  }
+
+  unreadLabels(address: string): readonly Label[] {
+    if (this.#connection.listenOnlyReason) return [];
+    return unreadLabels(address, this.#addresses, this.#topology, (request) => this.#poller.hasBeenAnswered(request));
   }
 
   start(): void {

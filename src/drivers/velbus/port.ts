@@ -5,7 +5,7 @@ import type { Values } from '../../core/devices/feature.js';
 import { Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext, PortStatus } from '../../core/ports/port-context.js';
-import type { Entry } from '../../core/schema/schema.js';
+import type { Entry, Label } from '../../core/schema/schema.js';
 import { ResponseWaiter } from '../../core/time/response-waiter.js';
 import { isReplay } from '../../link/options.js';
 import { addressOf, moduleOf, partOf } from './address.js';
@@ -120,6 +120,12 @@ export class VelbusPort implements Port {
 
   describe(address: string): Description {
     return describeDevice(address, this.#cache.get(moduleOf(address)), this.#context.stateOf(address));
+  }
+
+  unreadLabels(address: string): readonly Label[] {
+    const module = moduleOf(address);
+    const isRead = this.#cache.get(module)?.isComplete || this.#discovery.hasRead(module);
+    return isRead || this.#isReplay ? [] : ['name'];
   }
 
   start(): void {

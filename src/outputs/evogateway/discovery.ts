@@ -2,220 +2,107 @@
  * Home Assistant discovery for evoGateway's entities. They keep evoGateway's config topics and unique ids, and so
  * their history. Their state and command topics are Hearthgate's own, so they work in every layout.
  */
-import type { Device } from '../../core/devices/device.js';
+import type { Gateway } from '../../core/gateway.js';
 import type { Session } from '../mqtt/session.js';
-import type { Topics } from '../mqtt/topics.js';
+import { matchFilter, type Topics } from '../mqtt/topics.js';
+import { DiscoveryDevices } from './discovery-devices.js';
 import type { Options } from './options.js';
 import type { PortSchema } from './port-schema.js';
-
-/** The name of the channel that an entity shows, by the suffix of its unique id. */
-type ChannelsBySuffix = Readonly<Record<string, string>>;
-
-const ROOM_SENSOR: ChannelsBySuffix = {
-  temperature_temperature: 'temperature',
-  device_battery_battery_level: 'battery',
-};
-const DEMAND: ChannelsBySuffix = { heat_demand_heat_demand: 'heat_demand' };
-
-const CHANNELS_BY_DEVICE_TYPE: Readonly<Record<string, ChannelsBySuffix>> = {
-  '02': DEMAND,
-  '04': { ...ROOM_SENSOR, ...DEMAND, window_state_window_open: 'window_open' },
-  '07': { dhw_temp_temperature: 'temperature', device_battery_battery_level: 'battery' },
-  '10': {
-    actuator_state_flame_on: 'flame',
-    actuator_state_ch_active: 'heating',
-    actuator_state_dhw_active: 'hot_water',
-    actuator_state_modulation_level: 'modulation',
-    boiler_setpoint_setpoint: 'setpoint',
-    heat_demand_domain_fc_ufh_heat_demand: 'heat_demand',
-    opentherm_msg_boiler_water_temperature_value: 'flow_temperature',
-    opentherm_msg_return_water_temperature_value: 'return_temperature',
-    opentherm_msg_ch_water_pressure_value: 'pressure',
-    opentherm_msg_relative_modulation_level_value: 'modulation',
-    opentherm_msg_fault_flags_description: 'fault_text',
-    opentherm_msg_fault_flags_value_lb: 'fault_code',
-  },
-  '13': { ...DEMAND, actuator_state_modulation_level: 'state' },
-  '34': ROOM_SENSOR,
-};
-
-/** Entity configs, by what follows the prefix in their unique ids. `undefined` if the channel is missing. */
-type Components = Record<string, object | undefined>;
-
-interface DiscoveryDevice {
-  readonly name: string;
-  readonly components: Components;
-}
+import { removedComponents } from './removed-components.js';
 
 export class Discovery {
   readonly #options: Options;
+  readonly #gateway: Gateway;
   readonly #portSchema: PortSchema;
+  readonly #devices: DiscoveryDevices;
   readonly #session: Session;
   readonly #topics: Topics;
-  #publishedIds = new Set<string>();
+  /** By identifier, the config that was published last. */
+  #published = new Map<string, string>();
+  /** By identifier, the components that have been removed in this run. */
+  readonly #removed = new Map<string, Record<string, object>>();
+  #isRemoved = false;
 
-  constructor(options: Options, portSchema: PortSchema, session: Session, topics: Topics) {
+  constructor(options: Options, gateway: Gateway, portSchema: PortSchema, session: Session, topics: Topics) {
     this.#options = options;
+    this.#gateway = gateway;
     this.#portSchema = portSchema;
+    this.#devices = new DiscoveryDevices(options, portSchema, topics);
     this.#session = session;
     this.#topics = topics;
-    // A config from evoGateway is stale only if its device is not in the schema. The others stay until replaced.
-    const idPattern = new RegExp(`^${options.id_prefix}_(zone_(\\w\\w)|(\\d\\d)_(\\d{6}))$`);
-    session.own(this.#topic('+'), ([id = '']) => {
-      const match = idPattern.exec(id);
-      if (!match || portSchema.controller === undefined) return false;
-      const [, , zone, type, number] = match;
-      return !portSchema.entry(zone ? `${portSchema.controller}/${zone}` : `${type}:${number}`);
+    session.ownConfigs(this.#topic('+'), ({ wildcards: [id = ''], payload }) => {
+      const address = this.#addressOf(id);
+      // A config from evoGateway is stale only if its device is not in the schema. The others stay until replaced.
+      if (address !== undefined && !portSchema.entry(address)) return true;
+      this.#replaceEarlierConfig(id, address, payload.toString());
+      return false;
     });
   }
 
   update(): void {
     const { id_prefix: prefix } = this.#options;
-    const previousIds = this.#publishedIds;
-    this.#publishedIds = new Set();
-    for (const [id, { name, components }] of Object.entries(this.#discoveryDevices())) {
+    const previous = this.#published;
+    this.#published = new Map();
+    for (const [id, { name, isAwaitingLabels, components }] of Object.entries(this.#devices.byIdentifier())) {
       const configs = Object.entries(components).flatMap(([suffix, component]) =>
         component ? [[componentKey(suffix), { ...component, unique_id: `${prefix}_${suffix}` }]] : [],
       );
-      if (configs.length === 0) continue;
+      if (configs.length === 0 || (isAwaitingLabels && !previous.has(id))) continue;
       const device = {
         identifiers: [id],
         name,
         manufacturer: 'Honeywell evohome',
-        via_device: id === prefix ? undefined : prefix,
+        via_device: this.#published.has(prefix) ? prefix : undefined,
       };
-      this.#session.publishRetained(
-        this.#topic(id),
-        JSON.stringify({ device, origin: { name: 'Hearthgate' }, components: Object.fromEntries(configs) }),
+      this.#addRemoved(
+        id,
+        removedComponents(previous.get(id) ?? '', (topic) => this.#isGone(topic)),
       );
-      this.#publishedIds.add(id);
+      const allComponents = { ...this.#removed.get(id), ...Object.fromEntries(configs) };
+      const config = JSON.stringify({ device, origin: { name: 'Hearthgate' }, components: allComponents });
+      this.#session.publishRetained(this.#topic(id), config);
+      this.#published.set(id, config);
     }
-    for (const id of previousIds) if (!this.#publishedIds.has(id)) this.#session.publishRetained(this.#topic(id), '');
+    for (const id of previous.keys()) if (!this.#published.has(id)) this.#session.publishRetained(this.#topic(id), '');
   }
 
   removeAll(): void {
-    for (const id of this.#publishedIds) this.#session.publishRetained(this.#topic(id), '');
+    this.#isRemoved = true;
+    for (const id of this.#published.keys()) this.#session.publishRetained(this.#topic(id), '');
+  }
+
+  /** The address of the zone or device that has this identifier. */
+  #addressOf(id: string): string | undefined {
+    const { controller } = this.#portSchema;
+    const match = new RegExp(`^${this.#options.id_prefix}_(zone_(\\w\\w)|(\\d\\d)_(\\d{6}))$`).exec(id);
+    if (!match || controller === undefined) return undefined;
+    const [, , zone, type, number] = match;
+    return zone ? `${controller}/${zone}` : `${type}:${number}`;
+  }
+
+  /** An earlier config may use the topics of a device that has since been renamed or removed. */
+  #replaceEarlierConfig(id: string, address: string | undefined, config: string): void {
+    const removed = removedComponents(config, (topic) => this.#isGone(topic));
+    if (this.#isRemoved || Object.keys(removed).length === 0) return;
+    const device = this.#portSchema.device(address ?? '');
+    if (device?.isAwaitingLabels) this.#gateway.endLabelWait(device);
+    this.#addRemoved(id, removed);
+    this.update();
+    if (!device && !this.#published.has(id)) this.#session.republish(this.#topic(id), '');
+  }
+
+  #addRemoved(id: string, components: Record<string, object>): void {
+    this.#removed.set(id, { ...this.#removed.get(id), ...components });
+  }
+
+  /** Whether the topic is that of a device id that is no longer in the schema. */
+  #isGone(topic: string): boolean {
+    const id = matchFilter(this.#topics.device('+', 'availability').split('/'), topic.split('/'))?.[0];
+    return id !== undefined && !this.#gateway.devices.get(id);
   }
 
   #topic(id: string): string {
     return `${this.#options.discovery_prefix}/device/${id}/config`;
-  }
-
-  /** By the device's identifier in Home Assistant. */
-  #discoveryDevices(): Record<string, DiscoveryDevice> {
-    const portSchema = this.#portSchema;
-    const { id_prefix: prefix, gateway_name } = this.#options;
-    const controller = portSchema.device(portSchema.controller ?? '');
-    const hotWater = portSchema.device(`${portSchema.controller}/HW`);
-    const devices: Record<string, DiscoveryDevice> = {
-      [prefix]: {
-        name: gateway_name,
-        components: {
-          system_mode: this.#channelEntity(controller, 'mode'),
-          relay_demand_domain_f9_dhw: this.#channelEntity(controller, 'heating_valve_demand'),
-          relay_demand_domain_fa_radiators: this.#channelEntity(hotWater, 'heat_demand'),
-          relay_demand_domain_fc_ufh: this.#channelEntity(controller, 'boiler_demand'),
-        },
-      },
-    };
-    for (const { address, sensor, hotwater_valve } of portSchema.entries) {
-      const device = portSchema.device(address);
-      if (!device) continue;
-      const add = (id: string, components: Components): void => {
-        devices[`${prefix}_${id}`] = { name: `${gateway_name}: ${device.name}`, components };
-      };
-      const zone = address.slice(10);
-      if (device === hotWater) {
-        add('zone_HW', {
-          dhw: this.#hotWaterClimate(device),
-          dhw_relay_active: this.#channelEntity(portSchema.device(String(hotwater_valve)), 'state'),
-          dhw_battery: this.#channelEntity(portSchema.device(String(sensor)), 'battery'),
-        });
-      } else if (zone) {
-        add(`zone_${zone}`, {
-          [`zone_${zone}`]: this.#climate(device),
-          [`zone_${zone}_heat_demand`]: this.#channelEntity(device, 'heat_demand'),
-        });
-      } else {
-        const id = address.replace(':', '_');
-        const channels = Object.entries(CHANNELS_BY_DEVICE_TYPE[address.slice(0, 2)] ?? {});
-        const components = channels.map(([suffix, name]) => [`${id}_${suffix}`, this.#channelEntity(device, name)]);
-        add(id, Object.fromEntries(components));
-      }
-    }
-    return devices;
-  }
-
-  #availability({ id }: Device): object {
-    return {
-      availability: [{ topic: this.#topics.status }, { topic: this.#topics.device(id, 'availability') }],
-      availability_mode: 'all',
-    };
-  }
-
-  #channelEntity(device: Device | undefined, name: string): object | undefined {
-    const channel = device?.channels.find((each) => each.name === name);
-    if (!device || !channel) return undefined;
-    const { label, type, unit, quantity, values } = channel;
-    const base = {
-      name: label,
-      state_topic: this.#topics.device(device.id, 'state'),
-      value_template: `{{ value_json.${name} }}`,
-      device_class: quantity,
-      ...this.#availability(device),
-    };
-    if (type === 'enum')
-      return {
-        platform: 'select',
-        ...base,
-        options: values,
-        command_topic: this.#topics.device(device.id, `set/${name}`),
-      };
-    if (type === 'boolean') return { platform: 'binary_sensor', ...base, payload_on: 'True', payload_off: 'False' };
-    if (type === 'switch') return { platform: 'binary_sensor', ...base };
-    return {
-      platform: 'sensor',
-      ...base,
-      unit_of_measurement: unit,
-      state_class: type === 'number' ? 'measurement' : undefined,
-    };
-  }
-
-  #climate(device: Device): object {
-    const state = this.#topics.device(device.id, 'state');
-    const { min, max, step } = device.channels.find(({ name }) => name === 'setpoint') ?? {};
-    return {
-      platform: 'climate',
-      name: null,
-      current_temperature_topic: state,
-      current_temperature_template: '{{ value_json.temperature }}',
-      temperature_state_topic: state,
-      temperature_state_template: '{{ value_json.setpoint }}',
-      temperature_command_topic: this.#topics.device(device.id, 'set/setpoint'),
-      min_temp: min,
-      max_temp: max,
-      temp_step: step,
-      temperature_unit: 'C',
-      // Existing automations expect a zone that is always in "heat".
-      modes: ['heat'],
-      mode_state_topic: state,
-      mode_state_template: 'heat',
-      ...this.#availability(device),
-    };
-  }
-
-  #hotWaterClimate(device: Device): object {
-    return {
-      ...this.#climate(device),
-      modes: ['heat', 'auto', 'off'],
-      mode_state_template: "{{ 'heat' if value_json.mode == 'on' else value_json.mode }}",
-      mode_command_topic: this.#topics.device(device.id, 'set/mode'),
-      mode_command_template: "{{ 'on' if value == 'heat' else value }}",
-      // Without these, `climate.turn_on` would keep the hot water on permanently.
-      power_command_topic: this.#topics.device(device.id, 'set/mode'),
-      payload_on: 'auto',
-      payload_off: 'off',
-    };
   }
 }
 

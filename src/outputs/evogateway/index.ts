@@ -50,7 +50,7 @@ export function startEvoGateway(parts: EvoGatewayParts): EvoGatewayOutput {
   const commands = { filters: [layout.commandTopic], retained: retainedCommands };
   const session = new Session({ topic: layout.statusTopic, payload: status }, commands, clock, log);
   const messages = new MessagePublisher(options, layout, session, clock);
-  let discovery = options.discovery ? new Discovery(options, portSchema, session, topics) : undefined;
+  let discovery = options.discovery ? new Discovery(options, gateway, portSchema, session, topics) : undefined;
 
   const publishInventory = (): void => {
     const own = layout.isV3

@@ -8,8 +8,10 @@ import { entitiesOf } from './entities.js';
 import type { Entity } from './entity.js';
 import { entityIdConfig } from './entity-ids.js';
 import { gatewayEntities } from './gateway-entities.js';
+import { identityOf } from './identity.js';
 import { serveLightViews } from './light-views.js';
 import { TRIGGER_PLATFORM } from './triggers.js';
+import { WaitingDevices } from './waiting-devices.js';
 
 /** Home Assistant says that it is online a moment before it listens. */
 const REPUBLISH_AFTER = SECOND;
@@ -24,13 +26,6 @@ export interface DiscoveryOptions {
   readonly version: string;
 }
 
-/** It is made from the hardware's address, so that a new id, name or port keeps the history. */
-function identityOf({ driver, address, idPrefix }: Device): string {
-  const encode = (char: string): string => (/[:/]/.test(char) ? '_' : `-${char.codePointAt(0)?.toString(16)}-`);
-  const prefix = idPrefix === undefined ? '' : `${idPrefix.replace(/\W/gu, encode)}--`;
-  return `hearthgate_${driver}_${prefix}${address.replace(/\W/gu, encode)}`;
-}
-
 /** Announces every device to Home Assistant, one topic for each entity, and withdraws those that go. */
 export class Discovery {
   readonly #gateway: Gateway;
@@ -38,6 +33,7 @@ export class Discovery {
   readonly #topics: Topics;
   readonly #options: DiscoveryOptions;
   readonly #republishTimer: Timer;
+  readonly #waiting: WaitingDevices;
   /** The config topics of each identity. */
   readonly #announced = new Map<string, readonly string[]>();
 
@@ -47,6 +43,7 @@ export class Discovery {
     this.#topics = topics;
     this.#options = options;
     this.#republishTimer = new Timer(clock);
+    this.#waiting = new WaitingDevices(gateway, topics);
   }
 
   /** Call it after `publishGateway`. */
@@ -54,10 +51,10 @@ export class Discovery {
     const { enabled, prefix } = this.#options;
     // Also when it is off, to withdraw what an earlier run announced.
     const ourTopic = JSON.stringify(`${this.#topics.devices}/`).slice(0, -1);
-    this.#session.own(
-      `${prefix}/+/+/+/config`,
-      ([, node], config) => node === this.#topics.slug || (config.includes(ourTopic) && config.includes(ORIGIN)),
-    );
+    this.#session.ownConfigs(`${prefix}/+/+/+/config`, ({ topic, wildcards: [, node], payload }) => {
+      const isOurs = node === this.#topics.slug || (payload.includes(ourTopic) && payload.includes(ORIGIN));
+      return isOurs && !this.#waiting.keepConfig(topic, payload);
+    });
     this.#session.own(this.#topics.device('+', 'light/+'));
     if (!enabled) return;
     serveLightViews(this.#gateway, this.#session, this.#topics, command);
@@ -106,6 +103,14 @@ export class Discovery {
     return device.parent === undefined ? undefined : this.#gateway.devices.get(device.parent);
   }
 
+  /** Home Assistant creates a device without a name for a parent that it does not know. */
+  #nearestAnnouncedAncestor(device: Device): string {
+    const parent = this.#parentOf(device);
+    if (!parent) return this.#ownIdentity;
+    const identity = identityOf(parent);
+    return this.#announced.get(identity)?.length ? identity : this.#nearestAnnouncedAncestor(parent);
+  }
+
   #withdraw(changed: readonly Device[]): void {
     const current = new Set([this.#ownIdentity, ...this.#gateway.devices.all.map(identityOf)]);
     const changedByIdentity = new Map(changed.map((device) => [identityOf(device), device]));
@@ -117,23 +122,42 @@ export class Discovery {
       for (const topic of topics) if (!kept.includes(topic)) this.#session.publishRetained(topic, '');
       if (!current.has(identity)) this.#announced.delete(identity);
     }
+    for (const identity of this.#waiting.identities) if (!current.has(identity)) this.#endWait(identity);
+  }
+
+  /** Clears the configs of an earlier run that have not been replaced. */
+  #endWait(identity: string): void {
+    const announced = this.#announced.get(identity) ?? [];
+    for (const topic of this.#waiting.remove(identity))
+      if (!announced.includes(topic)) this.#session.republish(topic, '');
   }
 
   #update(changed: readonly Device[]): void {
-    // Parents go first, or Home Assistant creates devices without a name for them.
-    const depth = (device: Device | undefined): number => (device ? 1 + depth(this.#parentOf(device)) : 0);
-    for (const device of changed.toSorted((a, b) => depth(a) - depth(b))) {
-      const { name, model, manufacturer, area } = device;
-      const parent = this.#parentOf(device);
-      const deviceInfo = {
-        name,
-        model,
-        manufacturer,
-        suggested_area: area,
-        via_device: parent ? identityOf(parent) : this.#ownIdentity,
-      };
-      this.#announce(identityOf(device), entitiesOf(device, this.#topics), deviceInfo, device);
+    const lineageOf = (device: Device | undefined): Device[] =>
+      device ? [device, ...lineageOf(this.#parentOf(device))] : [];
+    const changedIds = new Set(changed.map(({ id }) => id));
+    // A device that was announced before its parent is linked to that parent now.
+    const affected = this.#gateway.devices.all.filter((device) =>
+      lineageOf(device).some(({ id }) => changedIds.has(id)),
+    );
+    for (const device of affected.toSorted((a, b) => lineageOf(a).length - lineageOf(b).length)) {
+      const identity = identityOf(device);
+      if (device.isAwaitingLabels && !this.#announced.has(identity)) this.#waiting.add(identity, device);
+      else this.#announceDevice(identity, device);
     }
+  }
+
+  #announceDevice(identity: string, device: Device): void {
+    const { name, model, manufacturer, suggestedArea } = device;
+    const deviceInfo = {
+      name,
+      model,
+      manufacturer,
+      suggested_area: suggestedArea,
+      via_device: this.#nearestAnnouncedAncestor(device),
+    };
+    this.#announce(identity, entitiesOf(device, this.#topics), deviceInfo, device);
+    this.#endWait(identity);
   }
 
   #announce(identity: string, entities: readonly Entity[], deviceInfo: object, device?: Device): void {

@@ -42,7 +42,7 @@ export function serveLightViews(gateway: Gateway, session: Session, topics: Topi
           JSON.stringify(viewOf(light, devices.stateOf(device))),
         ]),
     );
-    for (const topic of topicsByDevice.get(device.id) ?? []) if (!views.has(topic)) session.publishRetained(topic, '');
+    for (const topic of topicsByDevice.get(device.id) ?? []) if (!views.has(topic)) session.clearLater(topic);
     for (const [topic, view] of views) session.publishRetained(topic, view);
     if (views.size > 0) topicsByDevice.set(device.id, [...views.keys()]);
     else topicsByDevice.delete(device.id);

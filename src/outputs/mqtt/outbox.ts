@@ -34,6 +34,11 @@ export class Outbox {
     return this.#retained;
   }
 
+  /** Whether a retained topic waits for the connection to take more. */
+  get hasBacklog(): boolean {
+    return this.#unsent.size > 0;
+  }
+
   /** The base topic for a topic under it, and otherwise the first level, such as that of discovery. */
   rootOf(topic: string): string {
     return topic.startsWith(`${this.#base}/`) ? this.#base : topic.replace(/\/.*/s, '');
@@ -49,6 +54,12 @@ export class Outbox {
     if (payload) this.#retained.set(topic, payload);
     else this.#retained.delete(topic);
     this.resend(topic);
+  }
+
+  /** Stops publishing a topic, and leaves the broker's copy. */
+  forget(topic: string): void {
+    this.#retained.delete(topic);
+    this.#unsent.delete(topic);
   }
 
   resend(topic: string): void {

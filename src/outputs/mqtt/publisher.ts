@@ -12,8 +12,6 @@ import type { Topics } from './topics.js';
 const COUNTERS_EVERY = 10 * SECOND;
 /** With many neighbours, every frame changes the inbox. */
 const INBOX_AT_MOST_EVERY = SECOND / 2;
-/** Home Assistant logs an error if a topic is cleared before it has removed the entities that use the topic. */
-const CLEAR_AFTER = SECOND / 2;
 const DEVICE_TOPICS = ['state', 'availability', 'status'] as const;
 
 function listChannel({ name, type, unit, min, max, step, values, fields, writable, assumed }: Channel): object {
@@ -48,9 +46,7 @@ function fileStatus(error: string | undefined, warnings: readonly string[] = [])
   return JSON.stringify({ ok: error === undefined, error, ...(warnings.length > 0 && { warnings }) });
 }
 
-function publishDevices({ devices }: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
-  const clearTimer = new Timer(clock);
-  const removedIds = new Set<string>();
+function publishDevices({ devices }: Gateway, session: Session, topics: Topics): void {
   const publishState = (device: Device): void =>
     session.publishRetained(topics.device(device.id, 'state'), JSON.stringify(devices.stateOf(device)));
   const publishAvailability = (device: Device): void => {
@@ -62,19 +58,12 @@ function publishDevices({ devices }: Gateway, session: Session, topics: Topics, 
     );
     session.publishRetained(topics.device(device.id, 'status'), status);
   };
-  const clearRemoved = (): void => {
-    for (const id of [...removedIds].filter((each) => !devices.get(each))) {
-      for (const leaf of DEVICE_TOPICS) session.publishRetained(topics.device(id, leaf), '');
-    }
-    removedIds.clear();
-  };
   const publishChanges = (changed: readonly Device[], removed: readonly Device[]): void => {
     for (const device of changed) {
       publishState(device);
       publishAvailability(device);
     }
-    for (const { id } of removed) removedIds.add(id);
-    if (removed.length > 0) clearTimer.set(CLEAR_AFTER, clearRemoved);
+    for (const { id } of removed) for (const leaf of DEVICE_TOPICS) session.clearLater(topics.device(id, leaf));
     session.publishRetained(topics.devices, JSON.stringify(devices.all.map(listDevice)));
   };
   devices.on('devices', publishChanges).on('state', publishState).on('availability', publishAvailability);
@@ -83,14 +72,9 @@ function publishDevices({ devices }: Gateway, session: Session, topics: Topics, 
   );
   for (const leaf of DEVICE_TOPICS) session.own(topics.device('+', leaf));
   publishChanges(devices.all, []);
-  return () => {
-    clearTimer.clear();
-    clearRemoved();
-  };
 }
 
 function publishPorts(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
-  const clearTimer = new Timer(clock);
   const publishedIds = new Set<string>();
   const publishStatus = ({ id, status: { status, detail, message } }: PortRunner): void => {
     publishedIds.add(id);
@@ -107,25 +91,20 @@ function publishPorts(gateway: Gateway, session: Session, topics: Topics, clock:
   const clearRemoved = (): void => {
     for (const id of [...publishedIds].filter((each) => !gateway.ports.has(each))) {
       publishedIds.delete(id);
-      session.publishRetained(topics.port(id), '');
-      session.publishRetained(topics.counters(id), '');
+      session.clearLater(topics.port(id));
+      session.clearLater(topics.counters(id));
     }
   };
   const publishAll = (): void => {
     gateway.ports.forEach(publishStatus);
     publishCounters();
-    clearTimer.set(CLEAR_AFTER, clearRemoved);
+    clearRemoved();
   };
   gateway.on('port', publishStatus).on('ports', publishAll);
   session.own(topics.port('+'));
   session.own(topics.counters('+'));
   publishAll();
-  const stopCounters = every(clock, COUNTERS_EVERY, publishCounters);
-  return () => {
-    stopCounters();
-    clearTimer.clear();
-    clearRemoved();
-  };
+  return every(clock, COUNTERS_EVERY, publishCounters);
 }
 
 function publishInbox(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
@@ -144,7 +123,8 @@ function publishInbox(gateway: Gateway, session: Session, topics: Topics, clock:
 }
 
 export function publishGateway(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
-  const stops = [publishDevices, publishPorts, publishInbox].map((publish) => publish(gateway, session, topics, clock));
+  publishDevices(gateway, session, topics);
+  const stops = [publishPorts, publishInbox].map((publish) => publish(gateway, session, topics, clock));
   const publishFileStatus = (): void => {
     session.publishRetained(topics.settings, fileStatus(gateway.settingsError));
     session.publishRetained(topics.schema, fileStatus(schemaFaultsOf(gateway.schema), gateway.schema.warnings));

@@ -5,6 +5,7 @@ import { type Cancel, type Clock, SECOND } from '../../core/time/clock.js';
 import { withTimeout } from '../../core/time/sleep.js';
 import { ConfirmedPublisher } from './confirmed-publisher.js';
 import { ConnectionLog } from './connection-log.js';
+import { DelayedClears } from './delayed-clears.js';
 import { DeliveryCheck } from './delivery-check.js';
 import { Outbox } from './outbox.js';
 import { PacketLimit } from './packet-limit.js';
@@ -13,7 +14,7 @@ import { connectWithFallback } from './protocol-version.js';
 import type { RetainLookup } from './replay-guard.js';
 import { Results } from './results.js';
 import { Retries } from './retries.js';
-import { type OwnershipTest, StaleTopics } from './stale-topics.js';
+import { type ConfigTest, StaleTopics } from './stale-topics.js';
 import { Subscriber } from './subscriber.js';
 import { type CommandTopics, type Handler, Subscriptions } from './subscriptions.js';
 
@@ -60,6 +61,7 @@ export class Session {
   readonly #results: Results;
   readonly #subscriber: Subscriber;
   readonly #subscriptions: Subscriptions;
+  readonly #delayedClears: DelayedClears;
   readonly #staleTopics: StaleTopics;
   readonly #deliveryCheck: DeliveryCheck;
   readonly #retries: Retries;
@@ -75,7 +77,8 @@ export class Session {
     const outbox = new Outbox(status.topic, limit, pinger, clock, log);
     const subscriber = new Subscriber(pinger, clock, log);
     const subscriptions = new Subscriptions(commands, subscriber, clock);
-    const staleTopics = new StaleTopics(outbox, subscriber, clock);
+    const delayedClears = new DelayedClears(outbox, clock);
+    const staleTopics = new StaleTopics(outbox, subscriber, delayedClears, clock);
     const check = new DeliveryCheck(
       { statusTopic: status.topic, outbox, subscriptions, confirmed, pinger, clock },
       log,
@@ -86,6 +89,7 @@ export class Session {
     this.#outbox = outbox;
     this.#subscriber = subscriber;
     this.#subscriptions = subscriptions;
+    this.#delayedClears = delayedClears;
     this.#staleTopics = staleTopics;
     this.#deliveryCheck = check;
     this.#results = new Results({ confirmed, limit, largestPayload: () => check.largestPayload }, clock, log);
@@ -131,7 +135,7 @@ export class Session {
 
   async close(): Promise<void> {
     this.#isClosing = true;
-    for (const part of [this.#staleTopics, this.#subscriptions, this.#retries]) part.suspend();
+    for (const part of [this.#staleTopics, this.#delayedClears, this.#subscriptions, this.#retries]) part.suspend();
     for (const part of [this.#outbox, this.#results, this.#subscriber, this.#deliveryCheck]) part.close();
     this.#connectionLog?.close();
     const client = this.#client;
@@ -162,6 +166,11 @@ export class Session {
     this.#outbox.publishRetained(topic, payload);
   }
 
+  /** For a retained topic that an entity may listen to. If the gateway stops first, the next run clears the topic. */
+  clearLater(topic: string): void {
+    if (this.#outbox.retained.has(topic)) this.#delayedClears.add(topic);
+  }
+
   /** For a message that is useless later. It is dropped if it cannot be sent now. */
   publishEvent(topic: string, payload: string): void {
     this.#outbox.publishEvent(topic, payload);
@@ -178,8 +187,13 @@ export class Session {
   }
 
   /** A retained topic under this filter is stale, and is cleared, if this session has not published it. */
-  own(filter: string, isOurs: OwnershipTest = () => true): void {
-    this.#staleTopics.own(filter, isOurs);
+  own(filter: string): void {
+    this.#staleTopics.own(filter);
+  }
+
+  /** Like `own`, for discovery topics. They are cleared at once, and so before the topics that their entities use. */
+  ownConfigs(filter: string, mayClear: ConfigTest): void {
+    this.#staleTopics.own(filter, mayClear);
   }
 
   /** Call it once the schema has loaded; before that, every retained topic looks stale. */
@@ -207,6 +221,7 @@ export class Session {
     for (const listener of this.#connectListeners) listener();
     this.republishAll();
     this.#confirmed.resume(client);
+    this.#delayedClears.resume();
     this.#retries.resume();
     if (!isEmbedded) void this.#deliveryCheck.run(client);
   }
@@ -215,6 +230,7 @@ export class Session {
   #suspend(client: MqttClient, error: Error | undefined): boolean {
     const wasInTrial = [this.#limit.suspend(), this.#subscriber.suspend()].includes(true);
     for (const part of [this.#outbox, this.#staleTopics, this.#subscriptions, this.#retries]) part.suspend();
+    this.#delayedClears.suspend();
     this.#confirmed.suspend(client, error);
     this.#deliveryCheck.suspend(wasInTrial);
     return wasInTrial;

@@ -1,4 +1,5 @@
 import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
+import type { DelayedClears } from './delayed-clears.js';
 import type { Outbox } from './outbox.js';
 import type { Subscriber } from './subscriber.js';
 import { matchFilter } from './topics.js';
@@ -6,30 +7,41 @@ import { matchFilter } from './topics.js';
 /** MQTT does not mark the end of the retained messages, so they are given this long to arrive. */
 const RETAINED_ARRIVE_WITHIN = 10 * SECOND;
 
-export type OwnershipTest = (wildcards: readonly string[], payload: Buffer) => boolean;
+/** A discovery topic that the broker had stored. `wildcards` has the topic level for each `+` of the filter. */
+export interface StoredConfig {
+  readonly topic: string;
+  readonly wildcards: readonly string[];
+  readonly payload: Buffer;
+}
+
+/** It sees every stored config. One that the session publishes itself is never cleared. */
+export type ConfigTest = (config: StoredConfig) => boolean;
 
 interface Owned {
   readonly filter: string;
   readonly levels: readonly string[];
-  readonly isOurs: OwnershipTest;
+  /** Only a filter of discovery topics has it. */
+  readonly mayClear: ConfigTest | undefined;
 }
 
 /** Reads the broker's retained topics, and clears those of ours that the session does not have. */
 export class StaleTopics {
   readonly #outbox: Outbox;
   readonly #subscriber: Subscriber;
+  readonly #delayedClears: DelayedClears;
   readonly #timer: Timer;
   readonly #owned: Owned[] = [];
   #isAllowed = false;
 
-  constructor(outbox: Outbox, subscriber: Subscriber, clock: Clock) {
+  constructor(outbox: Outbox, subscriber: Subscriber, delayedClears: DelayedClears, clock: Clock) {
+    this.#delayedClears = delayedClears;
     this.#outbox = outbox;
     this.#subscriber = subscriber;
     this.#timer = new Timer(clock);
   }
 
-  own(filter: string, isOurs: OwnershipTest): void {
-    this.#owned.push({ filter, levels: filter.split('/'), isOurs });
+  own(filter: string, mayClear?: ConfigTest): void {
+    this.#owned.push({ filter, levels: filter.split('/'), mayClear });
   }
 
   allow(): void {
@@ -47,17 +59,24 @@ export class StaleTopics {
   }
 
   receiveRetained(topic: string, payload: Buffer): void {
-    if (!this.#isAllowed || this.#outbox.retained.has(topic) || payload.length === 0) return;
+    if (!this.#isAllowed || payload.length === 0) return;
     const topicLevels = topic.split('/');
-    const isOwned = this.#owned.some(({ levels, isOurs }) => {
+    for (const { levels, mayClear } of this.#owned) {
       const wildcards = matchFilter(levels, topicLevels);
-      return wildcards && isOurs(wildcards, payload);
-    });
-    if (isOwned) this.#outbox.resend(topic);
+      if (!wildcards || mayClear?.({ topic, wildcards, payload }) === false) continue;
+      if (this.#outbox.retained.has(topic)) return;
+      if (mayClear) this.#clearConfig(topic);
+      else this.#delayedClears.add(topic);
+    }
   }
 
   suspend(): void {
     this.#timer.clear();
+  }
+
+  #clearConfig(topic: string): void {
+    this.#outbox.resend(topic);
+    this.#delayedClears.postpone();
   }
 
   #read(owned: readonly Owned[]): void {

@@ -37,6 +37,11 @@ export class Topics {
     return `${this.port(port)}/counters`;
   }
 
+  /** What every topic of one device starts with. */
+  devicePrefix(id: string): string {
+    return `${this.devices}/${id}/`;
+  }
+
   device(
     id: string,
     leaf:
@@ -50,7 +55,7 @@ export class Topics {
       | `event/${string}`
       | `light/${string}`,
   ): string {
-    return `${this.devices}/${id}/${leaf}`;
+    return `${this.devicePrefix(id)}${leaf}`;
   }
 
   request(name: string): string {

@@ -98,6 +98,7 @@ t.test('a retained command is not run at subscription', async (t) => {
 t.test('a removed or renamed device leaves no topic behind', async (t) => {
   const rig = await MqttRig.open(t, { schema: TWO_ZONES });
   await rig.save(schemaOf({ den: `${CONTROLLER}/00, name: Den` }));
+  await rig.clock.advance(5000);
   const retained = await rig.retained(t);
   t.strictSame(topicsMentioning(retained, 'kitchen'), []);
   t.strictSame(topicsMentioning(retained, 'lounge'), []);
@@ -114,7 +115,7 @@ t.test('a device removed while the gateway was down leaves no topic, and other c
     fs.writeFileSync(join(rig.folder, 'schema.yaml'), schemaOf({ lounge: `${CONTROLLER}/00` }));
     fs.rmSync(join(rig.folder, 'state'), { recursive: true });
   });
-  await rig.settle();
+  await rig.until(() => rig.watcher.state('kitchen') === '');
   const retained = await rig.retained(t);
   t.strictSame(topicsMentioning(retained, 'kitchen/'), []);
   t.strictSame(topicsMentioning(retained, '145038_01'), []);

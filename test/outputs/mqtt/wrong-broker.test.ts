@@ -63,7 +63,7 @@ t.test('refused subscriptions are named once, and work once they are allowed', a
   await rig.logs(/accepts every subscription again/, 2 * SECOND);
   await watcher.publish('gw/set/a', 'now');
   await t.resolves(eventually(() => rig.commands.includes('now')));
-  await t.resolves(eventually(() => watcher.last('gw/state/attic') === ''));
+  await t.resolves(eventually(() => watcher.last('gw/state/attic') === '', { between: () => rig.run(1000) }));
 });
 
 t.test('a broker that grants subscriptions and delivers nothing is named', async (t) => {

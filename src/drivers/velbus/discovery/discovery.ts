@@ -25,6 +25,7 @@ export class Discovery {
   readonly #parts: DiscoveryParts;
   /** The modules that `readModule` has queued, and that have not been read yet. */
   readonly #queued = new Set<number>();
+  readonly #read = new Set<number>();
   /** Resolves when every queued module has been read. */
   #readQueue: Promise<void> = Promise.resolve();
   /** Present while a scan runs. */
@@ -38,6 +39,11 @@ export class Discovery {
   /** The progress of the running scan, or else the error of the last scan. */
   get statusMessage(): string | undefined {
     return this.#scan ? `scanning: ${this.#scan.percent} %, ${this.#scan.found.size} modules found` : this.#scanError;
+  }
+
+  /** Whether the module has been read in this run, even if it left some requests unanswered. */
+  hasRead(address: number): boolean {
+    return this.#read.has(address);
   }
 
   /** Resolves to `false` if the scan was interrupted, or if another scan is running. */
@@ -88,6 +94,7 @@ export class Discovery {
       const isPresent = await reader.read({ isTypeKnown: isFromScan }).catch(() => false);
       this.#queued.delete(address);
       if (!isPresent) return;
+      this.#read.add(address);
       if (isFromScan) await this.#addToSchema(address);
       this.#parts.onModuleRead(address);
     });
