@@ -1,6 +1,6 @@
 import { type Clock, MINUTE } from '../time/clock.js';
 
-/** Enough to ask an evohome controller about twelve zones through a ramses_esp, and to repeat a lost request. */
+/** An evohome controller with twelve zones takes about a minute, and a lost request is repeated a minute later. */
 const LONGEST_WAIT = 5 * MINUTE;
 
 /**
