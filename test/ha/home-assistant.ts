@@ -23,6 +23,9 @@ const LIBRARIES = {
 if (!LIBRARIES[VERSION]) throw new Error(`HEARTHGATE_HA_VERSION must be one of ${Object.keys(LIBRARIES)}`);
 const PACKAGES = [`homeassistant==${VERSION}`, 'paho-mqtt==2.1.0', ...LIBRARIES[VERSION]];
 
+/** These warnings measure the machine, and not the gateway. */
+const SLOW_MACHINE = /^WARNING .*(Updating state for .* took [\d.]+ seconds|is taking over \d+ seconds)/;
+
 /** A real Home Assistant, driven through its own APIs. */
 export class HomeAssistant {
   readonly #folder = makeFolder();
@@ -44,7 +47,7 @@ export class HomeAssistant {
   get log() {
     return this.#runs
       .flatMap(({ stderr }) => stderr.split('\n'))
-      .filter((line) => /^(WARNING|ERROR|CRITICAL) /.test(line));
+      .filter((line) => /^(WARNING|ERROR|CRITICAL) /.test(line) && !SLOW_MACHINE.test(line));
   }
 
   async start() {

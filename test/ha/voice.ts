@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { assertEventually } from './assert-eventually.js';
+import { VERSION } from './home-assistant.js';
 
 const lounge = ({ simulators }) => simulators.evohome.houses[0].rooms[0];
 const setpoint = (installation) => lounge(installation).programme.value;
@@ -52,7 +53,9 @@ const HARMLESS = ['turn off the kitchen', 'turn off bedroom', 'turn on bedroom',
 
 export async function checkAssist(t, installation) {
   const { ha } = installation;
-  for (const [language, text, read, expected] of COMMANDS) {
+  // The oldest version has no sentence for a fan's speed.
+  const commands = COMMANDS.filter(([, , read]) => read !== fanMode || VERSION !== '2025.4.4');
+  for (const [language, text, read, expected] of commands) {
     t.not(read(installation), expected);
     t.hasStrict(await ha.say(text, language), { response_type: 'action_done' }, text);
     await assertEventually(t, () => read(installation), expected, text, 20_000);
