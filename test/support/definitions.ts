@@ -26,7 +26,7 @@ export function everyModel(baseTopic = undefined) {
       const exposes = exposesOf(definition);
       const address = `0x${String(index).padStart(16, '0')}`;
       const mapped = mapExposes(exposes);
-      const profile = { model, vendor, exposes, isMains: true, takesFirmware: true };
+      const profile = { model, vendor, exposes, isMains: true, takesFirmware: true, hasFirmwareCluster: true };
       const description = describeDevice(address, profile, mapped, baseTopic);
       const device = makeDevice({ id: `model_${index}`, port: 'zigbee', address }, 'zigbee', description);
       return { definition, exposes, mapped, device };

@@ -80,6 +80,8 @@ export interface Channel {
   readonly heldBy?: Values;
   /** It counts up. */
   readonly isTotal?: boolean;
+  /** It neither counts up nor measures something now, like a setpoint, a code, a balance or yesterday's use. */
+  readonly hasNoStatistics?: boolean;
   /** The device cannot answer, so the state shows what was last sent. */
   readonly assumed?: boolean;
 }
@@ -93,6 +95,8 @@ export interface Feature {
    * - `cover`: `state`, and perhaps `moving`, `position` and `tilt`.
    * - `lock`: `state`.
    * - `siren`: `state`, and perhaps `tone` and `duration`.
+   * - `update`: `firmware_update` (a status), `firmware_installed`, `firmware_latest` (`null` until a check), and
+   *   `firmware_progress` (`null` unless an update runs).
    * - The other kinds use their first channel: a `switch`, a value to choose or an action (`setting`), a value to read
    *   (`sensor`), or an event (`button`).
    */
@@ -104,6 +108,7 @@ export interface Feature {
     | 'cover'
     | 'lock'
     | 'siren'
+    | 'update'
     | 'switch'
     | 'setting'
     | 'sensor'
@@ -115,6 +120,8 @@ export interface Feature {
   readonly isRarelyUsed?: boolean;
   /** Distinguishes features of the same kind on one device. With `l1`, its channels are `state_l1` and so on. */
   readonly part?: string;
+  /** For an `update`: the requests that take the device's `id`. They are slow, so they are no commands. */
+  readonly requests?: { readonly check: string; readonly install: string };
   /** The names under which the previous program announced it. Using them keeps its history in Home Assistant. */
   readonly former?: { readonly object: string; readonly uniqueId: string };
 }

@@ -21,13 +21,17 @@ export function amount(name: string, label: string, unit?: string, quantity?: Qu
   return { name, label, type: 'number', unit, quantity };
 }
 
+export function withoutStatistics(channel: Channel): Channel {
+  return { ...channel, hasNoStatistics: true };
+}
+
 export const outdoorTemperature: Channel = celsius('outdoor_temperature', 'Outdoor temperature');
 export const humidity: Channel = { ...percent('humidity', 'Humidity'), quantity: 'humidity' };
 export const co2: Channel = amount('co2', 'CO2', 'ppm', 'carbon_dioxide');
 export const occupancy: Channel = yesNo('occupancy', 'Occupancy', 'occupancy');
 export const fault: Channel = yesNo('fault', 'Fault', 'problem');
 export const temperature: Channel = celsius('temperature', 'Temperature');
-export const setpoint: Channel = celsius('setpoint', 'Setpoint');
+export const setpoint: Channel = withoutStatistics(celsius('setpoint', 'Setpoint'));
 export const heatDemand: Channel = percent('heat_demand', 'Heat demand');
 export const action: Channel = {
   name: 'action',

@@ -57,6 +57,8 @@ export interface Driver {
   catalogue?(): object;
   /** Its ports can be the `time_source`. */
   readonly isTimeSource?: boolean;
+  /** Its scan lets devices join for `seconds`, or ends that with 0, and its ports report `PortReport.joining`. */
+  readonly hasJoining?: boolean;
   /** A gateway can run only one port of this driver. */
   readonly hasOnePort?: boolean;
 }

@@ -18,6 +18,12 @@ export interface PortStatus {
   readonly message?: string;
 }
 
+/** What a port reports about itself. */
+export interface PortReport extends PortStatus {
+  /** Whether new devices may join, as the hardware has confirmed. */
+  readonly joining?: boolean;
+}
+
 /** The levels of a serial port's control lines. */
 export interface ControlLines {
   readonly rts: boolean;
@@ -89,7 +95,7 @@ export interface PortContext extends Io {
   readonly files: DataFiles;
   /** The last result of `Port.cachedState` in an earlier run. It may come from a file, so validate it. */
   readonly cachedState: unknown;
-  setStatus(status: PortStatus): void;
+  setStatus(status: PortReport): void;
   count(counter: string): void;
   /**
    * The device was heard, and reported these values just now. An address that is not in the schema goes to the inbox.

@@ -13,7 +13,7 @@ import type { Describe } from './driver.js';
 import type { Port } from './port.js';
 import { PortCommands } from './port-commands.js';
 import type { PortConfig } from './port-config.js';
-import type { PortStatus } from './port-context.js';
+import type { PortReport } from './port-context.js';
 import { closableServices, type PortServices } from './port-services.js';
 
 const STOP_TIMEOUT = 10 * SECOND;
@@ -43,7 +43,7 @@ export class PortRunner {
   readonly #port: Port;
   readonly #onStatus: () => void;
   readonly #counters: Record<string, number> = {};
-  #status: PortStatus = { status: 'connecting' };
+  #status: PortReport = { status: 'connecting' };
   #entries: readonly Entry[] | undefined;
   #secrets: readonly string[];
   #describe: Describe | undefined;
@@ -77,7 +77,7 @@ export class PortRunner {
     return this.config.driver?.name ?? '';
   }
 
-  get status(): PortStatus {
+  get status(): PortReport {
     return this.#status;
   }
 
@@ -204,15 +204,16 @@ export class PortRunner {
     }
   }
 
-  #setStatus(given: PortStatus): void {
+  #setStatus(given: PortReport): void {
     const status = given.message ? { ...given, message: this.#redact(given.message) } : given;
     if (this.#phase === 'stopped' || isDeepStrictEqual(status, this.#status)) return;
     const wasConnecting = this.#status.status === 'connecting';
+    const hasNews = status.message && status.message !== this.#status.message;
     this.#status = status;
     if (status.detail) this.#faultLog.report(status.message ?? status.detail);
     else if (this.isOnline) {
       this.#faultLog.end('working again');
-      if ((wasConnecting && this.id !== RULES_PORT) || status.message) this.#log.info(status.message ?? 'online');
+      if ((wasConnecting && this.id !== RULES_PORT) || hasNews) this.#log.info(status.message ?? 'online');
     }
     if (!this.isOnline) this.commands.withdrawAll(this.#offlineReason());
     this.#onStatus();

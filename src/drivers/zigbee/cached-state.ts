@@ -9,6 +9,8 @@ const profile = z.object({
   exposes: z.array(expose),
   isMains: z.boolean(),
   takesFirmware: z.boolean(),
+  /** Not every device of a model that takes firmware has the cluster for it. */
+  hasFirmwareCluster: z.boolean().optional(),
   /** The model's converter can switch `state` on with a timer. */
   takesTimedOn: z.boolean().optional(),
   /** By the name of an expose, the longest time between two reports, in seconds. */

@@ -6,6 +6,7 @@ import { isGroup } from './address.js';
 import { type CachedState, cachedStateFormat, type Profile } from './cached-state.js';
 import { describeDevice } from './devices/description.js';
 import { STATE_LEASE } from './devices/lease.js';
+import { HEAT_DEMAND } from './devices/measurements.js';
 import type { MappedChannel } from './exposes/channel-mapping.js';
 import { type MappedFeature, mapExposes } from './exposes/feature-mapping.js';
 import type { Expose } from './exposes/format.js';
@@ -129,9 +130,13 @@ export class DeviceCache {
     return allChannelsOf(this.featuresOf(address));
   }
 
-  /** The channels that are neither settings nor diagnostics. */
+  /** The channels that are neither settings nor diagnostics, and the heat demand, which a boiler's rule needs. */
   primaryChannelsOf(address: string): MappedChannel[] {
-    return this.featuresOf(address).flatMap(({ feature, channels }) => (feature.category ? [] : channels));
+    return this.featuresOf(address).flatMap(({ feature, channels }) =>
+      feature.category
+        ? channels.filter(({ channel, expose }) => expose.name === HEAT_DEMAND && !channel.writable)
+        : channels,
+    );
   }
 
   describe(address: string): Description {

@@ -7,6 +7,8 @@ import { maskedMessageOf } from './stack/logging.js';
 
 /** Zigbee permits joining for 254 s at most, so a longer scan renews the permission. */
 const LONGEST_PERMIT_SECONDS = 250;
+/** Joining still counts as open while the stick confirms a renewal. */
+const RENEWAL_TIME = 2 * SECOND;
 
 /** Opens and closes the network for joining, and adds the devices that join to the schema. */
 export class Discovery {
@@ -14,11 +16,16 @@ export class Discovery {
   readonly #controller: Controller;
   readonly #devices: DeviceRouter;
   readonly #onStatusChange: () => void;
-  /** It is set while joining is open. */
+  /** It is set while a scan runs. */
   readonly #permitTimer: Timer;
+  /** It is set while a permission that the stick has confirmed lasts. */
+  readonly #openTimer: Timer;
   /** It is kept after the scan, because an interview may end later. */
   readonly #joinedInScan = new Set<string>();
   #error: string | undefined;
+  #lastRequest = Promise.resolve();
+  #requestCount = 0;
+  #isStopped = false;
 
   constructor(context: PortContext, controller: Controller, devices: DeviceRouter, onStatusChange: () => void) {
     this.#context = context;
@@ -26,11 +33,16 @@ export class Discovery {
     this.#devices = devices;
     this.#onStatusChange = onStatusChange;
     this.#permitTimer = new Timer(context.clock);
+    this.#openTimer = new Timer(context.clock);
     controller.on('deviceJoined', ({ device }) => {
       if (!this.#permitTimer.isSet) return;
       this.#joinedInScan.add(device.ieeeAddr);
       onStatusChange();
     });
+  }
+
+  get isJoiningOpen(): boolean {
+    return this.#openTimer.isSet;
   }
 
   get statusMessage(): string | undefined {
@@ -45,7 +57,9 @@ export class Discovery {
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.#permitTimer.clear();
+    this.#openTimer.clear();
   }
 
   async adoptIfJoinedInScan(address: string): Promise<void> {
@@ -70,11 +84,25 @@ export class Discovery {
     this.#error = undefined;
     if (seconds > 0) this.#permitTimer.set(seconds * SECOND, () => this.#permitJoining(remainingSeconds - seconds));
     else this.#permitTimer.clear();
-    this.#controller.permitJoin(seconds).catch((error: unknown) => {
+    const request = ++this.#requestCount;
+    // Opening and closing each take two frames, which must not be interleaved.
+    this.#lastRequest = this.#lastRequest.then(() =>
+      this.#send(seconds, () => request === this.#requestCount && !this.#isStopped),
+    );
+    this.#onStatusChange();
+  }
+
+  async #send(seconds: number, isCurrent: () => boolean): Promise<void> {
+    if (!isCurrent()) return;
+    try {
+      await this.#controller.permitJoin(seconds);
+      if (seconds === 0) this.#openTimer.clear();
+      else if (!this.#isStopped) this.#openTimer.set(seconds * SECOND + RENEWAL_TIME, this.#onStatusChange);
+    } catch (error) {
+      if (!isCurrent()) return;
       this.#permitTimer.clear();
       this.#error = `joining could not be ${seconds > 0 ? 'opened' : 'closed'}: ${maskedMessageOf(error)}`;
-      this.#onStatusChange();
-    });
+    }
     this.#onStatusChange();
   }
 }

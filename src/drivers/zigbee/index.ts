@@ -21,5 +21,6 @@ export const zigbee: Driver = {
     recognises: (bytes) => framingsIn(bytes).length > 0,
   },
   decode,
+  hasJoining: true,
   hasOnePort: true,
 };

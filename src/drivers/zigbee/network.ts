@@ -81,7 +81,7 @@ export class Network {
         this.applySchema();
       },
     });
-    this.firmware = new FirmwareUpdater(context, this.#stopping.signal);
+    this.firmware = new FirmwareUpdater(context, cache, this.#stopping.signal);
     this.#discovery = new Discovery(context, controller, this.devices, () => this.#publishStatus());
     this.#groups = new Groups(context, cache, controller, this.devices, onDatabaseChange);
     this.#poller = new ZigbeePoller(context.clock, cache, this.devices);
@@ -102,6 +102,7 @@ export class Network {
     await this.untilStopped(this.devices.start(store.readImportedState()));
     this.#stopping.signal.throwIfAborted();
     store.deleteImportedState();
+    this.firmware.failInterrupted(cache.addressesInSchema);
     this.#state = 'online';
     this.#cancelGroupSync = every(context.clock, GROUP_SYNC_INTERVAL, () => this.#groups.applySchema());
     this.#publishStatus();
@@ -209,6 +210,7 @@ export class Network {
   }
 
   #publishStatus(): void {
-    if (this.isOnline) this.#parts.context.setStatus({ status: 'online', message: this.#discovery.statusMessage });
+    const { statusMessage: message, isJoiningOpen: joining } = this.#discovery;
+    if (this.isOnline) this.#parts.context.setStatus({ status: 'online', message, joining });
   }
 }

@@ -90,7 +90,7 @@ export class Discovery {
       manufacturer: 'Hearthgate',
       sw_version: this.#options.version,
     };
-    this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.keys()], this.#topics), info);
+    this.#announce(this.#ownIdentity, gatewayEntities([...this.#gateway.ports.values()], this.#topics), info);
     const now = this.#announced.get(this.#ownIdentity) ?? [];
     for (const topic of before) if (!now.includes(topic)) this.#session.publishRetained(topic, '');
   }

@@ -8,6 +8,7 @@ import { withoutRepeatedNames } from './entity-names.js';
 import { temperatureSensors, thermostat, waterHeater } from './heating.js';
 import { event, sensor, setting } from './single-channel.js';
 import { triggersOf } from './triggers.js';
+import { update, updateCompanions } from './update.js';
 import { visibilityOf } from './visibility.js';
 
 const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, topics: FeatureTopics) => Entity | undefined>> = {
@@ -18,6 +19,7 @@ const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, topics: Fea
   cover,
   lock,
   siren,
+  update,
   switch: onOff,
   setting,
   sensor,
@@ -35,12 +37,14 @@ export function entitiesOf(device: Device, topics: Topics): Entity[] {
       template: (role) => `{{ value_json.${nameIn(part, role)} }}`,
       event: (channel) => topics.device(device.id, `event/${channel}`),
       light: (key) => topics.device(device.id, `light/${key}`),
+      request: (name) => topics.request(name),
     };
     const entity = PLATFORMS[kind](feature, featureTopics);
     if (!entity) return [];
     return [
       { ...entity, former, config: { ...entity.config, ...visibilityOf(feature, entity, device) } },
       ...temperatureSensors(feature, featureTopics),
+      ...updateCompanions(feature, featureTopics),
       ...triggersOf(feature, featureTopics),
     ];
   });

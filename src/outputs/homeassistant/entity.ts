@@ -23,6 +23,7 @@ export interface FeatureTopics {
   template(role: string): string;
   event(channel: string): string;
   light(key: string): string;
+  request(name: string): string;
 }
 
 /** A `null` name marks the main entity, which takes the name of its device. */

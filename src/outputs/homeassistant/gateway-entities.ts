@@ -1,8 +1,27 @@
 /** The gateway is a device too. */
+import type { PortRunner } from '../../core/ports/port-runner.js';
 import type { Topics } from '../mqtt/topics.js';
 import type { Entity } from './entity.js';
 
-function portEntities(port: string, topics: Topics): Entity[] {
+const JOINING_SECONDS = 240;
+
+function joiningSwitch(port: string, topics: Topics): Entity {
+  const config = {
+    name: `Allow joining ${port}`,
+    icon: 'mdi:access-point-plus',
+    state_topic: topics.port(port),
+    value_template: '{{ value_json.joining | default(none) }}',
+    state_on: 'True',
+    state_off: 'False',
+    command_topic: topics.request('scan'),
+    payload_on: JSON.stringify({ port, seconds: JOINING_SECONDS }),
+    payload_off: JSON.stringify({ port, seconds: 0 }),
+    entity_category: 'config',
+  };
+  return { platform: 'switch', key: `joining_${port}`, config };
+}
+
+function portEntities({ id: port, config: { driver } }: PortRunner, topics: Topics): Entity[] {
   const status = {
     name: `Port ${port}`,
     state_topic: topics.port(port),
@@ -21,6 +40,7 @@ function portEntities(port: string, topics: Topics): Entity[] {
   return [
     { platform: 'sensor', key: `port_${port}`, config: status },
     { platform: 'button', key: `scan_${port}`, config: scan },
+    ...(driver?.hasJoining ? [joiningSwitch(port, topics)] : []),
   ];
 }
 
@@ -39,7 +59,7 @@ function fileEntity(key: string, name: string, topic: string): Entity {
   return { platform: 'binary_sensor', key, config };
 }
 
-export function gatewayEntities(ports: readonly string[], topics: Topics): Entity[] {
+export function gatewayEntities(ports: readonly PortRunner[], topics: Topics): Entity[] {
   const inbox = {
     name: 'Inbox',
     state_topic: topics.inbox,

@@ -50,6 +50,18 @@ export function setting(feature: Feature, topics: FeatureTopics): Entity | undef
   }
 }
 
+function stateClassOf({ isTotal, hasNoStatistics }: Channel): string | undefined {
+  if (hasNoStatistics) return undefined;
+  return isTotal ? 'total_increasing' : 'measurement';
+}
+
+/** Home Assistant 2025.4 does not know L/h as a flow rate, and its energy dashboard needs that class. */
+function unitConfig({ name, unit, quantity }: Channel): Entity['config'] {
+  if (quantity !== 'volume_flow_rate' || unit !== 'L/h') return { unit_of_measurement: unit };
+  const value_template = `{{ none if value_json.${name} is none else (value_json.${name} / 60) | round(5) }}`;
+  return { unit_of_measurement: 'L/min', value_template };
+}
+
 export function sensor({ channels: [channel] }: Feature, { state, template }: FeatureTopics): Entity {
   const { name: key, type, quantity, unit, values } = channel;
   const base = { name: entityName(channel), state_topic: state, value_template: template(key), device_class: quantity };
@@ -63,9 +75,9 @@ export function sensor({ channels: [channel] }: Feature, { state, template }: Fe
     case 'time':
       return { platform: 'sensor', key, config: { ...base, device_class: 'timestamp' } };
     case 'number': {
-      const state_class = channel.isTotal ? 'total_increasing' : 'measurement';
-      const icon = /(^|_)demand(_|$)/.test(key) ? 'mdi:radiator' : undefined;
-      return { platform: 'sensor', key, config: { ...base, unit_of_measurement: unit, state_class, icon } };
+      const state_class = stateClassOf(channel);
+      const icon = unit === '%' && /(^|_)demand(_|$)/.test(key) ? 'mdi:radiator' : undefined;
+      return { platform: 'sensor', key, config: { ...base, ...unitConfig(channel), state_class, icon } };
     }
     case 'text':
       return { platform: 'sensor', key, config: base };

@@ -92,11 +92,11 @@ function publishDevices({ devices }: Gateway, session: Session, topics: Topics, 
 function publishPorts(gateway: Gateway, session: Session, topics: Topics, clock: Clock): Cancel {
   const clearTimer = new Timer(clock);
   const publishedIds = new Set<string>();
-  const publishStatus = ({ id, status: { status, detail, message } }: PortRunner): void => {
+  const publishStatus = ({ id, status: { status, detail, message, joining } }: PortRunner): void => {
     publishedIds.add(id);
     session.publishRetained(
       topics.port(id),
-      JSON.stringify({ status, detail: detail ?? null, message: message ?? null }),
+      JSON.stringify({ status, detail: detail ?? null, message: message ?? null, joining }),
     );
   };
   const publishCounters = (): void => {

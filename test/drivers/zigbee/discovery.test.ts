@@ -28,6 +28,30 @@ t.test('a scan opens joining for a minute, adds the devices that join, and shows
   t.notOk(rig.simulator.permitsJoining);
 });
 
+t.test('the port shows joining as the stick has confirmed it', async (t) => {
+  const rig = await ZigbeeRig.open(t, { devices: {} });
+  const shown = [rig.port.status.joining];
+  rig.gateway.on('port', ({ status: { joining } }) => joining === shown.at(-1) || shown.push(joining));
+  rig.port.scan(300);
+  t.equal(rig.port.status.joining, false, 'the stick has not answered yet');
+  await rig.clock.advance(301 * SECOND);
+  t.strictSame(shown, [false, true, false], 'it stays on through a renewal, and goes off by itself');
+
+  rig.port.scan(0);
+  await Promise.resolve();
+  rig.port.scan(30);
+  await rig.clock.advance(SECOND);
+  t.equal(rig.port.status.joining, true);
+  t.equal(rig.simulator.permitsJoining, true, 'a close does not overtake the next open');
+
+  rig.simulator.isHung = true;
+  rig.port.scan(0);
+  await rig.clock.advance(5 * SECOND);
+  t.equal(rig.port.status.joining, true, 'a hung stick has not confirmed the close');
+  await rig.clock.advance(5 * SECOND);
+  t.equal(rig.port.status.joining, undefined, 'it is unknown while the port is offline');
+});
+
 t.test('a device that joins outside a scan waits in the inbox', async (t) => {
   const rig = await ZigbeeRig.open(t, { devices: { plug } });
   rig.device('plug').join(rig.simulator.flash.key);

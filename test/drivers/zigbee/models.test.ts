@@ -9,12 +9,12 @@ import { Topics } from '#dist/outputs/mqtt/topics';
 import { testProperty } from '../../support/basics.js';
 import { everyModel } from '../../support/definitions.js';
 
-const models = everyModel('zigbee2mqtt');
+const topics = new Topics('hearthgate');
+const models = everyModel('zigbee2mqtt').map((model) => ({ ...model, entities: entitiesOf(model.device, topics) }));
 const duplicates = (names) => names.filter((name, index) => names.indexOf(name) !== index);
 
 t.test('every model maps to features and entities, with no clashing name or id', async (t) => {
-  const faults = models.flatMap(({ device }) => {
-    const entities = entitiesOf(device, new Topics('hearthgate'));
+  const faults = models.flatMap(({ device, entities }) => {
     const names = device.channels.map(({ name }) => name);
     return [
       ...duplicates(names),
@@ -26,6 +26,53 @@ t.test('every model maps to features and entities, with no clashing name or id',
   });
   t.strictSame(faults, []);
   t.ok(models.length > 4700);
+});
+
+const sensors = models.flatMap(({ entities }) => entities.filter(({ platform }) => platform === 'sensor'));
+const distinct = (entities, read) => [...new Set(entities.map(read))];
+const entitiesOfModel = (name) => models.find(({ definition }) => definition.model === name).entities;
+
+t.test('a sensor of any model has the classes that suit its name and unit', async (t) => {
+  const classesOf = ({ config }) => `${config.device_class} ${config.state_class}`;
+  for (const [pattern, expected] of [
+    [/^(energy|energy_today|energy_month|daily_energy|EAST|current_summ_received)$/, 'energy total_increasing'],
+    [/energy_yesterday|balance|last_session_energy|energy_meter_start/, 'energy undefined'],
+    [/^(water_consumed|water_total|daily_consumption|daily_irrigation_volume)$/, 'water total_increasing'],
+    [/^(water_consumed_last|water_once|single_watering_amount)$/, 'water undefined'],
+    [/^(flow|flow_rate|water_current)$/, 'volume_flow_rate measurement'],
+    [/^(target_water_temperature)$/, 'temperature undefined'],
+    [/^(abs_max_heat_setpoint_limit|fault_code|previous_day_max_demand_delivered)$/, 'undefined undefined'],
+    [/^(target_distance|last_message_lqi)$/, 'undefined measurement'],
+  ]) {
+    const matching = sensors.filter(
+      ({ key, config }) => pattern.test(key) && (config.unit_of_measurement || /code/.test(key)),
+    );
+    t.strictSame(distinct(matching, classesOf), [expected], String(pattern));
+  }
+  const counted = sensors.filter(({ config }) => /^(energy|gas|water)$/.test(config.device_class));
+  t.notOk(counted.some(({ config }) => config.state_class === 'measurement'));
+});
+
+t.test('rarely used entities start disabled, and what people need does not', async (t) => {
+  const enabledKeys = (model) =>
+    entitiesOfModel(model).flatMap(({ key, config }) => (config.enabled_by_default === false ? [] : key));
+  const firmware = ['setup', 'firmware', 'update', 'firmware_update', 'check_firmware'];
+  t.strictSame(enabledKeys('RB 285 C'), ['light', ...firmware]);
+  t.strictSame(enabledKeys('SNZB-02'), ['battery', 'temperature', 'humidity', ...firmware]);
+  const valve = [
+    'thermostat',
+    'battery',
+    'child_lock',
+    'local_temperature',
+    'local_temperature_calibration',
+    'heat_demand',
+  ];
+  t.strictSame(enabledKeys('SPZB0001').sort(), [...valve, ...firmware].sort());
+  const configOf = (name) => entitiesOfModel('SPZB0001').find(({ key }) => key === name).config;
+  t.equal(configOf('local_temperature').name, 'Temperature');
+  t.equal(configOf('heat_demand').name, 'Heat demand');
+  t.equal(configOf('heat_demand').entity_category, 'diagnostic');
+  t.equal(entitiesOfModel('RB 285 C').find(({ key }) => key === 'effect').config.entity_category, 'config');
 });
 
 t.test('at least 99 % of the exposes are mapped', async (t) => {

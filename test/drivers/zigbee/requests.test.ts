@@ -5,6 +5,7 @@ import { SECOND } from '#dist/core/time/clock';
 import { CLUSTER } from '#dist/simulators/zigbee/attributes';
 import { DEMO_DEVICES } from '#dist/simulators/zigbee/plans';
 import { ZigbeeRig, zigbeeSchema } from '../../support/zigbee-rig.js';
+import { IMAGE, indexOf } from './firmware-image.js';
 
 const { bulb, plug, climate, button } = DEMO_DEVICES;
 
@@ -64,16 +65,10 @@ t.test('the network map has every device, and the links that the routers report'
 });
 
 t.test('a firmware file reaches the device intact', async (t) => {
-  const image = Buffer.alloc(262, 7);
-  // The header, and one element of 200 bytes.
-  Buffer.from('1ef1ee0b00013800000066110100020000000200', 'hex').copy(image);
-  image.writeUInt32LE(image.length, 52);
-  Buffer.from('0000c8000000', 'hex').copy(image, 56);
-  const index = [{ manufacturerCode: 0x1166, imageType: 1, fileVersion: 2, url: 'unused' }];
   const files = {
-    'firmware/bulb.ota': image,
+    'firmware/bulb.ota': IMAGE,
     'firmware/junk.ota': 'junk',
-    'firmware/index.json': JSON.stringify(index),
+    'firmware/index.json': indexOf('unused'),
   };
   const rig = await ZigbeeRig.paired(t, { devices: { bulb }, files });
   t.strictSame((await rig.request('check_firmware', { id: 'bulb', file: 'index.json' })).data, {
@@ -93,5 +88,5 @@ t.test('a firmware file reaches the device intact', async (t) => {
     t.equal(rig.state('bulb').firmware_update, finalStatus);
     t.equal(rig.at('bulb').firmware.version, 2);
   }
-  t.strictSame(rig.at('bulb').firmware.image, image);
+  t.strictSame(rig.at('bulb').firmware.image, IMAGE);
 });

@@ -10,6 +10,7 @@ import {
   outdoorTemperature,
   percent,
   setpoint,
+  withoutStatistics,
   yesNo,
 } from '../../../core/devices/vocabulary.js';
 import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
@@ -39,8 +40,8 @@ function singleValue(intervalMs: number, channel: Channel, convert = numberOf): 
   };
 }
 
-function counter(name: string, label: string, unit?: string): DataId {
-  return singleValue(6 * HOUR, { ...amount(name, label, unit), isTotal: true });
+function counter(name: string, label: string, unit?: 'h'): DataId {
+  return singleValue(6 * HOUR, { ...amount(name, label, unit, unit && 'duration'), isTotal: true });
 }
 
 /** The flags of data id 0. Bits 0 to 7 come from the controller, and bits 8 to 15 from the boiler. */
@@ -74,7 +75,7 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
     intervalMs: SHORT_INTERVAL,
     features: [
       diagnostic({ name: 'fault_text', label: 'Fault text', type: 'text' }),
-      diagnostic(amount('fault_code', 'Fault code')),
+      diagnostic(withoutStatistics(amount('fault_code', 'Fault code'))),
     ],
     read: ({ value, value_hb: flags, value_lb }) =>
       value === null || !Array.isArray(flags)
@@ -84,7 +85,7 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
             fault_code: numberOf(value_lb),
           },
   },
-  14: singleValue(HOUR, percent('max_modulation', 'Highest modulation'), percentOf),
+  14: singleValue(HOUR, withoutStatistics(percent('max_modulation', 'Highest modulation')), percentOf),
   17: singleValue(SHORT_INTERVAL, percent('modulation', 'Modulation'), percentOf),
   18: singleValue(SHORT_INTERVAL, amount('pressure', 'Water pressure', 'bar', 'pressure')),
   19: singleValue(SHORT_INTERVAL, amount('hot_water_flow', 'Hot water flow', 'L/min', 'volume_flow_rate')),
@@ -92,9 +93,9 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
   26: singleValue(SHORT_INTERVAL, celsius('hot_water_temperature', 'Hot water temperature')),
   27: singleValue(SHORT_INTERVAL, outdoorTemperature),
   28: singleValue(SHORT_INTERVAL, celsius('return_temperature', 'Return temperature')),
-  56: singleValue(HOUR, celsius('hot_water_setpoint', 'Hot water setpoint')),
-  57: singleValue(HOUR, celsius('max_setpoint', 'Highest setpoint')),
-  115: singleValue(HOUR, amount('diagnostic_code', 'Diagnostic code')),
+  56: singleValue(HOUR, withoutStatistics(celsius('hot_water_setpoint', 'Hot water setpoint'))),
+  57: singleValue(HOUR, withoutStatistics(celsius('max_setpoint', 'Highest setpoint'))),
+  115: singleValue(HOUR, withoutStatistics(amount('diagnostic_code', 'Diagnostic code'))),
   116: counter('burner_starts', 'Burner starts'),
   117: counter('pump_starts', 'Pump starts'),
   118: counter('hot_water_pump_starts', 'Hot water pump starts'),

@@ -52,6 +52,7 @@ const READINGS: Readonly<Record<string, readonly [Channel, (value: Json | undefi
   bypass_position: [percent('bypass_position', 'Bypass position'), percentOf],
   post_heat: [percent('post_heat', 'Post-heater'), percentOf],
   pre_heat: [percent('pre_heat', 'Pre-heater'), percentOf],
+  // Home Assistant 2025.4 refuses L/s for a flow rate, so these have no quantity.
   supply_flow: [amount('supply_flow', 'Supply flow', 'L/s'), numberOf],
   exhaust_flow: [amount('exhaust_flow', 'Exhaust flow', 'L/s'), numberOf],
 };

@@ -1,10 +1,11 @@
 import type { Description } from '../../../core/devices/description.js';
-import { diagnostic, type Feature } from '../../../core/devices/feature.js';
+import { diagnostic, type Feature, rarelyUsed } from '../../../core/devices/feature.js';
 import { amount } from '../../../core/devices/vocabulary.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { groupIdOf } from '../address.js';
 import type { Profile } from '../cached-state.js';
 import type { MappedFeature } from '../exposes/feature-mapping.js';
+import { updateFeature, updateStatus } from './firmware-state.js';
 import { freshnessOf } from './measurements.js';
 
 export const SETUP_STAGES = ['interviewing', 'configuring', 'ready', 'failed'] as const;
@@ -15,17 +16,20 @@ const MAINS_OFFLINE_AFTER = 25 * MINUTE;
 
 type NamedFeature = Pick<MappedFeature, 'feature' | 'formerObjectId'>;
 
-/** The features that the driver adds to every device. Zigbee2MQTT has only the first. */
-function diagnosticFeatures({ takesFirmware }: Profile): NamedFeature[] {
+function firmwareFeatures({ takesFirmware, hasFirmwareCluster }: Profile): NamedFeature[] {
+  if (!takesFirmware) return [];
+  if (hasFirmwareCluster) return [{ feature: updateFeature, formerObjectId: 'update' }];
+  return [{ feature: rarelyUsed(diagnostic(updateStatus)), formerObjectId: '' }];
+}
+
+/** The features that the driver adds to every device. Those that Zigbee2MQTT lacks have no former id. */
+function diagnosticFeatures(profile: Profile): NamedFeature[] {
   const linkQuality = diagnostic({ ...amount('linkquality', 'Link quality', 'lqi'), min: 0, max: 255 });
-  const others = [
-    diagnostic({ name: 'setup', label: 'Set-up', type: 'enum', values: SETUP_STAGES }),
-    diagnostic({ name: 'firmware', label: 'Firmware', type: 'text' }),
-    ...(takesFirmware ? [diagnostic({ name: 'firmware_update', label: 'Firmware update', type: 'text' })] : []),
-  ];
   return [
-    { feature: linkQuality, formerObjectId: 'linkquality' },
-    ...others.map((feature) => ({ feature, formerObjectId: '' })),
+    { feature: rarelyUsed(linkQuality), formerObjectId: 'linkquality' },
+    { feature: diagnostic({ name: 'setup', label: 'Set-up', type: 'enum', values: SETUP_STAGES }), formerObjectId: '' },
+    { feature: diagnostic({ name: 'firmware', label: 'Firmware', type: 'text' }), formerObjectId: '' },
+    ...firmwareFeatures(profile),
   ];
 }
 

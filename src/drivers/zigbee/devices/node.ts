@@ -83,6 +83,10 @@ export class ZigbeeNode {
     return !endpoints.some((endpoint) => endpoint.supportsInputCluster('genPowerCfg'));
   }
 
+  get firmwareEndpoint(): Models.Endpoint | undefined {
+    return this.device.endpoints.find((endpoint) => endpoint.supportsOutputCluster('genOta'));
+  }
+
   /** Every converter gets this as an argument. */
   get converterContext(): ConverterContext {
     return {
@@ -242,6 +246,7 @@ export class ZigbeeNode {
       exposes: parsedExposes,
       isMains: this.isMains,
       takesFirmware: Boolean(ota),
+      hasFirmwareCluster: this.firmwareEndpoint !== undefined,
       takesTimedOn: takesTimedOn(this.device, this.definition, parsedExposes),
       reportIntervals: reportIntervalsOf(this.device),
     });

@@ -5,6 +5,7 @@ import { isRecord } from '../../../core/scalars.js';
 import { toNumber } from '../../../core/units.js';
 import { type Expose, PUBLISHED, SETTABLE } from './format.js';
 import { canonicalUnit, quantityOfBinary, quantityOfNumber } from './quantities.js';
+import { statisticsOf } from './statistics.js';
 
 export interface MappedChannel {
   readonly channel: Channel;
@@ -34,9 +35,8 @@ function numeric({ name, unit: exposedUnit, value_min, value_max, value_step, pr
   const min = value_min === undefined ? undefined : factor * Math.min(value_min, ...presetValues);
   const max = value_max === undefined ? undefined : factor * Math.max(value_max, ...presetValues);
   const quantity = quantityOfNumber(name, unit);
-  const isTotal = ['energy', 'gas', 'water'].includes(quantity ?? '') || undefined;
   return {
-    shape: { type: 'number', unit, min, max, step: value_step, quantity, isTotal },
+    shape: { type: 'number', unit, min, max, step: value_step, quantity, ...statisticsOf(name, unit, quantity) },
     read(raw) {
       const number = toNumber(raw);
       return number === undefined ? null : toJsonValue(Number((number * factor).toPrecision(12)));

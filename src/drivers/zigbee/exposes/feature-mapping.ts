@@ -1,9 +1,10 @@
 /** Maps all the exposes of a device to its features. */
-import { type Channel, type Feature, nameIn } from '../../../core/devices/feature.js';
+import { type Channel, type Feature, nameIn, rarelyUsed } from '../../../core/devices/feature.js';
 import { type Appliance, applianceOf, siren } from './appliances.js';
 import { type MappedChannel, mapChannel } from './channel-mapping.js';
 import { type Expose, SETTABLE } from './format.js';
 import { isDiagnostic } from './quantities.js';
+import { isRarelyUsed } from './rarely-used.js';
 
 export interface MappedFeature {
   readonly feature: Feature;
@@ -18,13 +19,21 @@ const RESERVED_NAMES = new Set([
   // A Home Assistant template would read these as methods of the state.
   ...['values', 'items', 'keys', 'get', 'pop', 'copy', 'clear', 'update'],
   // The driver adds these channels.
-  ...['linkquality', 'setup', 'firmware', 'firmware_update'],
+  ...[
+    'linkquality',
+    'setup',
+    'firmware',
+    'firmware_update',
+    'firmware_installed',
+    'firmware_latest',
+    'firmware_progress',
+  ],
   // These have another meaning in the gateway.
   ...['request_id', 'transition', 'brightness', 'setpoint'],
 ]);
 const RENAMED: Readonly<Record<string, string>> = { pi_heating_demand: 'heat_demand' };
 /** The writable channels that are controls for normal use. Other writable channels get the category `config`. */
-const PRIMARY_CONTROLS = /^(state|effect|alarm|warning|squawk|fan_mode|swing_mode|position|mode|preset)$/;
+const PRIMARY_CONTROLS = /^(state|alarm|warning|squawk|fan_mode|swing_mode|position|mode|preset)$/;
 const ACTION = 'action';
 
 function toIdentifier(text: string): string {
@@ -80,6 +89,14 @@ function formerObjectIdOf({ type, name, property, endpoint, access }: Expose, is
   if (isInSwitchExpose) return property.startsWith('state') ? nameIn(endpoint, 'switch') : property;
   if (type === 'binary') return nameIn(endpoint, access & SETTABLE ? `switch_${name}` : name);
   return type === 'numeric' ? nameIn(endpoint, name) : property;
+}
+
+/** A model that also has a plain `temperature` keeps the label "Local temperature", so that the two differ. */
+function withUsualLabel(leaf: Expose, leaves: readonly Expose[]): Expose {
+  if (leaf.name === 'pi_heating_demand') return { ...leaf, label: 'Heat demand' };
+  if (leaf.name !== 'local_temperature') return leaf;
+  const hasOther = leaves.some(({ name, endpoint }) => name === 'temperature' && endpoint === leaf.endpoint);
+  return hasOther ? leaf : { ...leaf, label: 'Temperature' };
 }
 
 /** Maps a sensor, a switch or a setting. `isInSwitchExpose` means that its parent expose has the type `switch`. */
@@ -138,6 +155,7 @@ export function mapExposes(exposes: readonly Expose[]): MappedFeature[] {
     const appliance = applianceOf(expose);
     return (appliance && mapAppliance(expose, appliance, names)) ?? [];
   });
+  const appliances = features.map(({ feature }) => feature.kind);
   const mappedProperties = new Set(features.flatMap(({ channels }) => channels.map(({ expose }) => expose.property)));
 
   const leaves = exposes.flatMap((expose) => (expose.property ? [expose] : (expose.features ?? [])));
@@ -155,7 +173,11 @@ export function mapExposes(exposes: readonly Expose[]): MappedFeature[] {
       // Some models expose their actions in several lists.
       const values = actions.filter(({ property }) => property === leaf.property).flatMap((each) => each.values ?? []);
       features.push(mapAction({ ...leaf, values }, leaves.filter(isDetail), names));
-    } else features.push(mapSingleChannel(leaf, switchLeaves.has(leaf), names));
+    } else {
+      const mapped = mapSingleChannel(withUsualLabel(leaf, leaves), switchLeaves.has(leaf), names);
+      const isRare = isRarelyUsed(mapped.feature, leaf, appliances);
+      features.push(isRare ? { ...mapped, feature: rarelyUsed(mapped.feature) } : mapped);
+    }
   }
   const sirens = leaves.filter(isSiren).flatMap((leaf) => mapAppliance(leaf, siren(leaf), names) ?? []);
   return [...features, ...sirens];

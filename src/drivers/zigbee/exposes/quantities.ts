@@ -14,6 +14,8 @@ const UNIT_SPELLINGS: Readonly<Record<string, string>> = {
   minutes: 'min',
 };
 
+const ANY_NAME = /^/;
+
 const NUMERIC_QUANTITIES: readonly (readonly [name: RegExp, units: readonly string[], Quantity])[] = [
   [/temperature|dew_point/, ['°C'], 'temperature'],
   [/^battery(_percentage)?$/, ['%'], 'battery'],
@@ -23,10 +25,11 @@ const NUMERIC_QUANTITIES: readonly (readonly [name: RegExp, units: readonly stri
   [/^e?co2/, ['ppm'], 'carbon_dioxide'],
   [/^pm25/, ['µg/m³'], 'pm25'],
   [/illuminance/, ['lx'], 'illuminance'],
-  [/power/, ['W', 'kW'], 'power'],
-  [/energy|summation|consum|_delivered/, ['kWh', 'Wh'], 'energy'],
+  [/power|^instantaneous_demand$/, ['W', 'kW'], 'power'],
+  [ANY_NAME, ['kWh', 'Wh'], 'energy'],
   [/^gas/, ['m³'], 'gas'],
-  [/^water_(consum|total)/, ['m³', 'L'], 'water'],
+  [/water|consum|irrigation|^volume$/, ['m³', 'L', 'gal'], 'water'],
+  [ANY_NAME, ['m³/h', 'L/min', 'L/h', 'gal/min'], 'volume_flow_rate'],
   [/volt/, ['V', 'mV'], 'voltage'],
   [/current/, ['A', 'mA'], 'current'],
   [/frequency/, ['Hz'], 'frequency'],
@@ -63,5 +66,8 @@ export function quantityOfBinary(name: string): Quantity | undefined {
 
 /** Whether the value is about the device itself, and not about the house. */
 export function isDiagnostic(name: string, unit: string | undefined): boolean {
-  return /^(battery|tamper|device_temperature|power_outage_count)/.test(name) || (name === 'voltage' && unit === 'mV');
+  return (
+    /^(battery|tamper|device_temperature|power_outage_count|heat_demand)/.test(name) ||
+    (name === 'voltage' && unit === 'mV')
+  );
 }

@@ -50,6 +50,10 @@ export function implementRequests(parts: RequestParts): Record<keyof typeof REQU
       await withNetwork(({ firmware, devices }) => firmware.startUpdate(devices.get(address), file));
       return { status: 'started' };
     }),
+    install_firmware: implement(REQUESTS.install_firmware, async (_input, address) => {
+      await withNetwork(({ firmware, devices }) => firmware.install(devices.get(address)));
+      return { status: 'started' };
+    }),
     start_afresh: implement(REQUESTS.start_afresh, async ({ confirm }) => {
       if (!confirm)
         throw new Rejection(

@@ -44,6 +44,12 @@ export const REQUESTS = {
   interview: { label: 'Interview again', target: 'device', queue: 'interview', input: mapping({}) },
   check_firmware: { label: 'Check for new firmware', target: 'device', queue: 'firmware', input: firmwareInput },
   update_firmware: { label: 'Update the firmware', target: 'device', queue: 'firmware', input: firmwareInput },
+  install_firmware: {
+    label: 'Install the firmware that was found',
+    target: 'device',
+    queue: 'firmware',
+    input: mapping({}),
+  },
   start_afresh: {
     label: 'Form a new network',
     target: 'port',

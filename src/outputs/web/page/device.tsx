@@ -4,6 +4,7 @@ import type { DeviceView } from '../views.js';
 import { request } from './api.js';
 import { ChannelRow } from './channel-row.js';
 import { ErrorNote } from './error-note.js';
+import { FirmwareButtons } from './firmware.js';
 import { formatTime } from './format.js';
 import { HistoryPanel } from './history.js';
 import { hasScheduleChannel, SchedulePanel } from './schedules.js';
@@ -116,6 +117,7 @@ export function DevicePage({ device }: { device: DeviceView }): JSX.Element {
           <section class="card">
             <h2>{t('Settings')}</h2>
             {settingRows}
+            <FirmwareButtons device={device} live={live} />
           </section>
         )}
         <section class="card" hidden={!live.last_seen && live.available && diagnosticRows.length === 0}>

@@ -81,6 +81,8 @@ const ROWS = [
   ['Health', 'Conditie', 'Diagnose', 'Diagnostic'],
   ['Last heard', 'Laatst gehoord', 'Zuletzt gehört', 'Dernier contact'],
   ['Ask the device', 'Vraag het apparaat', 'Gerät abfragen', 'Interroger l’appareil'],
+  ['Check for firmware', 'Zoek firmware', 'Nach Firmware suchen', 'Rechercher un micrologiciel'],
+  ['Install', 'Installeren', 'Installieren', 'Installer'],
   ['The last day', 'Het laatste etmaal', 'Der letzte Tag', 'Les dernières 24 h'],
   [
     'The first points come within two minutes.',
