@@ -50,8 +50,9 @@ export function setting(feature: Feature, topics: FeatureTopics): Entity | undef
   }
 }
 
-function stateClassOf({ isTotal, hasNoStatistics }: Channel): string | undefined {
-  if (hasNoStatistics) return undefined;
+/** Every number's config has the key. With `null`, Home Assistant keeps no statistics. */
+function stateClassOf({ isTotal, hasNoStatistics }: Channel): string | null {
+  if (hasNoStatistics) return null;
   return isTotal ? 'total_increasing' : 'measurement';
 }
 

@@ -36,12 +36,12 @@ t.test('a sensor of any model has the classes that suit its name and unit', asyn
   const classesOf = ({ config }) => `${config.device_class} ${config.state_class}`;
   for (const [pattern, expected] of [
     [/^(energy|energy_today|energy_month|daily_energy|EAST|current_summ_received)$/, 'energy total_increasing'],
-    [/energy_yesterday|balance|last_session_energy|energy_meter_start/, 'energy undefined'],
+    [/energy_yesterday|balance|last_session_energy|energy_meter_start/, 'energy null'],
     [/^(water_consumed|water_total|daily_consumption|daily_irrigation_volume)$/, 'water total_increasing'],
-    [/^(water_consumed_last|water_once|single_watering_amount)$/, 'water undefined'],
+    [/^(water_consumed_last|water_once|single_watering_amount)$/, 'water null'],
     [/^(flow|flow_rate|water_current)$/, 'volume_flow_rate measurement'],
-    [/^(target_water_temperature)$/, 'temperature undefined'],
-    [/^(abs_max_heat_setpoint_limit|fault_code|previous_day_max_demand_delivered)$/, 'undefined undefined'],
+    [/^(target_water_temperature)$/, 'temperature null'],
+    [/^(abs_max_heat_setpoint_limit|fault_code|previous_day_max_demand_delivered)$/, 'undefined null'],
     [/^(target_distance|last_message_lqi)$/, 'undefined measurement'],
   ]) {
     const matching = sensors.filter(
