@@ -124,6 +124,8 @@ t.test('every service call is confirmed by the hardware, and its state comes bac
   // The duty cycle allows a frame a second, so only one entity of each kind is tested.
   const kinds = new Map(
     announced()
+      // A check for firmware is a request, so it has no result.
+      .filter(({ unique_id }) => !unique_id.endsWith('_check_firmware'))
       .filter(({ device, unique_id }) => device && !entities.find((each) => each.unique_id === unique_id).isDisabled)
       .map((each) => [`${each.device.model} ${each.platform} ${each.channel?.name}`, each]),
   );

@@ -14,7 +14,12 @@ export async function openInstallation(t) {
   const { simulators, ports, schema, close } = await openDemoHouse(systemClock);
   t.teardown(close);
   const settings = { mqtt: { url: broker.url }, ports, evogateway: { enabled: true, discovery: true } };
-  const folder = makeFolder({ 'gateway.yaml': JSON.stringify(settings), 'schema.yaml': schema });
+  const folder = makeFolder({
+    'gateway.yaml': JSON.stringify(settings),
+    'schema.yaml': schema,
+    // Without it, a check for firmware would fetch the public index.
+    'firmware/default-index.json': '[]',
+  });
   const run = () => hearthgate(t, ['run', '--data', folder]);
   const watcher = await Watcher.connect(t, broker.url);
   const installation = { broker, ha, simulators, folder, run, watcher, gateway: run() };

@@ -22,6 +22,7 @@ function setTemperature({ min_temp, max_temp }) {
 function channelValues(value, { type, unit }) {
   if (value === null) return { state: 'unknown' };
   if (type === 'object') return {};
+  if (unit === 'L/h') return { unit_of_measurement: 'L/min' };
   if (type === 'time') return { state: new Date(value).toISOString().replace('.000Z', '+00:00') };
   return { state: String(value), unit_of_measurement: unit ?? undefined };
 }
@@ -119,6 +120,7 @@ export const PLATFORMS = {
         { state: value },
       ]),
   },
+  update: { expectedValues: () => ({ device_class: 'firmware' }), calls: () => [] },
   button: { expectedValues: () => ({}), calls: () => [['press', {}]] },
   select: {
     expectedValues: (state, { name }) => ({ state: state[name] === 'none' ? '(none)' : (state[name] ?? 'unknown') }),

@@ -78,7 +78,7 @@ t.test('Zigbee2MQTT pairs the simulator’s devices, and Hearthgate takes them o
     .filter((each) => !kept.includes(each))
     .map(([topic]) => topic.split('/').toSpliced(2, 1).slice(1, 3).join(' '));
   t.comment(`${kept.length} of ${before.length} entities and triggers keep their ids`);
-  t.strictSame([...new Set(notAdopted)].sort(), ['update update']);
+  t.strictSame(notAdopted, []);
   t.ok(kept.every(([topic, { device }]) => after.get(topic).device.identifiers.includes(device.identifiers[0])));
 
   t.equal(await gateway.stop(), 0);

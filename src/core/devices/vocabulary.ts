@@ -31,7 +31,7 @@ export const co2: Channel = amount('co2', 'CO2', 'ppm', 'carbon_dioxide');
 export const occupancy: Channel = yesNo('occupancy', 'Occupancy', 'occupancy');
 export const fault: Channel = yesNo('fault', 'Fault', 'problem');
 export const temperature: Channel = celsius('temperature', 'Temperature');
-export const setpoint: Channel = withoutStatistics(celsius('setpoint', 'Setpoint'));
+export const setpoint: Channel = celsius('setpoint', 'Setpoint');
 export const heatDemand: Channel = percent('heat_demand', 'Heat demand');
 export const action: Channel = {
   name: 'action',

@@ -66,7 +66,9 @@ const FAULT_FLAGS = [
 const DATA_IDS: Readonly<Record<number, DataId>> = {
   0: {
     intervalMs: SHORT_INTERVAL,
-    features: STATUS_FLAGS.map(([, channel]) => sensor(channel)),
+    features: STATUS_FLAGS.map(([, channel]) =>
+      /^(summer_mode|cooling)$/.test(channel.name) ? diagnostic(channel) : sensor(channel),
+    ),
     read: ({ value }) =>
       Object.fromEntries(STATUS_FLAGS.map(([bit, { name }]) => [name, Array.isArray(value) ? value[bit] === 1 : null])),
   },
@@ -85,7 +87,7 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
             fault_code: numberOf(value_lb),
           },
   },
-  14: singleValue(HOUR, withoutStatistics(percent('max_modulation', 'Highest modulation')), percentOf),
+  14: singleValue(HOUR, percent('max_modulation', 'Highest modulation'), percentOf),
   17: singleValue(SHORT_INTERVAL, percent('modulation', 'Modulation'), percentOf),
   18: singleValue(SHORT_INTERVAL, amount('pressure', 'Water pressure', 'bar', 'pressure')),
   19: singleValue(SHORT_INTERVAL, amount('hot_water_flow', 'Hot water flow', 'L/min', 'volume_flow_rate')),
@@ -93,8 +95,8 @@ const DATA_IDS: Readonly<Record<number, DataId>> = {
   26: singleValue(SHORT_INTERVAL, celsius('hot_water_temperature', 'Hot water temperature')),
   27: singleValue(SHORT_INTERVAL, outdoorTemperature),
   28: singleValue(SHORT_INTERVAL, celsius('return_temperature', 'Return temperature')),
-  56: singleValue(HOUR, withoutStatistics(celsius('hot_water_setpoint', 'Hot water setpoint'))),
-  57: singleValue(HOUR, withoutStatistics(celsius('max_setpoint', 'Highest setpoint'))),
+  56: singleValue(HOUR, celsius('hot_water_setpoint', 'Hot water setpoint')),
+  57: singleValue(HOUR, celsius('max_setpoint', 'Highest setpoint')),
   115: singleValue(HOUR, withoutStatistics(amount('diagnostic_code', 'Diagnostic code'))),
   116: counter('burner_starts', 'Burner starts'),
   117: counter('pump_starts', 'Pump starts'),

@@ -57,8 +57,13 @@ const READINGS: Readonly<Record<string, readonly [Channel, (value: Json | undefi
   exhaust_flow: [amount('exhaust_flow', 'Exhaust flow', 'L/s'), numberOf],
 };
 
+/** These show how the unit works inside, and not what the air is like. */
+const INNER_READING = /^(supply|exhaust|bypass|pre|post)_|^minutes_left$/;
+
 const OPTIONAL_FEATURES: readonly Feature[] = [
-  ...Object.values(READINGS).map(([channel]) => sensor(channel)),
+  ...Object.values(READINGS).map(([channel]) =>
+    INNER_READING.test(channel.name) ? diagnostic(channel) : sensor(channel),
+  ),
   sensor(fault),
   sensor(yesNo('filter_dirty', 'Filter', 'problem')),
   diagnostic(yesNo('defrosting', 'Defrosting', 'running')),

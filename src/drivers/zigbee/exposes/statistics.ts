@@ -8,8 +8,8 @@ const NEITHER: readonly RegExp[] = [
   /^(real_time|actual|hour)_irrigation/,
   // What is left of a credit.
   /balance|^surplus_/,
-  // What the device aims for, or keeps within.
-  /setpoint|limit|threshold|^target_(?!distance|velocity)|^boost_temperature$|^m(in|ax)_measured_value$/,
+  // A limit or a goal. A thermostat's setpoint changes through the day, so it counts as a measurement.
+  /limit|threshold|^target_(?!distance|velocity)|^boost_temperature$|^m(in|ax)_measured_value$/,
   // Codes, ids and versions.
   /(^|_)(code|id|status|mode|type|version|firmware|formatting|reason|error|fault)$|serial_number|^(multiplier|divisor)$/,
   // Points in time.
