@@ -1,3 +1,4 @@
+import { memoized } from '../../../core/memoized.js';
 import { BASIC, INTERFACE } from './groups.js';
 import { INPUT_FAMILIES } from './inputs.js';
 import { type FamilyName, MODULES } from './modules.js';
@@ -57,12 +58,14 @@ export function memoryOf({ memory = {}, olderMemory }: ModuleType, build: number
   return olderMemory?.find(({ beforeBuild }) => build !== null && build < beforeBuild) ?? memory;
 }
 
+const reportedFields = memoized((messages: Family['messages']): ReadonlySet<string> => {
+  const reports = Object.values(messages).filter(({ direction }) => direction === 'report');
+  return new Set(reports.flatMap(({ fields }) => Object.entries(fields).map(([key, { about }]) => about?.[1] ?? key)));
+});
+
 /** Whether any report of a family has a field with this name. */
 export function reports({ messages }: Family, name: string): boolean {
-  return Object.values(messages).some(
-    ({ direction, fields }) =>
-      direction === 'report' && Object.entries(fields).some(([key, { about }]) => (about?.[1] ?? key) === name),
-  );
+  return reportedFields(messages).has(name);
 }
 
 /** The features that are not a kind of channel, each with the message that a module needs for it. */
