@@ -7,16 +7,17 @@ import type { EditOptions } from '../core/schema/editable-schema.js';
 import { deviceKey, type Schema, type SchemaEdit } from '../core/schema/schema.js';
 import type { Clock } from '../core/time/clock.js';
 import { sleep } from '../core/time/sleep.js';
-import { type Fault, formatFault, InvalidFile, newFaults } from './fault.js';
+import { type Fault, formatFault, InvalidFile } from './fault.js';
 import { FileWatcher, POLL_EVERY } from './file-watcher.js';
-import { LastGoodCopy, type Snapshot } from './last-good-copy.js';
+import { LastGoodCopy } from './last-good-copy.js';
 import { attempt } from './new-file.js';
 import { PartialSaveGuard, refuseCutOff } from './partial-save.js';
 import { editSchemaText } from './schema-edit.js';
 import { SCHEMA_FILE } from './schema-format.js';
-import { type Preview, readSchema, type SchemaReading } from './schema-reader.js';
+import { type Preview, readSchema } from './schema-reader.js';
+import { type GoodSchema, readSnapshot, refuseMoveToMissingPort, refuseNewIgnoredText } from './schema-versions.js';
 import { SchemaWriter } from './schema-writer.js';
-import { SECRETS_FILE, secretsFrom, secretsInFolder } from './secrets-file.js';
+import { SECRETS_FILE, secretsInFolder } from './secrets-file.js';
 import { missingFileMessage } from './starter-files.js';
 import { decodeText, encodeLike, LARGEST_FILE, readBytes } from './text-file.js';
 
@@ -32,8 +33,6 @@ export interface SchemaFileParts {
   readonly clock: Clock;
   readonly log: Log;
 }
-
-type GoodSchema = SchemaReading & { readonly bytes: Buffer };
 
 function hasKeys(patch: unknown): boolean {
   return typeof patch !== 'object' || patch === null || Array.isArray(patch) || Object.values(patch).some(hasKeys);
@@ -169,7 +168,7 @@ export class SchemaFile implements PortSchemaStore {
     const editedBytes = encodeLike(bytes, editSchemaText(decodeText(bytes, SCHEMA_FILE), edit));
     if (editedBytes.equals(bytes)) return true;
     if (editedBytes.length > LARGEST_FILE) throw new Failure(`${SCHEMA_FILE} would pass its limit of 4 MiB.`);
-    const edited = this.#readSnapshot({ bytes: editedBytes, secrets: usedSecrets }, drivers);
+    const edited = readSnapshot({ bytes: editedBytes, secrets: usedSecrets }, drivers, this.#portIds);
     if (!this.#writer.replace(bytes, editedBytes)) {
       this.#watcher.markUnread();
       return false;
@@ -224,26 +223,11 @@ export class SchemaFile implements PortSchemaStore {
     const { folder, preview } = this.#parts;
     const options = { portIds: this.#portIds, preview, secrets: secretsInFolder(folder) };
     const reading = readSchema(decodeText(bytes, SCHEMA_FILE), this.#driversToUse, options);
-    if (reading.missingPorts.length > 0 && this.#movesDeviceToMissingPort(reading)) {
-      throw new InvalidFile(reading.missingPorts);
+    if (reading.missingPorts.length > 0) {
+      refuseMoveToMissingPort(reading, (this.#good ?? this.#readLastGood())?.schema, this.#portIds);
     }
-    // At the start, the rest of such a file runs. Later, the user is at hand, and the schema in force is the safer one.
-    const newlyIgnored = this.#good ? newFaults(this.#good.ignoredText, reading.ignoredText) : [];
-    if (newlyIgnored.length > 0) throw new InvalidFile(newlyIgnored);
+    refuseNewIgnoredText(reading, this.#good);
     return { ...reading, bytes };
-  }
-
-  /** That is most likely a typing error, and accepting it would take a working device out of control. */
-  #movesDeviceToMissingPort({ schema }: SchemaReading): boolean {
-    const portIds = this.#portIds;
-    const before = (this.#good ?? this.#readLastGood())?.schema.devices ?? [];
-    const workingIds = new Set(before.filter(({ port }) => portIds.includes(port)).map(({ id }) => id));
-    return schema.devices.some(({ id, port }) => workingIds.has(id) && !portIds.includes(port));
-  }
-
-  #readSnapshot({ bytes, secrets }: Snapshot, drivers: PortDrivers): GoodSchema {
-    const options = { portIds: this.#portIds, secrets: secretsFrom(secrets) };
-    return { ...readSchema(decodeText(bytes, SCHEMA_FILE), drivers, options), bytes };
   }
 
   /** If a port's new driver cannot read its entries, they are read with the drivers from before. */
@@ -254,9 +238,9 @@ export class SchemaFile implements PortSchemaStore {
         : this.#lastGood.read();
       if (!snapshot) return undefined;
       try {
-        return this.#readSnapshot(snapshot, this.#driversToUse);
+        return readSnapshot(snapshot, this.#driversToUse, this.#portIds);
       } catch {
-        return this.#readSnapshot(snapshot, this.drivers);
+        return readSnapshot(snapshot, this.drivers, this.#portIds);
       }
     } catch (error) {
       this.#parts.log.warn(`the last good schema cannot be used: ${messageOf(error)}`);

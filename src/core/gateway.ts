@@ -2,12 +2,10 @@ import { EventEmitter } from 'node:events';
 import type { Result } from './commands/command.js';
 import { checkValues } from './commands/command-values.js';
 import { Leases } from './commands/leases.js';
-import { describeDevices } from './describe-devices.js';
+import { DeviceDescriber } from './device-describer.js';
 import type { Device } from './devices/device.js';
 import { DeviceRegistry } from './devices/device-registry.js';
-import { IdPrefixes } from './devices/id-prefixes.js';
 import { Inbox } from './devices/inbox.js';
-import { LabelWait } from './devices/label-wait.js';
 import { RuleAddresses } from './devices/rule-addresses.js';
 import { SourceFeeds } from './devices/source-feeds.js';
 import { messageOf, Rejection } from './errors.js';
@@ -24,12 +22,11 @@ import { PortRegistry } from './ports/port-registry.js';
 import { PortRunner } from './ports/port-runner.js';
 import type { PortServices } from './ports/port-services.js';
 import { ReportRouter } from './report-router.js';
-import { areaSpeller } from './schema/areas.js';
 import { LearnedWriter } from './schema/learned-writer.js';
-import { deviceKey, type Entry, type EntryDetails, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
+import { type Entry, RULES_PORT, type RuleEntry, type Schema } from './schema/schema.js';
 import { SchemaEditor } from './schema/schema-editor.js';
 import { unknownWord } from './spelling.js';
-import { idPrefixesOf, labelledKeysOf, lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
+import { lastSaveOf, STATE_CACHE_VERSION, type StateCache } from './state-cache.js';
 import { type Cancel, type Clock, every, SECOND, Timer } from './time/clock.js';
 import { GatewayClock } from './time/gateway-clock.js';
 
@@ -78,15 +75,12 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   readonly #registry: PortRegistry;
   readonly #rules: PortRunner;
   readonly #router: ReportRouter;
-  readonly #idPrefixes: IdPrefixes;
-  readonly #labelWait: LabelWait;
+  readonly #describer: DeviceDescriber;
   readonly #ruleAddresses: RuleAddresses;
   readonly #redescribeTimer: Timer;
   readonly #learnedWriter: LearnedWriter;
   #configuredPorts: readonly PortConfig[];
   #appliedSchema: Schema | undefined;
-  /** The devices of that schema, by device key. */
-  #entries = new Map<string, Entry>();
   /** The rules of that schema, with their lasting addresses. */
   #ruleEntries: readonly RuleEntry[] = [];
   #hasStopped = false;
@@ -105,8 +99,6 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.#redescribeTimer = new Timer(clock);
     this.#learnedWriter = new LearnedWriter(clock, parts.log, () => this.#writeLearned());
     this.#ruleAddresses = new RuleAddresses(cache.rules);
-    this.#idPrefixes = new IdPrefixes(idPrefixesOf(cache));
-    this.#labelWait = new LabelWait(labelledKeysOf(cache), clock, (key) => this.#areLabelsPending(key));
     this.devices = new DeviceRegistry(clock, (id) => this.#findPort(id)?.isOnline ?? false);
     this.leases = new Leases(cache.leases, {
       clock,
@@ -116,7 +108,17 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     });
     this.inbox = new Inbox(cache.inbox, clock);
     this.sources = new SourceFeeds(this.devices, clock);
-    this.schemaEditor = new SchemaEditor(schema, (port, address) => this.#detailsOf(port, address), cache.entries);
+    this.schemaEditor = new SchemaEditor(
+      schema,
+      (port, address) => this.#describer.detailsOf(port, address),
+      cache.entries,
+    );
+    this.#describer = new DeviceDescriber({
+      cache,
+      clock,
+      portOf: (id) => this.port(id),
+      schemaEditor: this.schemaEditor,
+    });
     this.#router = new ReportRouter({
       devices: this.devices,
       inbox: this.inbox,
@@ -207,7 +209,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   /** For a device that turns out to have been announced before, under another id. */
   endLabelWait({ key }: Device): void {
-    this.#labelWait.end(key);
+    this.#describer.labelWait.end(key);
     this.#redescribe();
   }
 
@@ -220,17 +222,16 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       entries: this.schemaEditor.cachedState(),
       ports: { ...ports, [RULES_PORT]: this.#rules.cachedState() },
       drivers,
-      id_prefixes: this.#idPrefixes.cachedState(),
+      ...this.#describer.cachedState(),
       leases: this.leases.cachedState(),
       rules: this.#ruleAddresses.cachedState(),
-      labelled: this.#labelWait.cachedState(),
       saved_at: this.clock.timeToSave,
     };
   }
 
   #check(): void {
     this.devices.checkAvailability();
-    if (this.#labelWait.isUpdateDue) this.#redescribe();
+    if (this.#describer.labelWait.isUpdateDue) this.#redescribe();
     this.leases.retryReleases();
     this.clock.logDoubt();
   }
@@ -294,18 +295,11 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #applySchema(schema: Schema): void {
     this.#appliedSchema = schema;
-    this.#entries = new Map(schema.devices.map((entry) => [deviceKey(entry.port, entry.address), entry]));
-    this.#labelWait.keepOnly(new Set(this.#entries.keys()));
+    this.#describer.setSchema(schema);
     this.#router.setSchema(schema);
     for (const port of this.ports.values()) port.setEntries(schema.devices.filter((entry) => entry.port === port.id));
     this.#ruleEntries = this.#ruleAddresses.assign(schema);
     this.#rules.setEntries(this.#ruleEntries);
-    this.#idPrefixes.assign(
-      schema.devices.flatMap((entry) => {
-        const { driver } = this.port(entry.port).config;
-        return driver?.addressScope(entry.address) === 'port' ? { entry, driver: driver.name } : [];
-      }),
-    );
     this.#describeAll();
     if (this.schemaEditor.registerEntries(schema)) this.emit('saveNeeded');
   }
@@ -316,31 +310,10 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   #describeAll(): void {
     if (!this.#appliedSchema) return;
-    const { devices, mentions } = this.#appliedSchema;
-    const spellArea = areaSpeller(this.#appliedSchema);
-    const parts = {
-      portOf: (id: string) => this.port(id),
-      idPrefixes: this.#idPrefixes,
-      labelWait: this.#labelWait,
-      schemaEditor: this.schemaEditor,
-    };
-    const describe = (entries: readonly Entry[]): Device[] => describeDevices(entries.map(spellArea), mentions, parts);
-    this.hardware = describe(devices);
-    this.devices.setDevices([...this.hardware, ...describe(this.#ruleEntries)]);
+    const describe = (entry: Entry): Device => this.#describer.describe(entry);
+    this.hardware = this.#appliedSchema.devices.map(describe);
+    this.devices.setDevices([...this.hardware, ...this.#ruleEntries.map(describe)]);
     this.#learnedWriter.schedule();
-  }
-
-  #areLabelsPending(key: string): boolean {
-    const entry = this.#entries.get(key);
-    const port = entry && this.#findPort(entry.port);
-    if (!entry || !port?.canRun) return false;
-    return this.schemaEditor.areLabelsPending(entry, port.unreadLabels(entry.address));
-  }
-
-  #detailsOf(port: string, address: string): EntryDetails {
-    const description = this.port(port).describe(address);
-    const prefix = this.#idPrefixes.get(deviceKey(port, address));
-    return prefix ? { ...description, learned: { ...description.learned, unique_id_prefix: prefix } } : description;
   }
 
   #writeLearned(): Promise<void> | undefined {
