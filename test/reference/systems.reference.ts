@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import t from 'tap';
-import { makeFolder } from '../support/basics.js';
+import { eventually, makeFolder } from '../support/basics.js';
 import { finished, hearthgate } from '../support/process.js';
 import { Watcher } from '../support/watcher.js';
 import { readJson, reference } from './data.js';
@@ -60,7 +60,12 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
     const [url] = await gateway.prints(/mqtt:\/\/[\d.:]+/);
     await gateway.prints(/the log has been replayed/);
     await (await Watcher.connect(t, url)).ask('hearthgate/request/marker', {}, 'hearthgate/response/marker');
-    const retained = await Watcher.retained(t, url);
+    // A device is announced only when its name and area have been written to the schema.
+    const retained = await eventually(async () => {
+      const topics = await Watcher.retained(t, url);
+      const configs = JSON.stringify(Object.entries(topics).filter(([topic]) => topic.startsWith('homeassistant/')));
+      return topics['hearthgate/devices'].every(({ id }) => configs.includes(`/devices/${id}/state"`)) && topics;
+    });
 
     const ramsesSchema = readJson(`ramses/systems/${name}/schema_eavesdrop.json`);
     const { schema } = JSON.parse((await finished(hearthgate(t, ['check', '--json', '--data', folder]))).stdout);
@@ -80,11 +85,8 @@ for (const name of fs.readdirSync(reference('ramses/systems'))) {
       [],
       'every member is a device',
     );
-    const configs = JSON.stringify(Object.entries(retained).filter(([topic]) => topic.startsWith('homeassistant/')));
     t.strictSame(
-      devices.filter(
-        ({ id }) => !configs.includes(`/devices/${id}/state"`) || !retained[`hearthgate/devices/${id}/state`],
-      ),
+      devices.filter(({ id }) => !retained[`hearthgate/devices/${id}/state`]),
       [],
     );
 
