@@ -75,7 +75,7 @@ class Finder {
   #messageFor(pair: Pair, previous: Pair | undefined): string | undefined {
     const { name, key, value } = pair;
     if (value.kind !== 'scalar') return undefined;
-    if (value.value === null && TIME.test(name)) return `${name} has no temperature. Write it like "22:00: 16".`;
+    if (value.value === null && TIME.test(name)) return `${name} has no temperature. Write it like "${name}: 16".`;
     if (isBareKey(this.#text, pair)) return bareKeyMessage(pair, previous);
     if (!value.value) {
       const symbol = firstGroupAt(SYMBOL_FOR_VALUE, this.#text, key.end);

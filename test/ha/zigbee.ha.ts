@@ -130,7 +130,7 @@ t.test('meters and boilers have the classes that statistics and the energy dashb
     [amount('flow_1', 'Flow', 'L/h', 'volume_flow_rate'), '2 L/min volume_flow_rate measurement'],
     [boiler('burner_hours'), '120 h duration total_increasing'],
     [boiler('fault_code'), '120 undefined undefined undefined'],
-    [boiler('setpoint'), '120 °C temperature undefined'],
+    [boiler('setpoint'), '120 °C temperature measurement'],
   ];
   const features = cases.map(([channel]) => sensor(channel));
   const device = makeDevice({ id: 'meter', port: 'any', address: '1' }, 'any', { name: 'Meter', model: '', features });
