@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { MINUTE } from '#dist/core/time/clock';
 import { withoutStamp } from '#dist/link/log-file';
-import { Auth } from '#dist/outputs/web/auth';
+import { PasswordAuth } from '#dist/outputs/web/auth';
 import { HttpError } from '#dist/outputs/web/http';
 import { CulSimulator } from '#dist/simulators/cul/index';
 import { EvohomeSimulator } from '#dist/simulators/evohome/index';
@@ -115,7 +115,7 @@ testProperty(
   fc.asyncProperty(
     fc.record({ host: fc.oneof(header, fc.constant('localhost')), origin: header, authorization: header }),
     (headers) =>
-      new Auth({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
+      new PasswordAuth({ host: '127.0.0.1', password: 'sesame', allowed_hosts: [] }, new ManualClock())
         .authorize({ headers, socket: {} }, true)
         .then(
           () => false,

@@ -78,7 +78,9 @@ t.test('Zigbee2MQTT pairs the simulator’s devices, and Hearthgate takes them o
     .filter((each) => !kept.includes(each))
     .map(([topic]) => topic.split('/').toSpliced(2, 1).slice(1, 3).join(' '));
   t.comment(`${kept.length} of ${before.length} entities and triggers keep their ids`);
-  t.strictSame(notAdopted, []);
+  // Zigbee2MQTT also offers an update for a device that lacks the OTA cluster. Of these devices, only the bulb has it.
+  t.strictSame([...new Set(notAdopted)], ['update update']);
+  t.ok(kept.some(([topic]) => topic === `homeassistant/update/${DEMO_DEVICES.bulb.ieee}/update/config`));
   t.ok(kept.every(([topic, { device }]) => after.get(topic).device.identifiers.includes(device.identifiers[0])));
 
   t.equal(await gateway.stop(), 0);
