@@ -4,8 +4,8 @@ import { config, type Feature, sensor, type Values } from '../core/devices/featu
 import { celsius, setpoint, until } from '../core/devices/vocabulary.js';
 import { Rejection } from '../core/errors.js';
 import { check } from '../core/scalars.js';
+import { withoutAccents } from '../core/schema/naming.js';
 import type { Patch } from '../core/schema/schema.js';
-import { withoutAccents } from './formats/day-names.js';
 import type { RuleOf } from './formats/rules.js';
 import { pointsOf, timeOfDay, type Week, week } from './formats/week.js';
 

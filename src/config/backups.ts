@@ -6,7 +6,7 @@ import { attempt, copyPermissions, isNotAllowed, syncFolder, temporaryPathFor, w
 
 const AGES = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
-/** A copy that is safely on disk, and has not yet pushed out an older backup. */
+/** A copy that is safely on disk, and has not yet replaced an older backup. */
 export interface PendingBackup {
   readonly path: string;
   /**

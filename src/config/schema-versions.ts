@@ -29,7 +29,7 @@ export function refuseMoveToMissingPort(
   if (hasMoved) throw new InvalidFile(missingPorts);
 }
 
-/** At the start, the rest of such a file runs. Later, the user is at hand, and the schema in force is the safer one. */
+/** At the start, the rest of such a file runs. After an edit, the user is there to correct it, so the current schema stays. */
 export function refuseNewIgnoredText({ ignoredText }: SchemaReading, inForce: SchemaReading | undefined): void {
   const faults = inForce ? newFaults(inForce.ignoredText, ignoredText) : [];
   if (faults.length > 0) throw new InvalidFile(faults);

@@ -159,11 +159,12 @@ export async function readSettingsWith(
 ): Promise<SettingsReading> {
   const read = (corrects: boolean): Promise<SettingsReading> =>
     catchInvalidFile(() => check(new YamlDocument(text, SETTINGS_FILE, { secrets, corrects })));
-  const runsWhole = ({ faults, ignoredText }: SettingsReading): boolean => faults.length === ignoredText.length;
+  const hasOnlyIgnoredText = ({ faults, ignoredText }: SettingsReading): boolean =>
+    faults.length === ignoredText.length;
   const corrected = await read(true);
-  if (runsWhole(corrected)) return corrected;
+  if (hasOnlyIgnoredText(corrected)) return corrected;
   const uncorrected = await read(false);
-  return runsWhole(uncorrected) ? uncorrected : corrected;
+  return hasOnlyIgnoredText(uncorrected) ? uncorrected : corrected;
 }
 
 export function readSettings(

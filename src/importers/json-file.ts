@@ -1,3 +1,4 @@
+import { lineAt } from '../config/yaml-nodes.js';
 import { messageOf, Rejection } from '../core/errors.js';
 import { isRecord } from '../core/scalars.js';
 
@@ -9,7 +10,7 @@ export function parseJsonObject(text: string, name: string, tool: string): Recor
     content = JSON.parse(text);
   } catch (error) {
     const [, offset] = / at position (\d+)/.exec(messageOf(error)) ?? [];
-    if (offset) line = `:${text.slice(0, Number(offset)).split(/\r\n?|\n/).length}`;
+    if (offset) line = `:${lineAt(text, Number(offset))}`;
   }
   if (isRecord(content)) return content;
   throw new Rejection(

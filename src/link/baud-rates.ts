@@ -2,7 +2,7 @@ import type { Log } from '../core/log.js';
 import { isNetwork, type LinkOptions } from './options.js';
 import type { StickProtocol } from './stick-protocol.js';
 
-/** The speeds that a link takes turns with. There is only one if the user has set it, or if it has no effect. */
+/** The speeds that a link tries, one after another. There is only one if the user has set it, or if it has no effect. */
 export class BaudRates {
   readonly #rates: readonly number[];
   readonly #log: Log;

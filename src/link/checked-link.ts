@@ -5,7 +5,7 @@ import { Link, type LinkContext } from './link.js';
 import { isReplay, type LinkOptions } from './options.js';
 import type { StickProtocol } from './stick-protocol.js';
 import { UnreadBytes } from './unread-bytes.js';
-import { type Finding, findingOf, mostTelling, whyWrongStick } from './wrong-stick.js';
+import { type Finding, findingOf, mostSpecific, whyWrongStick } from './wrong-stick.js';
 
 /** Two speeds, and the pause between them, take 22 s. */
 const TIMEOUT_MS = 10 * SECOND;
@@ -181,7 +181,7 @@ export class CheckedLink {
   #failAttempt(finding: Finding): void {
     const isOtherDriver = finding.kind === 'other_driver';
     const wasReady = this.#isReady;
-    this.#finding = mostTelling(this.#finding, finding);
+    this.#finding = mostSpecific(this.#finding, finding);
     this.#failedAttempts++;
     this.#isReady = false;
     this.#endAttempt();

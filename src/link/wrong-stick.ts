@@ -8,7 +8,7 @@ import type { UnreadBytes } from './unread-bytes.js';
 export type Finding =
   { readonly kind: 'silence' | 'garbage' | 'echo' } | { readonly kind: 'other_driver'; readonly driver: string };
 
-const LEAST_TELLING_FIRST: readonly Finding['kind'][] = ['silence', 'garbage', 'echo', 'other_driver'];
+const LEAST_SPECIFIC_FIRST: readonly Finding['kind'][] = ['silence', 'garbage', 'echo', 'other_driver'];
 
 export async function findingOf(unread: UnreadBytes, context: Pick<PortContext, 'recogniseDriver'>): Promise<Finding> {
   if (unread.bytes.length === 0) return { kind: 'silence' };
@@ -17,9 +17,9 @@ export async function findingOf(unread: UnreadBytes, context: Pick<PortContext, 
   return driver === undefined ? { kind: 'garbage' } : { kind: 'other_driver', driver };
 }
 
-/** The earlier finding stays unless the later one tells more, so that a port's message does not keep changing. */
-export function mostTelling(earlier: Finding | undefined, later: Finding): Finding {
-  const rank = ({ kind }: Finding): number => LEAST_TELLING_FIRST.indexOf(kind);
+/** The earlier finding stays unless the later one is more specific, so that a port's message does not keep changing. */
+export function mostSpecific(earlier: Finding | undefined, later: Finding): Finding {
+  const rank = ({ kind }: Finding): number => LEAST_SPECIFIC_FIRST.indexOf(kind);
   return earlier && rank(earlier) >= rank(later) ? earlier : later;
 }
 

@@ -1,4 +1,5 @@
 /** The days in text such as `mon-fri`, `weekend`, `Sa,So` or `ma t/m vr`. Monday is 0. */
+import { withoutAccents } from '../../core/schema/naming.js';
 
 export const ENGLISH_DAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 
@@ -26,10 +27,6 @@ function daysOfPart(part: string, language: readonly string[]): number[] | undef
   const ends = part.split('-').map((word) => language.findIndex((day) => word.length >= 2 && day.startsWith(word)));
   const [first = -1, last = first] = ends;
   return ends.length > 2 || ends.includes(-1) ? undefined : daysFrom(first, last);
-}
-
-export function withoutAccents(text: string): string {
-  return text.normalize('NFKD').replace(/\p{M}/gu, '');
 }
 
 function daysIn(name: string, language: readonly string[]): number[] | undefined {

@@ -18,12 +18,13 @@ export function looksLikeTemplate(name: string): boolean {
   return name.search(PLACEHOLDER) >= 0;
 }
 
+export function withoutAccents(text: string): string {
+  return text.normalize('NFKD').replace(/\p{M}/gu, '');
+}
+
 /** In lower case, and without accents or apostrophes. */
 export function wordsOf(name: string): string[] {
-  const plain = name
-    .normalize('NFKD')
-    .replace(/[\p{M}'’]/gu, '')
-    .toLowerCase();
+  const plain = withoutAccents(name).replace(/['’]/g, '').toLowerCase();
   return plain.match(/[\p{L}\p{N}]+/gu) ?? [];
 }
 

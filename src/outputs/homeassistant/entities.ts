@@ -8,7 +8,7 @@ import { withoutRepeatedNames } from './entity-names.js';
 import { temperatureSensors, thermostat, waterHeater } from './heating.js';
 import { event, sensor, setting } from './single-channel.js';
 import { triggersOf } from './triggers.js';
-import { update, updateCompanions } from './update.js';
+import { update, updateStatusAndCheckButton } from './update.js';
 import { visibilityOf } from './visibility.js';
 
 const PLATFORMS: Readonly<Record<Feature['kind'], (feature: Feature, topics: FeatureTopics) => Entity | undefined>> = {
@@ -44,7 +44,7 @@ export function entitiesOf(device: Device, topics: Topics): Entity[] {
     return [
       { ...entity, former, config: { ...entity.config, ...visibilityOf(feature, entity, device) } },
       ...temperatureSensors(feature, featureTopics),
-      ...updateCompanions(feature, featureTopics),
+      ...updateStatusAndCheckButton(feature, featureTopics),
       ...triggersOf(feature, featureTopics),
     ];
   });

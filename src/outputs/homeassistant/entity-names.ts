@@ -3,12 +3,12 @@ import { wordsOf } from '../../core/schema/naming.js';
 import type { Entity } from './entity.js';
 
 /** In English, Dutch, German and French. */
-const NAMES_HEATING = /heat|thermost|radiat|valve|trv|clima|klima|airco|verwarm|kraan|heiz|ventil\b|chauff|vanne/;
+const HEATING_WORDS = /heat|thermost|radiat|valve|trv|clima|klima|airco|verwarm|kraan|heiz|ventil\b|chauff|vanne/;
 const READ_ONLY = /^(sensor|binary_sensor|event)$/;
 
 /** With only the name of its room, a thermostat would obey "turn off the kitchen". */
 export function thermostatName(deviceName: string): string | null {
-  return NAMES_HEATING.test(wordsOf(deviceName).join(' ')) ? null : 'Heating';
+  return HEATING_WORDS.test(wordsOf(deviceName).join(' ')) ? null : 'Heating';
 }
 
 function shortName(name: string, deviceName: string): string {

@@ -80,8 +80,9 @@ export function temperatureSensors(feature: Feature, topics: FeatureTopics): Ent
   const hasSensor = topics.device.features.some(
     ({ kind, channels }) => kind === 'sensor' && names.includes(channels[0].name),
   );
+  if (hasSensor) return [];
   const label = ['Temperature', feature.part?.replaceAll('_', ' ')].join(' ').trim();
-  const statistic = { ...channel, label, unit: '°C', quantity: 'temperature' } as const;
-  const entity = sensor({ kind: 'sensor', channels: [statistic] }, topics);
-  return hasSensor ? [] : [{ ...entity, config: { ...entity.config, value_template: topics.template('temperature') } }];
+  const sensorChannel = { ...channel, label, unit: '°C', quantity: 'temperature' } as const;
+  const entity = sensor({ kind: 'sensor', channels: [sensorChannel] }, topics);
+  return [{ ...entity, config: { ...entity.config, value_template: topics.template('temperature') } }];
 }

@@ -24,7 +24,10 @@ export function update({ requests }: Feature, { device, state, request }: Featur
   return { platform: 'update', key: 'update', config };
 }
 
-export function updateCompanions({ kind, requests, channels: [status] }: Feature, topics: FeatureTopics): Entity[] {
+export function updateStatusAndCheckButton(
+  { kind, requests, channels: [status] }: Feature,
+  topics: FeatureTopics,
+): Entity[] {
   if (kind !== 'update' || !requests) return [];
   const statusSensor = sensor(sensorFeature(status), topics);
   const check = {

@@ -5,7 +5,7 @@ import type { Entity } from './entity.js';
 
 function categoryOf({ category, channels }: Feature, { ruleChannels }: Device): Feature['category'] {
   if (channels[0].name === 'until') return 'diagnostic';
-  // A boiler's rule switches its relay back, so the relay is no control for a person.
+  // A boiler's rule switches its relay back, so a person should not switch it.
   const isBoilerRelay = ruleChannels.includes('state') && channels.some(({ name }) => name === 'state');
   return isBoilerRelay ? 'config' : category;
 }

@@ -1,6 +1,7 @@
 import type { JSX, TargetedEvent } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Channel } from '../../../core/devices/feature.js';
+import { withoutAccents } from '../../../core/schema/naming.js';
 import type { DeviceView } from '../views.js';
 import { ChannelRow } from './channel-row.js';
 import { ErrorNote } from './error-note.js';
@@ -46,7 +47,7 @@ function DeviceCard({ device }: { device: DeviceView }): JSX.Element {
 }
 
 function normalizeForSearch(text: string): string {
-  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+  return withoutAccents(text).toLowerCase();
 }
 
 interface SearchableCard {
