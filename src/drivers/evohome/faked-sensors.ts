@@ -61,7 +61,7 @@ export class FakedSensors {
     this.#sensors = new Map();
     this.#addressesById = new Map(entries.map(({ id, address }) => [id, address]));
     for (const { address } of entries) {
-      const { source, source_key = 'temperature' } = this.#topology.entry(address);
+      const { source, measures = 'temperature', source_key = measures } = this.#topology.entry(address);
       if (source === undefined) continue;
       const key = `${address} ${source} ${source_key}`;
       this.#sensors.set(key, before.get(key) ?? this.#createSensor(address, source, source_key));

@@ -5,6 +5,7 @@ import { duration, flag, listOf, oneOf, text, topic } from '../../core/scalars.j
 import { baudRateAmong, isPath, linkOptions, pathOption } from '../../link/options.js';
 import { circuit, controllerId, deviceId } from './address.js';
 import { MAKES } from './codec/messages/fan-modes.js';
+import { storedCommands } from './command-option.js';
 
 /** An HGI80 has only the first. evofw3 is built for either. */
 export const BAUD_RATES = [115_200, 57_600] as const;
@@ -51,6 +52,7 @@ export const ZONE_TYPES = {
 } as const;
 
 const VENTILATION_CLASSES = ['fan', 'remote', 'air_sensor'] as const;
+const MEASURES = ['temperature', 'co2', 'humidity'] as const;
 
 /** The gateway fills in the members of a zone, of hot water and of a controller. */
 export const entryOptions = z
@@ -83,17 +85,26 @@ export const entryOptions = z
       title: 'Fan remote',
       description: 'A remote that is bound to the fan. The gateway sends its commands with this id.',
     }),
+    commands: storedCommands.meta({
+      title: 'Commands',
+      description: 'The frames of a remote or a fan, by name. The channel send takes such a name.',
+    }),
     source: topic.meta({
-      title: 'Temperature source',
+      title: 'Source',
       description: 'Makes this a faked sensor: the id of a device, or an MQTT topic with a "/" in it.',
+    }),
+    measures: oneOf(MEASURES).meta({
+      title: 'Measures',
+      description: 'What a faked sensor sends. By default, temperature.',
     }),
     source_key: text.meta({
       title: 'Source key',
-      description: 'The channel of that device, or the key in the JSON of that topic. By default, temperature.',
+      description:
+        'The channel of that device, or the key in the JSON of that topic. By default, the same as measures.',
     }),
     stale_after: duration.meta({
       title: 'Stale after',
-      description: 'If the source has been silent for this long, its temperature is no longer sent. By default, 2h.',
+      description: 'If the source has been silent for this long, its value is no longer sent. By default, 2h.',
     }),
     alias: text.meta({ title: 'evoGateway name', description: "The device's name in the evoGateway topics." }),
   })

@@ -1,7 +1,7 @@
 import { NO_ADDRESS } from '../device-id.js';
 import type { Frame } from '../frame.js';
 
-export const MAKES = ['itho', 'orcon', 'nuaire', 'vasco'] as const;
+export const MAKES = ['itho', 'orcon', 'nuaire', 'vasco', 'climarad'] as const;
 export type Make = (typeof MAKES)[number];
 
 /** By make: the mode that each number means, and the highest number, which ends every command. */
@@ -12,6 +12,7 @@ export const FAN_MODES: Readonly<
   orcon: { modes: ['away', 'low', 'medium', 'high', 'auto', 'auto_alt', 'boost', 'off'], highest: 7 },
   nuaire: { modes: { 2: 'normal', 3: 'boost', 9: 'heater_off', 10: 'heater_auto' }, highest: 10 },
   vasco: { modes: ['off', 'away', 'low', 'medium', 'high', 'auto'], highest: 6 },
+  climarad: { modes: ['off', 'away', 'low', 'medium', 'high', 'auto'], highest: 6 },
 };
 
 export function numberOfMode(make: Make, mode: unknown): number | undefined {
