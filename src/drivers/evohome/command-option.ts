@@ -5,7 +5,7 @@ import { expecting, matching, text } from '../../core/scalars.js';
 import { type Frame, parseFrame } from './codec/frame.js';
 
 export const MAX_COMMANDS = 64;
-export const MAX_COMMAND_NAME_LENGTH = 64;
+const MAX_COMMAND_NAME_LENGTH = 64;
 const MAX_FRAME_LENGTH = 200;
 const COMMAND_NAME = new RegExp(
   String.raw`^(?!.* $)[\p{L}\p{N}][\p{L}\p{M}\p{N} _-]{0,${MAX_COMMAND_NAME_LENGTH - 1}}$`,
@@ -38,4 +38,9 @@ export const storedCommands = z
         ? `cannot be the name of a command: use ${NAME_RULE}`
         : expecting('a mapping of names to frames').error(issue),
   })
-  .refine((commands) => Object.keys(commands).length <= MAX_COMMANDS, `can have at most ${MAX_COMMANDS} frames`);
+  .refine((commands) => Object.keys(commands).length <= MAX_COMMANDS, `can have at most ${MAX_COMMANDS} frames`)
+  // The channel send ignores case.
+  .refine((commands) => {
+    const names = Object.keys(commands).map((name) => name.toLowerCase());
+    return new Set(names).size === names.length;
+  }, 'has two names that differ only in case');

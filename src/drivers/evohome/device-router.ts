@@ -4,6 +4,7 @@ import type { Frame } from './codec/frame.js';
 import { nameOfCode } from './codec/messages/index.js';
 import { type Message, payloadOf } from './codec/payload.js';
 import type { Discovery } from './discovery/index.js';
+import type { KeyPresses } from './key-presses.js';
 import type { EvohomePoller } from './poller.js';
 import type { Transmitter } from './radio/transmitter.js';
 import type { FaultLog } from './state/fault-log.js';
@@ -22,6 +23,7 @@ export interface RouterParts {
   readonly poller: EvohomePoller;
   readonly readings: Readings;
   readonly faultLog: FaultLog;
+  readonly keyPresses: KeyPresses;
 }
 
 /** Passes each received message to the parts of the port that use it. */
@@ -33,10 +35,11 @@ export class DeviceRouter {
   }
 
   receive(message: Message): void {
-    const { context, transmitter, discovery } = this.#parts;
+    const { context, transmitter, discovery, keyPresses } = this.#parts;
     const { verb, code, src, dst } = message;
     const isEcho = transmitter.receive(message);
     this.updateState(message, isEcho);
+    keyPresses.receive(message, isEcho);
     discovery.receive(message);
     // A neighbour's traffic is not traced. Another gateway's frames to the port's devices are.
     if (isEcho || this.#isOwnDevice(src) || (typeOf(src) === '18' && this.#isOwnDevice(dst)))

@@ -4,46 +4,33 @@ import { LogOnce, labelled } from '../../core/log.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry } from '../../core/schema/schema.js';
 import { type Cancel, every, HOUR, MINUTE, SECOND } from '../../core/time/clock.js';
-import { typeOf } from './codec/device-id.js';
-import { makeFrame } from './codec/frame.js';
-import { writePayload } from './codec/payload.js';
+import { idProblemOf, LIKELY_RANGES, readingFrame } from './faked-readings.js';
+import type { Measure } from './options.js';
 import type { Transmitter } from './radio/transmitter.js';
 import type { Topology } from './topology/topology.js';
 
 const CHECK_INTERVAL = 5 * SECOND;
-/** The shortest time between two frames, when the temperature has changed. */
+/** The shortest time between two frames, when the value has changed. */
 const CHANGE_INTERVAL = MINUTE;
-/** An unchanged temperature is repeated, because a controller stops using a sensor that it has not heard for a while. */
+/** An unchanged value is repeated, because a controller stops using a sensor that it has not heard for a while. */
 const REPEAT_INTERVAL = 5 * MINUTE;
 const DEFAULT_STALE_AFTER = 2 * HOUR;
-const MIN_TEMPERATURE = -50;
-const MAX_TEMPERATURE = 100;
-
-/** By device type, the code in which a sensor announces its temperature. */
-export const SENSOR_CODES: Readonly<Record<string, string>> = {
-  '00': '30C9',
-  '03': '30C9',
-  '04': '30C9',
-  '07': '1260',
-  '12': '30C9',
-  '22': '30C9',
-  '34': '30C9',
-};
 
 interface FakedSensor {
   readonly address: string;
   readonly source: string;
+  readonly measure: Measure;
   readonly feed: Feed;
   readonly problemLog: LogOnce;
   lastSent?: { readonly value: number; readonly at: number };
 }
 
-/** Sends a temperature on behalf of each sensor whose entry has a `source`, while that source is fresh. */
+/** Sends a value on behalf of each sensor whose entry has a `source`, while that source is fresh. */
 export class FakedSensors {
   readonly #context: PortContext;
   readonly #topology: Topology;
   readonly #transmitter: Transmitter;
-  /** By address, source and source key, so that a sensor with a changed source gets a new feed. */
+  /** By address, measure, source and source key, so that a sensor with a changed source gets a new feed. */
   #sensors = new Map<string, FakedSensor>();
   #addressesById = new Map<string, string>();
   #cancelChecks: Cancel | undefined;
@@ -63,8 +50,8 @@ export class FakedSensors {
     for (const { address } of entries) {
       const { source, measures = 'temperature', source_key = measures } = this.#topology.entry(address);
       if (source === undefined) continue;
-      const key = `${address} ${source} ${source_key}`;
-      this.#sensors.set(key, before.get(key) ?? this.#createSensor(address, source, source_key));
+      const key = `${address} ${measures} ${source} ${source_key}`;
+      this.#sensors.set(key, before.get(key) ?? this.#createSensor(address, measures, source, source_key));
     }
     for (const [key, { feed }] of before) {
       if (!this.#sensors.has(key)) feed.close();
@@ -90,29 +77,29 @@ export class FakedSensors {
     this.#sensors.clear();
   }
 
-  #createSensor(address: string, source: string, key: string): FakedSensor {
+  #createSensor(address: string, measure: Measure, source: string, key: string): FakedSensor {
     const feed = this.#context.follow(source.includes('/') ? { topic: source, key } : { device: source, key });
-    return { address, source, feed, problemLog: new LogOnce(labelled(this.#context.log, address)) };
+    return { address, measure, source, feed, problemLog: new LogOnce(labelled(this.#context.log, address)) };
   }
 
-  /** The temperature to announce, or the reason why there is none. */
-  #temperatureOf({ address, source, feed }: FakedSensor): number | string {
-    if (!SENSOR_CODES[typeOf(address)])
-      return `a faked sensor needs an id that starts with one of ${Object.keys(SENSOR_CODES).sort().join(', ')}`;
+  /** The value to announce, or the reason why there is none. */
+  #valueOf({ address, measure, source, feed }: FakedSensor): number | string {
+    const idProblem = idProblemOf(address, measure);
+    if (idProblem) return idProblem;
     const sourceAddress = this.#addressesById.get(source);
     const owner = this.#topology.membershipOf(address)?.owner;
     if (sourceAddress && [address, owner].includes(sourceAddress))
-      return `${source} gets its temperature from this very sensor`;
+      return `${source} gets its ${measure} from this very sensor`;
     const { stale_after = DEFAULT_STALE_AFTER / SECOND } = this.#topology.entry(address);
     const sample = feed.read();
-    if (!sample || sample.age > stale_after * SECOND) return `${source} has no fresh temperature`;
-    const isPlausible = sample.value >= MIN_TEMPERATURE && sample.value <= MAX_TEMPERATURE;
-    return isPlausible ? sample.value : `${source} has no likely temperature in °C`;
+    if (!sample || sample.age > stale_after * SECOND) return `${source} has no fresh ${measure}`;
+    const { min, max, unit } = LIKELY_RANGES[measure];
+    return sample.value >= min && sample.value <= max ? sample.value : `${source} has no likely ${measure} in ${unit}`;
   }
 
   #sendIfDue(sensor: FakedSensor): void {
-    const { address, problemLog, lastSent } = sensor;
-    const value = this.#temperatureOf(sensor);
+    const { address, measure, problemLog, lastSent } = sensor;
+    const value = this.#valueOf(sensor);
     if (typeof value === 'string') {
       problemLog.report(`nothing is sent: ${value}`);
       return;
@@ -121,11 +108,8 @@ export class FakedSensors {
     const interval = value === lastSent?.value ? REPEAT_INTERVAL : CHANGE_INTERVAL;
     if (lastSent && now - lastSent.at < interval) return;
     sensor.lastSent = { value, at: now };
-    const code = SENSOR_CODES[typeOf(address)] ?? '';
-    // A controller expects index 00 from a sensor in any zone.
-    const frame = makeFrame('I', address, address, code, writePayload(code, 0, { temperature: value }));
-    this.#transmitter.send(frame, 'transfer').then(
-      () => problemLog.end('its temperature is being sent'),
+    this.#transmitter.send(readingFrame(address, measure, value), 'transfer').then(
+      () => problemLog.end(`its ${measure} is being sent`),
       (error: unknown) => {
         if (!this.#isClosed) problemLog.report(messageOf(error));
       },

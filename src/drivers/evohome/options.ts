@@ -53,6 +53,7 @@ export const ZONE_TYPES = {
 
 const VENTILATION_CLASSES = ['fan', 'remote', 'air_sensor'] as const;
 const MEASURES = ['temperature', 'co2', 'humidity'] as const;
+export type Measure = (typeof MEASURES)[number];
 
 /** The gateway fills in the members of a zone, of hot water and of a controller. */
 export const entryOptions = z

@@ -15,6 +15,7 @@ import type { DeviceContext } from './devices/device-kind.js';
 import { kindOf } from './devices/index.js';
 import { Discovery } from './discovery/index.js';
 import { FakedSensors } from './faked-sensors.js';
+import { KeyPresses } from './key-presses.js';
 import { isEsp, portOptions } from './options.js';
 import { EvohomePoller } from './poller.js';
 import type { Priority } from './radio/job.js';
@@ -23,6 +24,7 @@ import { Transmitter } from './radio/transmitter.js';
 import { requestsOf } from './requests/index.js';
 import { FaultLog } from './state/fault-log.js';
 import { Readings } from './state/readings.js';
+import { type CachedValueSources, ValueSources } from './state/value-sources.js';
 import { ZoneDemand } from './state/zone-demand.js';
 import { Eavesdropper } from './topology/eavesdropper.js';
 import { Topology } from './topology/topology.js';
@@ -41,12 +43,14 @@ export class EvohomePort implements Port {
   readonly #stallDetector: StallDetector;
   readonly #topology: Topology;
   readonly #zoneDemand: ZoneDemand;
+  readonly #valueSources: ValueSources;
   readonly #readings: Readings;
   readonly #faultLog: FaultLog;
   readonly #discovery: Discovery;
   readonly #poller: EvohomePoller;
   readonly #pollUpdateTimer: Timer;
   readonly #fakedSensors: FakedSensors;
+  readonly #keyPresses: KeyPresses;
   readonly #router: DeviceRouter;
   #addresses: readonly string[] = [];
   #stoppedAt: number | undefined;
@@ -100,10 +104,19 @@ export class EvohomePort implements Port {
     this.#transmitter = transmitter;
     this.#topology = topology;
     this.#zoneDemand = new ZoneDemand(cached.calls, cached.stopped_at, context.clock);
-    this.#readings = new Readings({ context, topology, zoneDemand: this.#zoneDemand, deviceAt, onDescriptionChange });
+    this.#valueSources = new ValueSources(context.cachedState, context.clock);
+    this.#readings = new Readings({
+      context,
+      topology,
+      zoneDemand: this.#zoneDemand,
+      valueSources: this.#valueSources,
+      deviceAt,
+      onDescriptionChange,
+    });
     this.#faultLog = new FaultLog(cached.faults, context);
     this.#poller = new EvohomePoller({ clock: context.clock, topology, transmitter, deviceAt });
     this.#fakedSensors = new FakedSensors(context, topology, transmitter);
+    this.#keyPresses = new KeyPresses(context, topology, deviceAt);
     this.#discovery = new Discovery({
       context,
       topology,
@@ -122,11 +135,14 @@ export class EvohomePort implements Port {
       poller: this.#poller,
       readings: this.#readings,
       faultLog: this.#faultLog,
+      keyPresses: this.#keyPresses,
     });
     this.requests = requestsOf({
       context,
       topology,
       faultLog: this.#faultLog,
+      keyPresses: this.#keyPresses,
+      deviceAt,
       controllers: () => this.#discovery.controllers,
       addresses: () => this.#addresses,
       transaction: (address, command, priority) => this.#transaction(address, command, priority),
@@ -165,6 +181,7 @@ export class EvohomePort implements Port {
     this.#discovery.stop();
     this.#poller.stop();
     this.#fakedSensors.close();
+    this.#keyPresses.stop();
     this.#transmitter.close('the port has stopped.');
   }
 
@@ -195,9 +212,10 @@ export class EvohomePort implements Port {
     for (const controller of controllers) await this.set(controller, { sync_clock: true }, command);
   }
 
-  cachedState(): CachedState {
+  cachedState(): CachedState & CachedValueSources {
     return {
       ...this.#topology.cachedState(),
+      ...this.#valueSources.cachedState(),
       calls: this.#zoneDemand.cachedState(),
       stopped_at: this.#stoppedAt,
       faults: this.#faultLog.cachedState(),
@@ -233,6 +251,7 @@ export class EvohomePort implements Port {
     this.#discovery.stop();
     this.#poller.stop();
     this.#fakedSensors.stop();
+    this.#keyPresses.stop();
     this.#transmitter.failAll(reason);
   }
 

@@ -6,8 +6,9 @@ import { type Frame, makeFrame } from '../codec/frame.js';
 import { FAN_MODES, type Make, numberOfMode } from '../codec/messages/fan-modes.js';
 import type { Transaction } from '../transaction.js';
 import type { DeviceContext } from './device-kind.js';
+import { boostBytes } from './fan-boost.js';
+import { writeParameters } from './fan-parameters.js';
 
-const BOOST_MINUTES = 30;
 export const BYPASS_MODES: Readonly<Record<string, number>> = { auto: 0xff, on: 0xc8, off: 0 };
 
 /** These makes report their mode in 31D9. The other makes put a speed in that byte. */
@@ -15,15 +16,19 @@ export function reportsMode(make: Make): boolean {
   return make === 'orcon' || make === 'vasco';
 }
 
-let ithoSequence = 0;
+let lastSequence = 0;
+
+/** An Itho remote gives each key press the next number. */
+export function withNewSequence(frame: Frame): Frame {
+  lastSequence = (lastSequence % 255) + 1;
+  return { ...frame, sequence: String(lastSequence).padStart(3, '0') };
+}
 
 /** The frame of an Itho remote has a sequence number, and no fan address. */
 function keyPress(make: Make, remote: string, fan: string, code: string, bytes: readonly number[]): Frame {
   const frame = makeFrame('I', remote, fan, code, Buffer.from([0, ...bytes]));
   if (make !== 'itho') return frame;
-  ithoSequence = (ithoSequence % 255) + 1;
-  const sequence = String(ithoSequence).padStart(3, '0');
-  return { ...frame, dst: remote, addresses: [NO_ADDRESS, NO_ADDRESS, remote], sequence };
+  return withNewSequence({ ...frame, dst: remote, addresses: [NO_ADDRESS, NO_ADDRESS, remote] });
 }
 
 /** The modes that fit a command, with the best first. */
@@ -75,13 +80,13 @@ export async function setFan(
   const writeFrame = (code: string, ...bytes: number[]): Frame =>
     makeFrame('W', remote, address, code, Buffer.from([0, ...bytes]));
   const mode = requestedModeNumber(values, make, state);
+  await writeParameters(values, remote, transaction);
   let isConfirmed = true;
   if (mode !== undefined)
     isConfirmed = await sendMode(keyPress(make, remote, address, '22F1', [mode, highest]), make, transaction);
-  if (values.boost) {
-    const timer =
-      make === 'itho' ? [0, BOOST_MINUTES] : [2, BOOST_MINUTES, numberOfMode(make, 'high') ?? 0, highest, 0, 0];
-    await transaction.exchange(keyPress(make, remote, address, '22F3', timer));
+  const boost = boostBytes(make, values);
+  if (boost) {
+    await transaction.exchange(keyPress(make, remote, address, '22F3', boost));
     isConfirmed = false;
   }
   if (values.bypass !== undefined) {

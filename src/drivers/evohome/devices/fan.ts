@@ -25,26 +25,29 @@ import { DAY, HOUR, MINUTE } from '../../../core/time/clock.js';
 import type { Frame } from '../codec/frame.js';
 import { FAN_MODES, type Make } from '../codec/messages/fan-modes.js';
 import type { Fields, Json } from '../codec/values.js';
-import { pollsFor } from '../radio/read-request.js';
+import { pollsFor, readRequest } from '../radio/read-request.js';
 import { numberOf, percentOf, scalarOf } from './conversions.js';
 import type { DeviceContext, DeviceKind } from './device-kind.js';
+import { boostFeatures } from './fan-boost.js';
 import { BYPASS_MODES, reportsMode, setFan } from './fan-commands.js';
-import { describeVentilation } from './ventilation.js';
+import { parameterFeatures, parameterPolls, readParameterValues } from './fan-parameters.js';
+import { describeVentilation, humidityOf, outdoorHumidity, readHumidity } from './ventilation.js';
+
+/** A ClimaRad Ventura fills this field with a code that has no meaning. */
+function activityOf(info: Json | undefined): Value {
+  return typeof info === 'string' && !info.startsWith('-unknown') ? info : null;
+}
 
 /** By field of 31DA, the channel and the conversion of its value. */
 const READINGS: Readonly<Record<string, readonly [Channel, (value: Json | undefined) => Value]>> = {
   exhaust_fan_speed: [percent('speed', 'Speed'), percentOf],
   supply_fan_speed: [percent('supply_speed', 'Supply speed'), percentOf],
-  fan_info: [{ name: 'activity', label: 'Activity', type: 'text' }, scalarOf],
+  fan_info: [{ name: 'activity', label: 'Activity', type: 'text' }, activityOf],
   remaining_mins: [amount('minutes_left', 'Time left', 'min', 'duration'), numberOf],
   air_quality: [percent('air_quality', 'Air quality'), percentOf],
   co2_level: [co2, numberOf],
-  // A unit without a humidity sensor may report 0.
-  indoor_humidity: [humidity, (value) => percentOf(value) || null],
-  outdoor_humidity: [
-    { ...humidity, name: 'outdoor_humidity', label: 'Outdoor humidity' },
-    (value) => percentOf(value) || null,
-  ],
+  indoor_humidity: [humidity, humidityOf],
+  outdoor_humidity: [outdoorHumidity, humidityOf],
   indoor_temp: [temperature, numberOf],
   outdoor_temp: [outdoorTemperature, numberOf],
   exhaust_temp: [celsius('exhaust_temperature', 'Exhaust temperature'), numberOf],
@@ -78,9 +81,7 @@ function controlFeatures({ address, topology, state }: DeviceContext): Feature[]
   const mode = { ...choice('mode', 'Mode', Object.values(FAN_MODES[make].modes)), assumed };
   if (!remote) return [sensor({ ...mode, writable: false })];
   const power: Channel = { name: 'state', label: 'State', type: 'switch', writable: true, assumed };
-  const features: Feature[] = [{ kind: 'fan', channels: [power, mode] }];
-  if (make !== 'nuaire')
-    features.push({ kind: 'setting', channels: [{ name: 'boost', label: 'Boost', type: 'action', writable: true }] });
+  const features: Feature[] = [{ kind: 'fan', channels: [power, mode] }, ...boostFeatures(make)];
   if ('bypass' in state)
     features.push({ kind: 'setting', channels: [choice('bypass', 'Bypass', Object.keys(BYPASS_MODES))] });
   if ('filter_life' in state) features.push(config({ name: 'reset_filter', label: 'Reset filter', type: 'action' }));
@@ -104,33 +105,41 @@ function readState(fields: Fields, { address, topology }: DeviceContext, { paylo
     filter_dirty: scalarOf(fields.filter_dirty),
     defrosting: scalarOf(fields.frost_cycle),
   };
-  if (make === 'itho') return { ...flags, speed: percentOf(fields.exhaust_fan_speed) };
+  if (make === 'itho' || make === 'climarad') return { ...flags, speed: percentOf(fields.exhaust_fan_speed) };
   return make && reportsMode(make) ? { ...flags, ...valuesOfMode(make, payload[2]) } : flags;
 }
 
 export const fan: DeviceKind = {
   describe(device) {
     const description = describeVentilation('fan', 'Fan', OPTIONAL_FEATURES)(device);
-    return { ...description, features: [...controlFeatures(device), ...description.features] };
+    return {
+      ...description,
+      features: [...controlFeatures(device), ...description.features, ...parameterFeatures(device)],
+    };
   },
   readers: {
     '10D0': (fields) => ({
       filter_days: numberOf(fields.days_remaining),
       filter_life: percentOf(fields.percent_remaining),
     }),
+    '12A0': readHumidity,
     '22F7': (fields) => ({ bypass: scalarOf(fields.bypass_mode), bypass_position: percentOf(fields.bypass_position) }),
+    '2411': readParameterValues,
     '31D9': readState,
     '31DA': (fields) =>
       Object.fromEntries(
         Object.entries(READINGS).map(([field, [{ name }, convert]]) => [name, convert(fields[field])]),
       ),
   },
-  polls: ({ address, state }) =>
-    pollsFor(address, {
-      '31DA': 15 * MINUTE,
-      '31D9': 15 * MINUTE,
-      '10D0': DAY,
-      ...('bypass_position' in state && { '22F7': HOUR }),
-    }),
+  polls(device) {
+    const { address, topology, state } = device;
+    // A Nuaire has the index 21, and its own sensors ask with that.
+    const index = topology.entry(address).make === 'nuaire' ? '21' : '00';
+    return [
+      ...['31DA', '31D9'].map((code) => ({ request: readRequest(address, code, index), intervalMs: 15 * MINUTE })),
+      ...pollsFor(address, { '10D0': DAY, ...('bypass_position' in state && { '22F7': HOUR }) }),
+      ...parameterPolls(device),
+    ];
+  },
   set: setFan,
 };

@@ -15,7 +15,8 @@ import {
   unknownDevice,
   valve,
 } from './members.js';
-import { airSensor, remote } from './ventilation.js';
+import { withStoredCommands } from './stored-commands.js';
+import { airSensor, fakedAirSensor, remote } from './ventilation.js';
 import { zone } from './zone.js';
 
 /** By the first two digits of the id. */
@@ -33,7 +34,14 @@ const BY_TYPE: Readonly<Record<string, DeviceKind>> = {
   '34': thermostat,
 };
 
-const BY_CLASS: Readonly<Record<string, DeviceKind>> = { fan, remote, air_sensor: airSensor };
+const BY_CLASS: Readonly<Record<string, DeviceKind>> = {
+  fan: withStoredCommands(fan),
+  remote: withStoredCommands(remote),
+  air_sensor: withStoredCommands(airSensor),
+};
+
+/** A made-up remote is never heard, so its class may stay unknown. */
+const UNCLASSIFIED = withStoredCommands(unknownDevice);
 
 /** Ventilation devices use type 02, and the types that no heating device uses. */
 export function mayBeVentilation(id: string): boolean {
@@ -54,6 +62,20 @@ export function kindOf(device: DeviceContext): DeviceKind {
     if (part === '') return controller;
     return part === HOT_WATER ? hotWater : zone;
   }
-  if (topology.entry(address).source !== undefined) return fakedSensor;
-  return BY_CLASS[String(ventilationClassOf(device))] ?? BY_TYPE[typeOf(address)] ?? unknownDevice;
+  const { source, measures = 'temperature' } = topology.entry(address);
+  if (source !== undefined) return measures === 'temperature' ? fakedSensor : fakedAirSensor;
+  return BY_CLASS[String(ventilationClassOf(device))] ?? BY_TYPE[typeOf(address)] ?? UNCLASSIFIED;
+}
+
+export function isFan(device: DeviceContext): boolean {
+  return kindOf(device) === BY_CLASS.fan;
+}
+
+/** Some air sensors have keys too. */
+export function hasKeys(device: DeviceContext): boolean {
+  return [BY_CLASS.remote, BY_CLASS.air_sensor].includes(kindOf(device));
+}
+
+export function takesStoredCommands(device: DeviceContext): boolean {
+  return [...Object.values(BY_CLASS), UNCLASSIFIED].includes(kindOf(device));
 }

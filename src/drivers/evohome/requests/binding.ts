@@ -1,41 +1,15 @@
-/** Binding a faked device has three steps: it offers its codes, the other device accepts, and it confirms. */
+/** The request `bind`, and the binding of a faked temperature sensor to a controller. */
 import type { CommandContext } from '../../../core/commands/command.js';
 import { Failure, Rejection } from '../../../core/errors.js';
 import { HOT_WATER } from '../address.js';
-import { BROADCAST_ADDRESS, idBytes, typeOf } from '../codec/device-id.js';
-import { hex, hexByte, makeFrame } from '../codec/frame.js';
-import type { Message } from '../codec/payload.js';
-import { SENSOR_CODES } from '../faked-sensors.js';
-import { readRequest } from '../radio/read-request.js';
+import { typeOf } from '../codec/device-id.js';
+import { hexByte, makeFrame } from '../codec/frame.js';
+import { idProblemOf, SENSOR_CODES } from '../faked-readings.js';
 import { topologyRequests } from '../topology/topology-requests.js';
 import type { Transaction } from '../transaction.js';
+import { bindPayload, offer } from './binding-offer.js';
+import { bindToFan, chooseFan } from './fan-binding.js';
 import type { RequestParts } from './request-parts.js';
-
-/** In a 10E0 payload, the bytes before the description. */
-const DEVICE_INFO_HEADER = 18;
-
-/** Each item is an index and a code, in hex. The payload has the sender's id after each item. */
-function bindPayload(id: string, items: readonly string[]): Buffer {
-  return Buffer.from(items.map((item) => item + hex(idBytes(id))).join(''), 'hex');
-}
-
-/** Only `partners` may accept, because a neighbour's controller could be in binding mode too. */
-async function offer(
-  id: string,
-  items: readonly string[],
-  partners: readonly string[],
-  transaction: Transaction,
-): Promise<Message> {
-  const isAcceptance = ({ verb, code, src, dst }: Message): boolean =>
-    verb === 'W' && code === '1FC9' && dst === id && partners.includes(src);
-  const frame = makeFrame('I', id, id, '1FC9', bindPayload(id, [...items, '001FC9']));
-  try {
-    return await transaction.exchange(frame, isAcceptance);
-  } catch (error) {
-    if (!(error instanceof Failure) || !error.message.includes('did not answer')) throw error;
-    throw new Failure(`${partners.join(' or ')} did not accept ${id}. Put it in binding mode, and ask again at once.`);
-  }
-}
 
 /** Returns the controller that accepted, and the zone index that it named. */
 async function bindSensor(
@@ -53,27 +27,28 @@ async function bindSensor(
   return { controller, index };
 }
 
-/** A fan accepts only remotes from its own manufacturer, so the remote uses the manufacturer code that the fan reports. */
-async function bindRemote(id: string, fan: string, hasTimer: boolean, transaction: Transaction): Promise<void> {
-  const { payload: fanInfo } = await transaction.exchange(readRequest(fan, '10E0'));
-  if (fanInfo.length < DEVICE_INFO_HEADER) throw new Failure(`${fan} did not say who made it.`);
-  const manufacturerCode = hex(fanInfo.subarray(7, 8));
-  await offer(id, ['0022F1', ...(hasTimer ? ['0022F3'] : []), `${manufacturerCode}10E0`], [fan], transaction);
-  await transaction.exchange(makeFrame('I', id, fan, '1FC9', Buffer.alloc(1)));
-  const remoteInfo = Buffer.concat([fanInfo.subarray(0, DEVICE_INFO_HEADER), Buffer.from('Hearthgate\0')]);
-  await transaction.exchange(makeFrame('I', id, BROADCAST_ADDRESS, '10E0', remoteInfo));
-}
-
-/** `address` is a faked sensor, or a fan whose remote is to be bound. */
-export async function bind(parts: RequestParts, address: string, command: CommandContext): Promise<object> {
+/** `address` is a faked sensor, or a fan whose remote is to be bound. `givenFan` is for a CO2 or humidity sensor. */
+export async function bind(
+  parts: RequestParts,
+  address: string,
+  givenFan: string | undefined,
+  command: CommandContext,
+): Promise<object> {
   const { topology } = parts;
-  const { source, remote, make } = topology.entry(address);
+  const { source, remote, measures = 'temperature' } = topology.entry(address);
   const transaction = parts.transaction(address, command, 'binding');
   if (remote) {
-    await bindRemote(remote, address, make !== 'nuaire', transaction);
+    await bindToFan(parts, remote, 'remote', address, command);
     return { remote };
   }
   if (source === undefined) throw new Rejection('only a sensor with a source, or a fan with a remote, can be bound.');
+  if (measures !== 'temperature') {
+    const problem = idProblemOf(address, measures);
+    if (problem) throw new Rejection(`${problem}.`);
+    const fan = chooseFan(parts, givenFan);
+    await bindToFan(parts, address, measures, fan, command);
+    return { sensor_of: fan };
+  }
   const { controller, index } = await bindSensor(address, parts.controllers(), transaction);
   const owner = `${controller}/${typeOf(address) === '07' ? HOT_WATER : index}`;
   const readBack = parts.transaction(owner, command, 'transfer');

@@ -4,6 +4,7 @@ import { Rejection } from '../../../core/errors.js';
 import { idOf } from '../address.js';
 import { isController } from '../codec/device-id.js';
 import { bind } from './binding.js';
+import { learn } from './learning.js';
 import { sendCommand, sendFrame } from './raw-frames.js';
 import type { RequestParts } from './request-parts.js';
 import { ScheduleBackup } from './schedule-backup.js';
@@ -33,7 +34,8 @@ export function requestsOf(parts: RequestParts): Record<keyof typeof REQUEST_TYP
       backups.restore(backup, command),
     ),
     get_faults: implement(REQUEST_TYPES.get_faults, (_input, address, command) => readFaults(parts, address, command)),
-    bind: implement(REQUEST_TYPES.bind, (_input, address, command) => bind(parts, address, command)),
+    bind: implement(REQUEST_TYPES.bind, ({ fan }, address, command) => bind(parts, address, fan, command)),
+    learn: implement(REQUEST_TYPES.learn, ({ name }, address, command) => learn(parts, address, name, command)),
     send_frame: implement(REQUEST_TYPES.send_frame, ({ frame }, _address, command) => sendFrame(parts, frame, command)),
     send_command: implement(REQUEST_TYPES.send_command, (input, _address, command) =>
       sendCommand(parts, input, command),

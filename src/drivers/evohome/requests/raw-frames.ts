@@ -5,23 +5,17 @@ import { Failure, Rejection } from '../../../core/errors.js';
 import { check } from '../../../core/scalars.js';
 import { number } from '../codec/commands/arguments.js';
 import { frameOfCommand } from '../codec/commands/index.js';
-import { BROADCAST_ADDRESS, NO_ADDRESS, OWN_STICK } from '../codec/device-id.js';
-import { type Frame, formatFrame, makeFrame, parseFrame } from '../codec/frame.js';
-import { PARAMETER_STEPS } from '../codec/messages/ventilation.js';
+import { parameterWrite, readParameter } from '../codec/fan-parameter.js';
+import { type Frame, formatFrame, parseFrame } from '../codec/frame.js';
 import { type Message, payloadOf, readMessage } from '../codec/payload.js';
+import { refuseForeignDevices } from '../own-devices.js';
 import type { RequestParts } from './request-parts.js';
 
 type CommandInput = Readonly<Record<string, unknown>>;
 
 /** The line for the stick is always built from the parsed frame, so that no firmware command can get through. */
 async function transmit(parts: RequestParts, frame: Frame, command: CommandContext): Promise<Message> {
-  const { topology } = parts;
-  const isOwnDevice = (id: string): boolean =>
-    topology.isInSchema(id) || parts.controllers().includes(id) || topology.membershipOf(id)?.role === 'remote';
-  const foreign = frame.addresses.find(
-    (id) => ![NO_ADDRESS, BROADCAST_ADDRESS, OWN_STICK].includes(id) && !isOwnDevice(id),
-  );
-  if (foreign) throw new Rejection(`${foreign} is not in the schema. If it is yours, add it first.`);
+  refuseForeignDevices(frame, parts.topology, parts.controllers());
   const transaction = parts.transaction(frame.dst, command, 'command');
   command.markSent();
   return transaction.exchange(frame);
@@ -55,19 +49,9 @@ async function fanParameterFrame(
   const request = frameOfCommand({ ...input, command: 'get_fan_param' });
   check(z.number('must be a number'), value, 'value');
   const reply = await transmit(parts, request, command);
-  const bytes = Buffer.from(reply.payload);
-  const steps = PARAMETER_STEPS[bytes[4] ?? -1];
-  if (!steps || bytes.length < 21) throw new Failure('the fan gives no range for that parameter.');
-  // The user gives a rate in percent, and the fan counts it from 0 to 200.
-  const stepsPerUnit = steps === 200 ? 2 : steps;
-  const min = bytes.readInt32BE(9) / stepsPerUnit;
-  const max = bytes.readInt32BE(13) / stepsPerUnit;
-  const newValue = check(number(min, max), value, 'value');
-  bytes.writeInt32BE(Math.round(newValue * stepsPerUnit), 5);
-  // A real remote also clears these two bytes, which the fan fills in.
-  bytes.fill(0, 3, 4);
-  bytes.fill(0, 21, Math.min(22, bytes.length));
-  return makeFrame('W', request.src, request.dst, '2411', bytes);
+  const parameter = readParameter(reply.payload);
+  if (!parameter) throw new Failure('the fan gives no range for that parameter.');
+  return parameterWrite(request, reply.payload, check(number(parameter.min, parameter.max), value, 'value'));
 }
 
 /**

@@ -1,5 +1,7 @@
 import type { CommandContext } from '../../../core/commands/command.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
+import type { DeviceContext } from '../devices/device-kind.js';
+import type { KeyPresses } from '../key-presses.js';
 import type { Priority } from '../radio/job.js';
 import type { FaultLog } from '../state/fault-log.js';
 import type { Topology } from '../topology/topology.js';
@@ -10,6 +12,8 @@ export interface RequestParts {
   readonly context: PortContext;
   readonly topology: Topology;
   readonly faultLog: FaultLog;
+  readonly keyPresses: KeyPresses;
+  deviceAt(address: string): DeviceContext;
   controllers(): readonly string[];
   /** The addresses in the schema. */
   addresses(): readonly string[];

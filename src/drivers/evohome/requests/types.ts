@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import type { RequestType } from '../../../core/commands/port-request.js';
 import { flag, mapping, text } from '../../../core/scalars.js';
+import { deviceId } from '../address.js';
+import { commandName } from '../command-option.js';
 
 /** The code that runs the request validates this field, because the valid values depend on the other input. */
 function checkedLater(meta: { title: string; description: string; type: string }): z.ZodOptional<z.ZodUnknown> {
@@ -46,7 +48,23 @@ export const REQUEST_TYPES = {
     }),
   },
   get_faults: { label: 'Read the fault log', target: 'device', queue: 'faults', input: mapping({}) },
-  bind: { label: 'Bind a faked sensor or a fan remote', target: 'device', queue: 'binding', input: mapping({}) },
+  bind: {
+    label: 'Bind a faked sensor or a fan remote',
+    target: 'device',
+    queue: 'binding',
+    input: mapping({
+      fan: deviceId.optional().meta({
+        title: 'Fan',
+        description: 'For a CO2 or humidity sensor on a port with several fans, the address of its fan.',
+      }),
+    }),
+  },
+  learn: {
+    label: 'Learn a key of a remote',
+    target: 'device',
+    queue: 'learning',
+    input: mapping({ name: commandName.meta({ title: 'Name', description: 'The name to store the key under.' }) }),
+  },
   send_frame: {
     label: 'Send a raw frame',
     target: 'port',

@@ -11,6 +11,7 @@ import { kindOf, mayBeVentilation } from '../devices/index.js';
 import { classOf } from '../devices/ventilation.js';
 import { demandOfValve, derivedValues } from '../devices/zone.js';
 import type { Topology } from '../topology/topology.js';
+import type { ValueSources } from './value-sources.js';
 import type { ZoneDemand } from './zone-demand.js';
 
 /** A change in one of these values changes the device's description. So does the first value of any channel. */
@@ -27,6 +28,7 @@ export interface ReadingsParts {
   readonly context: PortContext;
   readonly topology: Topology;
   readonly zoneDemand: ZoneDemand;
+  readonly valueSources: ValueSources;
   readonly deviceAt: (address: string) => DeviceContext;
   /** Called when the features or the polls of a device may have changed. */
   readonly onDescriptionChange: () => void;
@@ -71,11 +73,11 @@ export class Readings {
 
   /** If the sender is a controller, this also updates its zones and hot water. */
   #updateSender(message: Message, reports: readonly Fields[]): void {
-    const { topology, deviceAt } = this.#parts;
+    const { topology, valueSources, deviceAt } = this.#parts;
     const { src, code, signal } = message;
     const sender = deviceAt(src);
-    const reportedCode = reports.length > 0 ? code : '';
-    const ventilationClass = mayBeVentilation(src) ? classOf(sender.state.class, reportedCode) : undefined;
+    const report = reports.length > 0 ? message : undefined;
+    const ventilationClass = mayBeVentilation(src) ? classOf(sender.state.class, report) : undefined;
     // Type 18 is usually another gateway, which is ignored. But some fans have that type too.
     if (typeOf(src) === '18' && !ventilationClass && !topology.isInSchema(src)) return;
     const senderValues: Record<string, Value> = {};
@@ -91,7 +93,7 @@ export class Readings {
       const isZoneDemand = code === '0008' && isZone(address);
       const values = isZoneDemand
         ? this.#recordDemand(address, src, percentOf(fields.relay_demand))
-        : (kindOf(device).readers[code]?.(fields, device, message) ?? {});
+        : valueSources.accept(address, kindOf(device).readers[code]?.(fields, device, message) ?? {}, fields, message);
       if (address === src) Object.assign(senderValues, values);
       else this.#report(address, isZone(address) ? this.#withDerivedValues(address, values) : values);
     }
@@ -117,12 +119,14 @@ export class Readings {
 
   /** A member's report also updates the zone, hot water or fan that the member belongs to. */
   #updateOwner(message: Message, fields: Fields): void {
-    const { context, topology, zoneDemand } = this.#parts;
+    const { context, topology, zoneDemand, valueSources } = this.#parts;
     const { src, dst, code } = message;
+    const infer = (address: string, values: Values): void =>
+      context.infer(address, valueSources.accept(address, values, fields, message));
     const member = fields.ufx_idx === undefined ? src : `${src}/${fields.ufx_idx}`;
     const { owner = '', role } = topology.membershipOf(member) ?? {};
     if (code === '1260' && role === 'sensor' && owner.endsWith(HOT_WATER))
-      context.infer(owner, { temperature: numberOf(fields.temperature) });
+      infer(owner, { temperature: numberOf(fields.temperature) });
     if (code === '22F1' && role === 'remote') context.infer(owner, assumedMode(topology.entry(owner).make, message));
     const zone = member === src ? `${dst}/${fields.zone_idx}` : owner;
     if (!isZone(zone) || !topology.has(zone)) return;
@@ -132,7 +136,7 @@ export class Readings {
       context.infer(zone, this.#withDerivedValues(zone, this.#recordDemand(zone, member, demand)));
     } else if (code === '12B0' && typeof fields.window_open === 'boolean') {
       zoneDemand.record(zone, 'window_open', src, Number(fields.window_open));
-      context.infer(zone, { window_open: zoneDemand.highest(zone, 'window_open') === 1 });
+      infer(zone, { window_open: zoneDemand.highest(zone, 'window_open') === 1 });
     }
   }
 
