@@ -219,7 +219,7 @@ t.test('a fan is commanded with the id of its remote', async (t) => {
     ],
     [{ state: 'OFF' }, 'confirmed', '22F1 003 000707', { mode: 'off', state: 'OFF' }],
     [{ state: 'ON' }, 'confirmed', '22F1 003 000407', { mode: 'auto' }],
-    [{ boost: 'PRESS' }, 'sent', '22F3 007 00021E03070000', { minutes_left: 30 }],
+    [{ boost: 'PRESS' }, 'sent', '22F3 007 00121E03040404', { minutes_left: 30 }],
     [
       { bypass: 'on' },
       'confirmed',
@@ -246,7 +246,7 @@ t.test('a fan is commanded with the id of its remote', async (t) => {
     }),
     { ok: true },
   );
-  t.equal(fan.parameter[8], 80);
+  t.equal(fan.parameters.get(0x3f)[8], 80);
   t.match(await rig.request('send_command', { command: 'set_fan_param', fan_id: FAN, param_id: '3F', value: 90 }), {
     ok: false,
     error: /from 0 to 80/,

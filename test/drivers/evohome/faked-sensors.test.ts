@@ -1,5 +1,6 @@
 import t from 'tap';
 import { HOUR, MINUTE } from '#dist/core/time/clock';
+import { FAN, FanRig } from '../../support/fan-rig.js';
 import { MqttRig } from '../../support/mqtt-rig.js';
 import { CONTROLLER, HOUSE, NEIGHBOUR, Rig, schemaOf } from '../../support/rig.js';
 
@@ -79,4 +80,49 @@ t.test('any topic can be the source, as a number or as JSON', async (t) => {
   await publish('attic/climate', '25');
   await publish('cellar/t', { temperature: 10 });
   t.strictSame(announced(rig).slice(2), ['0003E8']);
+});
+
+const AIR_SOURCE = { air: '37:100022, class: air_sensor' };
+const airReports = (rig, rest) => rig.hear(`060  I --- 37:100022 --:------ 37:100022 ${rest}`);
+
+t.test('a faked CO2 or humidity sensor is bound to a fan, which then has its value', async (t) => {
+  const cases = [
+    ['orcon', 'co2', '1298 003 000320', /^0031E0.{6}0131E0.{6}001298.{6}6710E0.{6}001FC9/, 800],
+    ['nuaire', 'humidity', '12A0 002 003D', /^0031E0.{6}6C10E0.{6}001FC9/, 61],
+  ];
+  for (const [make, measures, reading, offer, value] of cases) {
+    const devices = { ...AIR_SOURCE, fake: `37:100099, source: air, measures: ${measures}` };
+    const rig = await FanRig.openWith(t, { make, devices });
+    rig.fan.isBinding = true;
+    t.strictSame((await rig.request('bind', { id: 'fake' })).data, { sensor_of: FAN });
+    t.match(rig.payloadsOf('1FC9')[0], offer);
+    await airReports(rig, reading);
+    await rig.clock.advance(4 * MINUTE);
+    t.strictSame(rig.framesOf(reading.slice(0, 4)), [`I --- 37:100099 --:------ 37:100099 ${reading}`]);
+    t.strictSame(rig.state('fake'), { [measures]: value });
+    t.equal(rig.state('fan')[measures], value);
+  }
+});
+
+t.test('with several fans, bind asks which', async (t) => {
+  const devices = { ...AIR_SOURCE, loft: '32:100090, class: fan', fake: '37:100099, source: air, measures: co2' };
+  const rig = await FanRig.openWith(t, { devices });
+  rig.fan.isBinding = true;
+  t.match(await rig.request('bind', { id: 'fake' }), { ok: false, error: `${FAN} or 32:100090` });
+  t.match(await rig.request('bind', { id: 'fake', fan: '32:200080' }), { ok: false });
+  t.match(await rig.request('bind', { id: 'fake', fan: FAN }), { ok: true });
+});
+
+t.test('a faked CO2 sensor sends nothing with a heating id, or an unlikely value', async (t) => {
+  const devices = {
+    ...AIR_SOURCE,
+    wrong: `${FAKE}, source: air, measures: co2`,
+    fake: '37:100099, source: air, measures: co2',
+  };
+  const rig = await FanRig.openWith(t, { devices });
+  await airReports(rig, '1298 003 007000');
+  await rig.clock.advance(MINUTE);
+  t.strictSame(rig.framesOf('1298'), []);
+  t.match(rig.log.lines.join(), /needs a ventilation id/);
+  t.match(await rig.request('bind', { id: 'wrong' }), { ok: false, error: /needs a ventilation id/ });
 });
