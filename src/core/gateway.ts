@@ -265,6 +265,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       follow: (source) => this.sources.follow(source),
       recogniseDriver: (bytes) => this.#parts.recogniseDriver(bytes, config.driver?.name),
       redescribe: () => this.#redescribe(),
+      saveOptions: (address, options) => this.schemaEditor.saveOptions(id, address, options),
       adopt: async (addresses) => {
         const ids = await this.schemaEditor.adopt(id, withoutMissingPortAddresses(addresses, config, this.schema, log));
         if (ids.length > 0) log.info(`added to the schema: ${ids.join(', ')}`);

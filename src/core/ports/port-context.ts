@@ -3,6 +3,7 @@ import type { DeviceProblem } from '../devices/device.js';
 import type { Values } from '../devices/feature.js';
 import type { Feed, Source } from '../devices/source.js';
 import type { Log } from '../log.js';
+import type { Patch } from '../schema/schema.js';
 import type { Clock } from '../time/clock.js';
 import type { TimeAccess } from '../time/gateway-clock.js';
 
@@ -119,6 +120,8 @@ export interface PortContext extends Io {
   redescribe(): void;
   /** Adds devices to the schema. Call it only for devices that a scan has shown to be part of this installation. */
   adopt(addresses: readonly string[]): Promise<void>;
+  /** Merges options into the device's entry in the schema. Call it only for a user's request. */
+  saveOptions(address: string, options: Patch): Promise<void>;
   /**
    * The name of another driver that recognises these received bytes, of which the last 4,096 count. It never rejects.
    * It loads the other drivers, so call it only when the stick has failed to speak this port's protocol.

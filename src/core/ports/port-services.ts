@@ -1,4 +1,5 @@
 import type { Feed } from '../devices/source.js';
+import { Failure } from '../errors.js';
 import type { Cancel } from '../time/clock.js';
 import type { PortContext } from './port-context.js';
 
@@ -30,6 +31,10 @@ export function closableServices(services: PortServices): { readonly services: P
       redescribe: whileOpen(services.redescribe),
       adopt: async (addresses) => {
         if (isOpen) await services.adopt(addresses);
+      },
+      saveOptions: async (address, options) => {
+        if (!isOpen) throw new Failure('the port has stopped.');
+        await services.saveOptions(address, options);
       },
       follow: (source) => {
         const feed = services.follow(source);

@@ -162,6 +162,15 @@ export class SchemaEditor {
     });
   }
 
+  /** Merges options into an entry at the user's request. They count as the user's values. */
+  saveOptions(port: string, address: string, options: Patch): Promise<void> {
+    return this.#edit((schema) => {
+      const entry = schema.devices.find((each) => each.port === port && each.address === address);
+      if (!entry) throw new Rejection(`${address} is no longer in the schema.`);
+      return { patch: { devices: { [entry.id]: options } } };
+    });
+  }
+
   /** Updates the entries with what the drivers have learned. A port that cannot run has learned nothing. */
   writeLearned(canRun: (port: string) => boolean): Promise<void> {
     return this.#edit((schema, written) => {

@@ -133,6 +133,28 @@ t.test('learn gives the frame of the next key press', async (t) => {
   t.strictSame((await learn(rig, { id: 'fan', name: 'high' })).data, { name: 'high', frame: HIGH });
 });
 
+t.test('a learned command is stored in the schema, and replaces one of the same name', async (t) => {
+  const { rig } = await openWithRemote(t);
+  await learn(rig, { id: 'remote', name: '15' }, '22F3', '00120F03040404');
+  await learn(rig, { id: 'remote', name: 'Full speed' }, '22F1', '000207');
+  await learn(rig, { id: 'remote', name: 'full speed' });
+  t.match(rig.schema, HIGH);
+  await rig.restart();
+  await rig.clock.advance(5000);
+  t.strictSame(rig.channel('remote', 'send').values, ['15', 'Full speed']);
+  t.strictSame(await rig.set('remote', { send: 'Full speed' }), { status: 'sent' });
+  t.strictSame(rig.framesOf('22F1'), [HIGH]);
+});
+
+t.test('a command is learned on a port that only listens, into an entry in block style', async (t) => {
+  const schema = `version: 1\ndevices:\n  remote:\n    port: heating\n    address: ${REMOTE} # kitchen\n`;
+  const { rig } = await openWithRemote(t, { schema, port: { listen_only: true } });
+  await rig.save(`${rig.schema}  fan: { port: heating, address: ${FAN} }\n`);
+  t.match(await learn(rig, { id: 'remote', name: 'high' }), { ok: true });
+  t.match(rig.schema, HIGH);
+  t.match(rig.schema, '# kitchen');
+});
+
 t.test('learn fails with the reason', async (t) => {
   const { rig } = await openWithRemote(t, { devices: { remote: REMOTE, other: '37:100022', valve: '04:100011' } });
   t.match(await learn(rig, { id: 'other', name: 'high' }), { ok: false, error: /no key of 37:100022 was heard/ });

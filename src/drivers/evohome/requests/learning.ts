@@ -37,5 +37,6 @@ export async function learn(
     throw new Failure(`no key of ${remote} was heard in ${LISTEN_MS / SECOND} s. Ask again, and press the key.`);
   refuseForeignDevices(press, parts.topology);
   const frame = formatFrame(press).trim();
+  await parts.context.saveOptions(address, { commands: { [name]: frame } });
   return { name, frame };
 }
