@@ -83,8 +83,12 @@ export class Boiler implements RuleRunner<RuleOf<'boilers'>> {
     if (this.#hasStopped || !relay) return;
     const now = clock.elapsed();
     const valves = this.rule.valves.flatMap((id) => devices.get(id) ?? []);
-    const demands = valves.flatMap((valve) => devices.fresh(valve, 'heat_demand') ?? []);
-    const sum = Number(demands.reduce((total, { value }) => total + Number(value), 0).toFixed(1));
+    const demands = valves.flatMap((valve) => {
+      const demand = devices.fresh(valve, 'heat_demand');
+      if (!demand) return [];
+      return devices.stateOf(valve).action === 'cooling' ? 0 : Number(demand.value);
+    });
+    const sum = Number(demands.reduce((total, demand) => total + demand, 0).toFixed(1));
     this.#hasHeardValve ||= demands.length > 0;
     this.#noteRelease(relay, now);
     this.#advance(now, sum, devices.fresh(relay, 'state')?.value === 'ON');

@@ -69,6 +69,7 @@ export class CheckedLink {
     this.#link = new Link({ ...options, baud_rate: this.#baudRates.current }, context, {
       opened: () => this.#handleOpened(),
       closed: (reason, wasOpen) => this.#handleClosed(reason, wasOpen),
+      silent: (leftMs) => this.#handleSilence(leftMs),
       finished: () => listener.finished(),
     });
   }
@@ -137,6 +138,18 @@ export class CheckedLink {
     // A wrong stick is still wrong when the watchdog reopens it. One that has gone may be replaced by another.
     if (!wasOpen) this.#clearFault();
     this.#listener.closed(this.#fault ?? { status: 'offline', detail: 'communication_error', message: reason });
+  }
+
+  /** A valid frame clears the timer, so later probes are written only if the earlier probes had no answer. */
+  #handleSilence(leftMs: number): void {
+    if (!this.#isReady || this.#attempt) return;
+    const { probes = [], expectsSilence } = this.#protocol;
+    const step = (index: number): void => {
+      if (index + 1 < probes.length) this.#askTimer.set(leftMs / probes.length, () => step(index + 1));
+      probes[index]?.();
+    };
+    if (expectsSilence?.()) this.#link.reopen(this.#baudRates.current);
+    else step(0);
   }
 
   #isSuspicious(): boolean {

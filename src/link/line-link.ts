@@ -2,6 +2,7 @@ import { messageOf } from '../core/errors.js';
 import { LogOnce } from '../core/log.js';
 import type { PortContext } from '../core/ports/port-context.js';
 import { CheckedLink, type CheckedLinkListener } from './checked-link.js';
+import { FlowControl } from './flow-control.js';
 import { splitLines } from './lines.js';
 import { withoutStamp } from './log-file.js';
 import { isReplay, type LinkOptions } from './options.js';
@@ -19,6 +20,8 @@ export interface StickListener extends Omit<CheckedLinkListener, 'opened'> {
 export interface LineProtocol extends StickProtocol {
   /** The end of a line that is sent to the stick. A stick that takes a bare CR may also answer with a bare CR. */
   readonly lineEnd: '\r\n' | '\n' | '\r';
+  /** The stick sends XOFF and XON. The driver must write nothing while `isPaused`. */
+  readonly hasFlowControl?: boolean;
 }
 
 /** The link to a stick that sends and takes lines of text. */
@@ -26,6 +29,8 @@ export class LineLink {
   readonly #link: CheckedLink;
   readonly #lineEnd: string;
   readonly #packetLog: PacketLog | undefined;
+  /** For the present connection. */
+  #flowControl: FlowControl | undefined;
 
   constructor(options: LinkOptions, protocol: LineProtocol, context: PortContext, listener: StickListener) {
     const { lineEnd } = protocol;
@@ -49,13 +54,21 @@ export class LineLink {
       ...listener,
       opened: () => {
         const take = splitLines({ line, overlong: () => context.count('overlong') });
-        return lineEnd === '\r' ? (chunk) => take(Buffer.from(chunk.map((byte) => (byte === CR ? LF : byte)))) : take;
+        this.#flowControl = protocol.hasFlowControl ? new FlowControl(context.clock) : undefined;
+        return (chunk) => {
+          this.#flowControl?.receive(chunk);
+          take(lineEnd === '\r' ? Buffer.from(chunk.map((byte) => (byte === CR ? LF : byte))) : chunk);
+        };
       },
     });
   }
 
   get isReady(): boolean {
     return this.#link.isReady;
+  }
+
+  get isPaused(): boolean {
+    return this.#flowControl?.isPaused ?? false;
   }
 
   start(): void {

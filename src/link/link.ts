@@ -12,9 +12,13 @@ export interface LinkListener {
   opened(): (chunk: Buffer) => void;
   /** `wasOpen` is `false` if the path could not be opened. */
   closed(reason: string, wasOpen: boolean): void;
+  /** The watchdog's time is nearly over. Any byte that is received in the next `leftMs` resets the watchdog. */
+  silent(leftMs: number): void;
   /** A replay has reached the end of its log. */
   finished(): void;
 }
+
+const PROBE_TIME_MS = 10 * SECOND;
 
 export type LinkContext = Pick<PortContext, 'clock' | 'dial' | 'count'>;
 
@@ -102,8 +106,13 @@ export class Link {
   #watch(reconnect: (why: string) => void): void {
     const { watchdog } = this.#options;
     const left = this.#heardAt + watchdog * SECOND - this.#context.clock.elapsed();
-    if (left > 0) this.#timer.set(left, () => this.#watch(reconnect));
-    else reconnect(`it has been silent for ${watchdog} s, so it is being reopened`);
+    if (left <= 0) {
+      reconnect(`it has been silent for ${watchdog} s, so it is being reopened`);
+      return;
+    }
+    const untilProbe = left - Math.min(PROBE_TIME_MS, (watchdog * SECOND) / 2);
+    this.#timer.set(untilProbe > 0 ? untilProbe : left, () => this.#watch(reconnect));
+    if (untilProbe <= 0) this.#listener.silent(left);
   }
 
   #finish(): void {

@@ -8,8 +8,12 @@ const TIME = String.raw`\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?`;
 /** The Arduino monitor adds an arrow, and the first evoGateway the number of its port. */
 const STAMP = new RegExp(String.raw`^\s*(?:${DATE})?${TIME}(?: ->|: \d+:)?[ \t]`);
 
+/** A log that was copied from a terminal may have colour codes. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with ESC
+const COLOUR = /\x1b\[[\d;]{0,16}m/g;
+
 export function withoutStamp(line: string): string {
-  return line.replace(STAMP, '');
+  return line.replace(COLOUR, '').replace(STAMP, '');
 }
 
 function encodingOf([first, second]: Buffer): string {

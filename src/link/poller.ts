@@ -43,7 +43,7 @@ export class Poller {
     this.#timer = new Timer(clock);
   }
 
-  /** If several polls are due, the one with the shortest interval runs first. */
+  /** The poll that has been due longest runs first. Among polls that have never run, that is the most frequent. */
   setPolls(polls: readonly Poll[]): void {
     const byKey = new Map(sortBy(({ intervalMs }) => intervalMs, polls).map((poll) => [poll.key, poll]));
     this.#polls = [...byKey.values()];
@@ -81,12 +81,15 @@ export class Poller {
     const { signal } = this.#running;
     const now = this.#clock.elapsed();
     let soonest = Number.POSITIVE_INFINITY;
+    const dueByQueue = new Map<string | undefined, Poll>();
     for (const poll of this.#polls) {
       if (this.#busyQueues.has(poll.queue)) continue;
       const dueAt = this.#dueAt(poll);
-      if (dueAt <= now) void this.#run(poll, signal);
-      else soonest = Math.min(soonest, dueAt);
+      const other = dueByQueue.get(poll.queue);
+      if (dueAt > now) soonest = Math.min(soonest, dueAt);
+      else if (!other || dueAt < this.#dueAt(other)) dueByQueue.set(poll.queue, poll);
     }
+    for (const poll of dueByQueue.values()) void this.#run(poll, signal);
     if (Number.isFinite(soonest)) this.#timer.set(soonest - now, () => this.#schedule());
   }
 

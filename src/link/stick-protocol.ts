@@ -12,6 +12,13 @@ export interface StickProtocol {
   readonly silenceTimeoutMs?: number;
   /** Whether a working stick could leave every request unanswered. */
   readonly mayStaySilent?: () => boolean;
+  /**
+   * Harmless requests, of which a working stick answers at least one. They are written in turn before the watchdog
+   * reopens a silent stick. A driver that polls its stick more often than that needs none.
+   */
+  readonly probes?: readonly (() => void)[];
+  /** Whether nothing at all may be heard, from a stick that cannot be asked. It is then reopened without a fault. */
+  readonly expectsSilence?: () => boolean;
   /** The path is of a kind that no other hardware can be behind, so any line makes the link ready. */
   readonly isTrusted?: boolean;
   /**

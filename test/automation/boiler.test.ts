@@ -53,6 +53,18 @@ t.test(
   },
 );
 
+t.test('the demand of a zone that is cooling does not fire a boiler', async (t) => {
+  const rig = await RuleRig.with(
+    t,
+    ['relay_1', 'room_1'],
+    'boilers:\n  boiler: { relay: relay_1, valves: [room_1] }\n',
+  );
+  await rig.report('room_1', { heat_demand: 100, action: 'cooling' });
+  t.equal(rig.state('boiler').mode, 'off');
+  await rig.report('room_1', { action: 'heating' });
+  t.equal(rig.state('boiler').mode, 'running');
+});
+
 t.test('a relay that does not confirm is a problem, and one that is switched by hand is switched back', async (t) => {
   const rig = await open(t);
   rig.unresponsive.add('relay_1');

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { sensor } from '#dist/core/devices/feature';
-import { amount, heatDemand, occupancy, setpoint, until } from '#dist/core/devices/vocabulary';
+import { action, amount, heatDemand, occupancy, setpoint, until } from '#dist/core/devices/vocabulary';
 import { Failure } from '#dist/core/errors';
 import { isoTime } from '#dist/core/time/local-time';
 import { Rig, schemaOf } from './rig.js';
@@ -11,6 +11,7 @@ const state = { name: 'state', label: 'State', type: 'switch', writable: true };
 const KINDS = {
   valve: [{ kind: 'thermostat', channels: [{ ...setpoint, writable: true, min: 12, max: 30 }] }, sensor(heatDemand)],
   zone: [{ kind: 'thermostat', channels: [{ ...setpoint, writable: true, heldBy: { until: 'never' } }, until] }],
+  room: [sensor(heatDemand), sensor(action)],
   timed: [{ kind: 'switch', channels: [state] }],
   relay: [{ kind: 'switch', channels: [state] }],
   light: [{ kind: 'light', channels: [state] }],

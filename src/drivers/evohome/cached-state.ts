@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { faultLogFormat } from './state/fault-log.js';
+import { valueSourcesFormat } from './state/value-sources.js';
 import { zoneDemandFormat } from './state/zone-demand.js';
 import { topologyFormat } from './topology/topology.js';
 
@@ -11,6 +12,7 @@ const cachedStateFormat = z.object({
   /** The time of a clean stop. It is absent while the port runs, and so also after a crash. */
   stopped_at: z.number().optional().catch(undefined),
   faults: faultLogFormat.catch(() => ({})),
+  value_sources: valueSourcesFormat.catch(() => ({})),
 });
 
 export type CachedState = z.infer<typeof cachedStateFormat>;

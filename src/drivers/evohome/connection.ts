@@ -4,6 +4,7 @@ import { SECOND } from '../../core/time/clock.js';
 import { LineLink, type StickListener } from '../../link/line-link.js';
 import { isReplay } from '../../link/options.js';
 import { type Frame, formatFrame, parseFrame, withoutNoise } from './codec/frame.js';
+import { frameTextOf } from './codec/log-line.js';
 import { type Message, readMessage } from './codec/payload.js';
 import { BANNER } from './codec/recognise.js';
 import { BAUD_RATES, isEsp, type PortOptions } from './options.js';
@@ -19,8 +20,14 @@ const VERSION_COMMAND = '!V';
 
 export interface ConnectionListener extends Omit<StickListener, 'line'> {
   message(message: Message): void;
+  /** A line that starts with `#`, such as the reply to a firmware command. */
+  comment(line: string): void;
   /** A harmless frame that every stick accepts. */
   probeFrame(): Frame;
+  /** Whether the port has a controller, whose sync is heard every few minutes. */
+  hasController(): boolean;
+  /** Whether the stick is tuning, when it also prints the frames that it could not read. */
+  isTuning(): boolean;
 }
 
 function listenOnlyReasonOf(portId: string, options: PortOptions): string | undefined {
@@ -56,15 +63,20 @@ export class Connection {
         bootTime: isEsp(options.path) ? Number.POSITIVE_INFINITY : BOOT_TIME,
         isTrusted: isEsp(options.path),
         ask: this.listenOnlyReason ? undefined : (step) => this.#ask(step, listener.probeFrame()),
+        probes: this.listenOnlyReason ? [] : this.#probes(options, listener),
+        expectsSilence: () => this.listenOnlyReason !== undefined && !listener.hasController(),
         lineEnd: '\r\n',
+        hasFlowControl: true,
       },
       { ...context, dial },
       {
         ...listener,
         line: (line) => {
-          const frame = this.#parse(line);
+          const text = this.#withoutNoise(isReplay(options.path) ? frameTextOf(line) : line);
+          const frame = this.#parse(text);
           // A real echo has a signal strength, so it differs from what was written.
-          if (frame ? line !== this.#lastWritten : BANNER.test(line)) this.#link.confirm();
+          if (listener.isTuning() || (frame ? line !== this.#lastWritten : BANNER.test(text))) this.#link.confirm();
+          if (text.startsWith('#')) listener.comment(text);
           if (!frame || !this.#link.isReady) return;
           context.count('received');
           listener.message(readMessage(frame));
@@ -82,6 +94,11 @@ export class Connection {
     return this.#hasFinished;
   }
 
+  /** The stick has sent XOFF. */
+  get isPaused(): boolean {
+    return this.#link.isPaused;
+  }
+
   start(): void {
     this.#link.start();
   }
@@ -96,6 +113,11 @@ export class Connection {
     this.#link.write(line);
   }
 
+  /** Writes a firmware command, unless nothing may be sent. */
+  writeCommand(command: string): void {
+    if (!this.listenOnlyReason) this.#link.write(command);
+  }
+
   /** See `Link.reset`. */
   reset(why: string): void {
     this.#link.reset(why);
@@ -108,11 +130,22 @@ export class Connection {
     return step < 2 ? ASK_AGAIN_AFTER : undefined;
   }
 
-  #parse(line: string): Frame | undefined {
+  /** The command comes first, because it takes no time on the air. A ramses_esp on Wi-Fi takes only frames. */
+  #probes({ path }: PortOptions, listener: ConnectionListener): (() => void)[] {
+    const askVersion = (): void => this.#link.write(VERSION_COMMAND);
+    const sendFrame = (): void => this.write(formatFrame(listener.probeFrame()));
+    return [isEsp(path) ? sendFrame : askVersion, sendFrame];
+  }
+
+  #withoutNoise(line: string): string {
     const clean = withoutNoise(line);
     if (clean !== line) this.#context.count('noise');
+    return clean;
+  }
+
+  #parse(line: string): Frame | undefined {
     try {
-      return parseFrame(clean);
+      return parseFrame(line);
     } catch (error) {
       if (!(error instanceof Rejection)) throw error;
       this.#context.count('damaged');

@@ -11,7 +11,8 @@ import type { FaultLog } from './state/fault-log.js';
 import type { Readings } from './state/readings.js';
 import type { Eavesdropper } from './topology/eavesdropper.js';
 import type { Topology } from './topology/topology.js';
-import { learnCircuit, learnFromController, learnUnderfloorController } from './topology/topology-updates.js';
+import { learnFromController } from './topology/topology-updates.js';
+import { UnderfloorReports } from './topology/underfloor-reports.js';
 
 export interface RouterParts {
   readonly context: PortContext;
@@ -29,9 +30,11 @@ export interface RouterParts {
 /** Passes each received message to the parts of the port that use it. */
 export class DeviceRouter {
   readonly #parts: RouterParts;
+  readonly #underfloorReports: UnderfloorReports;
 
   constructor(parts: RouterParts) {
     this.#parts = parts;
+    this.#underfloorReports = new UnderfloorReports(parts.topology);
   }
 
   receive(message: Message): void {
@@ -50,14 +53,13 @@ export class DeviceRouter {
   updateState(message: Message, isEcho: boolean): void {
     const { isListenOnly, transmitter, discovery, topology, eavesdropper, poller, readings, faultLog } = this.#parts;
     const { controllers } = discovery;
-    const { verb, src, dst } = message;
+    const { verb, src } = message;
     const isFromController = controllers.includes(src);
     const isReport = !isEcho && (verb === 'I' || verb === 'RP');
     if (isReport) {
       if (isFromController || topology.isInSchema(src) || topology.membershipOf(src)) poller.receive(message);
       if (isFromController) learnFromController(topology, message);
-      else learnCircuit(topology, message, controllers);
-      if (controllers.includes(dst)) learnUnderfloorController(topology, message);
+      else this.#underfloorReports.receive(message, controllers);
     }
     eavesdropper?.receive(message, controllers);
     readings.receive(message, isEcho);

@@ -6,6 +6,7 @@ import { baudRateAmong, isPath, linkOptions, pathOption } from '../../link/optio
 import { circuit, controllerId, deviceId } from './address.js';
 import { MAKES } from './codec/messages/fan-modes.js';
 import { storedCommands } from './command-option.js';
+import { DEFAULT_POLL } from './polling-rate.js';
 
 /** An HGI80 has only the first. evofw3 is built for either. */
 export const BAUD_RATES = [115_200, 57_600] as const;
@@ -14,6 +15,12 @@ export const BAUD_RATES = [115_200, 57_600] as const;
 export function isEsp(path: string): boolean {
   return /^mqtts?:\/\/[^/]/.test(path) && URL.canParse(path);
 }
+
+const LONGEST_POLL_SECONDS = 6 * 3600;
+const poll = duration.refine(
+  (seconds) => seconds === 0 || (seconds >= 1 && seconds <= LONGEST_POLL_SECONDS),
+  'must be from 1s to 6h, or 0 for no polling',
+);
 
 export const portOptions = linkOptions.extend({
   path: pathOption(
@@ -32,6 +39,10 @@ export const portOptions = linkOptions.extend({
     description: 'The id of your controller. Without it, a scan uses the only controller in range.',
   }),
   listen_only: flag.default(false).meta({ title: 'Listen only', description: 'Whether to send nothing at all.' }),
+  poll: poll.default(DEFAULT_POLL).meta({
+    title: 'Poll',
+    description: 'How often modes and relays are asked for. Other states follow in proportion. 0 is never.',
+  }),
   sync_clock: syncClock,
   eavesdrop: flag.optional().meta({
     title: 'Eavesdrop',
@@ -107,6 +118,7 @@ export const entryOptions = z
       title: 'Stale after',
       description: 'If the source has been silent for this long, its value is no longer sent. By default, 2h.',
     }),
+    poll: poll.meta({ title: 'Poll', description: "Replaces the port's poll for this device." }),
     alias: text.meta({ title: 'evoGateway name', description: "The device's name in the evoGateway topics." }),
   })
   .partial();

@@ -6,45 +6,43 @@ import { Rejection } from '../../core/errors.js';
 import type { Port } from '../../core/ports/port.js';
 import type { PortContext } from '../../core/ports/port-context.js';
 import type { Entry, Label } from '../../core/schema/schema.js';
-import { MINUTE, Timer } from '../../core/time/clock.js';
+import { Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { type CachedState, readCachedState } from './cached-state.js';
-import { Connection } from './connection.js';
+import { describeDevice } from './describe.js';
 import { DeviceRouter } from './device-router.js';
 import type { DeviceContext } from './devices/device-kind.js';
 import { kindOf } from './devices/index.js';
 import { Discovery } from './discovery/index.js';
 import { FakedSensors } from './faked-sensors.js';
 import { KeyPresses } from './key-presses.js';
-import { isEsp, portOptions } from './options.js';
+import { portOptions } from './options.js';
 import { EvohomePoller } from './poller.js';
+import { pollFactorOf } from './polling-rate.js';
+import { Radio } from './radio/index.js';
 import type { Priority } from './radio/job.js';
-import { StallDetector } from './radio/stall-detector.js';
-import { Transmitter } from './radio/transmitter.js';
 import { requestsOf } from './requests/index.js';
 import { FaultLog } from './state/fault-log.js';
 import { Readings } from './state/readings.js';
-import { type CachedValueSources, ValueSources } from './state/value-sources.js';
+import { ValueSources } from './state/value-sources.js';
 import { ZoneDemand } from './state/zone-demand.js';
+import { ZoneValues } from './state/zone-values.js';
 import { Eavesdropper } from './topology/eavesdropper.js';
 import { Topology } from './topology/topology.js';
 import { unreadLabels } from './topology/unread-labels.js';
 import { Transaction } from './transaction.js';
 
-/** A ramses_esp accepts 80 frames a minute from its broker. */
-const ESP_GAP_MS = MINUTE / 80;
-
 /** One stick, and the installation that it reaches. This class only connects the parts, and starts and stops them. */
 export class EvohomePort implements Port {
   readonly requests: Readonly<Record<string, PortRequest>>;
   readonly #context: PortContext;
-  readonly #connection: Connection;
-  readonly #transmitter: Transmitter;
-  readonly #stallDetector: StallDetector;
+  readonly #radio: Radio;
+  /** In seconds. */
+  readonly #portPoll: number;
   readonly #topology: Topology;
   readonly #zoneDemand: ZoneDemand;
   readonly #valueSources: ValueSources;
-  readonly #readings: Readings;
+  readonly #zoneValues: ZoneValues;
   readonly #faultLog: FaultLog;
   readonly #discovery: Discovery;
   readonly #poller: EvohomePoller;
@@ -65,56 +63,44 @@ export class EvohomePort implements Port {
     };
     this.#context = context;
     this.#pollUpdateTimer = new Timer(context.clock);
-    this.#connection = new Connection(options, context, {
-      ready: () => this.#stallDetector.opened(),
-      message: (message) => {
-        this.#router.receive(message);
-        this.#stallDetector.received();
-      },
-      probeFrame: () => this.#stallDetector.probeFrame(),
-      closed: (status) => {
+    this.#portPoll = options.poll;
+    this.#radio = new Radio(options, context, {
+      message: (message) => this.#router.receive(message),
+      usable: () => this.#resume(),
+      unusable: (status) => {
         context.setStatus(status);
-        this.#pause(status.message);
+        this.#pause();
       },
       finished: () => {
         this.#discovery.finishListening();
         this.#updateStatus();
       },
-    });
-    const isListenOnly = this.#connection.listenOnlyReason !== undefined;
-    const minGapMs = isEsp(options.path) ? ESP_GAP_MS : 0;
-    const transmitter = new Transmitter(
-      context,
-      {
-        write: (line) => this.#connection.write(line),
-        check: () => this.#stallDetector.check(),
-        reset: () => this.#stallDetector.reset(),
-        unanswered: (id) => this.#discovery.handleUnanswered(id),
-      },
-      minGapMs,
-    );
-    this.#stallDetector = new StallDetector({
-      clock: context.clock,
-      transmitter,
       controllers: () => this.#discovery.controllers,
-      resetLink: (why) => this.#connection.reset(why),
-      onUsable: () => this.#resume(),
+      unanswered: (id) => this.#discovery.handleUnanswered(id),
     });
+    const { transmitter } = this.#radio;
+    const isListenOnly = this.#listenOnlyReason !== undefined;
     const topology = new Topology(cached.topology, cached.guesses, onDescriptionChange);
-    this.#transmitter = transmitter;
     this.#topology = topology;
     this.#zoneDemand = new ZoneDemand(cached.calls, cached.stopped_at, context.clock);
-    this.#valueSources = new ValueSources(context.cachedState, context.clock);
-    this.#readings = new Readings({
+    this.#valueSources = new ValueSources(cached.value_sources, context.clock);
+    this.#zoneValues = new ZoneValues(context, topology, this.#zoneDemand);
+    const readings = new Readings({
       context,
       topology,
-      zoneDemand: this.#zoneDemand,
+      zoneValues: this.#zoneValues,
       valueSources: this.#valueSources,
       deviceAt,
       onDescriptionChange,
     });
     this.#faultLog = new FaultLog(cached.faults, context);
-    this.#poller = new EvohomePoller({ clock: context.clock, topology, transmitter, deviceAt });
+    this.#poller = new EvohomePoller({
+      clock: context.clock,
+      topology,
+      transmitter,
+      deviceAt,
+      pollFactorAt: (address) => this.#pollFactorAt(address),
+    });
     this.#fakedSensors = new FakedSensors(context, topology, transmitter);
     this.#keyPresses = new KeyPresses(context, topology, deviceAt);
     this.#discovery = new Discovery({
@@ -133,12 +119,13 @@ export class EvohomePort implements Port {
       discovery: this.#discovery,
       eavesdropper: (options.eavesdrop ?? isListenOnly) ? new Eavesdropper(topology) : undefined,
       poller: this.#poller,
-      readings: this.#readings,
+      readings,
       faultLog: this.#faultLog,
       keyPresses: this.#keyPresses,
     });
     this.requests = requestsOf({
       context,
+      radio: this.#radio,
       topology,
       faultLog: this.#faultLog,
       keyPresses: this.#keyPresses,
@@ -158,31 +145,26 @@ export class EvohomePort implements Port {
   }
 
   describe(address: string): Description {
-    const device = this.#deviceAt(address);
-    return kindOf(device).describe(device);
+    return describeDevice(this.#deviceAt(address), this.#pollFactorAt(address));
   }
 
   unreadLabels(address: string): readonly Label[] {
-    if (this.#connection.listenOnlyReason) return [];
+    if (this.#listenOnlyReason) return [];
     return unreadLabels(address, this.#addresses, this.#topology, (request) => this.#poller.hasBeenAnswered(request));
   }
 
   start(): void {
-    this.#zoneDemand.start((zone) => this.#readings.demandExpired(zone));
-    this.#connection.start();
+    this.#zoneDemand.start((zone) => this.#zoneValues.demandExpired(zone));
+    this.#radio.connection.start();
   }
 
   async stop(): Promise<void> {
     this.#stoppedAt = this.#context.clock.now();
-    this.#connection.stop();
-    this.#stallDetector.closed();
+    this.#pause();
+    this.#radio.stop();
     this.#zoneDemand.stop();
     this.#pollUpdateTimer.clear();
-    this.#discovery.stop();
-    this.#poller.stop();
     this.#fakedSensors.close();
-    this.#keyPresses.stop();
-    this.#transmitter.close('the port has stopped.');
   }
 
   async set(address: string, values: Values, command: CommandContext): Promise<Delivery> {
@@ -203,7 +185,7 @@ export class EvohomePort implements Port {
 
   scan(seconds: number | undefined): void {
     this.#discovery.scan(seconds);
-    if (this.#connection.hasFinished) this.#discovery.finishListening();
+    if (this.#radio.connection.hasFinished) this.#discovery.finishListening();
   }
 
   async syncClock(command: CommandContext): Promise<void> {
@@ -212,10 +194,10 @@ export class EvohomePort implements Port {
     for (const controller of controllers) await this.set(controller, { sync_clock: true }, command);
   }
 
-  cachedState(): CachedState & CachedValueSources {
+  cachedState(): CachedState {
     return {
       ...this.#topology.cachedState(),
-      ...this.#valueSources.cachedState(),
+      value_sources: this.#valueSources.cachedState(),
       calls: this.#zoneDemand.cachedState(),
       stopped_at: this.#stoppedAt,
       faults: this.#faultLog.cachedState(),
@@ -223,7 +205,15 @@ export class EvohomePort implements Port {
   }
 
   gauges(): Readonly<Record<string, number>> {
-    return { duty_cycle_used: this.#transmitter.dutyCycleUsed };
+    return { duty_cycle_used: this.#radio.transmitter.dutyCycleUsed };
+  }
+
+  get #listenOnlyReason(): string | undefined {
+    return this.#radio.connection.listenOnlyReason;
+  }
+
+  #pollFactorAt(address: string): number {
+    return this.#listenOnlyReason ? 0 : pollFactorOf(this.#topology.entry(address).poll ?? this.#portPoll);
   }
 
   #deviceAt(address: string): DeviceContext {
@@ -231,8 +221,8 @@ export class EvohomePort implements Port {
   }
 
   #transaction(address: string, command: CommandContext, priority: Priority): Transaction {
-    if (this.#connection.listenOnlyReason) throw new Rejection(this.#connection.listenOnlyReason);
-    return new Transaction(this.#transmitter, address, command, priority);
+    if (this.#listenOnlyReason) throw new Rejection(this.#listenOnlyReason);
+    return new Transaction(this.#radio.transmitter, address, command, priority);
   }
 
   #updatePolls(): void {
@@ -241,18 +231,16 @@ export class EvohomePort implements Port {
 
   #resume(): void {
     this.#discovery.start();
-    if (this.#connection.listenOnlyReason) return;
+    if (this.#listenOnlyReason) return;
     this.#poller.start();
     this.#fakedSensors.start();
   }
 
-  #pause(reason: string): void {
-    this.#stallDetector.closed();
+  #pause(): void {
     this.#discovery.stop();
     this.#poller.stop();
     this.#fakedSensors.stop();
     this.#keyPresses.stop();
-    this.#transmitter.failAll(reason);
   }
 
   #updateStatus(): void {
@@ -261,7 +249,7 @@ export class EvohomePort implements Port {
       this.#context.setStatus({ status: 'offline', detail: 'configuration_error', message: statusMessage });
       return;
     }
-    const replayMessage = this.#connection.hasFinished ? 'the log has been replayed' : undefined;
-    this.#context.setStatus({ status: 'online', message: statusMessage ?? replayMessage });
+    const replayMessage = this.#radio.connection.hasFinished ? 'the log has been replayed' : undefined;
+    this.#context.setStatus({ status: 'online', message: statusMessage ?? replayMessage ?? this.#radio.tuningOutcome });
   }
 }

@@ -2,6 +2,7 @@ import { type Cancel, type Clock, Timer } from '../../core/time/clock.js';
 import { type Frame, makeFrame, type Verb } from '../../drivers/evohome/codec/frame.js';
 import { type Message, readMessage, writePayload } from '../../drivers/evohome/codec/payload.js';
 import type { Fields } from '../../drivers/evohome/codec/values.js';
+import type { LossyRadio } from './lossy-radio.js';
 
 const FRAME_DURATION_MS = 10;
 
@@ -11,6 +12,8 @@ type Listener = (message: Message) => void;
 export class Air {
   /** Returns whether a frame is lost. */
   dropsFrame: (frame: Frame) => boolean = () => false;
+  /** Absent if every frame arrives as it was sent. */
+  radio: LossyRadio | undefined;
   readonly #timer: Timer;
   readonly #listeners = new Set<Listener>();
   readonly #queue: { readonly frame: Frame; readonly sender: Listener | undefined }[] = [];
@@ -47,6 +50,9 @@ export class Air {
     if (this.#queue.length > 0) this.#timer.set(FRAME_DURATION_MS, () => this.#deliver());
     if (!frame || this.dropsFrame(frame)) return;
     const message = readMessage(frame);
-    for (const listener of this.#listeners) if (listener !== sender) listener(message);
+    for (const listener of this.#listeners) {
+      if (listener === sender) continue;
+      for (const received of this.radio?.receive(frame).map(readMessage) ?? [message]) listener(received);
+    }
   }
 }

@@ -4,6 +4,9 @@ import type { Fields } from '../../drivers/evohome/codec/values.js';
 import type { Air } from './air.js';
 import type { House } from './house.js';
 
+/** The controller's half of data id 0. */
+const HEATING_AND_HOT_WATER_ENABLED = 0x0300;
+
 /** An OpenTherm bridge on a boiler that, like most, knows only some of the data ids. */
 export class Bridge {
   readonly #house: House;
@@ -39,6 +42,7 @@ export class Bridge {
       ch_active: demand > 0,
       dhw_active: cylinder?.isHeating ?? false,
       flame_on: demand > 0,
+      ch_enabled: true,
       ch_setpoint: this.#setpoint,
       max_rel_modulation: 0.5,
     };
@@ -48,7 +52,7 @@ export class Bridge {
   get #values(): Readonly<Record<number, number>> {
     const { demand, cylinder } = this.#house;
     const fixedPoint = (value: number): number => Math.round(value * 256);
-    const status = (demand > 0 ? 0b1010 : 0) | (cylinder?.isHeating ? 0b100 : 0);
+    const status = HEATING_AND_HOT_WATER_ENABLED | (demand > 0 ? 0b1010 : 0) | (cylinder?.isHeating ? 0b100 : 0);
     const flow = Math.max(26, this.#setpoint - 2);
     return {
       0: status,

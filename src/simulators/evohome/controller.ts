@@ -56,6 +56,11 @@ const NO_ZONE: Fields = {
   temperature: null,
 };
 
+/** The requests that a Hometronics is known to answer. It also takes a write of 2309. */
+const HOMETRONICS_CODES = ['0004', '000C', '2E04', '313F'];
+/** No lifestyle, and the automatic mode. */
+const HOMETRONICS_MODE = Buffer.from('FFFFFFFFFFFFFF0000FFFFFFFFFFFF04', 'hex');
+
 function access<Part>(
   register: Register<Part>,
   part: Part,
@@ -66,7 +71,7 @@ function access<Part>(
   return register.read(part, house);
 }
 
-/** An evohome controller: it answers requests, accepts writes, and announces the zones with each sync. */
+/** A controller: it answers requests, accepts writes, and announces the zones with each sync. */
 export class Controller {
   readonly records: Records;
   /** The index of the zone that is in binding mode, waiting for a new sensor. */
@@ -94,7 +99,9 @@ export class Controller {
   sync(): void {
     const house = this.#house;
     this.#nextSync = this.#clock.elapsed() + house.plan.cycle;
-    this.#air.announce(this.#id, '1F09', 0xff, { remaining_seconds: house.plan.cycle / SECOND });
+    this.#air.announce(this.#id, '1F09', house.plan.system === 'hometronics' ? 0xdb : 0xff, {
+      remaining_seconds: house.plan.cycle / SECOND,
+    });
     for (const code of ['2309', '30C9']) {
       const elements = house.rooms.map((room, index) =>
         writePayload(code, index, ZONE_REGISTERS[code]?.read(room, house) ?? {}),
@@ -126,7 +133,13 @@ export class Controller {
   }
 
   #replyTo(message: Message): Buffer | undefined {
-    const { code, payload } = message;
+    const { verb, code, payload } = message;
+    const { system } = this.#house.plan;
+    if (system === 'programmer') return undefined;
+    if (system === 'hometronics') {
+      if (verb === 'W' ? code !== '2309' : !HOMETRONICS_CODES.includes(code)) return undefined;
+      if (code === '2E04') return HOMETRONICS_MODE;
+    }
     if (code === '0005') return this.#zoneMask(payload);
     if (code === '000C') return this.#members(payload);
     if (['0006', '0404', '0418'].includes(code)) return this.records.replyTo(message);

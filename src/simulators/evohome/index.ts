@@ -5,42 +5,47 @@ import type { Simulator } from '../simulator.js';
 import { Air } from './air.js';
 import { Bridge } from './bridge.js';
 import { Controller } from './controller.js';
+import { answerDeviceInfo } from './device-info.js';
 import { Fan } from './fan.js';
 import { House } from './house.js';
 import { Members } from './members.js';
-import { DEMO_HOUSE, type HousePlan } from './plan.js';
+import { DEMO_HOUSE, type FanOnlyPlan, type HousePlan } from './plan.js';
 import { attachStick, type StickQuirks } from './stick.js';
+import { Tuning } from './tuning.js';
 import { Underfloor } from './underfloor.js';
 
 const FIRST_SYNC_MS = 100;
 
+/** A device that transmits once in each cycle. */
+interface Reporter {
+  report(): void;
+}
+
 /** Houses within range of one stick. They start to transmit when the stick is first opened. */
 export class EvohomeSimulator implements Simulator {
   readonly air: Air;
-  readonly houses: readonly House[];
+  readonly houses: House[] = [];
   readonly controllers: Controller[] = [];
   readonly fans: Fan[] = [];
   readonly stickQuirks: StickQuirks = {};
+  readonly tuning = new Tuning();
+  readonly #clock: Clock;
   readonly #starters: (() => void)[] = [];
   readonly #timers: Timer[] = [];
 
-  constructor(clock: Clock, plans: readonly HousePlan[] = [DEMO_HOUSE]) {
+  constructor(clock: Clock, plans: readonly (HousePlan | FanOnlyPlan)[] = [DEMO_HOUSE]) {
+    this.#clock = clock;
     this.air = new Air(clock);
-    this.houses = plans.map((plan) => new House(plan, clock));
-    for (const house of this.houses) {
-      const { boiler, underfloor, fan } = house.plan;
-      const controller = new Controller(house, this.air, clock);
+    for (const plan of plans) {
+      const devices: Reporter[] = 'controller' in plan ? this.#addHeating(plan) : [];
+      if (plan.fan) {
+        const fan = new Fan(plan.fan, this.air);
+        this.fans.push(fan);
+        devices.push(fan);
+      }
       const timer = new Timer(clock);
-      const devices: { report(): void }[] = [new Members(house, this.air)];
-      if (typeOf(boiler) === '10') devices.push(new Bridge(house, this.air));
-      if (underfloor !== undefined) devices.push(new Underfloor(underfloor, house, this.air));
-      if (fan !== undefined) devices.push(new Fan(fan, this.air));
-      this.controllers.push(controller);
-      this.fans.push(...devices.filter((device) => device instanceof Fan));
       const cycle = (): void => {
-        timer.set(house.plan.cycle, cycle);
-        house.step();
-        controller.sync();
+        timer.set(plan.cycle, cycle);
         for (const device of devices) device.report();
       };
       this.#timers.push(timer);
@@ -49,12 +54,28 @@ export class EvohomeSimulator implements Simulator {
   }
 
   attach(pipe: Duplex): void {
-    attachStick(pipe, this.air, this.stickQuirks);
+    attachStick(pipe, this.air, this.stickQuirks, this.tuning);
     for (const start of this.#starters.splice(0)) start();
   }
 
   stop(): void {
     this.air.stop();
     for (const timer of this.#timers) timer.clear();
+  }
+
+  #addHeating(plan: HousePlan): Reporter[] {
+    const house = new House(plan, this.#clock);
+    const controller = new Controller(house, this.air, this.#clock);
+    const sync = (): void => {
+      house.step();
+      controller.sync();
+    };
+    const devices: Reporter[] = [{ report: sync }, new Members(house, this.air)];
+    if (typeOf(plan.boiler) === '10') devices.push(new Bridge(house, this.air));
+    if (plan.underfloor !== undefined) devices.push(new Underfloor(plan.underfloor, house, this.air));
+    if (plan.model !== undefined) answerDeviceInfo(plan.controller, plan.model, this.air);
+    this.houses.push(house);
+    this.controllers.push(controller);
+    return devices;
   }
 }

@@ -1,4 +1,5 @@
 /** What a simulated house contains. */
+import type { FanPlan } from './fan.js';
 
 export interface ZonePlan {
   readonly name: string;
@@ -13,17 +14,23 @@ export interface ZonePlan {
 
 export interface HousePlan {
   readonly controller: string;
+  /** By default, evohome. */
+  readonly system?: 'hometronics' | 'programmer';
+  /** What the controller gives as its model. Without it, the controller does not answer that request. */
+  readonly model?: string;
   readonly zones: readonly ZonePlan[];
   readonly hotWater?: { readonly sensor: string; readonly valve: string };
   /** A relay or an OpenTherm bridge. */
   readonly boiler: string;
   /** It has one circuit for each underfloor zone. */
   readonly underfloor?: string;
-  /** An Orcon unit, and the remote that is bound to it. */
-  readonly fan?: { readonly id: string; readonly remote: string };
+  readonly fan?: FanPlan;
   /** Milliseconds from one sync to the next. A real controller takes about three minutes. */
   readonly cycle: number;
 }
+
+/** A house with ventilation, and no heating. */
+export type FanOnlyPlan = Required<Pick<HousePlan, 'fan' | 'cycle'>>;
 
 export const DEMO_HOUSE: HousePlan = {
   controller: '01:145038',

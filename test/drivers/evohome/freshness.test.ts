@@ -85,7 +85,7 @@ class Site {
       redescribe() {},
       setStatus() {},
     });
-    this.#port.setEntries([{ id: 'hall', address: HALL }]);
+    this.#port.setEntries([{ id: 'hall', address: HALL, actuators: ['04:100001', '04:100002'] }]);
     this.#port.start();
     await this.clock.advance(1);
   }

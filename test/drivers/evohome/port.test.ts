@@ -229,7 +229,9 @@ t.test('the driver describes every device from the cached state as the running p
     const describe = evohome.describe({ entries: rig.entries, cachedState, stateOf: rig.stateOf });
     const addresses = new Set([...rig.entries.map(({ address }) => address), ...rig.states.keys(), '04:200011']);
     t.equal(describe('04:100011').parent, LOUNGE, 'the cached state has the members');
-    for (const address of addresses) t.strictSame(describe(address), rig.port.describe(address), address);
+    const compared = (description) => (settings.listen_only ? { ...description, offlineAfterMs: 0 } : description);
+    for (const address of addresses)
+      t.strictSame(compared(describe(address)), compared(rig.port.describe(address)), address);
     await rig.port.stop();
   }
 });

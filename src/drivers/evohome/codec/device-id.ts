@@ -17,9 +17,13 @@ export function typeOf(id: string): string {
   return id.slice(0, 2);
 }
 
+export function isProgrammer(id: string): boolean {
+  return id.startsWith('23');
+}
+
 /** An evohome or Hometronics controller, or a programmer. */
 export function isController(id: string): boolean {
-  return id.startsWith('01') || id.startsWith('23');
+  return id.startsWith('01') || isProgrammer(id);
 }
 
 export function unpackId(packed: number): string {

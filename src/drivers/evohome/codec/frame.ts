@@ -21,15 +21,17 @@ export interface Frame {
 const MAX_PAYLOAD_BYTES = 64;
 const ADDRESS = String.raw` +(\d\d:\d{6}|--:------)`;
 const FRAME = new RegExp(
-  String.raw`^(?:(\d{3}|---|\.\.\.) +)?([A-Z]{1,2}) +(\d{3}|---|\.\.\.)${ADDRESS.repeat(3)} +([\dA-F]{4}) +(\d{3}) +([\dA-F]+)$`,
+  String.raw`^(?:(\d{3}|-\d{1,3}|---|\.\.\.|///) +)?([A-Z]{1,2}) +(\d{3}|---|\.\.\.)${ADDRESS.repeat(3)} +([\dA-F]{4}) +(\d{3}) +([\dA-F]+)$`,
   'i',
 );
 /** After a frame, a log may add a comment (`#`) or a hint (`<`), and the stick may add an error (`*`). */
 const REMARK = /\s([#<*])/;
 
-/** A Nano may print a stray byte when it starts, and an HGI80 inserts XON characters in its lines. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: the pattern has to match XON
-const NOISE = /^[^ -~]+|\x11/g;
+/** A Nano may print a stray byte when it starts, and a stick inserts XON and XOFF anywhere in its lines. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the pattern has to match XON and XOFF
+const NOISE = /^[^ -~]+|[\x11\x13]/g;
+/** evofw3 prints the signal without its sign, up to this value. Other firmware prints a signed byte, so 202 is -54. */
+const WEAKEST_SIGNAL = 138;
 
 export function withoutNoise(line: string): string {
   return line.replace(NOISE, '');
@@ -41,6 +43,12 @@ export function hex(bytes: Buffer): string {
 
 export function hexByte(byte: number): string {
   return byte.toString(16).toUpperCase().padStart(2, '0');
+}
+
+function signalOf(rssi: string | undefined): number | undefined {
+  const number = Number(rssi);
+  if (!number || number > 255) return undefined;
+  return number > WEAKEST_SIGNAL ? number - 256 : -Math.abs(number);
 }
 
 /** Returns nothing for a blank line or a comment. Throws a `Rejection` for any other line that is not a valid frame. */
@@ -68,7 +76,7 @@ export function parseFrame(line: string): Frame | undefined {
   if (!src || !dst || !present.every(isDeviceId))
     throw new Rejection('it has no sender, or an address that cannot exist');
   return {
-    signal: Number(rssi) > 0 ? -Number(rssi) : undefined,
+    signal: signalOf(rssi),
     verb,
     sequence: Number.isNaN(Number(sequence)) ? undefined : sequence,
     addresses,

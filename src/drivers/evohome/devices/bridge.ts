@@ -1,7 +1,14 @@
 /** An OpenTherm bridge. Boilers differ, so the bridge has only the channels for which its boiler has reported a value. */
 
 import mapObjIndexed from 'ramda/es/mapObjIndexed';
-import { type Channel, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
+import {
+  type Channel,
+  diagnostic,
+  type Feature,
+  rarelyUsed,
+  sensor,
+  type Values,
+} from '../../../core/devices/feature.js';
 import {
   amount,
   celsius,
@@ -46,13 +53,24 @@ function counter(name: string, label: string, unit?: 'h'): DataId {
 
 /** The flags of data id 0. Bits 0 to 7 come from the controller, and bits 8 to 15 from the boiler. */
 const STATUS_FLAGS: readonly (readonly [bit: number, channel: Channel])[] = [
+  [0, yesNo('heating_enabled', 'Heating enabled')],
+  [1, yesNo('hot_water_enabled', 'Hot water enabled')],
+  [2, yesNo('cooling_enabled', 'Cooling enabled')],
+  [3, yesNo('outdoor_compensation', 'Outdoor compensation')],
   [5, yesNo('summer_mode', 'Summer mode')],
+  [6, yesNo('hot_water_blocked', 'Hot water blocked')],
   [8, fault],
   [9, yesNo('heating', 'Heating', 'running')],
   [10, yesNo('hot_water', 'Hot water', 'running')],
   [11, yesNo('flame', 'Flame', 'heat')],
   [12, yesNo('cooling', 'Cooling', 'running')],
 ];
+
+function statusFeature(channel: Channel): Feature {
+  if (/^(fault|heating|hot_water|flame)$/.test(channel.name)) return sensor(channel);
+  const isRarelyUsed = /^(cooling_enabled|outdoor_compensation|hot_water_blocked)$/.test(channel.name);
+  return isRarelyUsed ? rarelyUsed(diagnostic(channel)) : diagnostic(channel);
+}
 
 const FAULT_FLAGS = [
   'service is due',
@@ -66,9 +84,7 @@ const FAULT_FLAGS = [
 const DATA_IDS: Readonly<Record<number, DataId>> = {
   0: {
     intervalMs: SHORT_INTERVAL,
-    features: STATUS_FLAGS.map(([, channel]) =>
-      /^(summer_mode|cooling)$/.test(channel.name) ? diagnostic(channel) : sensor(channel),
-    ),
+    features: STATUS_FLAGS.map(([, channel]) => statusFeature(channel)),
     read: ({ value }) =>
       Object.fromEntries(STATUS_FLAGS.map(([bit, { name }]) => [name, Array.isArray(value) ? value[bit] === 1 : null])),
   },
@@ -136,13 +152,14 @@ function readOpenTherm(fields: Fields): Values {
 }
 
 /** The modulation level of 3EF0 is not used, because sources disagree about its scale. Data id 17 has the same value. */
-function readActuator({ flame_on, ch_active, dhw_active, ch_setpoint }: Fields): Values {
+function readActuator({ flame_on, ch_active, dhw_active, ch_enabled, ch_setpoint }: Fields): Values {
   return {
     ...(flame_on !== undefined && {
       flame: scalarOf(flame_on),
       heating: scalarOf(ch_active),
       hot_water: scalarOf(dhw_active),
     }),
+    ...(ch_enabled !== undefined && { heating_enabled: scalarOf(ch_enabled) }),
     ...(ch_setpoint !== undefined && { setpoint: numberOf(ch_setpoint) }),
   };
 }

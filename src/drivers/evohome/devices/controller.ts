@@ -1,5 +1,5 @@
 import { config, diagnostic, type Feature, sensor, type Values } from '../../../core/devices/feature.js';
-import { amount, choice, fault, heatDemand, percent, signal, until } from '../../../core/devices/vocabulary.js';
+import { amount, choice, fault, heatDemand, percent, signal, until, yesNo } from '../../../core/devices/vocabulary.js';
 import { Failure, Rejection } from '../../../core/errors.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { isSummerTime, parseTime, wallTime } from '../../../core/time/local-time.js';
@@ -8,9 +8,10 @@ import { writePayload } from '../codec/payload.js';
 import type { Fields } from '../codec/values.js';
 import { pollsFor } from '../radio/read-request.js';
 import type { Transaction } from '../transaction.js';
-import { overrideEnd, percentOf, readBoilerDemand, scalarOf, timeOf } from './conversions.js';
+import { overrideEnd, percentOf, readBoilerDemand, readCooling, scalarOf, timeOf } from './conversions.js';
 import { CONTROLLER_OFFLINE_AFTER, type DeviceKind, HONEYWELL, reportedFeatures } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
+import { nameInSystem } from './system-name.js';
 
 /** How the boiler is cycled. The controller may refuse a value that is within these ranges. */
 const TPI_SETTINGS = new SettingsGroup('1100', {
@@ -20,19 +21,24 @@ const TPI_SETTINGS = new SettingsGroup('1100', {
   proportional_band_width: { ...amount('proportional_band', 'Proportional band', 'K'), min: 1.5, max: 3, step: 0.1 },
 });
 
+export const CLOCK_FEATURES: readonly Feature[] = [
+  diagnostic({ name: 'time', label: 'Clock', type: 'time' }),
+  config({ name: 'sync_clock', label: 'Set the clock', type: 'action' }),
+];
+
 const FEATURES: readonly Feature[] = [
   { kind: 'setting', channels: [choice('mode', 'Mode', SYSTEM_MODES)] },
   sensor(until),
   sensor(heatDemand),
   sensor(fault),
   diagnostic({ name: 'last_fault', label: 'Last fault', type: 'text' }),
-  diagnostic({ name: 'time', label: 'Clock', type: 'time' }),
-  config({ name: 'sync_clock', label: 'Set the clock', type: 'action' }),
+  ...CLOCK_FEATURES,
   diagnostic(signal),
 ];
 
 const OPTIONAL_FEATURES = [
   ...TPI_SETTINGS.features,
+  sensor(yesNo('cooling', 'Cooling', 'running')),
   diagnostic(percent('boiler_demand', 'Boiler relay demand')),
   diagnostic(percent('heating_valve_demand', 'Heating valve demand')),
 ];
@@ -43,7 +49,7 @@ function readRelayDemand({ domain_id, relay_demand }: Fields): Values {
   return channel ? { [channel]: percentOf(relay_demand) } : {};
 }
 
-async function setClock(now: number, transaction: Transaction): Promise<void> {
+export async function setClock(now: number, transaction: Transaction): Promise<void> {
   const payload = writePayload('313F', 0, { datetime: wallTime(now), is_dst: isSummerTime(now) });
   const { datetime } = await transaction.writeUnconfirmed('313F', payload);
   // Compare wall-clock times, because one local hour occurs twice when summer time ends.
@@ -61,18 +67,19 @@ async function modeFor(values: Values, now: number, transaction: Transaction): P
 }
 
 export const controller: DeviceKind = {
-  describe: ({ address, topology, state }) => ({
+  describe: (device) => ({
     model: 'Controller',
     manufacturer: HONEYWELL,
-    name: 'Controller',
-    features: [...FEATURES, ...reportedFeatures(state, OPTIONAL_FEATURES)],
+    name: nameInSystem('Controller', device.address, device),
+    features: [...FEATURES, ...reportedFeatures(device.state, OPTIONAL_FEATURES)],
     offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
-    learned: topology.learned(address),
+    learned: device.topology.learned(device.address),
   }),
 
   readers: {
     '0008': readRelayDemand,
     '1100': TPI_SETTINGS.read,
+    '2D49': readCooling,
     '2E04': (fields) => ({ mode: scalarOf(fields.system_mode), until: timeOf(fields.until) }),
     '313F': (fields) => ({ time: timeOf(fields.datetime) }),
     '3150': readBoilerDemand,

@@ -21,6 +21,10 @@ export function readBoilerDemand({ domain_id, heat_demand }: Fields): Values {
   return domain_id === 'FC' ? { heat_demand: percentOf(heat_demand) } : {};
 }
 
+export function readCooling({ cooling_demand }: Fields): Values {
+  return { cooling: scalarOf(cooling_demand) };
+}
+
 export function onOff(value: Json | undefined): Value {
   if (value === null || value === undefined) return null;
   return value ? 'ON' : 'OFF';

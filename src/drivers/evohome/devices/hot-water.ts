@@ -8,6 +8,7 @@ import { pollsFor } from '../radio/read-request.js';
 import { numberOf, onOff, overrideEnd, percentOf, scalarOf, timeOf } from './conversions.js';
 import { CONTROLLER_OFFLINE_AFTER, type DeviceKind, HONEYWELL } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
+import { nameInSystem } from './system-name.js';
 
 const BOOST_DURATION = HOUR;
 
@@ -57,14 +58,14 @@ function overrideFor({ mode, boost, state, until }: Values, now: number): Fields
 }
 
 export const hotWater: DeviceKind = {
-  describe: ({ address, topology }) => ({
+  describe: (device) => ({
     model: 'Hot water',
     manufacturer: HONEYWELL,
-    name: 'Hot water',
-    parent: idOf(address),
+    name: nameInSystem('Hot water', device.address, device),
+    parent: idOf(device.address),
     features: FEATURES,
     offlineAfterMs: CONTROLLER_OFFLINE_AFTER,
-    learned: topology.learned(address),
+    learned: device.topology.learned(device.address),
   }),
 
   readers: {

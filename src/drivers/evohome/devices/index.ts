@@ -1,5 +1,6 @@
-import { HOT_WATER, partOf } from '../address.js';
+import { HOT_WATER, idOf, partOf } from '../address.js';
 import { isController, typeOf } from '../codec/device-id.js';
+import type { System } from '../topology/topology.js';
 import { bridge } from './bridge.js';
 import { controller } from './controller.js';
 import type { DeviceContext, DeviceKind } from './device-kind.js';
@@ -15,6 +16,7 @@ import {
   unknownDevice,
   valve,
 } from './members.js';
+import { hometronics, hometronicsZone, programmer, programmerZone } from './other-controllers.js';
 import { withStoredCommands } from './stored-commands.js';
 import { airSensor, fakedAirSensor, remote } from './ventilation.js';
 import { zone } from './zone.js';
@@ -32,6 +34,12 @@ const BY_TYPE: Readonly<Record<string, DeviceKind>> = {
   '17': outdoorSensor,
   '22': thermostat,
   '34': thermostat,
+};
+
+const BY_SYSTEM: Readonly<Record<System, Readonly<Record<'controller' | 'zone', DeviceKind>>>> = {
+  evohome: { controller, zone },
+  hometronics: { controller: hometronics, zone: hometronicsZone },
+  programmer: { controller: programmer, zone: programmerZone },
 };
 
 const BY_CLASS: Readonly<Record<string, DeviceKind>> = {
@@ -59,8 +67,8 @@ export function kindOf(device: DeviceContext): DeviceKind {
   const { address, topology } = device;
   if (isController(address)) {
     const part = partOf(address);
-    if (part === '') return controller;
-    return part === HOT_WATER ? hotWater : zone;
+    if (part === HOT_WATER) return hotWater;
+    return BY_SYSTEM[topology.systemOf(idOf(address))][part === '' ? 'controller' : 'zone'];
   }
   const { source, measures = 'temperature' } = topology.entry(address);
   if (source !== undefined) return measures === 'temperature' ? fakedSensor : fakedAirSensor;

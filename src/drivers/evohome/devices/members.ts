@@ -14,11 +14,13 @@ import {
   windowOpen,
 } from '../../../core/devices/vocabulary.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
-import { isZone, partOf } from '../address.js';
+import { isZone } from '../address.js';
+import { isController } from '../codec/device-id.js';
 import type { Fields } from '../codec/values.js';
 import { pollsFor } from '../radio/read-request.js';
 import { numberOf, onOff, percentOf, readBoilerDemand, scalarOf } from './conversions.js';
 import { type DeviceContext, type DeviceKind, HONEYWELL, reportedFeatures } from './device-kind.js';
+import { nameInSystem, zoneNameOf } from './system-name.js';
 
 /** A battery device reports when a value changes, and otherwise only rarely. */
 export const BATTERY_OFFLINE_AFTER = 6 * HOUR;
@@ -31,18 +33,17 @@ const NAMES_BY_ROLE: Readonly<Record<string, string>> = {
 };
 
 /** If the zone is known, the names are "Lounge valve", "Lounge valve 2" and so on, and the area is "Lounge". */
-function nameAndParentOf(
-  { address, topology }: DeviceContext,
-  noun: string,
-): { name: string; area?: string; parent?: string } {
+function nameAndParentOf(device: DeviceContext, noun: string): { name: string; area?: string; parent?: string } {
+  const { address, topology } = device;
   const membership = topology.membershipOf(address);
   if (!membership) return { name: `${noun} ${address.slice(3)}` };
   const { owner: parent, role } = membership;
-  if (!isZone(parent)) return { name: NAMES_BY_ROLE[role] ?? noun, parent };
+  if (!isZone(parent))
+    return { name: isController(parent) ? nameInSystem(NAMES_BY_ROLE[role] ?? noun, parent, device) : noun, parent };
   const area = topology.nameOf(parent);
   const position = topology.get(parent, role).indexOf(address) + 1;
   return {
-    name: `${area ?? `Zone ${partOf(parent)}`} ${noun.toLowerCase()}${position > 1 ? ` ${position}` : ''}`,
+    name: `${zoneNameOf(parent, device)} ${noun.toLowerCase()}${position > 1 ? ` ${position}` : ''}`,
     area,
     parent,
   };
@@ -96,14 +97,24 @@ export const valve: DeviceKind = {
   },
 };
 
+function readBounds({ setpoint_bounds: bounds }: Fields): Values {
+  return Array.isArray(bounds) ? { min_setpoint: numberOf(bounds[0]), max_setpoint: numberOf(bounds[1]) } : {};
+}
+
 export const thermostat: DeviceKind = {
-  describe: describeMember('Thermostat', 'Thermostat', BATTERY_OFFLINE_AFTER, [
-    sensor(temperature),
-    diagnostic(setpoint),
-    diagnostic(heatDemand),
-    ...BATTERY_FEATURES,
-  ]),
-  readers: { ...ROOM_READERS, '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }) },
+  describe: describeMember(
+    'Thermostat',
+    'Thermostat',
+    BATTERY_OFFLINE_AFTER,
+    [sensor(temperature), diagnostic(setpoint), diagnostic(heatDemand), ...BATTERY_FEATURES],
+    [diagnostic(celsius('min_setpoint', 'Lowest setpoint')), diagnostic(celsius('max_setpoint', 'Highest setpoint'))],
+  ),
+  readers: {
+    ...ROOM_READERS,
+    '0008': (fields) => ({ heat_demand: percentOf(fields.relay_demand) }),
+    '2209': readBounds,
+    '22C9': readBounds,
+  },
 };
 
 export const cylinderSensor: DeviceKind = {
@@ -138,16 +149,25 @@ function circuitNumber(index: Fields[string]): number {
   return Number.parseInt(String(index), 16) + 1;
 }
 
+function readPump({ ch_active, cool_active }: Fields): Values {
+  if (ch_active === undefined) return {};
+  if (cool_active) return { pump: 'cooling' };
+  return { pump: ch_active ? 'heating' : 'off' };
+}
+
 export const underfloorController: DeviceKind = {
   describe: describeMember(
     'Underfloor controller',
     'Underfloor controller',
     MAINS_OFFLINE_AFTER,
     [sensor(heatDemand)],
-    CIRCUITS.flatMap((n) => [
-      diagnostic(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
-      diagnostic(celsius(`setpoint_${n}`, `Circuit ${n} setpoint`)),
-    ]),
+    [
+      sensor({ name: 'pump', label: 'Pump', type: 'enum', values: ['off', 'heating', 'cooling'] }),
+      ...CIRCUITS.flatMap((n) => [
+        diagnostic(percent(`heat_demand_${n}`, `Circuit ${n} heat demand`)),
+        diagnostic(celsius(`setpoint_${n}`, `Circuit ${n} setpoint`)),
+      ]),
+    ],
   ),
   readers: {
     '22C9': ({ ufh_idx, setpoint_bounds: bounds }): Values =>
@@ -156,6 +176,7 @@ export const underfloorController: DeviceKind = {
       fields.ufx_idx
         ? { [`heat_demand_${circuitNumber(fields.ufx_idx)}`]: percentOf(fields.heat_demand) }
         : readBoilerDemand(fields),
+    '3EF0': readPump,
   },
 };
 

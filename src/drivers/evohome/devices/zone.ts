@@ -1,4 +1,12 @@
-import { config, type Feature, rarelyUsed, sensor, type Value, type Values } from '../../../core/devices/feature.js';
+import {
+  type Channel,
+  config,
+  type Feature,
+  rarelyUsed,
+  sensor,
+  type Value,
+  type Values,
+} from '../../../core/devices/feature.js';
 import {
   action,
   amount,
@@ -13,12 +21,13 @@ import {
 } from '../../../core/devices/vocabulary.js';
 import { check } from '../../../core/scalars.js';
 import { HOUR, MINUTE } from '../../../core/time/clock.js';
-import { idOf, partOf } from '../address.js';
+import { idOf } from '../address.js';
 import { zoneName } from '../codec/commands/arguments.js';
 import { pollsFor } from '../radio/read-request.js';
-import { numberOf, scalarOf, timeOf } from './conversions.js';
+import { numberOf, readCooling, scalarOf, timeOf } from './conversions.js';
 import { CONTROLLER_OFFLINE_AFTER, type DeviceContext, type DeviceKind, HONEYWELL } from './device-kind.js';
 import { SettingsGroup } from './settings-group.js';
+import { zoneNameOf } from './system-name.js';
 import {
   MIN_SETPOINT,
   minSetpointOf,
@@ -47,21 +56,26 @@ function modeOf(preset: Value | undefined, isAtMinimum: boolean): string | null 
   return isAtMinimum ? 'off' : 'heat';
 }
 
-function actionOf(mode: string | null, demand: number | null): string | null {
-  if (demand) return 'heating';
+function actionOf(mode: string | null, demand: number | null, isCooling: boolean): string | null {
+  if (demand) return isCooling ? 'cooling' : 'heating';
   if (mode === 'off') return 'off';
   return demand === null ? null : 'idle';
 }
 
 /**
- * The values that follow from a zone's state and its heat demand. `warm_setpoint` is the last setpoint above the
- * minimum, to which the zone returns when it is switched on.
+ * The values that follow from a zone's state, its controller's state and its demand. `warm_setpoint` is the last
+ * setpoint above the minimum, to which the zone returns when it is switched on.
  */
-export function derivedValues(state: Values, demand: number | null): Values {
+export function derivedValues(state: Values, controllerState: Values, demand: number | null): Values {
   const target = numberOf(state.setpoint);
   const isAtMinimum = target !== null && target <= minSetpointOf(state);
-  const mode = modeOf(state.preset, isAtMinimum);
-  return { mode, action: actionOf(mode, demand), ...(target !== null && !isAtMinimum && { warm_setpoint: target }) };
+  const mode = controllerState.mode === 'heat_off' ? 'off' : modeOf(state.preset, isAtMinimum);
+  const isCooling = state.cooling === true || controllerState.cooling === true;
+  return {
+    mode,
+    action: actionOf(mode, demand, isCooling),
+    ...(target !== null && !isAtMinimum && { warm_setpoint: target }),
+  };
 }
 
 const ZONE_SETTINGS = new SettingsGroup('000A', {
@@ -83,19 +97,18 @@ function isMixing({ address, topology }: DeviceContext): boolean {
   return topology.get(address, 'zone_type')[0] === 'mixing_valve';
 }
 
+export function setpointChannelOf(state: Values): Channel {
+  const max = numberOf(state.max_setpoint) ?? MAX_SETPOINT;
+  return { ...setpoint, writable: true, min: minSetpointOf(state), max, step: 0.5 };
+}
+
 function featuresOf(device: DeviceContext): Feature[] {
-  const { state } = device;
-  const range = {
-    writable: true,
-    min: minSetpointOf(state),
-    max: numberOf(state.max_setpoint) ?? MAX_SETPOINT,
-    step: 0.5,
-  };
+  const heldSetpoint = { ...setpointChannelOf(device.state), heldBy: { preset: 'permanent' } };
   const modes = [choice('mode', 'Mode', ['auto', 'heat', 'off']), choice('preset', 'Preset', PRESETS)];
   return [
     {
       kind: 'thermostat',
-      channels: [temperature, { ...setpoint, ...range, heldBy: { preset: 'permanent' } }, ...modes, action],
+      channels: [temperature, heldSetpoint, ...modes, action],
     },
     sensor(until),
     sensor(heatDemand),
@@ -112,7 +125,7 @@ export const zone: DeviceKind = {
     return {
       model: 'Zone',
       manufacturer: HONEYWELL,
-      name: topology.nameOf(address) ?? `Zone ${partOf(address)}`,
+      name: zoneNameOf(address, device),
       area: topology.nameOf(address),
       parent: idOf(address),
       features: featuresOf(device),
@@ -133,6 +146,7 @@ export const zone: DeviceKind = {
       preset: presetOf(fields.mode),
       until: timeOf(fields.until),
     }),
+    '2D49': readCooling,
     '30C9': (fields) => ({ temperature: numberOf(fields.temperature) }),
   },
 

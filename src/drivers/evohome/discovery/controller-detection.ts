@@ -1,9 +1,10 @@
 import { type Clock, SECOND, Timer } from '../../../core/time/clock.js';
 import { isController } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
+import type { Sightings } from '../sightings.js';
 
-/** Every controller announces itself within one sync cycle, which is about three minutes. */
-const MAX_DURATION_MS = 240 * SECOND;
+/** Every controller announces itself within this time. A sync cycle is about three minutes. */
+export const SYNC_CYCLE_MS = 240 * SECOND;
 /** A replay can deliver days of frames at once. */
 const MAX_BUFFERED = 20_000;
 
@@ -18,27 +19,29 @@ export class ControllerDetection {
   readonly #timer: Timer;
   readonly #startedAt: number;
   readonly #onResult: OnResult;
-  readonly #heardOnce = new Set<string>();
+  readonly #sightings: Sightings;
   readonly #confirmed = new Set<string>();
   readonly #buffered: Message[] = [];
+  /** The last sync. It counts when its sender has been confirmed. */
+  #sync: Message | undefined;
   #longestCycleMs = 0;
 
-  constructor(clock: Clock, onResult: OnResult) {
+  constructor(clock: Clock, sightings: Sightings, onResult: OnResult) {
+    this.#sightings = sightings;
     this.#clock = clock;
     this.#timer = new Timer(clock);
     this.#startedAt = clock.elapsed();
     this.#onResult = onResult;
-    this.#timer.set(MAX_DURATION_MS, () => this.finish());
+    this.#timer.set(SYNC_CYCLE_MS, () => this.finish());
   }
 
   receive(message: Message): void {
-    const { src, dst, verb, code, elements } = message;
+    const { src, verb, code } = message;
     this.#buffered.push(message);
-    if (isController(src)) {
-      // A corrupt id sometimes passes the checksum, so an id must be seen twice. An announcement contains it twice.
-      if (src === dst || this.#heardOnce.has(src)) this.#confirmed.add(src);
-      else this.#heardOnce.add(src);
-      if (code === '1F09' && verb === 'I') this.#adjustToCycle(Number(elements[0]?.remaining_seconds) * SECOND);
+    if (isController(src) && code === '1F09' && verb === 'I') this.#sync = message;
+    if (isController(src) && this.#sightings.add(src)) {
+      this.#confirmed.add(src);
+      if (this.#sync?.src === src) this.#adjustToCycle(Number(this.#sync.elements[0]?.remaining_seconds) * SECOND);
     }
     if (this.#buffered.length >= MAX_BUFFERED) this.finish();
   }
@@ -56,7 +59,7 @@ export class ControllerDetection {
   #adjustToCycle(cycleMs: number): void {
     if (Number.isNaN(cycleMs) || cycleMs <= this.#longestCycleMs) return;
     this.#longestCycleMs = cycleMs;
-    const endsAt = this.#startedAt + Math.min(MAX_DURATION_MS, 2 * cycleMs);
+    const endsAt = this.#startedAt + Math.min(SYNC_CYCLE_MS, 2 * cycleMs);
     this.#timer.set(Math.max(SECOND, endsAt - this.#clock.elapsed()), () => this.finish());
   }
 }

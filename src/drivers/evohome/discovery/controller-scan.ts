@@ -7,9 +7,9 @@ import type { Transmitter } from '../radio/transmitter.js';
 import type { Topology } from '../topology/topology.js';
 import { mayGoUnanswered, topologyRequests } from '../topology/topology-requests.js';
 
-/** The delay after each attempt that left requests unanswered. The last delay repeats. */
-const RETRY_DELAYS = [SECOND, 5 * SECOND, 30 * SECOND, MINUTE, 5 * MINUTE];
-/** If a reachable controller leaves a request unanswered in this many attempts, it does not support the request. */
+/** The delay before the next attempt, by the number of attempts in a row that got no new answer. The last repeats. */
+const RETRY_DELAYS = [SECOND, SECOND, 5 * SECOND, 30 * SECOND, MINUTE, 5 * MINUTE];
+/** If a reachable controller answers nothing new in this many attempts in a row, it does not support the rest. */
 const MAX_ATTEMPTS = 3;
 
 export interface ScanListener {
@@ -54,15 +54,19 @@ export class ControllerScan {
   }
 
   async #run(attempt: number): Promise<void> {
+    const answeredBefore = this.#answered.size;
     const error = await this.#sendAll();
     if (this.#isCancelled) return;
-    if (!error && (attempt >= MAX_ATTEMPTS || this.#unansweredRequests().every(mayGoUnanswered))) {
+    const hasProgressed = this.#answered.size > answeredBefore;
+    const isComplete = this.#unansweredRequests().every((request) => mayGoUnanswered(request, this.#topology));
+    if (!error && (isComplete || (attempt >= MAX_ATTEMPTS && !hasProgressed))) {
       this.#listener.finished();
       return;
     }
     if (error) this.#listener.stalled(error);
-    const delay = RETRY_DELAYS[Math.min(attempt, RETRY_DELAYS.length) - 1] ?? 0;
-    this.#timer.set(delay, () => void this.#run(attempt + 1));
+    const fruitless = hasProgressed ? 0 : attempt;
+    const delay = RETRY_DELAYS[Math.min(fruitless, RETRY_DELAYS.length - 1)] ?? 0;
+    this.#timer.set(delay, () => void this.#run(fruitless + 1));
   }
 
   /** Returns an error message if the controller cannot be reached. */
@@ -73,8 +77,8 @@ export class ControllerScan {
       if (!request) break;
       tried.add(requestKey(request));
       const isAnswered = (await this.#send(request)) === undefined;
-      if (isAnswered || mayGoUnanswered(request) || this.#isCancelled) continue;
-      // Every controller answers 2E04, so this distinguishes an unreachable controller from an unsupported request.
+      if (isAnswered || mayGoUnanswered(request, this.#topology) || this.#isCancelled) continue;
+      // A controller that answers anything answers 2E04, so this distinguishes an unreachable controller from an unsupported request.
       const error = await this.#send(readRequest(this.#controller, '2E04'));
       if (error) return error;
     }

@@ -17,19 +17,21 @@ export class HeardControllers {
   }
 
   /** Returns whether the result of `whySilent` may have changed. */
-  receive({ src, dst }: Frame): boolean {
+  receive({ src }: Frame): boolean {
     if (!isController(src) || this.#heard.get(src)) return false;
     const isKnown = this.#heard.has(src);
     if (!isKnown && this.#heard.size >= MOST_IDS && !this.#isOwn(src)) return false;
-    // A corrupt id sometimes passes the checksum, so an id must be seen twice. An announcement contains it twice.
-    this.#heard.set(src, isKnown || src === dst);
+    // A corrupt id sometimes passes the checksum, so an id must be seen twice.
+    this.#heard.set(src, isKnown);
     return true;
   }
 
-  /** Returns nothing unless `id` is a controller that has never been heard, and another controller has been heard. */
+  /** Returns nothing unless `id` is a controller that has never been heard, and another port's or a neighbour's has been. */
   whySilent(id: string): string | undefined {
     if (!isController(id) || this.#heard.has(id)) return undefined;
-    const others = [...this.#heard].flatMap(([other, isCertain]) => (isCertain ? other : [])).slice(0, MOST_NAMED);
+    const others = [...this.#heard]
+      .flatMap(([other, isCertain]) => (isCertain && !this.#isOwn(other) ? other : []))
+      .slice(0, MOST_NAMED);
     if (others.length === 0) return undefined;
     const heard =
       others.length === 1 ? `${others[0]} has. If that` : `${others.sort().join(', ')} have. If one of them`;

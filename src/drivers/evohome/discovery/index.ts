@@ -1,18 +1,14 @@
-import { messageOf } from '../../../core/errors.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
-import { MINUTE, SECOND, Timer } from '../../../core/time/clock.js';
+import { SECOND, Timer } from '../../../core/time/clock.js';
 import { idOf } from '../address.js';
 import { isController } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
 import type { Transmitter } from '../radio/transmitter.js';
+import { Sightings } from '../sightings.js';
 import type { Topology } from '../topology/topology.js';
-import { ControllerDetection } from './controller-detection.js';
-import { ControllerScan } from './controller-scan.js';
+import { ControllerDetection, SYNC_CYCLE_MS } from './controller-detection.js';
 import { HeardControllers } from './heard-controllers.js';
-
-/** The length of a scan on a port that only listens. It is a little more than one sync cycle. */
-const DEFAULT_LISTEN_MS = 4 * MINUTE;
-const ADOPT_RETRY_MS = MINUTE;
+import { Scans } from './scans.js';
 
 export interface DiscoveryParts {
   readonly context: PortContext;
@@ -26,72 +22,80 @@ export interface DiscoveryParts {
   readonly onStatusChange: () => void;
 }
 
-/** Decides which controllers belong to this port, and adds their zones and devices to the schema. */
+/** Decides which controllers belong to this port, and which of them to scan. */
 export class Discovery {
   readonly #parts: DiscoveryParts;
-  readonly #listenTimer: Timer;
-  readonly #adoptRetryTimer: Timer;
-  readonly #scans = new Map<string, ControllerScan>();
+  readonly #scans: Scans;
   readonly #heard = new HeardControllers((id) => this.controllers.includes(id));
+  /** Shared by the detections, so that a controller that sends one frame in a cycle is found in the second. */
+  readonly #sightings = new Sightings();
   /** Runs for one sync cycle, in which every controller in range is heard. */
   readonly #cycleTimer: Timer;
   /** Each of the port's controllers should have been heard by now. */
   #areControllersOverdue = false;
+  /** Those in the schema. Absent until the first `setAddresses`. */
+  #addresses: readonly string[] | undefined;
   /** From the port's options and from the schema. */
   #namedControllers: readonly string[] = [];
   /** Absent until the first detection has finished. */
   #detectedControllers: readonly string[] | undefined;
   #detection: ControllerDetection | undefined;
   #isRunning = false;
-  #isScanWanted: boolean | undefined;
-  #listenMs = DEFAULT_LISTEN_MS;
-  #problem: string | undefined;
+  /** A scan is wanted, and waits until the port has a controller. */
+  #isScanWaiting = false;
+  #listenMs = SYNC_CYCLE_MS;
 
   constructor(parts: DiscoveryParts) {
     this.#parts = parts;
+    this.#scans = new Scans(parts);
     this.#cycleTimer = new Timer(parts.context.clock);
-    this.#listenTimer = new Timer(parts.context.clock);
-    this.#adoptRetryTimer = new Timer(parts.context.clock);
   }
 
+  /** Only a port with no devices takes the one controller in range. In a house with a fan, that may be a neighbour's. */
   get controllers(): readonly string[] {
-    if (this.#namedControllers.length === 0 && this.#detectedControllers?.length === 1)
+    if (this.#isEmpty && this.#namedControllers.length === 0 && this.#detectedControllers?.length === 1)
       return this.#detectedControllers;
     return this.#namedControllers;
   }
 
-  /** A scan is waiting for the user to choose one of several controllers. */
+  /** The port can do nothing until the user chooses one of several controllers. */
   get needsControllerChoice(): boolean {
-    const areSeveralInRange = (this.#detectedControllers?.length ?? 0) > 1;
-    return this.controllers.length === 0 && areSeveralInRange && this.#isScanWanted === true;
+    return this.#isEmpty && this.#isScanWaiting && (this.#detectedControllers?.length ?? 0) > 1;
   }
 
   get statusMessage(): string | undefined {
     const silentController = this.controllers.map((id) => this.#heard.whySilent(id)).find(Boolean);
     if (silentController && this.#areControllersOverdue) return silentController;
-    if (!this.#isScanWanted) return this.#problem;
-    if (this.needsControllerChoice) {
-      return `several controllers are in range: ${this.#detectedControllers?.join(', ')}. Set "controller" on the port to yours, or approve it from the inbox.`;
-    }
-    if (this.controllers.length > 0) return this.#problem ?? `scanning ${this.controllers.join(', ')}`;
-    return this.#detectedControllers
-      ? 'no controller has been heard yet'
-      : 'listening for a controller, which takes up to four minutes';
+    if (!this.#isScanWaiting) return this.#scans.statusMessage;
+    const detected = this.#detectedControllers;
+    if (!detected) return 'listening for a controller, which takes up to four minutes';
+    if (detected.length === 0) return this.#isEmpty ? 'no controller has been heard yet' : undefined;
+    return detected.length === 1
+      ? `controller ${detected[0]} is in range. If it is yours, approve it from the inbox.`
+      : `several controllers are in range: ${detected.join(', ')}. Set "controller" on the port to yours, or approve it from the inbox.`;
   }
 
-  /** If the first call has no addresses, the port scans without being asked. */
+  /** If the first call has no addresses, the port scans without being asked. So does a controller that is added alone. */
   setAddresses(addresses: readonly string[]): void {
     const { configuredController } = this.#parts;
     const configured = configuredController ? [configuredController] : [];
-    const inSchema = addresses.map(idOf).filter(isController);
-    this.#isScanWanted ??= addresses.length === 0;
-    this.#namedControllers = [...new Set([...configured, ...inSchema])];
+    const before = this.#addresses;
+    this.#addresses = addresses;
+    this.#namedControllers = [...new Set([...configured, ...addresses.map(idOf).filter(isController)])];
+    if (!before) this.#isScanWaiting = this.#isEmpty;
+    const isAlone = (id: string): boolean => !addresses.some((address) => address.startsWith(`${id}/`));
+    for (const id of this.#namedControllers) {
+      const isAdded = before !== undefined && !before.includes(id) && addresses.includes(id);
+      if (isAdded && isAlone(id) && !this.#scans.hasScanned(id)) this.#scans.add(id, this.#listenMs);
+    }
+    this.#scans.keepOnly(this.controllers);
     this.#proceed();
   }
 
   start(): void {
     this.#isRunning = true;
-    this.#cycleTimer.set(DEFAULT_LISTEN_MS, () => this.#setControllersOverdue());
+    this.#cycleTimer.set(SYNC_CYCLE_MS, () => this.#setControllersOverdue());
+    this.#scans.start();
     this.#proceed();
   }
 
@@ -99,16 +103,14 @@ export class Discovery {
   stop(): void {
     this.#isRunning = false;
     this.#cancelDetection();
-    for (const scan of this.#scans.values()) scan.cancel();
-    this.#scans.clear();
+    this.#scans.stop();
     this.#cycleTimer.clear();
-    this.#listenTimer.clear();
-    this.#adoptRetryTimer.clear();
   }
 
   scan(seconds: number | undefined): void {
-    this.#isScanWanted = true;
-    this.#listenMs = seconds === undefined ? DEFAULT_LISTEN_MS : seconds * SECOND;
+    this.#isScanWaiting = true;
+    this.#listenMs = seconds === undefined ? SYNC_CYCLE_MS : seconds * SECOND;
+    if (!this.#isEmpty) this.#detectedControllers = undefined;
     this.#proceed();
   }
 
@@ -127,7 +129,11 @@ export class Discovery {
   finishListening(): void {
     this.#areControllersOverdue = true;
     this.#detection?.finish();
-    if (this.#listenTimer.isSet) this.#listenTimer.set(0, () => void this.#adopt());
+    this.#scans.finishListening();
+  }
+
+  get #isEmpty(): boolean {
+    return !this.#addresses?.length;
   }
 
   #setControllersOverdue(): void {
@@ -137,22 +143,22 @@ export class Discovery {
 
   #proceed(): void {
     if (!this.#isRunning) return;
+    const detected = this.#detectedControllers;
     if (this.controllers.length > 0) {
       this.#cancelDetection();
-      const isScanning = this.#scans.size > 0 || this.#listenTimer.isSet || this.#adoptRetryTimer.isSet;
-      if (this.#isScanWanted && !isScanning) this.#startScan();
-    } else if (this.#isScanWanted && !this.#detectedControllers?.length) {
-      // Detection runs only for a scan. Otherwise a port with only a fan would use the neighbour's controller.
+      if (this.#isScanWaiting) for (const id of this.controllers) this.#scans.add(id, this.#listenMs);
+      this.#isScanWaiting = false;
+    } else if (this.#isScanWaiting && (!detected || (detected.length === 0 && this.#isEmpty))) {
       this.#detection ??= this.#startDetection();
     }
     this.#parts.onStatusChange();
   }
 
   #startDetection(): ControllerDetection {
-    return new ControllerDetection(this.#parts.context.clock, (controllers, buffered) => {
+    return new ControllerDetection(this.#parts.context.clock, this.#sightings, (controllers, buffered) => {
       this.#detection = undefined;
       this.#detectedControllers = controllers;
-      if (controllers.length === 1) {
+      if (this.controllers.length === 1) {
         for (const message of buffered) this.#parts.reprocess(message);
       }
       this.#proceed();
@@ -162,39 +168,5 @@ export class Discovery {
   #cancelDetection(): void {
     this.#detection?.cancel();
     this.#detection = undefined;
-  }
-
-  #startScan(): void {
-    const { context, topology, transmitter, onStatusChange } = this.#parts;
-    if (!transmitter) {
-      this.#listenTimer.set(this.#listenMs, () => void this.#adopt());
-      return;
-    }
-    for (const controller of this.controllers) {
-      const scan = new ControllerScan(controller, topology, transmitter, context.clock, {
-        stalled: (reason) => {
-          this.#problem = `the scan is waiting: ${reason}`;
-          onStatusChange();
-        },
-        finished: () => {
-          this.#scans.delete(controller);
-          void this.#adopt([controller]);
-        },
-      });
-      this.#scans.set(controller, scan);
-    }
-  }
-
-  async #adopt(controllers: readonly string[] = this.controllers): Promise<void> {
-    const { context, topology, onStatusChange } = this.#parts;
-    this.#isScanWanted = this.#scans.size > 0;
-    this.#problem = undefined;
-    try {
-      await context.adopt(controllers.flatMap((controller) => topology.installationOf(controller)));
-    } catch (error) {
-      this.#problem = `what the scan found is not in the schema yet: ${messageOf(error)}`;
-      if (this.#isRunning) this.#adoptRetryTimer.set(ADOPT_RETRY_MS, () => void this.#adopt());
-    }
-    if (this.#isRunning) onStatusChange();
   }
 }

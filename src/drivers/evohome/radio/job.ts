@@ -63,7 +63,7 @@ export function failureOf({ frame, attempts, echoes }: Job, knownCause: string |
   if (knownCause) return new Failure(knownCause);
   return new Failure(
     echoes > 0
-      ? `the stick sent it ${attempts} times, and ${frame.dst} did not answer. It may be out of range, or the stick may need tuning.`
+      ? `the stick sent it ${attempts} times, and ${frame.dst} did not answer. It may be out of range, or the stick may need tuning with the request tune.`
       : 'the stick did not send it. Check that it runs evofw3, and the baud_rate of the port. An HGI80 cannot speak for another device.',
   );
 }

@@ -1,5 +1,5 @@
 import { type Clock, SECOND, Timer } from '../../../core/time/clock.js';
-import { BROADCAST_ADDRESS, OWN_STICK } from '../codec/device-id.js';
+import { BROADCAST_ADDRESS, isProgrammer, OWN_STICK } from '../codec/device-id.js';
 import { type Frame, makeFrame } from '../codec/frame.js';
 import type { Message } from '../codec/payload.js';
 import { isEcho, isReply } from './job.js';
@@ -70,9 +70,9 @@ export class StallDetector {
     this.#parts.resetLink(STALLED);
   }
 
-  /** Every controller answers 2E04, so that probe also works with a stick that does not echo. */
+  /** Every controller but a programmer answers 2E04, so that probe also works with a stick that does not echo. */
   probeFrame(): Frame {
-    const [controller] = this.#parts.controllers();
+    const controller = this.#parts.controllers().find((id) => !isProgrammer(id));
     return controller ? readRequest(controller, '2E04') : TEST_FRAME;
   }
 

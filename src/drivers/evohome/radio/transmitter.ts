@@ -18,9 +18,12 @@ import {
 
 /** If a link recovers during the probe, the frames that were waiting in it get their reply within this time. */
 const LATE_REPLY_MS = SECOND;
+const PAUSE_CHECK_MS = 20;
 
 export interface TransmitterLink {
   write(line: string): void;
+  /** The stick has asked that nothing is written for now. */
+  isPaused(): boolean;
   /** A frame may still be waiting in the link. This must send a frame with the priority `probe`. */
   check(): void;
   /** Discards the frames that are waiting in the link. */
@@ -124,7 +127,8 @@ export class Transmitter {
     const gapMs = Math.max(this.#minGapMs, PRIORITIES[job.priority].gapMs);
     const gapLeftMs = this.#idleSince + gapMs - this.#clock.elapsed();
     const isUrgent = job.priority === 'command' || job.priority === 'probe';
-    const waitMs = Math.max(gapLeftMs, this.#airtime.waitMs(job.frame, isUrgent));
+    const pauseMs = this.#link.isPaused() ? PAUSE_CHECK_MS : 0;
+    const waitMs = Math.max(gapLeftMs, pauseMs, this.#airtime.waitMs(job.frame, isUrgent));
     if (waitMs > 0) this.#timer.set(waitMs, () => this.#sendNext());
     else this.#transmit(job);
   }

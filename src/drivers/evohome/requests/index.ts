@@ -36,6 +36,7 @@ export function requestsOf(parts: RequestParts): Record<keyof typeof REQUEST_TYP
     get_faults: implement(REQUEST_TYPES.get_faults, (_input, address, command) => readFaults(parts, address, command)),
     bind: implement(REQUEST_TYPES.bind, ({ fan }, address, command) => bind(parts, address, fan, command)),
     learn: implement(REQUEST_TYPES.learn, ({ name }, address, command) => learn(parts, address, name, command)),
+    tune: implement(REQUEST_TYPES.tune, ({ cancel }) => parts.radio.tune(cancel)),
     send_frame: implement(REQUEST_TYPES.send_frame, ({ frame }, _address, command) => sendFrame(parts, frame, command)),
     send_command: implement(REQUEST_TYPES.send_command, (input, _address, command) =>
       sendCommand(parts, input, command),

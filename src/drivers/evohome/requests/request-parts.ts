@@ -2,6 +2,7 @@ import type { CommandContext } from '../../../core/commands/command.js';
 import type { PortContext } from '../../../core/ports/port-context.js';
 import type { DeviceContext } from '../devices/device-kind.js';
 import type { KeyPresses } from '../key-presses.js';
+import type { Radio } from '../radio/index.js';
 import type { Priority } from '../radio/job.js';
 import type { FaultLog } from '../state/fault-log.js';
 import type { Topology } from '../topology/topology.js';
@@ -10,6 +11,7 @@ import type { Transaction } from '../transaction.js';
 /** What the requests need from their port. */
 export interface RequestParts {
   readonly context: PortContext;
+  readonly radio: Radio;
   readonly topology: Topology;
   readonly faultLog: FaultLog;
   readonly keyPresses: KeyPresses;

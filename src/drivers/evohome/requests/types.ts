@@ -65,6 +65,17 @@ export const REQUEST_TYPES = {
     queue: 'learning',
     input: mapping({ name: commandName.meta({ title: 'Name', description: 'The name to store the key under.' }) }),
   },
+  tune: {
+    label: 'Tune the stick',
+    target: 'port',
+    queue: 'tuning',
+    worksOffline: true,
+    input: mapping({
+      cancel: flag
+        .default(false)
+        .meta({ title: 'Cancel', description: 'Stop the tuning, and keep the old frequency.' }),
+    }),
+  },
   send_frame: {
     label: 'Send a raw frame',
     target: 'port',

@@ -5,29 +5,28 @@ import { isController, typeOf } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
 import type { Fields } from '../codec/values.js';
 import { numberOf, percentOf } from '../devices/conversions.js';
+import { readDeviceInfo } from '../devices/device-info.js';
 import type { DeviceContext } from '../devices/device-kind.js';
 import { assumedMode } from '../devices/fan.js';
 import { kindOf, mayBeVentilation } from '../devices/index.js';
 import { classOf } from '../devices/ventilation.js';
-import { demandOfValve, derivedValues } from '../devices/zone.js';
+import { demandOfValve } from '../devices/zone.js';
 import type { Topology } from '../topology/topology.js';
 import type { ValueSources } from './value-sources.js';
-import type { ZoneDemand } from './zone-demand.js';
+import type { ZoneValues } from './zone-values.js';
 
 /** A change in one of these values changes the device's description. So does the first value of any channel. */
-const AFFECTS_DESCRIPTION = /^(min_setpoint|max_setpoint|class|unknown_\d+)$/;
+const AFFECTS_DESCRIPTION = /^(min_setpoint|max_setpoint|class|product|unknown_\d+)$/;
+/** The values of a controller from which its zones' values follow. */
+const ZONE_INPUTS = ['mode', 'cooling'];
 const VALVE_TYPES = ['00', '04'];
-/** Each of a zone's derived values, and its main input. */
-const DERIVED_FROM = [
-  ['mode', 'preset'],
-  ['action', 'heat_demand'],
-  ['warm_setpoint', 'setpoint'],
-] as const;
+/** A thermostat writes its own setpoint bounds to the controller. */
+const WRITTEN_STATE_CODES = ['2209', '22C9'];
 
 export interface ReadingsParts {
   readonly context: PortContext;
   readonly topology: Topology;
-  readonly zoneDemand: ZoneDemand;
+  readonly zoneValues: ZoneValues;
   readonly valueSources: ValueSources;
   readonly deviceAt: (address: string) => DeviceContext;
   /** Called when the features or the polls of a device may have changed. */
@@ -35,7 +34,7 @@ export interface ReadingsParts {
 }
 
 /** The zone or hot water that a controller's element is about. In every other case, the sender. */
-function addressOf(src: string, { zone_idx, dhw_idx, domain_id }: Fields): string {
+function addressOf(src: string, { cooled_zone, zone_idx = cooled_zone, dhw_idx, domain_id }: Fields): string {
   if (!isController(src)) return src;
   if (dhw_idx === '00' || domain_id === 'FA') return `${src}/${HOT_WATER}`;
   return zone_idx === undefined && dhw_idx === undefined ? src : `${src}/${zone_idx}`;
@@ -50,21 +49,14 @@ export class Readings {
   }
 
   receive(message: Message, isEcho: boolean): void {
-    const { src, verb, elements } = message;
-    // A request or a write contains no state. It shows only that its sender is online.
-    const reports = verb === 'I' || verb === 'RP' ? elements : [];
+    const { src, verb, code, elements } = message;
+    // Any other frame shows only that its sender is online.
+    const hasState = verb === 'I' || verb === 'RP' || (verb === 'W' && WRITTEN_STATE_CODES.includes(code));
+    const reports = hasState ? elements : [];
     // A frame that the gateway sends on behalf of a real device does not show that the device is online.
     if (!isEcho || this.#isFaked(src)) this.#updateSender(message, reports);
     if (isController(src)) return;
     for (const fields of reports) this.#updateOwner(message, fields);
-  }
-
-  /** One of the zone's members has not repeated its report in time. */
-  demandExpired(zone: string): void {
-    const { context } = this.#parts;
-    const demand = this.#demandOf(zone);
-    const hasChanged = demand !== (context.stateOf(zone).heat_demand ?? null);
-    context.infer(zone, this.#withDerivedValues(zone, hasChanged ? { heat_demand: demand } : {}));
   }
 
   #isFaked(address: string): boolean {
@@ -73,8 +65,8 @@ export class Readings {
 
   /** If the sender is a controller, this also updates its zones and hot water. */
   #updateSender(message: Message, reports: readonly Fields[]): void {
-    const { topology, valueSources, deviceAt } = this.#parts;
-    const { src, code, signal } = message;
+    const { topology, zoneValues, deviceAt } = this.#parts;
+    const { src, signal } = message;
     const sender = deviceAt(src);
     const report = reports.length > 0 ? message : undefined;
     const ventilationClass = mayBeVentilation(src) ? classOf(sender.state.class, report) : undefined;
@@ -89,15 +81,26 @@ export class Readings {
     for (const fields of reports) {
       const address = addressOf(src, fields);
       if (address !== src && !topology.has(address)) continue;
-      const device = address === src ? updatedSender() : deviceAt(address);
-      const isZoneDemand = code === '0008' && isZone(address);
-      const values = isZoneDemand
-        ? this.#recordDemand(address, src, percentOf(fields.relay_demand))
-        : valueSources.accept(address, kindOf(device).readers[code]?.(fields, device, message) ?? {}, fields, message);
+      const values = this.#read(address === src ? updatedSender() : deviceAt(address), fields, message);
       if (address === src) Object.assign(senderValues, values);
-      else this.#report(address, isZone(address) ? this.#withDerivedValues(address, values) : values);
+      else this.#report(address, isZone(address) ? zoneValues.withDerivedValues(address, values) : values);
     }
+    const affectsZones =
+      isController(src) && ZONE_INPUTS.some((key) => key in senderValues && senderValues[key] !== sender.state[key]);
     this.#report(src, senderValues);
+    if (affectsZones) zoneValues.controllerChanged(src);
+  }
+
+  /** The values that one element of a message gives for its sender, or for a zone or hot water of its sender. */
+  #read(device: DeviceContext, fields: Fields, message: Message): Values {
+    const { zoneValues, valueSources } = this.#parts;
+    const { address } = device;
+    const { src, code } = message;
+    if (code === '0008' && isZone(address))
+      return zoneValues.recordDemand(address, src, percentOf(fields.relay_demand));
+    if (code === '30C9' && isZone(address)) return zoneValues.withSensorFallback(address, numberOf(fields.temperature));
+    if (code === '10E0') return 'description' in fields && !this.#isFaked(address) ? readDeviceInfo(fields) : {};
+    return valueSources.accept(address, kindOf(device).readers[code]?.(fields, device, message) ?? {}, fields, message);
   }
 
   /** A channel that has only ever been `null` is left out of the state, which shows that the device does not have it. */
@@ -119,7 +122,7 @@ export class Readings {
 
   /** A member's report also updates the zone, hot water or fan that the member belongs to. */
   #updateOwner(message: Message, fields: Fields): void {
-    const { context, topology, zoneDemand, valueSources } = this.#parts;
+    const { context, topology, zoneValues, valueSources } = this.#parts;
     const { src, dst, code } = message;
     const infer = (address: string, values: Values): void =>
       context.infer(address, valueSources.accept(address, values, fields, message));
@@ -128,45 +131,17 @@ export class Readings {
     if (code === '1260' && role === 'sensor' && owner.endsWith(HOT_WATER))
       infer(owner, { temperature: numberOf(fields.temperature) });
     if (code === '22F1' && role === 'remote') context.infer(owner, assumedMode(topology.entry(owner).make, message));
+    // A controller that has no temperature from a faked sensor has not accepted that sensor.
+    if (code === '30C9' && !this.#isFaked(src)) zoneValues.recordSensorTemperature(src, numberOf(fields.temperature));
+    if (code !== '3150' && code !== '12B0') return;
     const zone = member === src ? `${dst}/${fields.zone_idx}` : owner;
-    if (!isZone(zone) || !topology.has(zone)) return;
+    if (!isZone(zone) || !topology.has(zone) || !zoneValues.acceptsReport(zone, member)) return;
     if (code === '3150') {
       const level = percentOf(fields.heat_demand);
       const demand = level !== null && VALVE_TYPES.includes(typeOf(src)) ? demandOfValve(level) : level;
-      context.infer(zone, this.#withDerivedValues(zone, this.#recordDemand(zone, member, demand)));
-    } else if (code === '12B0' && typeof fields.window_open === 'boolean') {
-      zoneDemand.record(zone, 'window_open', src, Number(fields.window_open));
-      infer(zone, { window_open: zoneDemand.highest(zone, 'window_open') === 1 });
+      context.infer(zone, zoneValues.withDerivedValues(zone, zoneValues.recordDemand(zone, member, demand)));
+    } else if (typeof fields.window_open === 'boolean') {
+      infer(zone, zoneValues.recordWindow(zone, src, fields.window_open));
     }
-  }
-
-  /** Returns the zone's new demand. */
-  #recordDemand(zone: string, source: string, demand: number | null): Values {
-    this.#parts.zoneDemand.record(zone, 'heat_demand', source, demand);
-    return { heat_demand: this.#demandOf(zone) };
-  }
-
-  #demandOf(zone: string): number | null {
-    const { topology, zoneDemand } = this.#parts;
-    const demand = zoneDemand.highest(zone, 'heat_demand');
-    // An electric zone heats without the boiler.
-    return demand !== null && topology.get(zone, 'zone_type')[0] === 'electric_heat' ? 0 : demand;
-  }
-
-  /** The core counts each value as heard now. So a derived value is added only if it changes, or its input was heard. */
-  #withDerivedValues(zone: string, values: Values): Values {
-    const { context, zoneDemand } = this.#parts;
-    const state = context.stateOf(zone);
-    const demand = zoneDemand.highest(zone, 'heat_demand');
-    const { setpoint = null, preset = null, min_setpoint = null } = state;
-    const derived = derivedValues({ setpoint, preset, min_setpoint, ...values }, demand);
-    const result: Record<string, Value> = { ...values };
-    for (const [name, input] of DERIVED_FROM) {
-      const value = derived[name];
-      if (value !== undefined && (input in values || value !== (state[name] ?? null))) result[name] = value;
-    }
-    const showsLostDemand = demand === null && numberOf(state.heat_demand) !== null;
-    if (showsLostDemand && zoneDemand.hasOutlivedEarlierRun) result.heat_demand = null;
-    return result;
   }
 }

@@ -11,11 +11,13 @@ const PROTECTED_FOR = 3 * HOUR;
 const MAX_ADDRESSES = 512;
 
 /** By address and channel: the code and the sender of the frame that gave the value, and when, in ms since 1970. */
-const sourcesFormat = z.record(z.string(), z.record(z.string(), z.tuple([z.string(), z.string(), z.number()])));
-const cachedFormat = z.object({ value_sources: sourcesFormat });
+export const valueSourcesFormat = z.record(
+  z.string(),
+  z.record(z.string(), z.tuple([z.string(), z.string(), z.number()])),
+);
 
-export type CachedValueSources = z.infer<typeof cachedFormat>;
-type SourcesByChannel = z.infer<typeof sourcesFormat>[string];
+type CachedSources = z.infer<typeof valueSourcesFormat>;
+type SourcesByChannel = CachedSources[string];
 
 /** By channel, the field in which a fan names a fault of that sensor. */
 const FAULT_FIELDS: Readonly<Record<string, string>> = {
@@ -47,13 +49,13 @@ export class ValueSources {
   /** The address that was heard longest ago is first. */
   readonly #sources: Map<string, SourcesByChannel>;
 
-  constructor(cachedState: unknown, clock: Clock) {
+  constructor(cached: CachedSources, clock: Clock) {
     this.#clock = clock;
-    this.#sources = new Map(Object.entries(cachedFormat.safeParse(cachedState).data?.value_sources ?? {}));
+    this.#sources = new Map(Object.entries(cached));
   }
 
-  cachedState(): CachedValueSources {
-    return { value_sources: structuredClone(Object.fromEntries(this.#sources)) };
+  cachedState(): CachedSources {
+    return structuredClone(Object.fromEntries(this.#sources));
   }
 
   /** Returns the values that may replace the device's state. They were read from `fields`, an element of `frame`. */

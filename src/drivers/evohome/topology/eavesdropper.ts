@@ -1,6 +1,7 @@
 import { HOT_WATER, isZone } from '../address.js';
 import { typeOf } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
+import { Sightings } from '../sightings.js';
 import type { Guessable, Topology } from './topology.js';
 
 const VALVE_TYPES = ['00', '04'];
@@ -30,7 +31,7 @@ interface ZoneReading {
 /** Guesses the members of zones from the traffic, for a controller that cannot be asked. */
 export class Eavesdropper {
   readonly #topology: Topology;
-  readonly #seenClues = new Set<string>();
+  readonly #clues = new Sightings();
   readonly #zoneTemperatures = new Map<string, number>();
   /** By zone, the number of temperature changes since a sensor last matched. */
   readonly #unmatchedChanges = new Map<string, number>();
@@ -53,12 +54,9 @@ export class Eavesdropper {
     this.#previousMessage = message;
   }
 
-  /** A corrupt id sometimes passes the checksum, so a clue becomes a guess only when it is seen a second time. */
+  /** A clue becomes a guess only when it is seen a second time. */
   #addClue(owner: string, key: Guessable, value: string): void {
-    const clue = `${owner} ${key} ${value}`;
-    if (this.#seenClues.has(clue)) this.#topology.guess(owner, key, value);
-    else if (this.#seenClues.size >= MAX_TRACKED) this.#seenClues.clear();
-    this.#seenClues.add(clue);
+    if (this.#clues.add(`${owner} ${key} ${value}`)) this.#topology.guess(owner, key, value);
   }
 
   #toController({ src, dst, code, verb, elements }: Message): void {

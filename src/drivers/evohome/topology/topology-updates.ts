@@ -1,13 +1,15 @@
 /** Updates the topology from what controllers and underfloor controllers report. */
 import { HOT_WATER, idOf, isZone } from '../address.js';
-import { typeOf } from '../codec/device-id.js';
 import { hexByte } from '../codec/frame.js';
+import { HOMETRONICS_MODE_SIZE } from '../codec/messages/heating.js';
 import type { Message } from '../codec/payload.js';
 import type { Fields, Json } from '../codec/values.js';
 import { ROLE, ZONE_TYPE_BY_ROLE } from './roles.js';
 import type { Facts, Topology } from './topology.js';
 
 const MAX_UNDERFLOOR_CONTROLLERS = 8;
+/** Byte 0 of the sync, which is FF from an evohome controller. */
+const HOMETRONICS_SYNC = 0xdb;
 
 function idsIn(devices: Json | undefined): string[] {
   return Array.isArray(devices) ? devices.map(String).sort() : [];
@@ -45,8 +47,18 @@ function learnMembers(topology: Topology, controller: string, fields: Fields): v
   else if (zone_type && topology.reportedFacts(zone)?.zone_type === zone_type) learn(zone, { actuators: null });
 }
 
+/** The sync counts only until the mode has been heard, because the length of a frame is harder to corrupt than a byte. */
+function learnSystem(topology: Topology, { src, code, payload }: Message): void {
+  if (code === '2E04')
+    topology.learn(src, { system: payload.length === HOMETRONICS_MODE_SIZE ? 'hometronics' : 'evohome' });
+  else if (code === '1F09' && payload[0] === HOMETRONICS_SYNC && !topology.reportedFacts(src)?.system)
+    topology.learn(src, { system: 'hometronics' });
+}
+
 /** The message must be a reply or an announcement from one of the port's controllers. */
-export function learnFromController(topology: Topology, { src, code, verb, elements }: Message): void {
+export function learnFromController(topology: Topology, message: Message): void {
+  const { src, code, verb, elements } = message;
+  learnSystem(topology, message);
   for (const fields of elements) {
     const zone = `${src}/${fields.zone_idx}`;
     if (code === '0005') learnZones(topology, src, fields);
@@ -63,7 +75,7 @@ export function learnCircuit(
   { src, code, elements }: Message,
   ownControllers: readonly string[],
 ): void {
-  if (code !== '000C' || typeOf(src) !== '02') return;
+  if (code !== '000C') return;
   const { ufh_idx, zone_idx, devices } = elements[0] ?? {};
   const circuit = `${src}/${ufh_idx}`;
   const [controller = ''] = idsIn(devices);
@@ -85,6 +97,6 @@ export function learnCircuit(
  */
 export function learnUnderfloorController(topology: Topology, { src, dst, code }: Message): void {
   const known = topology.underfloorOf(dst);
-  if (code !== '3150' || typeOf(src) !== '02' || known.includes(src)) return;
+  if (code !== '3150' || known.includes(src)) return;
   topology.learn(dst, { underfloor: [...known, src].slice(-MAX_UNDERFLOOR_CONTROLLERS) });
 }

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Entry } from '../../../core/schema/schema.js';
-import { idOf } from '../address.js';
+import { idOf, isZone } from '../address.js';
+import { isController, isProgrammer } from '../codec/device-id.js';
 import { type EntryOptions, entryOptions } from '../options.js';
 
 const factFormat = z.union([z.string(), z.array(z.string()).readonly(), z.null()]);
@@ -27,6 +28,8 @@ type Role = (typeof ROLES)[number];
 
 export type Guessable = 'zone_type' | 'sensor' | 'actuators' | 'appliance_control';
 
+export type System = 'evohome' | 'hometronics' | 'programmer';
+
 export interface Membership {
   /** The zone, hot water, controller or fan that the device belongs to. */
   readonly owner: string;
@@ -49,6 +52,7 @@ export class Topology {
   readonly #onChange: () => void;
   #entries = new Map<string, EntryOptions>();
   #entryNames = new Map<string, string>();
+  #firstController: string | undefined;
   /** Computed on first use after each change. */
   #memberships: Map<string, Membership> | undefined;
 
@@ -64,6 +68,7 @@ export class Topology {
 
   setEntries(entries: readonly Entry[]): void {
     this.#entries = new Map(entries.map((entry) => [entry.address, entryOptions.parse(entry)]));
+    this.#firstController = entries.map(({ address }) => idOf(address)).find(isController);
     this.#entryNames = new Map();
     for (const { address, name } of entries) {
       if (name && !name.includes('<')) this.#entryNames.set(address, name);
@@ -110,6 +115,17 @@ export class Topology {
     return this.#reported.has(address) || this.#entries.has(address);
   }
 
+  /** A Hometronics has the same type of id as an evohome controller, so it is known only once it has been heard. */
+  systemOf(controller: string): System {
+    if (isProgrammer(controller)) return 'programmer';
+    return this.#reported.get(controller)?.system === 'hometronics' ? 'hometronics' : 'evohome';
+  }
+
+  /** The controller of the first entry that has one. */
+  get firstController(): string | undefined {
+    return this.#firstController;
+  }
+
   /** The zone's name on the controller, or else its name in the schema. */
   nameOf(zone: string): string | undefined {
     return toList(this.#reported.get(zone)?.name)[0] ?? this.#entryNames.get(zone);
@@ -118,6 +134,11 @@ export class Topology {
   /** The addresses of the zones and hot water that a controller has reported. */
   partsOf(controller: string): string[] {
     return [...this.#reported.keys()].filter((address) => address.startsWith(`${controller}/`)).sort();
+  }
+
+  /** The zones that a controller has reported, and those in the schema. */
+  zonesOf(controller: string): string[] {
+    return this.#owners.filter((address) => idOf(address) === controller && isZone(address));
   }
 
   underfloorOf(controller: string): readonly string[] {
@@ -155,7 +176,8 @@ export class Topology {
   }
 
   #reportedOptions(address: string): Facts {
-    const { name: _name, underfloor: _underfloor, any_actuators, ...options } = this.#reported.get(address) ?? {};
+    const reported = this.#reported.get(address) ?? {};
+    const { name: _name, underfloor: _underfloor, system: _system, any_actuators, ...options } = reported;
     return any_actuators === undefined ? options : { ...options, actuators: union(options.actuators, any_actuators) };
   }
 

@@ -31,5 +31,5 @@ export function unreadLabels(
   isAnswered: (request: Frame) => boolean,
 ): Label[] {
   const requests = requestsFor(address, addresses, topology);
-  return requests.every((request) => mayGoUnanswered(request) || isAnswered(request)) ? [] : ['name', 'area'];
+  return requests.every((request) => mayGoUnanswered(request, topology) || isAnswered(request)) ? [] : ['name', 'area'];
 }

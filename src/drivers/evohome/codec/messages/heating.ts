@@ -1,5 +1,5 @@
 /** Zones, hot water, and the controller as a whole. */
-import { hexByte } from '../frame.js';
+import { hex, hexByte } from '../frame.js';
 import type { MessageDefinition, MessageDefinitions } from '../message-definition.js';
 import {
   bit,
@@ -36,6 +36,18 @@ export const SYSTEM_MODES = [
   'custom',
 ];
 export const MODES_WITHOUT_END = ['auto', 'heat_off', 'auto_with_reset'];
+
+/** A Hometronics sends a lifestyle in the first eight bytes, and then its mode: 00 is automatic, and 07 is manual. */
+export const HOMETRONICS_MODE_SIZE = 16;
+
+function systemMode({ system_mode, until, ends }: Fields, bytes: Buffer): Fields {
+  if (bytes.length === HOMETRONICS_MODE_SIZE) return { system_mode: SYSTEM_MODES[bytes.readUInt8(8)] ?? null };
+  return MODES_WITHOUT_END.includes(String(system_mode))
+    ? { system_mode }
+    : { system_mode, until: ends ? until : null };
+}
+
+const LAST_ZONE = 0x0f;
 
 const BOUNDS: MessageDefinition = {
   name: 'setpoint_bounds',
@@ -155,12 +167,21 @@ export const HEATING_MESSAGES: MessageDefinitions = {
       until: [7, dateTime],
     },
   },
+  '2D49': {
+    // The name, the key `hex` and the lack of a `zone_idx` keep the evoGateway topics of release 0.1.0.
+    name: 'unknown_2d49',
+    fields: { cooling_demand: [1, flag] },
+    refine: (fields, bytes) => ({
+      hex: hex(bytes),
+      ...(bytes.readUInt8(0) <= LAST_ZONE && { cooled_zone: hex(bytes.subarray(0, 1)) }),
+      ...fields,
+    }),
+  },
   '2E04': {
     name: 'system_mode',
     template: '00FFFFFFFFFFFF00',
     fields: { system_mode: [0, oneOf(SYSTEM_MODES)], until: [1, dateTime], ends: [7, oneOf([false, true])] },
-    refine: ({ system_mode, until, ends }) =>
-      MODES_WITHOUT_END.includes(String(system_mode)) ? { system_mode } : { system_mode, until: ends ? until : null },
+    refine: systemMode,
   },
   '30C9': { name: 'temperature', index: 'zone_idx', elementSize: 3, fields: { temperature: [1, temperature] } },
   '313F': {
