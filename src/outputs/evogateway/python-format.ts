@@ -1,7 +1,8 @@
 /** Formats values as evoGateway does, which is as Python does. */
 import { isRecord } from '../../core/scalars.js';
 
-type Fields = Readonly<Record<string, unknown>>;
+/** A payload, or one item of a payload that is a list. */
+export type Fields = Readonly<Record<string, unknown>>;
 
 /** `json` has a space after each `,` and `:`, and `compact_json` has none. `python` is the text of `repr`. */
 type Format = 'json' | 'compact_json' | 'python';
@@ -17,10 +18,14 @@ function formatString(text: string, format: Format): string {
   return format === 'python' && !text.includes("'") ? `'${json.slice(1, -1).replaceAll('\\"', '"')}'` : json;
 }
 
+function isIntegerKey(key: string, { msg_id, precision }: Fields): boolean {
+  // A fan's parameter that moves in whole steps is a count.
+  if (typeof precision === 'number') return Number.isInteger(precision);
+  return INTEGER_KEYS.test(key) || (key === 'value' && INTEGER_OPENTHERM_IDS.includes(Number(msg_id)));
+}
+
 function formatNumber(value: number, key: string, parent: Fields): string {
-  const isIntegerKey =
-    INTEGER_KEYS.test(key) || (key === 'value' && INTEGER_OPENTHERM_IDS.includes(Number(parent.msg_id)));
-  return Number.isInteger(value) && !isIntegerKey ? `${value}.0` : String(value);
+  return Number.isInteger(value) && !isIntegerKey(key, parent) ? `${value}.0` : String(value);
 }
 
 /** `value` is at `key` in `parent`. Those two decide whether a number is printed as an integer. */

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import t from 'tap';
 import { slug } from '#dist/outputs/evogateway/slug';
 import { eventually } from '../../support/basics.js';
-import { MqttRig } from '../../support/mqtt-rig.js';
 import { CONTROLLER, HOUSE, schemaOf } from '../../support/rig.js';
+import { broadcast, COMMANDS, frame, openOutput } from './output-rig.js';
 
 const SCHEMA = schemaOf({
   controller: `${CONTROLLER}, alias: Controller`,
@@ -18,44 +18,8 @@ const SCHEMA = schemaOf({
   manifold: '02:100007, alias: Manifold',
 });
 const NOW = /^2026-01-15T20:0\d:\d\d$/;
-const COMMANDS = 'evogateway/system/_command';
 
-const frame = (verb, src, dst, code, payload) =>
-  `045 ${verb} --- ${src} --:------ ${dst} ${code} ${String(payload.length / 2).padStart(3, '0')} ${payload}`;
-const broadcast = (id, code, payload) => frame(' I', id, id, code, payload);
-
-async function open(t, evogateway = {}, options = {}) {
-  const rig = await MqttRig.open(t, {
-    schema: SCHEMA,
-    houses: [],
-    port: { listen_only: true },
-    settings: { evogateway: { enabled: true, ...evogateway } },
-    after: 5000,
-    ...options,
-  });
-  const texts = new Map();
-  rig.watcher.client.on('message', (topic, payload) => texts.set(topic.replace('evogateway/', ''), String(payload)));
-  await eventually(() => rig.watcher.last('evogateway/status'));
-  /** Receives these frames. Returns the text that they publish, by topic under the root. `FFFF` marks the end. */
-  const hear = async (...lines) => {
-    texts.clear();
-    await rig.hear(...lines, broadcast('34:100002', 'FFFF', '00'));
-    await eventually(() => [...texts.keys()].some((topic) => topic.endsWith('_ffff_ts')));
-    return Object.fromEntries([...texts].filter(([topic]) => !/_ffff|^hearthgate|^homeassistant/.test(topic)));
-  };
-  const command = async (payload) => {
-    const statuses = () => rig.watcher.all(`${COMMANDS}/_last_command/status`);
-    const before = statuses().length;
-    await rig.watcher.publish(COMMANDS, payload);
-    await rig.until(() =>
-      statuses()
-        .slice(before)
-        .some((status) => status !== 'Transmitted'),
-    );
-    return statuses().slice(before);
-  };
-  return { rig, hear, command };
-}
+const open = (t, evogateway = {}, options = {}) => openOutput(t, evogateway, { schema: SCHEMA, ...options });
 
 t.test('names become topic levels as in evoGateway, without illegal characters', async (t) => {
   t.equal(slug('Living Room'), 'living_room');
