@@ -4,6 +4,9 @@ import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
+/** The release of ramses_rf that is the simulator's client and the decoder's live reference. */
+export const RAMSES_RF = 'ramses-rf==0.61.2';
+
 export function cacheFolder(name) {
   return join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'hearthgate', name);
 }

@@ -6,14 +6,14 @@ import { DEMO_HOUSE } from '#dist/simulators/evohome/plan';
 import { serve } from '#dist/simulators/simulator';
 import { makeFolder } from '../support/basics.js';
 import { finished, launch, ROOT } from '../support/process.js';
-import { pythonWith } from '../support/python.js';
+import { pythonWith, RAMSES_RF } from '../support/python.js';
 import { HOUSE } from '../support/rig.js';
 import { plugIn } from '../support/stick.js';
 
 t.setTimeout(600_000);
 
 t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t) => {
-  const python = pythonWith('ramses-rf==0.57.0');
+  const python = pythonWith(RAMSES_RF);
   const simulator = new EvohomeSimulator(systemClock, [{ ...HOUSE, cycle: DEMO_HOUSE.cycle }]);
   const { rooms, plan: house } = simulator.houses[0];
   const stick = await serve(simulator, 0);
@@ -31,5 +31,6 @@ t.test('ramses_rf reads the simulator’s zones, and sets a setpoint', async (t)
     t.hasStrict(zones[`0${index}`], { name: plan.name, sensor: plan.sensor, actuators: plan.actuators });
     t.ok(Math.abs(zones[`0${index}`].temperature - temperature) < 0.5);
   }
+  t.equal(zones['01'].setpoint, 23.5);
   t.equal(rooms[1].programme.value, 23.5);
 });
