@@ -1,17 +1,6 @@
 import t from 'tap';
-import { Rejection } from '#dist/core/errors';
-import { frameOfCommand } from '#dist/drivers/evohome/codec/commands/index';
-import { formatFrame } from '#dist/drivers/evohome/codec/frame';
 import { readJsonLines } from './data.js';
-
-function frameOrNull(command) {
-  try {
-    return formatFrame(frameOfCommand(command));
-  } catch (error) {
-    if (error instanceof Rejection) return null;
-    throw error;
-  }
-}
+import { frameOrNull } from './our-codec.js';
 
 t.test('named commands give the frames of ramses_rf, and are refused where it refuses', async (t) => {
   const all = readJsonLines('ramses/commands.jsonl').map((line) => ({ ...line, ours: frameOrNull(line.command) }));

@@ -13,10 +13,13 @@ export function readJson(path) {
   return JSON.parse(fs.readFileSync(reference(path), 'utf8'));
 }
 
-export function readJsonLines(path) {
-  return fs
-    .readFileSync(reference(path), 'utf8')
+export function parseJsonLines(text) {
+  return text
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
+}
+
+export function readJsonLines(path) {
+  return parseJsonLines(fs.readFileSync(reference(path), 'utf8'));
 }

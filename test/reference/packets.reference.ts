@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { nameOfCode } from '#dist/drivers/evohome/codec/messages/index';
-import { finished, hearthgate } from '../support/process.js';
 import { readJsonLines, reference } from './data.js';
+import { decodeLines } from './our-codec.js';
 
 const UNKNOWN_MEANING = /^message_|unknown|^hvac_4e|puzzle|no name/;
 const names = Object.fromEntries(
@@ -18,13 +18,10 @@ function isOrconMode({ line, payload: { exhaust_fan_speed: _speed, ...rest }, ou
 
 t.test('real frames decode as ramses_rf decodes them', async (t) => {
   const packets = readJsonLines('ramses/packets.jsonl');
-  const { stdout } = await finished(
-    hearthgate(t, ['decode', 'evohome'], { input: packets.map(({ line }) => line).join('\n') }),
+  const decoded = await decodeLines(
+    t,
+    packets.map(({ line }) => line),
   );
-  const decoded = stdout
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
   const head = ({ line, verb, code, src, dst }) => [line, verb, code, src, dst].join();
   t.strictSame(decoded.map(head), packets.map(head));
 
