@@ -56,7 +56,7 @@ export class Layout {
     return CONTROLLERS.test(src) ? undefined : this.#portSchema.zoneOf(src);
   }
 
-  /** evoGateway's topic for a message, and also Hearthgate 0.2.0's topic if that is another. */
+  /** evoGateway's topic for a message, and also Hearthgate 0.1.0's topic if that is another. */
   messageTopics(packet: Packet, element: Fields): string[] {
     const zone = this.zoneOf(packet, element);
     const levels = this.isV3
@@ -72,7 +72,7 @@ export class Layout {
     if (this.isV3 || (!name && zone && !V4_DOMAINS[zone])) return [];
     const zonesFolder = this.#options.layout === 'v4' ? 'zones' : this.#options.zones_topic;
     if (name) return [this.#path(zonesFolder, slug(name), 'state')];
-    // evoGateway ignores `system_topic` here. Hearthgate 0.2.0 did not.
+    // evoGateway ignores `system_topic` here. Hearthgate 0.1.0 did not.
     return [...new Set(['system', this.#systemFolder])].map((folder) => this.#path(folder, 'state'));
   }
 

@@ -57,7 +57,7 @@ export class V3Topics {
     return [isHotWater ? dhw_topic : zoneFolder, device, name, extra];
   }
 
-  /** Where Hearthgate 0.2.0 put the message. For a few kinds of message that is not evoGateway's topic. */
+  /** Where Hearthgate 0.1.0 put the message. For a few kinds of message that is not evoGateway's topic. */
   releasedLevels(packet: Packet, element: Fields, zone: string | undefined): Levels {
     const { group_by_zone, dhw_topic, gateway_name } = this.#options;
     const { src, name } = packet;

@@ -29,7 +29,7 @@ const fromBoiler = (code, payload) => frame('RP', '10:100006', CONTROLLER, code,
 const request = (code, payload) => frame('RQ', STICK, CONTROLLER, code, payload);
 const messageTopics = (published) => Object.keys(published).filter((topic) => !topic.endsWith('_ts'));
 
-/** What the frame is, the frame, its topic in evoGateway 3.14, and its topic in Hearthgate 0.2.0 if that is another. */
+/** What the frame is, the frame, its topic in evoGateway 3.14, and its topic in Hearthgate 0.1.0 if that is another. */
 const V3_TOPICS = [
   [
     'the hot water relay',
