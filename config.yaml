@@ -47,6 +47,7 @@ schema:
       controller: str?
       listen_only: bool?
       eavesdrop: bool?
+      poll: str?
       key: password?
       adapter: list(zstack|ember|deconz|zigate|zboss|zoh|ezsp)?
       channel: int(11,26)?

@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Mitlesen
         description: Schließt aus dem Funkverkehr, welche Geräte zu einer Zone gehören.
+      poll:
+        name: Abfrage
+        description: Wie oft der Zustand von evohome abgefragt wird, etwa 5m. 0s heißt nie.
       key:
         name: Velbus-Schlüssel
         description: Der Schlüssel eines Signum oder von velbus-tcp, mit dem Pfad tls://host:27015.

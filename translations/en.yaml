@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Eavesdrop
         description: Guesses from the traffic which devices belong to a zone.
+      poll:
+        name: Polling
+        description: How often evohome is asked for its state, such as 5m. 0s is never.
       key:
         name: Velbus key
         description: The key of a Signum or of velbus-tcp, whose path is tls://host:27015.

@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Déduction
         description: Déduit du trafic quels appareils appartiennent à une zone.
+      poll:
+        name: Interrogation
+        description: La fréquence à laquelle l'état d'evohome est demandé, comme 5m. 0s signifie jamais.
       key:
         name: Clé Velbus
         description: La clé d'un Signum ou de velbus-tcp, dont le chemin est tls://hôte:27015.

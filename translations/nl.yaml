@@ -36,6 +36,9 @@ configuration:
       eavesdrop:
         name: Meeluisteren
         description: Leidt uit het verkeer af welke apparaten bij een zone horen.
+      poll:
+        name: Opvragen
+        description: Hoe vaak de toestand van evohome wordt opgevraagd, zoals 5m. 0s is nooit.
       key:
         name: Velbus-sleutel
         description: De sleutel van een Signum of van velbus-tcp, met als pad tls://host:27015.

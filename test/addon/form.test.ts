@@ -22,6 +22,7 @@ const PORT_TEXTS = {
   key: 'hunter2',
   utc_offset: '+01:00',
   max_address: '123456',
+  poll: '10m',
   watchdog: '10m',
 };
 const HEATING = { id: 'heating', driver: 'evohome', path: '/dev/stick' };

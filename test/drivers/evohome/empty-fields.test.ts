@@ -41,6 +41,12 @@ t.test('a list of humidities alone shows that its sender is a fan', async (t) =>
   t.hasStrict(rig.state('fan'), { humidity: 51, outdoor_humidity: 62, temperature: 20.13 });
 });
 
+t.test('a status that has a humidity only sometimes does not clear it at other times', async (t) => {
+  const rig = await openVentura(t);
+  await rig.hear(status('34'), status());
+  t.equal(rig.state('fan').humidity, 52);
+});
+
 t.test('a value stays protected after a restart', async (t) => {
   const rig = await openVentura(t);
   await rig.restart();

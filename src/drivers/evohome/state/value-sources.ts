@@ -10,11 +10,8 @@ const PROTECTED_FOR = 3 * HOUR;
 /** Neighbours and corrupt ids are recorded too, so the number of addresses needs a limit. */
 const MAX_ADDRESSES = 512;
 
-/** By address and channel: the code and the sender of the frame that gave the value, and when, in ms since 1970. */
-export const valueSourcesFormat = z.record(
-  z.string(),
-  z.record(z.string(), z.tuple([z.string(), z.string(), z.number()])),
-);
+/** By address, channel, and the code and sender of each message that gives the value: when it last did, in ms since 1970. */
+export const valueSourcesFormat = z.record(z.string(), z.record(z.string(), z.record(z.string(), z.number())));
 
 type CachedSources = z.infer<typeof valueSourcesFormat>;
 type SourcesByChannel = CachedSources[string];
@@ -43,7 +40,7 @@ function isFallback(channel: string, value: Value, fields: Fields, { code, paylo
   return code === '3EF0' && typeof value === 'boolean' && payload[2] === 0x11 && payload[3] === 0;
 }
 
-/** Remembers which message gave each value. Only that message, or a sensor fault, can make the value unknown. */
+/** Remembers which messages give each value. It becomes unknown when all of them are empty, or at a sensor fault. */
 export class ValueSources {
   readonly #clock: Clock;
   /** The address that was heard longest ago is first. */
@@ -60,18 +57,22 @@ export class ValueSources {
 
   /** Returns the values that may replace the device's state. They were read from `fields`, an element of `frame`. */
   accept(address: string, values: Values, fields: Fields, frame: Frame): Values {
-    const { code, src } = frame;
+    const source = `${frame.code} ${frame.src}`;
     const now = this.#clock.now();
     const sources = this.#sourcesOf(address);
     const accepted: Record<string, Value> = {};
     for (const channel in values) {
       const value = values[channel] ?? null;
-      const last = sources[channel];
-      const isProtected = last && (last[0] !== code || last[1] !== src) && Math.abs(now - last[2]) < PROTECTED_FOR;
-      if (isProtected && isFallback(channel, value, fields, frame)) continue;
+      const times = sources[channel] ?? {};
+      sources[channel] = times;
+      delete times[source];
+      for (const other in times) {
+        if (Math.abs(now - (times[other] ?? 0)) >= PROTECTED_FOR) delete times[other];
+      }
+      if (isFallback(channel, value, fields, frame) && Object.keys(times).length > 0) continue;
       accepted[channel] = value;
-      if (value !== null) sources[channel] = [code, src, now];
-      else if (last) delete sources[channel];
+      if (value !== null) times[source] = now;
+      else delete sources[channel];
     }
     return accepted;
   }
