@@ -1,11 +1,19 @@
 /** What `schema.yaml` may contain. */
 import { z } from 'zod';
-import { duration, entityId, matching, oneOf, text } from '../core/scalars.js';
+import { duration, entityId, matching, oneOf, text, wholeEntityId } from '../core/scalars.js';
 import { ROLES } from '../core/schema/schema.js';
 import { toNumber } from '../core/units.js';
 
 export const SCHEMA_FILE = 'schema.yaml';
 export const SCHEMA_VERSION = 1;
+
+const MOST_INNER_KEYS = 200;
+
+function byKey<Value>(value: z.ZodType<Value>, values: string): z.ZodType<Record<string, Value>> {
+  return z
+    .record(z.string(), value, `must be a mapping of keys to ${values}`)
+    .refine((record) => Object.keys(record).length <= MOST_INNER_KEYS, `can have at most ${MOST_INNER_KEYS} keys`);
+}
 
 export const entryShape = {
   port: text.describe('The id of a port in gateway.yaml.'),
@@ -16,9 +24,15 @@ export const entryShape = {
   as: oneOf(ROLES).optional().describe('What a relay is used as.'),
   offline_after: duration.optional().describe('The silence after which it counts as offline. 0 is never.'),
   entity_id: entityId,
+  entity_ids: byKey(wholeEntityId, 'entity ids')
+    .optional()
+    .describe('The ids of single entities in Home Assistant, by the end of their unique ids.'),
   unique_id_prefix: matching(/^\w{1,64}$/, 'a word of letters, digits and "_"')
     .optional()
     .describe('Part of its ids in Home Assistant. The gateway fills it in when another port has the same address.'),
+  imported: byKey(z.union([text, z.array(text)], 'must be text or a list'), 'values')
+    .optional()
+    .describe('What an import wrote. The gateway updates a key that still has this value.'),
 };
 
 const anyMapping = z.record(z.string(), z.unknown(), 'must be a mapping of keys to values');

@@ -51,6 +51,12 @@ export const entityId = matching(/^([a-z_]{1,32}\.)?[a-z\d][a-z\d_]{0,63}$/, 'lo
   .optional()
   .describe('What its entity ids in Home Assistant start with. By default, its id.');
 
+/** The id of one entity, as Home Assistant allows it. */
+export const wholeEntityId = matching(
+  /^(?=.{1,255}$)([a-z_]{1,32}\.)?[a-z\d]+(_[a-z\d]+)*$/,
+  'an entity id such as sensor.lounge_demand',
+);
+
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
   const error = expecting(`a whole number from ${min} to ${max}`);
   const number = z.number(error).min(min, error).max(max, error).multipleOf(1, error);

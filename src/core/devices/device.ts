@@ -17,6 +17,8 @@ export interface Device {
   readonly idPrefix: string | undefined;
   /** What the user wants its entity ids in Home Assistant to start with. */
   readonly entityId: string | undefined;
+  /** By the key of an entity, the part after the dot of the id that the user wants for it. */
+  readonly entityIds: ReadonlyMap<string, string>;
   readonly name: string;
   readonly area: string | undefined;
   /** Its area, or else the room that its hardware names. Rules use only `area`. */
@@ -51,6 +53,10 @@ function offlineAfterMs({ offline_after }: Entry, description: Description): Dev
   return offline_after === 0 ? 'never' : offline_after * SECOND;
 }
 
+function withoutDomain(entityId: string): string {
+  return entityId.replace(/^\w+\./, '');
+}
+
 /** What the core knows of a device beside its entry and its description. */
 type Extras = Partial<Pick<Device, 'parent' | 'idPrefix' | 'ruleChannels' | 'suggestedArea' | 'isAwaitingLabels'>>;
 
@@ -68,7 +74,8 @@ export function makeDevice(
     address: entry.address,
     key: deviceKey(entry.port, entry.address),
     idPrefix,
-    entityId: entry.entity_id?.replace(/^\w+\./, ''),
+    entityId: entry.entity_id && withoutDomain(entry.entity_id),
+    entityIds: new Map(Object.entries(entry.entity_ids ?? {}).map(([key, id]) => [key, withoutDomain(id)])),
     name: entry.name === undefined ? description.name : fillName(entry.name, { ...entry, model }),
     area: entry.area,
     suggestedArea: entry.area ?? suggestedArea,

@@ -192,7 +192,8 @@ export class SchemaEditor {
   #changesTo(entry: Entry): WrittenKeys {
     const details = this.#describe(entry.port, entry.address);
     const written = this.#written.get(deviceKey(entry.port, entry.address)) ?? {};
-    const isWrittenByGateway = (key: string): boolean => isDeepStrictEqual(written[key], entry[key] ?? null);
+    const isWrittenByGateway = (key: string): boolean =>
+      [written[key], entry.imported?.[key]].some((value) => isDeepStrictEqual(value, entry[key] ?? null));
     const candidates = [
       ...Object.entries(factsOf(details)).filter(([key]) => entry[key] === undefined || isWrittenByGateway(key)),
       ...Object.entries(labelsOf(details)).filter(([key]) => isWrittenByGateway(key)),

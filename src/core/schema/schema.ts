@@ -23,7 +23,11 @@ export interface Entry {
   readonly as?: (typeof ROLES)[number];
   readonly offline_after?: number;
   readonly entity_id?: string;
+  /** By the key of an entity, its whole id. */
+  readonly entity_ids?: Readonly<Record<string, string>>;
   readonly unique_id_prefix?: string;
+  /** The values that an import gave to other keys. A key that still has that value is not the user's. */
+  readonly imported?: Readonly<Record<string, string | readonly string[]>>;
   /** The driver's own keys. */
   readonly [option: string]: unknown;
 }

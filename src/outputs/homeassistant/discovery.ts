@@ -6,7 +6,7 @@ import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
 import { entitiesOf } from './entities.js';
 import type { Entity } from './entity.js';
-import { entityIdConfig } from './entity-ids.js';
+import { entityIdConfig, objectIdOf, reservedIdsOf, unreservedId } from './entity-ids.js';
 import { gatewayEntities } from './gateway-entities.js';
 import { identityOf } from './identity.js';
 import { serveLightViews } from './light-views.js';
@@ -36,6 +36,7 @@ export class Discovery {
   readonly #waiting: WaitingDevices;
   /** The config topics of each identity. */
   readonly #announced = new Map<string, readonly string[]>();
+  #reservedIds: ReadonlySet<string> = new Set();
 
   constructor(gateway: Gateway, session: Session, topics: Topics, clock: Clock, options: DiscoveryOptions) {
     this.#gateway = gateway;
@@ -135,6 +136,7 @@ export class Discovery {
   #update(changed: readonly Device[]): void {
     const lineageOf = (device: Device | undefined): Device[] =>
       device ? [device, ...lineageOf(this.#parentOf(device))] : [];
+    this.#reservedIds = reservedIdsOf(this.#gateway.devices.all);
     const changedIds = new Set(changed.map(({ id }) => id));
     // A device that was announced before its parent is linked to that parent now.
     const affected = this.#gateway.devices.all.filter((device) =>
@@ -160,6 +162,13 @@ export class Discovery {
     this.#endWait(identity);
   }
 
+  #entityIdConfig(entity: Entity, device: Device | undefined): Entity['config'] {
+    const stem = device?.entityId ?? (this.#options.suggestsEntityIds && (device?.id ?? this.#topics.slug));
+    const objectId =
+      device?.entityIds.get(entity.key) ?? (stem && unreservedId(objectIdOf(stem, entity), this.#reservedIds));
+    return objectId ? entityIdConfig(objectId, entity) : {};
+  }
+
   #announce(identity: string, entities: readonly Entity[], deviceInfo: object, device?: Device): void {
     const availabilityTopics = [
       this.#topics.status,
@@ -169,12 +178,11 @@ export class Discovery {
       device: { identifiers: [identity, ...(device?.former ? [device.former.identity] : [])], ...deviceInfo },
       origin: { name: 'Hearthgate', sw_version: this.#options.version },
     };
-    const idStem = device?.entityId ?? (this.#options.suggestsEntityIds && (device?.id ?? this.#topics.slug));
     const configs = new Map(
       entities.map((entity) => {
         const own = entity.platform !== TRIGGER_PLATFORM && {
           unique_id: entity.former?.uniqueId ?? `${identity}_${entity.key}`,
-          ...(idStem && entityIdConfig(idStem, entity)),
+          ...this.#entityIdConfig(entity, device),
           availability: availabilityTopics.map((topic) => ({ topic })),
           availability_mode: 'all',
         };

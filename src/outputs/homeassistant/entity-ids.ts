@@ -1,4 +1,5 @@
 /** The entity ids that Home Assistant is asked to use. Its own would repeat the room, as in `climate.lounge_lounge`. */
+import type { Device } from '../../core/devices/device.js';
 import { wordsOf } from '../../core/schema/naming.js';
 import type { Entity } from './entity.js';
 
@@ -8,8 +9,19 @@ export function objectIdOf(stem: string, { idSuffix, config: { name } }: Entity)
   return wordsOf(`${stem} ${suffix}`).join('_');
 }
 
+/** The entity ids that entries name in `entity_ids`, without their domains. */
+export function reservedIdsOf(devices: readonly Device[]): Set<string> {
+  return new Set(devices.flatMap(({ entityIds }) => [...entityIds.values()]));
+}
+
+/** Home Assistant gives an id to the first entity that asks for it, so no other entity may ask for a reserved id. */
+export function unreservedId(objectId: string, reserved: ReadonlySet<string>): string {
+  let id = objectId;
+  for (let number = 2; reserved.has(id); number++) id = `${objectId}_${number}`;
+  return id;
+}
+
 /** Home Assistant reads `object_id` up to 2025.9, and `default_entity_id` since. It uses either only once. */
-export function entityIdConfig(stem: string, entity: Entity): Entity['config'] {
-  const objectId = objectIdOf(stem, entity);
-  return { object_id: objectId, default_entity_id: `${entity.platform}.${objectId}` };
+export function entityIdConfig(objectId: string, { platform }: Entity): Entity['config'] {
+  return { object_id: objectId, default_entity_id: `${platform}.${objectId}` };
 }

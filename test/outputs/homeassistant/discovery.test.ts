@@ -94,6 +94,20 @@ t.test('with suggest_entity_ids off, only an entry that asks for an entity id ge
   t.equal(rig.watcher.last(LOUNGE.replace('_00_', '_01_')).default_entity_id, 'climate.galley');
 });
 
+t.test('entity_ids gives single entities their ids, and keeps other entities from taking them', async (t) => {
+  const schema = schemaOf({
+    lounge: '01:145038/00, entity_ids: { thermostat: climate.01_145038_00 }',
+    kitchen: '01:145038/01, entity_ids: { temperature: sensor.lounge_temperature }',
+  });
+  const rig = await MqttRig.open(t, { schema });
+  const temperatureId = (zone) =>
+    rig.watcher.last(`homeassistant/sensor/hearthgate/hearthgate_evohome_01_145038_${zone}_temperature/config`)
+      .default_entity_id;
+  t.hasStrict(rig.watcher.last(LOUNGE), { object_id: '01_145038_00', default_entity_id: 'climate.01_145038_00' });
+  t.equal(temperatureId('01'), 'sensor.lounge_temperature');
+  t.equal(temperatureId('00'), 'sensor.lounge_temperature_2');
+});
+
 t.test('turning discovery off removes every config', async (t) => {
   const rig = await MqttRig.open(t);
   rig.options.settings = { homeassistant: { enabled: false } };
