@@ -3,6 +3,9 @@ import { unknownWord } from '../core/spelling.js';
 import { IMPORTERS } from '../importers/index.js';
 import { DATA_OPTION, dataFolder, readArguments, UsageError } from './usage.js';
 
+const USUAL_NEXT_STEPS =
+  'Stop whatever else uses the stick, since it serves one program at a time, and start "hearthgate run".';
+
 export async function main(args: string[]): Promise<number> {
   const { values, positionals } = readArguments(args, DATA_OPTION, 2);
   const [kind = '', path] = positionals;
@@ -17,8 +20,6 @@ export async function main(args: string[]): Promise<number> {
     progress: console.log,
   });
   if (notes.length > 0) console.log(`\nWhat did not carry over:\n${notes.map((note) => `- ${note}`).join('\n')}`);
-  console.log(
-    '\nStop whatever else uses the stick, since it serves one program at a time, and start "hearthgate run".',
-  );
+  console.log(`\n${importer.nextSteps ?? USUAL_NEXT_STEPS}`);
   return 0;
 }

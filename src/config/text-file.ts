@@ -52,12 +52,14 @@ export function startsWith(bytes: Buffer, start: Buffer): boolean {
 }
 
 /** Returns `undefined` if the file does not exist. */
-export function readBytes(path: string): Buffer | undefined {
+export function readBytes(path: string, largest = LARGEST_FILE): Buffer | undefined {
   const source = basename(path);
   try {
     const stats = fs.statSync(path);
-    if (stats.isFile() && stats.size <= LARGEST_FILE) return fs.readFileSync(path);
-    throw new Error(stats.isFile() ? 'it is larger than the limit of 4 MiB' : 'it is not a regular file');
+    if (stats.isFile() && stats.size <= largest) return fs.readFileSync(path);
+    throw new Error(
+      stats.isFile() ? `it is larger than the limit of ${largest / 2 ** 20} MiB` : 'it is not a regular file',
+    );
   } catch (error) {
     if (codeOf(error) === 'ENOENT') return undefined;
     throw new InvalidFile([{ source, message: `cannot be read: ${messageOf(error)}.` }]);

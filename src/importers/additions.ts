@@ -1,7 +1,7 @@
 /** For an import that adds a port and its devices to a house. The existing content of both files is kept. */
 
 import fs from 'node:fs';
-import { basename, join, relative, resolve } from 'node:path';
+import { basename, join } from 'node:path';
 import { dump } from 'js-yaml';
 import { saveFailure, writeAtomically } from '../config/atomic-write.js';
 import { InvalidFile } from '../config/fault.js';
@@ -10,7 +10,7 @@ import { createExclusively } from '../config/new-file.js';
 import { refuseCutOff } from '../config/partial-save.js';
 import { editSchemaText } from '../config/schema-edit.js';
 import { SCHEMA_FILE } from '../config/schema-format.js';
-import { parseSchema } from '../config/schema-reader.js';
+import { parseSchema, readSchema } from '../config/schema-reader.js';
 import { secretsInFolder } from '../config/secrets-file.js';
 import { readSettings, type SettingsReading } from '../config/settings.js';
 import { SETTINGS_FILE } from '../config/settings-format.js';
@@ -18,24 +18,26 @@ import { missingFileMessage, SETTINGS_HEADER, STARTER_SCHEMA, STARTER_SETTINGS }
 import { decodeText, encodeLike, readBytes } from '../config/text-file.js';
 import { Rejection } from '../core/errors.js';
 import { freeId } from '../core/schema/naming.js';
-import type { Patch } from '../core/schema/schema.js';
 import type { ImportContext } from './importer.js';
+import { type NewEntries, schemaAdditions } from './schema-additions.js';
 
-export interface Additions {
+export interface Additions extends NewEntries {
   readonly driver: string;
   /** Its options, for a house that has no port with that driver yet. */
   readonly port: object;
   /** The other settings, for a house that has none yet. */
   readonly general?: object;
-  readonly entries: readonly { readonly name: string; readonly entry: Patch & { readonly address: string } }[];
 }
 
-export function refuseOverlap(source: string, folder: string): void {
-  if (!fs.statSync(source, { throwIfNoEntry: false })?.isDirectory()) throw new Rejection(`${source} is not a folder.`);
-  if (!/^\.\.([\\/]|$)|^[A-Z]:/.test(relative(resolve(source), folder)))
-    throw new Rejection(
-      `${folder} is inside ${source}, which an import leaves as it is. Give --data a folder elsewhere.`,
-    );
+export interface PlannedAdditions {
+  write(): void;
+  /** The id of the port that the devices are added to. */
+  readonly port: string;
+  readonly isPortNew: boolean;
+  /** Whether `general` is used. */
+  readonly areSettingsNew: boolean;
+  /** By the id of an existing entry, the keys whose imported values it does not get. */
+  readonly keptKeys: ReadonlyMap<string, readonly string[]>;
 }
 
 function readSettingsText(text: string, { environment, drivers, dataFolder }: ImportContext): Promise<SettingsReading> {
@@ -88,6 +90,14 @@ function readWhole(folder: string, name: string): Buffer | undefined {
   return bytes;
 }
 
+/** The addresses of the entries on every port, as they are typed. */
+export function addressesInSchema(folder: string): string[] {
+  const bytes = readWhole(folder, SCHEMA_FILE);
+  const text = bytes ? decodeText(bytes, SCHEMA_FILE) : STARTER_SCHEMA;
+  const { schema } = readSchema(text, new Map(), { portIds: 'unknown', secrets: secretsInFolder(folder) });
+  return schema.devices.map(({ address }) => address);
+}
+
 /** Returns `false`, and writes nothing, if the file no longer has `old`. */
 function replace(path: string, old: Buffer | undefined, bytes: Buffer, mode: number | undefined): boolean {
   try {
@@ -98,18 +108,14 @@ function replace(path: string, old: Buffer | undefined, bytes: Buffer, mode: num
   }
 }
 
-/** Validates the additions, and returns the function that writes them. */
-export async function planAdditions(context: ImportContext, additions: Additions): Promise<() => void> {
+/** Validates the additions. Nothing is written yet. */
+export async function planAdditions(context: ImportContext, additions: Additions): Promise<PlannedAdditions> {
   const settingsPath = join(context.dataFolder, SETTINGS_FILE);
   const schemaPath = join(context.dataFolder, SCHEMA_FILE);
   const oldSettings = readWhole(context.dataFolder, SETTINGS_FILE);
   const oldSchema = readWhole(context.dataFolder, SCHEMA_FILE);
-  const settingsText = await settingsWith(
-    oldSettings && decodeText(oldSettings, SETTINGS_FILE),
-    additions,
-    settingsPath,
-    context,
-  );
+  const oldSettingsText = oldSettings && decodeText(oldSettings, SETTINGS_FILE);
+  const settingsText = await settingsWith(oldSettingsText, additions, settingsPath, context);
   const { settings, drivers, faults } = await readSettingsText(settingsText, context);
   const candidates = settings?.ports.filter(({ driver }) => driver === additions.driver) ?? [];
   const port = (
@@ -119,17 +125,10 @@ export async function planAdditions(context: ImportContext, additions: Additions
 
   const secrets = secretsInFolder(context.dataFolder);
   const before = oldSchema ? decodeText(oldSchema, SCHEMA_FILE) : STARTER_SCHEMA;
-  const { devices: existing, rules } = parseSchema(before, drivers, { secrets });
-  const taken = new Set([...existing, ...rules].map(({ id }) => id));
-  const devices: Record<string, Patch> = {};
-  for (const { name, entry } of additions.entries) {
-    const isGlobal = drivers.get(port)?.addressScope(entry.address) === 'global';
-    if (existing.some((other) => other.address === entry.address && (isGlobal || other.port === port))) continue;
-    const id = freeId(name, taken);
-    taken.add(id);
-    devices[id] = { port, ...entry };
-  }
-  const schemaText = editSchemaText(before, { patch: { devices } });
+  const schema = parseSchema(before, drivers, { secrets });
+  const isGlobal = (address: string): boolean => drivers.get(port)?.addressScope(address) === 'global';
+  const { patch, addedCount, keptKeys } = schemaAdditions(schema, { id: port, isGlobal }, additions);
+  const schemaText = editSchemaText(before, { patch });
   parseSchema(schemaText, drivers, { secrets });
 
   const save = (path: string, old: Buffer | undefined, text: string, mode?: number): void => {
@@ -138,11 +137,13 @@ export async function planAdditions(context: ImportContext, additions: Additions
     if (!replace(path, old, bytes, mode)) throw new Rejection(`${path} was saved during the import. Import again.`);
     context.progress(`Wrote ${path}`);
   };
-  return () => {
+  const write = (): void => {
     save(settingsPath, oldSettings, settingsText, 0o600);
     save(schemaPath, oldSchema, schemaText);
     context.progress(
-      `Added ${Object.keys(devices).length} devices on the port ${port}. Check its path, and the broker, in ${SETTINGS_FILE}.`,
+      `Added ${addedCount} devices on the port ${port}. Check its path, and the broker, in ${SETTINGS_FILE}.`,
     );
   };
+  const areSettingsNew = oldSettingsText === undefined || isStarter(oldSettingsText);
+  return { write, port, isPortNew: settingsText !== oldSettingsText, areSettingsNew, keptKeys };
 }

@@ -13,4 +13,6 @@ export interface ImportContext {
 export interface Importer {
   /** Reads another tool's files at `path`, and writes into the data folder. Returns what could not be imported. */
   runImport(path: string, context: ImportContext): Promise<readonly string[]>;
+  /** What the user has to do after the import, if that is more than to stop the other tool. */
+  readonly nextSteps?: string;
 }

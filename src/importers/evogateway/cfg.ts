@@ -6,12 +6,19 @@ export const CFG = 'evogateway.cfg';
 /** What a writer may mean as a comment or as quotes. Python reads both as part of the value. */
 const DECORATED = /\s[#;]|^(["']).*\1$/;
 
+/** A URL may have `#` or `;` in its password, so only a space starts a comment there. */
+function withoutComment(value: string): string {
+  return value.replace(/^\w+:\/\/\S*@/.test(value) ? /\s[#;].*/ : /[#;].*/, '').trim();
+}
+
 interface Setting {
   readonly section: string;
   readonly key: string;
   readonly line: number;
   value: string;
   isUsed: boolean;
+  /** It was read without its comment and quotes. */
+  isPlain?: boolean;
 }
 
 /** `evogateway.cfg`, read as Python reads it: a comment takes a whole line, and an indented line continues a value. */
@@ -57,11 +64,11 @@ export class Cfg {
     return setting?.value;
   }
 
-  /** For a value that cannot hold a comment or quotes. */
+  /** For a value that cannot hold a comment or quotes. evoGateway would fail on them, and they are left out here. */
   plain(key: string): string | undefined {
+    for (const setting of this.#settingsOf(key)) setting.isPlain = true;
     const text = this.text(key);
-    if (!DECORATED.test(text ?? '')) return text;
-    throw this.refusal(key, 'has quotes or a comment, which evoGateway reads as part of the value. Remove them.');
+    return text && withoutComment(text).replace(/^(["'])(.*)\1$/, '$2');
   }
 
   flag(key: string, fallback: boolean): boolean {
@@ -86,7 +93,7 @@ export class Cfg {
   /** One for each value that was read, and that may not be what its writer meant. */
   get doubts(): string[] {
     return this.#settings
-      .filter(({ isUsed, value }) => isUsed && DECORATED.test(value))
+      .filter(({ isUsed, isPlain, value }) => isUsed && !isPlain && DECORATED.test(value))
       .map(
         ({ key, line }) =>
           `${CFG}:${line}: ${key} seems to have quotes or a comment. They are kept as part of the value, as evoGateway keeps them.`,

@@ -4,7 +4,7 @@ import { Rejection } from '../../core/errors.js';
 import type { Patch } from '../../core/schema/schema.js';
 import { parseJsonObject } from '../json-file.js';
 import { CFG, Cfg } from './cfg.js';
-import { DeviceImport } from './devices.js';
+import { importDevices } from './devices.js';
 import { PORT, settingsOf } from './settings.js';
 
 /** Returns the text of a file by its path in the folder, or `undefined` if there is no such file. */
@@ -45,20 +45,24 @@ export function importEvoGateway(folder: Folder): Imported {
   const schema =
     readJson(folder, schemaName, notes) ?? (isV3 ? readJson(folder, 'ramsesrf_schema.json', notes) : undefined);
   const usesZones = isV3 && cfg.flag('LOAD_ZONES_FROM_FILE', true);
-  const devices = new DeviceImport({
+  const devices = importDevices({
     schema: schema ?? {},
     aliases: (isV3 && readJson(folder, cfg.plain('DEVICES_FILE') || 'devices.json', notes)) || {},
     zoneNames: (usesZones && readJson(folder, cfg.plain('ZONES_FILE') || 'zones.json', notes)) || {},
   });
-  const settings = settingsOf(cfg, isV3, devices.controller);
+  const settings = settingsOf(cfg, isV3, devices.controller, notes);
   const willScan = Object.keys(devices.entries).length === 0;
   if (!schema || !devices.controller) {
     const advice = willScan ? 'The first run scans for your system.' : 'Send a scan request once the gateway runs.';
     notes.push(`${schemaName} names no controller, or is missing. ${advice}`);
   }
-  if (!cfg.text('MQTT_SERVER'))
+  if (!cfg.plain('MQTT_SERVER'))
     notes.push('there is no MQTT_SERVER, so the embedded broker will run. Set mqtt.url to use your own.');
   notes.push(...devices.notes, ...cfg.doubts);
+  if (cfg.text('MQTT_CLIENTID'))
+    notes.push(
+      'MQTT_CLIENTID, because two programs with one id disconnect each other. If you need it, set mqtt.client_id.',
+    );
   if (cfg.unused.length > 0) notes.push(`these settings have no counterpart: ${cfg.unused.join(', ')}.`);
   return {
     settings,

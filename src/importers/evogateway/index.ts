@@ -11,8 +11,8 @@ import { SETTINGS_FILE } from '../../config/settings-format.js';
 import { SETTINGS_HEADER, STARTER_SCHEMA } from '../../config/starter-files.js';
 import { decodeText, readBytes } from '../../config/text-file.js';
 import { Failure, messageOf } from '../../core/errors.js';
-import { refuseOverlap } from '../additions.js';
 import type { ImportContext } from '../importer.js';
+import { refuseOverlap } from '../overlap.js';
 import { type Imported, importEvoGateway } from './folder.js';
 
 /** Keeps a copy of the old file, under a name that the rotating backups do not use. */

@@ -1,5 +1,7 @@
+import { BAUD_RATES } from '../../drivers/evohome/options.js';
 import { slug } from '../../outputs/evogateway/slug.js';
 import { urlHost } from '../host.js';
+import { DEFAULT_PATH, PATH_KINDS, packetLogLimits, portPathOf } from '../ramses-rf/port.js';
 import type { Cfg } from './cfg.js';
 
 export const PORT = 'heating';
@@ -47,14 +49,19 @@ function v4Topics(cfg: Cfg): object {
   };
 }
 
-function pathOf(cfg: Cfg): string {
-  const path = (cfg.plain('COM_PORT') || '/dev/ttyUSB0').replace(/^socket:/, 'tcp:');
-  const [, scheme] = /^(rfc2217|mqtts?):/.exec(path) ?? [];
-  if (!scheme) return path;
-  throw cfg.refusal(
-    'COM_PORT',
-    `uses ${scheme}, which is not supported. Import a copy that has a serial port there, or socket://host:port for ser2net in raw mode.`,
-  );
+function pathOf(cfg: Cfg, notes: string[]): string {
+  const path = portPathOf(cfg.plain('COM_PORT') || DEFAULT_PATH, notes);
+  if (path) return path;
+  throw cfg.refusal('COM_PORT', `is not supported. Import a copy that has ${PATH_KINDS} there.`);
+}
+
+function baudRateOf(cfg: Cfg, notes: string[]): number | undefined {
+  const baudRate = cfg.wholeNumber('COM_BAUD') || undefined;
+  if (baudRate && baudRate !== BAUD_RATES[0])
+    notes.push(
+      `COM_BAUD is ${baudRate}, but evoGateway always uses ${BAUD_RATES[0]}. If the port stays offline, delete its baud_rate.`,
+    );
+  return baudRate;
 }
 
 function brokerOf(cfg: Cfg): string | undefined {
@@ -69,28 +76,26 @@ function brokerOf(cfg: Cfg): string | undefined {
 }
 
 /** The content of `gateway.yaml`. A key that is undefined keeps its default. */
-export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefined): object {
+export function settingsOf(cfg: Cfg, isV3: boolean, controller: string | undefined, notes: string[]): object {
   const url = brokerOf(cfg);
   const username = cfg.text('MQTT_USER') || undefined;
   const keysWithJson = cfg.flag('MQTT_PUB_KV_WITH_JSON', !isV3);
   const onlyJson = cfg.flag('MQTT_PUB_AS_JSON', false);
   const level = cfg
-    .text('LOG_LEVEL')
+    .plain('LOG_LEVEL')
     ?.toLowerCase()
     .replace(/^(critical|fatal)/, 'error');
-  const logSize = cfg.wholeNumber('LOG_FILE_ROTATE_BYTES');
-  const logFiles = cfg.wholeNumber('LOG_FILE_ROTATE_COUNT');
   const port = {
     id: PORT,
     driver: 'evohome',
-    path: pathOf(cfg),
+    path: pathOf(cfg, notes),
+    baud_rate: baudRateOf(cfg, notes),
     controller,
     listen_only: cfg.flag('DISABLE_SENDING', false) || undefined,
     eavesdrop: cfg.flag('ENABLE_EAVESDROP', false) || undefined,
     watchdog: cfg.wholeNumber('RF_RESTART_TIMEOUT'),
-    packet_log: cfg.text('PACKET_LOG_FILE') !== '',
-    packet_log_size: logSize && logSize >= 1024 ? Math.min(logSize, 2 ** 30) : undefined,
-    packet_log_files: logFiles ? Math.min(logFiles, 99) : undefined,
+    packet_log: cfg.plain('PACKET_LOG_FILE') !== '',
+    ...packetLogLimits(cfg.wholeNumber('LOG_FILE_ROTATE_BYTES'), cfg.wholeNumber('LOG_FILE_ROTATE_COUNT')),
   };
   return {
     version: 1,

@@ -14,7 +14,7 @@ export async function runImport(path: string, context: ImportContext): Promise<r
   if (!stats?.isFile() || stats.size > LARGEST_PROJECT)
     throw new Rejection(`${path} is not a file, or is larger than 64 MiB.`);
   const { connection, entries, notes } = readProject(decodeText(fs.readFileSync(path), basename(path)));
-  const write = await planAdditions(context, { driver: 'velbus', port: connection ?? USB_INTERFACE, entries });
+  const { write } = await planAdditions(context, { driver: 'velbus', port: connection ?? USB_INTERFACE, entries });
   write();
   return notes;
 }

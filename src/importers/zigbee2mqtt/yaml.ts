@@ -1,38 +1,13 @@
 /** Zigbee2MQTT's YAML, read by the parser that it uses. The rules for our own files do not apply to it. */
-import { defineScalarTag, FAILSAFE_SCHEMA, loadAll, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
+import { defineScalarTag, FAILSAFE_SCHEMA, mergeTag, nullCoreTag } from 'js-yaml';
 import { Rejection } from '../../core/errors.js';
 import { isRecord } from '../../core/scalars.js';
-
-const LIMITS = { maxDepth: 20, maxAliases: 1000 };
-const MOST_VALUES = 1_000_000;
+import { expandsTooFar, parseDocuments } from '../yaml-file.js';
 
 /** Zigbee2MQTT wants `'!secret name'` in quotes. Without them, it means the same here. */
 const secretTag = defineScalarTag('!secret', { resolve: (name) => `!secret ${name}`, identify: () => false });
 /** Every scalar stays text, so that a password such as `0123` or an address such as `0x00…` is not changed. */
 const SCHEMA = FAILSAFE_SCHEMA.withTags(nullCoreTag, mergeTag, secretTag);
-
-/** An alias can refer to its own parent, and a few aliases can stand for billions of values. */
-function expandsTooFar(root: unknown): boolean {
-  let count = 0;
-  const isTooLarge = (value: unknown, depth: number): boolean =>
-    ++count > MOST_VALUES ||
-    depth > 2 * LIMITS.maxDepth ||
-    (typeof value === 'object' && Object.values(value ?? {}).some((child) => isTooLarge(child, depth + 1)));
-  return isTooLarge(root, 0);
-}
-
-function parseDocuments(text: string, name: string): unknown[] {
-  try {
-    return loadAll(text, { schema: SCHEMA, ...LIMITS });
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    // The exception quotes the lines around the fault, and its reason quotes a tag or an alias. Each may be a password.
-    const reason = /\b(tag|alias)\b/.test(error.reason) ? 'a value starts with a symbol' : error.reason;
-    throw new Rejection(
-      `${name}:${(error.mark?.line ?? 0) + 1}: ${reason}. Give each key once, indent with spaces, and put quotes around text that holds ": " or starts with a symbol.`,
-    );
-  }
-}
 
 /** Returns `undefined` for a file with no content. A key with no value has `null`. */
 export function parseYaml(text: string, name: string): Record<string, unknown> | undefined {
@@ -46,7 +21,7 @@ export function parseYaml(text: string, name: string): Record<string, unknown> |
       'this line has a no-break space, as text from a web page may. Type a plain space.',
     ) ?? refusal(/^```/, 'this line is from a web page, and is not YAML. Delete it.');
   if (pasteFault) throw pasteFault;
-  const [content, second] = parseDocuments(text, name).filter((document) => document !== null);
+  const [content, second] = parseDocuments(text, name, { schema: SCHEMA }).filter((document) => document !== null);
   if (second !== undefined) throw new Rejection(`${name} has two documents. Remove the "---" between them.`);
   if (content !== undefined && !isRecord(content))
     throw new Rejection(`${name} must have lines such as "key: value", with a space after the colon.`);
