@@ -28,7 +28,7 @@ const SLOW_MACHINE = /^WARNING .*(Updating state for .* took [\d.]+ seconds|is t
 
 /** A real Home Assistant, driven through its own APIs. */
 export class HomeAssistant {
-  readonly #folder = makeFolder();
+  readonly folder = makeFolder();
   readonly #runs = [];
   readonly #pendingById = new Map();
   readonly #t;
@@ -50,10 +50,11 @@ export class HomeAssistant {
       .filter((line) => /^(WARNING|ERROR|CRITICAL) /.test(line) && !SLOW_MACHINE.test(line));
   }
 
-  async start() {
+  /** `moreConfig` names more components to set up, each with its settings. */
+  async start(moreConfig = {}) {
     this.#port = await freePort();
-    const args = [join(ROOT, 'test/ha/launch.py'), this.#folder, String(this.#port), String(this.#brokerPort)];
-    const run = launch(this.#t, pythonWith(...PACKAGES), args, { cwd: this.#folder });
+    const args = [join(ROOT, 'test/ha/launch.py'), this.folder, String(this.#port), String(this.#brokerPort)];
+    const run = launch(this.#t, pythonWith(...PACKAGES), [...args, JSON.stringify(moreConfig)], { cwd: this.folder });
     this.#runs.push(run);
     [, this.#token] = await run.prints(/^token (\S+)\n/m, 120_000);
     this.#socket = new WebSocket(`ws://127.0.0.1:${this.#port}/api/websocket`).on('error', () => {});
@@ -88,10 +89,14 @@ export class HomeAssistant {
     return events;
   }
 
-  async post(path, body) {
+  post(path, body) {
+    return this.request('POST', path, body);
+  }
+
+  async request(method, path, body) {
     const headers = { authorization: `Bearer ${this.#token}` };
     const response = await fetch(`http://127.0.0.1:${this.#port}${path}`, {
-      method: 'POST',
+      method,
       headers,
       body: JSON.stringify(body),
     });

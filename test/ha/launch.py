@@ -1,6 +1,7 @@
 """Starts a headless Home Assistant on loopback, and prints an access token once it runs.
 
-Usage: launch.py FOLDER HTTP_PORT BROKER_PORT. Its warnings go to stderr, one on each line.
+Usage: launch.py FOLDER HTTP_PORT BROKER_PORT MORE_CONFIG, where MORE_CONFIG is JSON by component.
+Its warnings go to stderr, one on each line.
 """
 
 import asyncio
@@ -38,6 +39,7 @@ socket.create_connection = lambda *args, **options: create_connection(*args, **{
 
 from homeassistant import auth, bootstrap, config_entries, const, core, core_config, loader
 from homeassistant.components.network import util as network_util
+from homeassistant.helpers.recorder import async_initialize_recorder
 from homeassistant.setup import async_setup_component
 
 # Home Assistant would learn its own address by connecting a socket towards the internet.
@@ -73,8 +75,9 @@ def http_config(folder, port):
     return {}
 
 
-async def main(folder, http_port, broker_port):
+async def main(folder, http_port, broker_port, more_config):
     config = {
+        **more_config,
         **http_config(folder, http_port),
         "alexa": {"smart_home": {}},
         "google_assistant": {"project_id": "hearthgate", "report_state": False},
@@ -88,7 +91,11 @@ async def main(folder, http_port, broker_port):
     hass.config_entries = config_entries.ConfigEntries(hass, config)
     await bootstrap.async_load_base_functionality(hass)
     await core_config.async_process_ha_core_config(hass, {"unit_system": "metric", "language": "en", "time_zone": "UTC"})
-    for component in ["homeassistant", *COMPONENTS]:
+    if "recorder" in more_config:
+        # It must listen to the entity registry before any other component does.
+        async_initialize_recorder(hass)
+        assert await async_setup_component(hass, "recorder", config)
+    for component in ["homeassistant", *COMPONENTS, *more_config]:
         assert await async_setup_component(hass, component, config), component
     await hass.async_start()
     if not hass.config_entries.async_entries("mqtt"):
@@ -101,4 +108,4 @@ async def main(folder, http_port, broker_port):
     await hass.async_stop()
 
 
-asyncio.run(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))
+asyncio.run(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), json.loads(sys.argv[4])))

@@ -53,11 +53,19 @@ t.test('a password or a name arrives unchanged', async (t) => {
 
 t.test('evogateway.cfg', async (t) => {
   const cases = [
-    ['COM_PORT = /dev/ttyUSB1  # checked', { refusal: /cfg:2: COM_PORT has quotes or a comment/ }],
-    ['MQTT_SERVER = "broker"', { refusal: /cfg:2: MQTT_SERVER has quotes or a comment/ }],
+    ['COM_PORT = /dev/ttyUSB1  # checked', { port: { path: /^\/dev\/ttyUSB1$/ } }],
+    ['COM_PORT = /dev/ttyUSB1;checked', { port: { path: /^\/dev\/ttyUSB1$/ } }],
+    ['COM_PORT = socket://stick:5000# ser2net', { port: { path: /^tcp:\/\/stick:5000$/ } }],
+    ['COM_PORT = rfc2217://stick:5000', { port: { path: 'tcp://stick:5000' }, notes: /ser2net to raw mode/ }],
+    ['COM_PORT = spy:///dev/ttyUSB0', { refusal: /cfg:2: COM_PORT is not supported/ }],
+    ['COM_BAUD = 57600 ; nano', { port: { baud_rate: '57600' }, notes: /evoGateway always uses 115200/ }],
+    ['COM_BAUD = 115200', { port: { baud_rate: '115200' }, notes: /^(?!.*COM_BAUD)/s }],
+    ['DISABLE_SENDING = True # for now', { port: { listen_only: 'true' } }],
+    ['MQTT_CLIENTID = evo', { notes: /set mqtt.client_id/ }],
+    ['MQTT_SERVER = "broker" # mine', { settings: { mqtt: { url: 'mqtt://broker:1883' } } }],
     ['MQTT_SERVER = mqtt://broker', { refusal: /cfg:2: MQTT_SERVER must be only a host name/ }],
     ['MQTT_SERVER = fd00::1', { settings: { mqtt: { url: 'mqtt://[fd00::1]:1883' } } }],
-    ['COM_PORT = mqtt://u:pw@host', { refusal: /cfg:2: COM_PORT uses mqtt, which is not supported/ }],
+    ['COM_PORT = mqtt://u:p;w@host ; esp', { port: { path: /^mqtt:\/\/u:p;w@host$/ } }],
     ['MQTT_ROOT_TOPIC = evo # mine', { refusal: /cfg:2: MQTT_ROOT_TOPIC is a topic/ }],
     [
       'MQTT_USER = "evo"',

@@ -1,20 +1,31 @@
-/** Decides which devices of ramses_cc are the user's, and makes their entries. */
+/** Makes the entries for the devices of ramses_cc. */
 import type { Patch } from '../../core/schema/schema.js';
 import { idOf, isZone, partOf } from '../../drivers/evohome/address.js';
-import { isController, isDeviceId, typeOf } from '../../drivers/evohome/codec/device-id.js';
-import { SENSOR_CODES } from '../../drivers/evohome/faked-sensors.js';
+import { isController, isDeviceId } from '../../drivers/evohome/codec/device-id.js';
+import { mayBeVentilation } from '../../drivers/evohome/devices/index.js';
+import { idProblemOf } from '../../drivers/evohome/faked-readings.js';
+import type { Measure } from '../../drivers/evohome/options.js';
 import { DeviceImport } from '../ramses-rf/devices.js';
-import { readTraits, type Traits } from '../ramses-rf/traits.js';
-import { asRecord, firstId, hasContent, idsIn, type Json } from '../ramses-rf/values.js';
+import type { Traits } from '../ramses-rf/traits.js';
+import { asRecord, hasContent, idsIn, type Json } from '../ramses-rf/values.js';
 import type { NewEntry } from '../schema-additions.js';
 import { type Config, mergeAll } from './config.js';
+import { ownIdsOf } from './ownership.js';
 import type { Registries } from './registries.js';
 import { type PlainSchema, plainSchemaOf } from './schema.js';
 
-const MEASURES_BY_CLASS = new Map([
+const MEASURES_BY_CLASS = new Map<string, Measure>([
   ['CO2', 'co2'],
   ['HUM', 'humidity'],
 ]);
+
+/** The pattern is for an entity's id and key. The last match counts, because a fan has the entities of the others too. */
+const CLASSES_BY_ENTITY: readonly (readonly [RegExp, string])[] = [
+  [/^remote\./, 'REM'],
+  [/ indoor_humidity$/, 'HUM'],
+  [/ co2_level$/, 'CO2'],
+  [/^climate\.| (fan_info|exhaust_fan_speed)$/, 'FAN'],
+];
 
 export interface Devices {
   readonly controller: string | undefined;
@@ -26,7 +37,7 @@ export interface Devices {
 function sourceOptions(address: string, traits: Traits, notes: string[]): Patch {
   if (!traits.isFaked || traits.ventilationClass === 'remote' || hasContent(traits.commands)) return {};
   const measures = MEASURES_BY_CLASS.get(traits.class ?? '') ?? null;
-  if (!measures && !SENSOR_CODES[typeOf(address)]) {
+  if (idProblemOf(address, measures ?? 'temperature')) {
     notes.push(`the faking of ${address}, because the gateway cannot fake that kind of device.`);
     return {};
   }
@@ -66,10 +77,19 @@ function zonesIn({ zoneNames }: Registries, addresses: readonly string[]): Json 
   return mergeAll(schemas);
 }
 
-/**
- * ramses_cc may have cached a neighbour's devices, and made entities for them. So a device counts as the user's only if
- * the user has listed it, named it, taught it commands, or put it in `schema.yaml`, whose addresses are `inSchema`.
- */
+/** ramses_cc finds the class of a ventilation device by listening. Only the entities that it made show the result. */
+function classesIn({ entities }: Registries): Json {
+  const classes = CLASSES_BY_ENTITY.flatMap(([pattern, name]) =>
+    entities
+      .filter(
+        ({ address, entityId, key }) => address && mayBeVentilation(address) && pattern.test(`${entityId} ${key}`),
+      )
+      .map(({ address }) => [address, { class: name }]),
+  );
+  return Object.fromEntries(classes);
+}
+
+/** `inSchema` has the addresses that `schema.yaml` already has. */
 export function devicesOf(
   config: Config,
   registries: Registries,
@@ -82,26 +102,27 @@ export function devicesOf(
   const { labels, entities } = registries;
   const heard = [...labels.keys(), ...entities.flatMap(({ address }) => address ?? [])];
   const schema = mergeAll([zonesIn(registries, heard), cached.structure, chosen.structure]);
-  const knownList = knownListOf(config, chosen, oldYaml);
+  const listed = knownListOf(config, chosen, oldYaml);
+  const knownList = mergeAll([classesIn(registries), listed]);
   const blocked = blockedOf(config, chosen, oldYaml);
-
   const named = [...labels.keys()].filter((address) => hasContent(labels.get(address)));
-  const heardIds = idsIn([cached.ids, heard.map(idOf)]);
-  const confirmed = [...named, ...inSchema].map(idOf).filter((id) => heardIds.includes(id));
-  const ownIds = [...new Set([...chosen.ids, ...idsIn(Object.keys(knownList)), ...confirmed])].filter(
-    (id) => !blocked.includes(id),
+  const ownIds = ownIdsOf(
+    {
+      schema,
+      knownList: listed,
+      blocked,
+      configured: chosen.ids,
+      heard: idsIn([cached.ids, heard.map(idOf)]),
+      confirmed: [...named, ...inSchema].map(idOf),
+      hasSettings: hasContent(config.settings),
+    },
+    notes,
   );
-  // If the user has any device, such as a fan, a controller that was only heard may be a neighbour's.
-  const picked = firstId(cached.structure.main_tcs);
-  const hasOnlySticks = ownIds.every((id) => readTraits(id, knownList[id]).class === 'HGI');
-  if (hasOnlySticks && picked && !blocked.includes(picked)) {
-    ownIds.push(picked);
-    notes.push(`which controller is yours. ramses_cc had picked ${picked}, so check that id.`);
-  }
-
   const controllers = ownIds.filter(isController);
   const moreOptions = (address: string, _: unknown, traits: Traits): Patch => sourceOptions(address, traits, notes);
-  const installation = { schema, knownList, blocked, controllers, ownIds, heard, labels, moreOptions };
-  const { entries } = new DeviceImport(installation, notes);
+  const { entries } = new DeviceImport(
+    { schema, knownList, blocked, controllers, ownIds, heard, labels, moreOptions },
+    notes,
+  );
   return { controller: controllers.find((id) => id === schema.main_tcs) ?? controllers[0], entries, blocked };
 }

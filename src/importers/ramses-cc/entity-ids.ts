@@ -8,74 +8,8 @@ import { entitiesOf } from '../../outputs/homeassistant/entities.js';
 import type { Entity } from '../../outputs/homeassistant/entity.js';
 import { Topics } from '../../outputs/mqtt/topics.js';
 import type { NewEntry } from '../schema-additions.js';
-import { MAIN_ENTITY, type OldEntity, type Registries } from './registries.js';
-
-/**
- * By the key of ramses_cc, the keys that our entity may have. The first that the device has in the same domain is used.
- * If two old keys have one counterpart, the upper one gets it.
- */
-const COUNTERPARTS: Readonly<Record<string, readonly string[]>> = {
-  [MAIN_ENTITY]: ['thermostat', 'water_heater'],
-  heat_demand: ['heat_demand'],
-  relay_demand: ['boiler_demand', 'heat_demand'],
-  window_open: ['window_open'],
-  battery_low: ['battery_low'],
-  active: ['state', 'active'],
-  active_fault: ['fault'],
-
-  fault_present: ['fault'],
-  flame_active: ['flame'],
-  summer_mode: ['summer_mode'],
-  ch_active: ['heating'],
-  ch_enabled: ['heating_enabled'],
-  dhw_active: ['hot_water'],
-  dhw_enabled: ['hot_water_enabled'],
-  cooling_active: ['cooling'],
-  cooling_enabled: ['cooling_enabled'],
-  boiler_output_temp: ['flow_temperature'],
-  boiler_return_temp: ['return_temperature'],
-  boiler_setpoint: ['setpoint'],
-  ch_setpoint: ['setpoint'],
-  ch_max_setpoint: ['max_setpoint'],
-  ch_water_pressure: ['pressure'],
-  dhw_flow_rate: ['hot_water_flow'],
-  dhw_setpoint: ['hot_water_setpoint'],
-  dhw_temp: ['hot_water_temperature'],
-  outside_temp: ['outdoor_temperature'],
-  rel_modulation_level: ['modulation'],
-  max_rel_modulation: ['max_modulation'],
-  oem_code: ['diagnostic_code'],
-
-  air_quality: ['air_quality'],
-  co2_level: ['co2'],
-  dewpoint_temp: ['dew_point'],
-  exhaust_fan_speed: ['speed'],
-  exhaust_flow: ['exhaust_flow'],
-  exhaust_temp: ['exhaust_temperature'],
-  fan_info: ['activity'],
-  fan_mode: ['mode'],
-  filter_remaining: ['filter_days'],
-  filter_remaining_percent: ['filter_life'],
-  indoor_humidity: ['humidity'],
-  indoor_temp: ['temperature'],
-  outdoor_humidity: ['outdoor_humidity'],
-  outdoor_temp: ['outdoor_temperature'],
-  post_heat: ['post_heat'],
-  pre_heat: ['pre_heat'],
-  remaining_mins: ['minutes_left'],
-  supply_fan_speed: ['supply_speed'],
-  supply_flow: ['supply_flow'],
-  supply_temp: ['supply_temperature'],
-
-  // The spellings of ramses_cc 0.21.
-  exhaust_temperature: ['exhaust_temperature'],
-  indoor_temperature: ['temperature'],
-  outdoor_temperature: ['outdoor_temperature'],
-  remaining_time: ['minutes_left'],
-  supply_temperature: ['supply_temperature'],
-
-  temperature: ['temperature', 'outdoor_temperature'],
-};
+import { COUNTERPARTS } from './counterparts.js';
+import type { OldEntity, Registries } from './registries.js';
 
 /** Many channels appear only once they have a value, so devices are described as if they had all these. */
 const FULL_STATE = Object.fromEntries(Object.values(COUNTERPARTS).flatMap((keys) => keys.map((key) => [key, 0])));

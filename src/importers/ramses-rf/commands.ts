@@ -4,12 +4,7 @@ import { wordsOf } from '../../core/schema/naming.js';
 import type { Patch } from '../../core/schema/schema.js';
 import { NO_ADDRESS, OWN_STICK } from '../../drivers/evohome/codec/device-id.js';
 import { formatFrame } from '../../drivers/evohome/codec/frame.js';
-import {
-  commandName,
-  MAX_COMMAND_NAME_LENGTH,
-  MAX_COMMANDS,
-  readStoredFrame,
-} from '../../drivers/evohome/command-option.js';
+import { commandName, MAX_COMMANDS, readStoredFrame } from '../../drivers/evohome/command-option.js';
 import { asRecord, firstId, type Json, nonEmptyText } from './values.js';
 
 /** ramses_rf also takes a line that has no sequence number, no length, and fewer than three addresses. */
@@ -31,10 +26,12 @@ function lineOf(command: unknown, id: string, remote: string | null): string {
 export function commandsOf(id: string, commands: Json, remote: string | null, notes: string[]): Patch | null {
   const { _comment, ...named } = commands;
   const frames = new Map<string, string>();
+  // The channel `send` ignores the case of a name.
+  const usedNames = new Set<string>();
   for (const [oldName, command] of Object.entries(named)) {
     const subject = `the command ${quote(oldName)} of ${id}`;
-    const name = commandName.safeParse(oldName).data ?? wordsOf(oldName).join('_').slice(0, MAX_COMMAND_NAME_LENGTH);
-    const isNameUsable = commandName.safeParse(name).success && !frames.has(name);
+    const name = commandName.safeParse(oldName).data ?? wordsOf(oldName).join('_');
+    const isNameUsable = commandName.safeParse(name).success && !usedNames.has(name.toLowerCase());
     const frame = readStoredFrame(lineOf(command, id, remote));
     if (typeof frame === 'string') notes.push(`${subject}, because it is not a valid frame.`);
     else if (frames.size === MAX_COMMANDS) notes.push(`${subject}, because the limit is ${MAX_COMMANDS} commands.`);
@@ -42,6 +39,7 @@ export function commandsOf(id: string, commands: Json, remote: string | null, no
       notes.push(`${subject}, because of its name. Its frame is ${formatFrame(frame).trim()}.`);
     else {
       if (name !== oldName) notes.push(`the name of ${subject}. It is now ${quote(name)}.`);
+      usedNames.add(name.toLowerCase());
       frames.set(name, formatFrame(frame).trim());
     }
   }
