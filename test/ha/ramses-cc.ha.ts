@@ -56,8 +56,11 @@ t.test('the entities of ramses_cc keep their ids and their history', async (t) =
     (await ha.send('config/device_registry/list')).find(({ name }) => name === '01:145038_00'),
   );
   const { area_id } = await ha.send('config/area_registry/create', { name: 'Downstairs' });
-  await ha.send('config/device_registry/update', { device_id: oldDevice.id, name_by_user: 'Big room', area_id });
+  // Just after its start, Home Assistant saves a registry in three minutes. A second change makes that ten seconds.
+  await ha.send('config/device_registry/update', { device_id: oldDevice.id, name_by_user: 'Big room' });
+  await ha.send('config/device_registry/update', { device_id: oldDevice.id, area_id });
   await ha.send('config/entity_registry/update', RENAME);
+  await ha.send('config/entity_registry/update', { entity_id: RENAME.new_entity_id, icon: 'mdi:sofa' });
   const isSaved = (name, text) => {
     const path = join(ha.folder, '.storage', name);
     return fs.existsSync(path) && fs.readFileSync(path, 'utf8').includes(text);
