@@ -5,7 +5,7 @@ import { DeviceImport } from '../ramses-rf/devices.js';
 import { zoneIndexOf } from '../ramses-rf/system.js';
 import type { Traits } from '../ramses-rf/traits.js';
 import { noteUnreadParts } from '../ramses-rf/unread.js';
-import { asRecord, firstId, idsIn, type Json, nonEmptyText } from '../ramses-rf/values.js';
+import { asRecord, idsIn, type Json, nonEmptyText } from '../ramses-rf/values.js';
 import { PORT } from './settings.js';
 
 export interface Topology {
@@ -26,8 +26,8 @@ export interface ImportedDevices {
 function withZoneNames(system: Json, zoneNames: Json): Json {
   const zones = { ...asRecord(system.zones) };
   for (const [key, name] of Object.entries(zoneNames)) {
-    const index = zoneIndexOf(key);
-    if (index) zones[index] = { ...asRecord(zones[index]), ...(nonEmptyText(name) && { _name: name }) };
+    const index = zoneIndexOf(key) ?? key;
+    zones[index] = { ...asRecord(zones[index]), ...(nonEmptyText(name) && { _name: name }) };
   }
   return { ...system, zones };
 }
@@ -45,9 +45,8 @@ export function importDevices({ schema: file, aliases, zoneNames }: Topology): I
   const blocked = idsIn(block_list);
   const ownIds = idsIn([Object.keys(schema), knownIds]).filter((id) => !blocked.includes(id));
   const controllers = new Set(ownIds.filter(isController));
-  const controller =
-    [firstId(schema.main_tcs ?? schema.main_controller) ?? ''].find(isController) ??
-    (controllers.size === 1 ? [...controllers][0] : undefined);
+  const main = idsIn(schema.main_tcs ?? schema.main_controller).find((id) => isController(id) && !blocked.includes(id));
+  const controller = main ?? (controllers.size === 1 ? [...controllers][0] : undefined);
 
   const moreOptions = (address: string, alias: string | null, { isFaked, ventilationClass }: Traits): Patch => {
     if (isFaked && ventilationClass !== 'remote')
@@ -66,7 +65,7 @@ export function importDevices({ schema: file, aliases, zoneNames }: Topology): I
     },
     notes,
   );
-  noteUnreadParts({ ...schema, block_list, known_list: { ...listed, ...aliases } }, notes);
+  noteUnreadParts({ ...schema, ...named, block_list, known_list: { ...listed, ...aliases } }, notes);
 
   const entries: Record<string, Patch> = {};
   for (const { name, entry } of devices.entries)

@@ -29,7 +29,7 @@ export function ownIdsOf(evidence: Evidence, notes: string[]): string[] {
   const isAllowed = (id: string): boolean => !blocked.includes(id);
   const heardAndUsed = [...confirmed, ...commandedIds(knownList)].filter((id) => heard.includes(id));
   const direct = idsIn([configured, Object.keys(knownList), heardAndUsed]).filter(isAllowed);
-  // A member shows whose controller it is, unless the user has named a controller. It may be in a neighbour's by mistake.
+  // The controller or fan of an own device is the user's too. But a user who lists a controller has listed them all.
   const owners = idsIn(Object.keys(schema))
     .filter((id) => !(isController(id) && direct.some(isController)))
     .filter((id) => isAllowed(id) && idsIn(schema[id]).some((member) => direct.includes(member)));

@@ -81,6 +81,7 @@ export function readTraits(id: string, content: unknown): Traits {
     unread: [
       ...(shortClass && !ventilationClass && !usualClasses.includes(shortClass) ? [`class ${quote(className)}`] : []),
       ...(hasContent(scheme) && !make ? [`scheme ${quote(scheme)}`] : []),
+      ...(hasContent(faked) && toBoolean(faked) === undefined ? [`faked ${quote(faked)}`] : []),
       ...(hasContent(content) && asRecord(content) !== content ? [quote(content)] : []),
       ...Object.keys(others)
         .filter((key) => hasContent(others[key]))
