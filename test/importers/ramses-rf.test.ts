@@ -72,10 +72,14 @@ for (const [kind, filesOf] of Object.entries(IMPORTS)) {
           '1F': { sensor: '34:100010' },
         },
       },
-      known_list: { '4:100012': null, '30:100013': { class: 'RFG', polling_interval: { '30C9': 60 } } },
+      known_list: {
+        '4:100012': null,
+        '29:100014': { scheme: 'itho' },
+        '30:100013': { class: 'RFG', polling_interval: { '30C9': 60 } },
+      },
     });
     t.strictSame(at[`${CONTROLLER}/00`].actuators, ['04:100011']);
-    for (const part of ['sauna', '99:999999', 'zones > 1F', '4:100012', 'RFG', 'polling_interval'])
+    for (const part of ['sauna', '99:999999', 'zones > 1F', '4:100012', 'RFG', 'polling_interval', 'of 29:100014'])
       t.match(notes, part);
   });
 

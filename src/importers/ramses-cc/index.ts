@@ -32,7 +32,7 @@ export async function runImport(path: string, context: ImportContext): Promise<r
     throw new Rejection([advice, ...notes].join('\n- '));
   }
   if (registries.entities.length === 0)
-    notes.push(`entity ids, because .storage/core.entity_registry gave none of ramses_cc.`);
+    notes.push('the entity ids, because .storage/core.entity_registry gave none of ramses_cc.');
 
   const portNotes: string[] = [];
   const { port, general, brokerNotes } = settingsOf(settings, broker, portNotes);

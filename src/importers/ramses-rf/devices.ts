@@ -126,7 +126,9 @@ export class DeviceImport {
 
   #addDevice(id: string, owner: Labels = {}, role?: VentilationClass, fan?: Patch & { remote: string | null }): void {
     if (this.#addedAddresses.has(id) || this.#installation.blocked.includes(id)) return;
-    const { alias, ventilationClass, commands } = this.#traits(id);
+    const { alias, ventilationClass, commands, make, bound } = this.#traits(id);
+    if (!role && (make || bound.length > 0))
+      this.#notes.push(`the scheme or the binding of ${id}, because it is not known as a fan or the remote of one.`);
     const fallbackId = owner.name
       ? `${owner.name} ${NOUNS_BY_DEVICE_TYPE[typeOf(id)] ?? 'thermostat'}`
       : `device ${id}`;
