@@ -15,7 +15,7 @@ const MQTT = { domain: 'mqtt', data: { broker: 'broker.lan', port: 1883, usernam
 const OPTIONS = {
   serial_port: { port_name: '/dev/ttyUSB3', baudrate: 57600, timeout: 0, xonxoff: true },
   packet_log: { packet_log_prefix: 'packets', packet_log_retention_days: 3, rotate_bytes: 100_000 },
-  ramses_rf: { disable_sending: true, max_zones: 12, use_native_ot: 'never' },
+  ramses_rf: { disable_sending: true, disable_polling: true, max_zones: 12, use_native_ot: 'never' },
   scan_interval: 60,
   schema: {
     _owner: 'me',
@@ -101,6 +101,7 @@ t.test('a config entry, the storage and the registries become the two files', as
   const { settings, port, at, ignored, notes } = await ramsesCc(stored(STORAGE));
   t.strictSame(settings.mqtt, { url: 'mqtt://broker.lan:1883', username: 'ha', password: 'p@ss/1' });
   t.hasStrict(port, { path: '/dev/ttyUSB3', baud_rate: '57600', listen_only: 'true', controller: '01:145038' });
+  t.equal(port.poll, '0');
   t.hasStrict(port, { packet_log: 'true', packet_log_size: '100000', packet_log_files: '3' });
   t.hasStrict(at['01:145038/00'], {
     name: 'Big room',

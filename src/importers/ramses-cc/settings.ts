@@ -95,7 +95,7 @@ export interface Settings {
 export function settingsOf(options: Json, mqtt: Json | undefined, notes: string[]): Settings {
   const { serial_port, packet_log, ramses_rf, mqtt_use_ha, mqtt_topic, mqtt_hgi_id, ...others } = options;
   const { port_name = serial_port, baudrate, ...otherSerial } = asRecord(serial_port);
-  const { disable_sending, enable_eavesdrop, ...otherRadio } = asRecord(ramses_rf);
+  const { disable_sending, enable_eavesdrop, disable_polling, disable_discovery, ...otherRadio } = asRecord(ramses_rf);
   const { rotate_bytes, rotate_backups, packet_log_retention_days, ...restOfLog } = asRecord(packet_log);
   const { file_name, packet_log_prefix, packet_log_path, ...otherLog } = restOfLog;
 
@@ -118,6 +118,8 @@ export function settingsOf(options: Json, mqtt: Json | undefined, notes: string[
     baud_rate: baudRate === BAUD_RATES[0] ? undefined : baudRate,
     listen_only: isListenOnly || undefined,
     eavesdrop: toBoolean(enable_eavesdrop) || undefined,
+    // The second is the older name of the first.
+    poll: toBoolean(disable_polling) || toBoolean(disable_discovery) ? 0 : undefined,
     ...(hasLog && {
       packet_log: true,
       ...packetLogLimits(
