@@ -47,6 +47,25 @@ for (const [kind, filesOf] of Object.entries(IMPORTS)) {
     t.equal(rig.gateway.device('lounge_valve_2').parent, 'lounge');
   });
 
+  t.test(`${kind}: eavesdropping adds to the imported members, and removes none`, async (t) => {
+    const rig = await runImported(t, OUTDATED, { port: { listen_only: true }, withoutSimulator: true });
+    const demand = `045  I --- 04:100012 --:------ ${CONTROLLER} 3150 002 0064`;
+    for (let count = 0; count < 2; count++) {
+      await rig.hear(demand);
+      await rig.clock.advance(MINUTE);
+    }
+    t.strictSame(entryAt(rig, `${CONTROLLER}/00`).actuators, ['04:100011', '04:100012', '04:100099']);
+  });
+
+  t.test(`${kind}: a controller that lists no sensor stays the imported sensor of its zone`, async (t) => {
+    const schema = { [CONTROLLER]: { zones: { '00': { sensor: CONTROLLER } } } };
+    const rig = await runImported(t, schema, { port: { listen_only: true }, withoutSimulator: true });
+    const reply = `045 RP --- ${CONTROLLER} 18:100009 --:------`;
+    await rig.hear(`${reply} 0005 004 00080100`, `${reply} 000C 006 00047FFFFFFF`);
+    await rig.clock.advance(MINUTE);
+    t.equal(entryAt(rig, `${CONTROLLER}/00`).sensor, CONTROLLER);
+  });
+
   t.test(`${kind}: a ventilation device may have the type of a stick`, async (t) => {
     const { at, notes } = await importSchema({
       '18:100001': { remotes: ['18:100002'] },

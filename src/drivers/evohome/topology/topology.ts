@@ -4,6 +4,7 @@ import type { Entry } from '../../../core/schema/schema.js';
 import { idOf, isZone } from '../address.js';
 import { isController, isProgrammer } from '../codec/device-id.js';
 import { type EntryOptions, entryOptions } from '../options.js';
+import { importedMembersOf, withImported } from './imported.js';
 
 const factFormat = z.union([z.string(), z.array(z.string()).readonly(), z.null()]);
 
@@ -49,6 +50,7 @@ function union(...lists: readonly (Fact | undefined)[]): string[] | null {
 export class Topology {
   readonly #reported: Map<string, Facts>;
   readonly #guessed: Map<string, Facts>;
+  #imported = new Map<string, Facts>();
   readonly #onChange: () => void;
   #entries = new Map<string, EntryOptions>();
   #entryNames = new Map<string, string>();
@@ -73,6 +75,7 @@ export class Topology {
     for (const { address, name } of entries) {
       if (name && !name.includes('<')) this.#entryNames.set(address, name);
     }
+    this.#imported = new Map(entries.map((entry) => [entry.address, importedMembersOf(entry)]));
     this.#memberships = undefined;
   }
 
@@ -147,7 +150,7 @@ export class Topology {
 
   /** The entry options that follow from the controller's reports. Guesses fill the gaps. */
   learned(address: string): Facts {
-    const learned = { ...this.#reportedOptions(address) };
+    const learned = { ...withImported(this.#reportedOptions(address), this.#imported.get(address)) };
     for (const [key, value] of Object.entries(this.#guessed.get(address) ?? {})) {
       const free = toList(value).filter((member) => key === 'zone_type' || !this.#hasOtherOwner(member, key, address));
       // A controller omits some valves and bridges from its lists. But if it reports no sensor, the zone has none.
