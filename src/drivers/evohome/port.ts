@@ -9,6 +9,7 @@ import type { Entry, Label } from '../../core/schema/schema.js';
 import { Timer } from '../../core/time/clock.js';
 import { refuseUntrusted } from '../../core/time/gateway-clock.js';
 import { type CachedState, readCachedState } from './cached-state.js';
+import { isProgrammer } from './codec/device-id.js';
 import { describeDevice } from './describe.js';
 import { DeviceRouter } from './device-router.js';
 import type { DeviceContext } from './devices/device-kind.js';
@@ -189,8 +190,8 @@ export class EvohomePort implements Port {
   }
 
   async syncClock(command: CommandContext): Promise<void> {
-    const { controllers } = this.#discovery;
-    if (controllers.length === 0) throw new Rejection('its controller is not known.');
+    const controllers = this.#discovery.controllers.filter((id) => !isProgrammer(id));
+    if (controllers.length === 0) throw new Rejection('it has no known controller whose clock can be set.');
     for (const controller of controllers) await this.set(controller, { sync_clock: true }, command);
   }
 

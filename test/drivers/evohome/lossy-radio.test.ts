@@ -60,6 +60,13 @@ t.test('one frame does not add an underfloor controller', async (t) => {
   t.notMatch(rig.schema, 'circuits');
 });
 
+t.test('nor does one frame that is heard while the port looks for its controller', async (t) => {
+  const rig = await Rig.open(t, { port: { controller: undefined } });
+  await rig.hear(toController('02:100911', '3150 002 00C8'));
+  await rig.clock.advance(10 * MINUTE);
+  t.notOk(rig.sent.some(({ line }) => line.includes(' 02:')));
+});
+
 for (const seed of [1, 2, 3]) {
   t.test(`over a lossy radio, the house is found and nothing false is confirmed (seed ${seed})`, async (t) => {
     const expected = (await Rig.open(t)).gateway.devices.all.map(({ address }) => address).sort();

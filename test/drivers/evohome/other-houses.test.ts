@@ -135,3 +135,9 @@ t.test('a programmer does not hold up the scan of an evohome controller', async 
   t.ok(rig.ids.includes('lounge'));
   t.equal(rig.port.status.message, undefined);
 });
+
+t.test('nor does it keep that controller’s clock from being set', async (t) => {
+  const schema = schemaOf({ timer: '23:100224', controller: CONTROLLER });
+  const rig = await Rig.open(t, { schema, port: { ...UNSET, sync_clock: true }, after: 5 * MINUTE });
+  t.match(rig.writes.join(), '313F');
+});

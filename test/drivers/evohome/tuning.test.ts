@@ -45,6 +45,15 @@ t.test('the unreadable frames that a tuning stick prints are not taken for a wro
   t.notOk(rig.sent.some(({ line }) => line.includes('2E04')));
 });
 
+t.test('a new entry in the fault log is not read during the tuning', async (t) => {
+  const rig = await openTuning(t, { houses: [] });
+  await rig.hear(
+    `045  I --- ${CONTROLLER} --:------ ${CONTROLLER} 0418 022 000000B00401010000008694A3CC7FFFFF70000ECC8A`,
+  );
+  await rig.clock.advance(MINUTE);
+  t.notOk(rig.sent.some(({ line }) => line.includes('0418')));
+});
+
 t.test('tuning that does not end is stopped, and not saved', async (t) => {
   const rig = await openTuning(t, { houses: [] });
   rig.stopWatchingFiles();

@@ -70,7 +70,7 @@ export class Radio {
       context,
       {
         write: (line) => this.connection.write(line),
-        isPaused: () => this.connection.isPaused,
+        isPaused: () => this.connection.isPaused || this.#tuner.isRunning,
         check: () => this.#stallDetector.check(),
         reset: () => this.#stallDetector.reset(),
         unanswered: (id) => listener.unanswered(id),

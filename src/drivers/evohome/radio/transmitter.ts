@@ -22,7 +22,7 @@ const PAUSE_CHECK_MS = 20;
 
 export interface TransmitterLink {
   write(line: string): void;
-  /** The stick has asked that nothing is written for now. */
+  /** Nothing may be written for now. */
   isPaused(): boolean;
   /** A frame may still be waiting in the link. This must send a frame with the priority `probe`. */
   check(): void;

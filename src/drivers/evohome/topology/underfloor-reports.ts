@@ -22,7 +22,8 @@ export class UnderfloorReports {
   /** The message must be a reply or an announcement. `controllers` are the port's. */
   receive(message: Message, controllers: readonly string[]): void {
     const { src } = message;
-    if (typeOf(src) !== '02') return;
+    // Discovery passes a message a second time once the port's controller is known.
+    if (typeOf(src) !== '02' || this.#firstReports.get(src) === message) return;
     const topology = this.#topology;
     const isKnown = this.#firstReports.has(src) || topology.isInSchema(src) || topology.membershipOf(src) !== undefined;
     const held = this.#firstReports.get(src);
