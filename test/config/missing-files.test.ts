@@ -51,7 +51,7 @@ t.test('an import does not take the place of a schema that is missing', async (t
 
 t.test('an import does not overwrite a save that was made meanwhile', async (t) => {
   const folder = makeFolder({ 'gateway.yaml': SETTINGS, 'schema.yaml': SCHEMA });
-  const write = await plan(folder);
+  const { write } = await plan(folder);
   fs.appendFileSync(join(folder, 'schema.yaml'), '# Mine\n');
   t.throws(write, /saved during the import/);
 });
