@@ -104,12 +104,11 @@ export const PLATFORMS = {
   event: { expectedValues: (_state, { values }) => ({ event_types: values }), calls: () => [] },
   number: {
     expectedValues: (state, channel) => channelValues(state[channel.name], channel),
-    calls: ({ min, max }, state) =>
-      [middle(min, Math.min(max, min + 200)), Number(state)].map((value) => [
-        'set_value',
-        { value },
-        { state: String(value) },
-      ]),
+    calls({ min, max }, state, _device, { isWriteOnly }) {
+      const value = middle(min, Math.min(max, min + 200));
+      if (isWriteOnly) return [['set_value', { value }]];
+      return [value, Number(state)].map((each) => ['set_value', { value: each }, { state: String(each) }]);
+    },
   },
   text: {
     expectedValues: (state, channel) => channelValues(state[channel.name], channel),
