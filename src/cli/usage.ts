@@ -9,7 +9,7 @@ export const USAGE = `Usage: hearthgate COMMAND
   check [--data DIR] [--json]    Check gateway.yaml and schema.yaml.
   decode DRIVER [FILE]           Print a packet log, or stdin, as JSON Lines.
   simulate DRIVER --listen PORT  Offer a simulated stick on loopback TCP.
-  import KIND PATH [--data DIR]  Adopt an evogateway or zigbee2mqtt folder, or a velbuslink project.
+  import KIND PATH [--data DIR]  Adopt an evogateway, ramses_cc or zigbee2mqtt folder, or a velbuslink project.
                                  For ramses_cc, PATH is Home Assistant's configuration folder.
   ports                          List the serial ports.
   catalogue DRIVER               Print what a driver knows of its hardware, as JSON.
