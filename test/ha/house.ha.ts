@@ -129,9 +129,9 @@ t.test('every service call is confirmed by the hardware, and its state comes bac
       .filter(({ device, unique_id }) => device && !entities.find((each) => each.unique_id === unique_id).isDisabled)
       .map((each) => [`${each.device.model} ${each.platform} ${each.channel?.name}`, each]),
   );
-  for (const { unique_id, platform, device, channel } of kinds.values()) {
+  for (const { unique_id, platform, device } of kinds.values()) {
     const { entity_id, attributes, state } = entities.find((entity) => entity.unique_id === unique_id);
-    for (const [service, data, expected] of PLATFORMS[platform].calls(attributes, state, device, channel)) {
+    for (const [service, data, expected] of PLATFORMS[platform].calls(attributes, state, device)) {
       const before = results(device.id).length;
       const name = `${entity_id} ${service} ${JSON.stringify(data)}`;
       await ha.call(entity_id, service, data);

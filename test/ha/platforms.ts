@@ -104,9 +104,10 @@ export const PLATFORMS = {
   event: { expectedValues: (_state, { values }) => ({ event_types: values }), calls: () => [] },
   number: {
     expectedValues: (state, channel) => channelValues(state[channel.name], channel),
-    calls({ min, max }, state, _device, { isWriteOnly }) {
+    calls({ min, max }, state) {
       const value = middle(min, Math.min(max, min + 200));
-      if (isWriteOnly) return [['set_value', { value }]];
+      // A number that only starts something, such as a fan's boost, never has a value.
+      if (state === 'unknown') return [['set_value', { value }]];
       return [value, Number(state)].map((each) => ['set_value', { value: each }, { state: String(each) }]);
     },
   },
