@@ -104,8 +104,9 @@ export const PLATFORMS = {
   event: { expectedValues: (_state, { values }) => ({ event_types: values }), calls: () => [] },
   number: {
     expectedValues: (state, channel) => channelValues(state[channel.name], channel),
-    calls({ min, max }, state) {
-      const value = middle(min, Math.min(max, min + 200));
+    calls({ min, max, step }, state) {
+      const wholeNumber = middle(min, Math.min(max, min + 200));
+      const value = step > 1 ? wholeNumber - ((wholeNumber - min) % step) : wholeNumber;
       // A number that only starts something, such as a fan's boost, never has a value.
       if (state === 'unknown') return [['set_value', { value }]];
       return [value, Number(state)].map((each) => ['set_value', { value: each }, { state: String(each) }]);
