@@ -17,7 +17,7 @@ export interface StickProtocol {
    * reopens a silent stick. A driver that polls its stick more often than that needs none.
    */
   readonly probes?: readonly (() => void)[];
-  /** Whether nothing at all may be heard, from a stick that cannot be asked. It is then reopened without a fault. */
+  /** Whether silence is normal for a stick that cannot be asked. The watchdog then reopens it and reports no fault. */
   readonly expectsSilence?: () => boolean;
   /** The path is of a kind that no other hardware can be behind, so any line makes the link ready. */
   readonly isTrusted?: boolean;

@@ -31,6 +31,11 @@ export function wordsOf(name: string): string[] {
 /** `Kid's Room` gives `kids_room`, or `kids_room_2` when that is taken. */
 export function freeId(name: string, taken: ReadonlySet<string>): string {
   const stem = [...(wordsOf(name).join('_') || 'device')].slice(0, LONGEST_STEM).join('');
+  return withFreeNumber(stem, taken);
+}
+
+/** The stem if it is free, or else the first free one of `stem_2`, `stem_3` and so on. */
+export function withFreeNumber(stem: string, taken: ReadonlySet<string>): string {
   let id = stem;
   for (let number = 2; taken.has(id); number++) id = `${stem}_${number}`;
   return id;

@@ -99,7 +99,7 @@ export class EvohomePoller {
     return [{ request: readRequest(controller, '2E04'), intervalMs }];
   }
 
-  /** Other devices sleep or do not answer, and announce it by themselves or never. */
+  /** Other devices sleep, or do not answer 10E0. Some of them announce it without being asked. */
   #answersDeviceInfo(address: string): boolean {
     if (isController(address)) return partOf(address) === '' && this.#parts.topology.systemOf(address) === 'evohome';
     return TYPES_WITH_DEVICE_INFO.includes(typeOf(address)) || isFan(this.#parts.deviceAt(address));

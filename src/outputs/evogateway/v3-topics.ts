@@ -25,6 +25,10 @@ function deviceLevel(id: string, alias: string): string {
   return id.startsWith('01') ? 'ctl_controller' : slug(`${DEVICE_TYPES[id.slice(0, 2)] ?? ''} ${alias}`);
 }
 
+function isAboutHotWater(zone: string | undefined, codeName: string, device: string): boolean {
+  return zone === 'HW' || codeName.includes('dhw_') || device.includes('dhw_');
+}
+
 function extraLevel({ src }: Packet, { domain_id, ufx_idx, log_idx, frag_number }: Fields): string | undefined {
   if (ufx_idx !== undefined) return `_ufx_idx_${ufx_idx}`;
   if (frag_number !== undefined) return `fragment_${frag_number}`;
@@ -48,7 +52,7 @@ export class V3Topics {
     const { src, name, verb } = packet;
     const device = deviceLevel(src, this.#aliasOf(src));
     const zone = this.#zoneInPayload(src, withRequestIndex(packet, element));
-    const isHotWater = zone === 'HW' || name.includes('dhw_') || device.includes('dhw_');
+    const isHotWater = isAboutHotWater(zone, name, device);
     const zoneFolder = group_by_zone ? slug(this.#folder(src, zone)) : undefined;
     // An underfloor controller's answer about a circuit that has no zone.
     const noZone = element.zone_idx === null ? 'None' : undefined;
@@ -62,7 +66,7 @@ export class V3Topics {
     const { group_by_zone, dhw_topic, gateway_name } = this.#options;
     const { src, name } = packet;
     const device = deviceLevel(src, this.#portSchema.aliasOf(src) ?? (src.startsWith('18') ? gateway_name : src));
-    const isHotWater = zone === 'HW' || name.includes('dhw_') || device.includes('dhw_');
+    const isHotWater = isAboutHotWater(zone, name, device);
     const zoneUnlessCircuit = element.ufx_idx === undefined ? zone : undefined;
     const zoneFolder = group_by_zone ? this.#releasedFolder(src, zoneUnlessCircuit) : undefined;
     return [isHotWater ? dhw_topic : zoneFolder, device, name, extraLevel(packet, element)];

@@ -1,12 +1,13 @@
 import type { Device } from '../../core/devices/device.js';
 import type { Gateway } from '../../core/gateway.js';
+import { withFreeNumber } from '../../core/schema/naming.js';
 import { type Clock, SECOND, Timer } from '../../core/time/clock.js';
 import type { Commander } from '../mqtt/commands.js';
 import type { Session } from '../mqtt/session.js';
 import type { Topics } from '../mqtt/topics.js';
 import { entitiesOf } from './entities.js';
 import type { Entity } from './entity.js';
-import { entityIdConfig, objectIdOf, reservedIdsOf, unreservedId } from './entity-ids.js';
+import { entityIdConfig, objectIdOf, reservedIdsOf } from './entity-ids.js';
 import { gatewayEntities } from './gateway-entities.js';
 import { identityOf } from './identity.js';
 import { serveLightViews } from './light-views.js';
@@ -165,7 +166,7 @@ export class Discovery {
   #entityIdConfig(entity: Entity, device: Device | undefined): Entity['config'] {
     const stem = device?.entityId ?? (this.#options.suggestsEntityIds && (device?.id ?? this.#topics.slug));
     const objectId =
-      device?.entityIds.get(entity.key) ?? (stem && unreservedId(objectIdOf(stem, entity), this.#reservedIds));
+      device?.entityIds.get(entity.key) ?? (stem && withFreeNumber(objectIdOf(stem, entity), this.#reservedIds));
     return objectId ? entityIdConfig(objectId, entity) : {};
   }
 

@@ -9,16 +9,12 @@ export function objectIdOf(stem: string, { idSuffix, config: { name } }: Entity)
   return wordsOf(`${stem} ${suffix}`).join('_');
 }
 
-/** The entity ids that entries name in `entity_ids`, without their domains. */
+/**
+ * The entity ids that entries name in `entity_ids`, without their domains. Home Assistant gives an id to the first entity
+ * that asks for it, so no other entity may ask for one of these.
+ */
 export function reservedIdsOf(devices: readonly Device[]): Set<string> {
   return new Set(devices.flatMap(({ entityIds }) => [...entityIds.values()]));
-}
-
-/** Home Assistant gives an id to the first entity that asks for it, so no other entity may ask for a reserved id. */
-export function unreservedId(objectId: string, reserved: ReadonlySet<string>): string {
-  let id = objectId;
-  for (let number = 2; reserved.has(id); number++) id = `${objectId}_${number}`;
-  return id;
 }
 
 /** Home Assistant reads `object_id` up to 2025.9, and `default_entity_id` since. It uses either only once. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Log } from '../../core/log.js';
+import { setNewest } from '../../core/set-newest.js';
 import { type Clock, MINUTE, Timer } from '../../core/time/clock.js';
 
 const MAX_TOPICS = 2000;
@@ -38,11 +39,7 @@ export class RetainedCommands {
 
   remember(topic: string, payload: Buffer): void {
     if (this.has(topic, payload)) return;
-    const key = digestOf(topic);
-    this.#digests.delete(key);
-    this.#digests.set(key, digestOf(payload));
-    const [oldest = ''] = this.#digests.keys();
-    if (this.#digests.size > MAX_TOPICS) this.#digests.delete(oldest);
+    setNewest(this.#digests, digestOf(topic), digestOf(payload), MAX_TOPICS);
     this.#saveSoon();
   }
 

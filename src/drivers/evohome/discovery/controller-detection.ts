@@ -1,7 +1,7 @@
 import { type Clock, SECOND, Timer } from '../../../core/time/clock.js';
 import { isController } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
-import type { Sightings } from '../sightings.js';
+import type { RepeatDetector } from '../repeat-detector.js';
 
 /** Every controller announces itself within this time. A sync cycle is about three minutes. */
 export const SYNC_CYCLE_MS = 240 * SECOND;
@@ -19,15 +19,15 @@ export class ControllerDetection {
   readonly #timer: Timer;
   readonly #startedAt: number;
   readonly #onResult: OnResult;
-  readonly #sightings: Sightings;
+  readonly #repeatDetector: RepeatDetector;
   readonly #confirmed = new Set<string>();
   readonly #buffered: Message[] = [];
   /** The last sync. It counts when its sender has been confirmed. */
   #sync: Message | undefined;
   #longestCycleMs = 0;
 
-  constructor(clock: Clock, sightings: Sightings, onResult: OnResult) {
-    this.#sightings = sightings;
+  constructor(clock: Clock, repeatDetector: RepeatDetector, onResult: OnResult) {
+    this.#repeatDetector = repeatDetector;
     this.#clock = clock;
     this.#timer = new Timer(clock);
     this.#startedAt = clock.elapsed();
@@ -39,7 +39,7 @@ export class ControllerDetection {
     const { src, verb, code } = message;
     this.#buffered.push(message);
     if (isController(src) && code === '1F09' && verb === 'I') this.#sync = message;
-    if (isController(src) && this.#sightings.add(src)) {
+    if (isController(src) && this.#repeatDetector.add(src)) {
       this.#confirmed.add(src);
       if (this.#sync?.src === src) this.#adjustToCycle(Number(this.#sync.elements[0]?.remaining_seconds) * SECOND);
     }

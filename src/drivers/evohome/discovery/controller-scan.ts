@@ -64,9 +64,9 @@ export class ControllerScan {
       return;
     }
     if (error) this.#listener.stalled(error);
-    const fruitless = hasProgressed ? 0 : attempt;
-    const delay = RETRY_DELAYS[Math.min(fruitless, RETRY_DELAYS.length - 1)] ?? 0;
-    this.#timer.set(delay, () => void this.#run(fruitless + 1));
+    const attemptsWithoutAnswer = hasProgressed ? 0 : attempt;
+    const delay = RETRY_DELAYS[Math.min(attemptsWithoutAnswer, RETRY_DELAYS.length - 1)] ?? 0;
+    this.#timer.set(delay, () => void this.#run(attemptsWithoutAnswer + 1));
   }
 
   /** Returns an error message if the controller cannot be reached. */

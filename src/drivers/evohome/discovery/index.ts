@@ -4,7 +4,7 @@ import { idOf } from '../address.js';
 import { isController } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
 import type { Transmitter } from '../radio/transmitter.js';
-import { Sightings } from '../sightings.js';
+import { RepeatDetector } from '../repeat-detector.js';
 import type { Topology } from '../topology/topology.js';
 import { ControllerDetection, SYNC_CYCLE_MS } from './controller-detection.js';
 import { HeardControllers } from './heard-controllers.js';
@@ -28,7 +28,7 @@ export class Discovery {
   readonly #scans: Scans;
   readonly #heard = new HeardControllers((id) => this.controllers.includes(id));
   /** Shared by the detections, so that a controller that sends one frame in a cycle is found in the second. */
-  readonly #sightings = new Sightings();
+  readonly #repeatDetector = new RepeatDetector();
   /** Runs for one sync cycle, in which every controller in range is heard. */
   readonly #cycleTimer: Timer;
   /** Each of the port's controllers should have been heard by now. */
@@ -155,7 +155,7 @@ export class Discovery {
   }
 
   #startDetection(): ControllerDetection {
-    return new ControllerDetection(this.#parts.context.clock, this.#sightings, (controllers, buffered) => {
+    return new ControllerDetection(this.#parts.context.clock, this.#repeatDetector, (controllers, buffered) => {
       this.#detection = undefined;
       this.#detectedControllers = controllers;
       if (this.controllers.length === 1) {

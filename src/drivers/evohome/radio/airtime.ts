@@ -1,3 +1,4 @@
+import { setNewest } from '../../../core/set-newest.js';
 import { type Clock, SECOND } from '../../../core/time/clock.js';
 import type { Frame } from '../codec/frame.js';
 import type { Message } from '../codec/payload.js';
@@ -39,10 +40,7 @@ export class Airtime {
     if (code !== '1F09' || typeof remaining !== 'number') return;
     const now = this.#clock.elapsed();
     if (verb === 'I') this.#lastSync = now;
-    this.#nextSyncs.delete(src);
-    this.#nextSyncs.set(src, now + remaining * SECOND);
-    const [oldest = ''] = this.#nextSyncs.keys();
-    if (this.#nextSyncs.size > MAX_CONTROLLERS) this.#nextSyncs.delete(oldest);
+    setNewest(this.#nextSyncs, src, now + remaining * SECOND, MAX_CONTROLLERS);
   }
 
   /** 0 if the frame may be sent now. Otherwise, the time after which to call this again. */

@@ -8,7 +8,6 @@ import { isFan, takesStoredCommands } from '../devices/index.js';
 import { refuseForeignDevices } from '../own-devices.js';
 import type { RequestParts } from './request-parts.js';
 
-/** A request may take a minute. */
 const LISTEN_MS = 45 * SECOND;
 
 function remoteOf(parts: RequestParts, address: string): string {

@@ -1,6 +1,8 @@
 /** Several messages can give the same channel, and many devices leave the field empty in one of them. */
+
 import { z } from 'zod';
 import type { Value, Values } from '../../../core/devices/feature.js';
+import { setNewest } from '../../../core/set-newest.js';
 import { type Clock, HOUR } from '../../../core/time/clock.js';
 import type { Frame } from '../codec/frame.js';
 import type { Fields } from '../codec/values.js';
@@ -79,9 +81,7 @@ export class ValueSources {
 
   #sourcesOf(address: string): SourcesByChannel {
     const sources = this.#sources.get(address) ?? {};
-    this.#sources.delete(address);
-    this.#sources.set(address, sources);
-    if (this.#sources.size > MAX_ADDRESSES) this.#sources.delete(this.#sources.keys().next().value ?? '');
+    setNewest(this.#sources, address, sources, MAX_ADDRESSES);
     return sources;
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { setNewest } from '../../../core/set-newest.js';
 import { type Clock, MINUTE, Timer } from '../../../core/time/clock.js';
 
 /** A valve repeats its report about every twenty minutes. */
@@ -74,11 +75,11 @@ export class ZoneDemand {
     const key = `${zone} ${channel}`;
     const reports = this.#reports.get(key) ?? new Map<string, Report>();
     this.#reports.set(key, reports);
-    reports.delete(source);
-    if (level === null) return;
-    reports.set(source, { level, expiresAt: this.#clock.elapsed() + EXPIRES_AFTER });
-    const [oldest = ''] = reports.keys();
-    if (reports.size > MAX_SOURCES) reports.delete(oldest);
+    if (level === null) {
+      reports.delete(source);
+      return;
+    }
+    setNewest(reports, source, { level, expiresAt: this.#clock.elapsed() + EXPIRES_AFTER }, MAX_SOURCES);
     if (!this.#timer.isSet) this.#removeExpired();
   }
 

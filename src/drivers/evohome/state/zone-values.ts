@@ -4,7 +4,7 @@ import { HOUR, MINUTE } from '../../../core/time/clock.js';
 import { idOf, isZone } from '../address.js';
 import { numberOf } from '../devices/conversions.js';
 import { derivedValues } from '../devices/zone.js';
-import { Sightings } from '../sightings.js';
+import { RepeatDetector } from '../repeat-detector.js';
 import type { Topology } from '../topology/topology.js';
 import type { ZoneDemand } from './zone-demand.js';
 
@@ -14,7 +14,7 @@ const DERIVED_FROM = [
   ['action', 'heat_demand'],
   ['warm_setpoint', 'setpoint'],
 ] as const;
-/** How long a sensor's temperature may stand in for the controller's. */
+/** How long a sensor's temperature may be shown in place of the controller's. */
 const SENSOR_VALID_FOR = 2 * HOUR;
 
 /** The values of a zone that follow from its members' reports, and from the state of its controller. */
@@ -22,7 +22,7 @@ export class ZoneValues {
   readonly #context: PortContext;
   readonly #topology: Topology;
   readonly #zoneDemand: ZoneDemand;
-  readonly #unlistedReports = new Sightings(MINUTE);
+  readonly #unlistedReports = new RepeatDetector(MINUTE);
   /** By zone, the last temperature that its sensor has announced. */
   readonly #sensorTemperatures = new Map<string, { readonly value: number | null; readonly at: number }>();
   /** The zones for which the controller's last report had no temperature. */

@@ -1,7 +1,7 @@
 import { HOT_WATER, isZone } from '../address.js';
 import { typeOf } from '../codec/device-id.js';
 import type { Message } from '../codec/payload.js';
-import { Sightings } from '../sightings.js';
+import { RepeatDetector } from '../repeat-detector.js';
 import type { Guessable, Topology } from './topology.js';
 
 const VALVE_TYPES = ['00', '04'];
@@ -31,7 +31,7 @@ interface ZoneReading {
 /** Guesses the members of zones from the traffic, for a controller that cannot be asked. */
 export class Eavesdropper {
   readonly #topology: Topology;
-  readonly #clues = new Sightings();
+  readonly #clues = new RepeatDetector();
   readonly #zoneTemperatures = new Map<string, number>();
   /** By zone, the number of temperature changes since a sensor last matched. */
   readonly #unmatchedChanges = new Map<string, number>();

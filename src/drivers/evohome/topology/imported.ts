@@ -20,7 +20,7 @@ export function importedMembersOf({ imported = {} }: Entry): Members {
   return entryOptions.safeParse(imported).success ? pick(KEYS, imported) : {};
 }
 
-/** A controller may list neither its OpenTherm bridge, nor itself as the sensor of a zone. */
+/** A controller's lists may leave out its OpenTherm bridge, and the controller itself as the sensor of a zone. */
 function mayBeUnlisted(member: Members[string] | undefined): boolean {
   return typeof member === 'string' && (isController(member) || typeOf(member) === '10');
 }

@@ -43,14 +43,11 @@ export function topologyRequests(address: string, topology: Topology): Frame[] {
 }
 
 /**
- * Older controllers ignore the request for electric zones, and other systems ignore more. An underfloor controller may
+ * Older controllers ignore the request for electric zones, and a Hometronics ignores more. An underfloor controller may
  * be out of the stick's range.
  */
 export function mayGoUnanswered({ code, payload, dst }: Frame, topology: Topology): boolean {
   if (!isController(dst)) return true;
   if (topology.systemOf(dst) === 'hometronics') return code !== '0004';
-  return (
-    topology.systemOf(dst) === 'programmer' ||
-    (code === '0005' && hexByte(payload.readUInt8(1)) === ROLE.electricActuator)
-  );
+  return code === '0005' && hexByte(payload.readUInt8(1)) === ROLE.electricActuator;
 }

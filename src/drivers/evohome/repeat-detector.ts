@@ -1,3 +1,5 @@
+import { setNewest } from '../../core/set-newest.js';
+
 /** Any transmitter in range can add a key. */
 const MAX_KEYS = 500;
 
@@ -5,7 +7,7 @@ const MAX_KEYS = 500;
  * A corrupt frame sometimes passes the checksum, even with the same wrong id in two places. So what a frame says about
  * an unknown id counts only when another frame has said it before.
  */
-export class Sightings {
+export class RepeatDetector {
   readonly #minGapMs: number;
   /** By key, when it was first seen. The key that was last seen longest ago is first. */
   readonly #firstSeenAt = new Map<string, number>();
@@ -18,10 +20,7 @@ export class Sightings {
   /** Records the key, and returns whether it had been seen before. */
   add(key: string, now = 0): boolean {
     const firstSeenAt = this.#firstSeenAt.get(key);
-    this.#firstSeenAt.delete(key);
-    this.#firstSeenAt.set(key, firstSeenAt ?? now);
-    const [oldest = ''] = this.#firstSeenAt.keys();
-    if (this.#firstSeenAt.size > MAX_KEYS) this.#firstSeenAt.delete(oldest);
+    setNewest(this.#firstSeenAt, key, firstSeenAt ?? now, MAX_KEYS);
     return firstSeenAt !== undefined && now - firstSeenAt >= this.#minGapMs;
   }
 }
